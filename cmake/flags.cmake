@@ -1,0 +1,28 @@
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor)
+# Without fused multiply-adds, every instruction set rounds alike and so gives the same peaks.
+add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math)
+add_compile_definitions(_FILE_OFFSET_BITS=64)
+add_link_options(LINKER:--as-needed)
+
+if(NOT CMAKE_BUILD_TYPE) # inside a project that chose none; unoptimised, the signal path is unusably slow
+  add_compile_options(-O3)
+endif()
+if(EARMARK_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  add_compile_options(-Wno-restrict) # GCC 12 warns falsely about std::string (its bug 105329)
+endif()
+if(EARMARK_SANITIZE)
+  add_compile_options(-fsanitize=${EARMARK_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${EARMARK_SANITIZE})
+endif()

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <filesystem>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace earmark {
+
+struct FoundFile {
+  std::filesystem::path path;
+  std::string error;  ///< set for a folder that could not be read
+};
+
+/// Whether the name ends as sound and video files do, in any letter case.
+bool has_audio_ending(const std::filesystem::path& path);
+
+/// Replaces each folder by the sound files in it, to any depth, sorted by name. Anything else is kept as
+/// it was given. Links are followed, and no folder is entered twice for one operand.
+std::vector<FoundFile> find_audio_files(std::span<const std::filesystem::path> operands);
+
+}  // namespace earmark

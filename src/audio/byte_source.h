@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace earmark {
+
+constexpr int64_t kMostFileBytes = int64_t{128} << 30U;
+/// Some formats must be whole before they can be read, so a pipe of them goes to a temporary file.
+constexpr int64_t kMostSpooledBytes = int64_t{8} << 30U;
+
+/// The bytes of one file, pipe or upload. Decoders see nothing else.
+class ByteSource {
+ public:
+  explicit ByteSource(std::string name) : name_(std::move(name)) {}
+  ByteSource(const ByteSource&) = delete;
+  ByteSource& operator=(const ByteSource&) = delete;
+  virtual ~ByteSource() = default;
+
+  /// Reads from `offset` and returns the count, 0 at the end. A pipe may give less than there is room
+  /// for, and can go back only within its first megabytes.
+  virtual size_t read(int64_t offset, std::span<char> into) = 0;
+  /// Nothing for a pipe.
+  [[nodiscard]] virtual std::optional<int64_t> size() const = 0;
+
+  /// `count` bytes from `offset`, or all that there are.
+  std::string bytes(int64_t offset, size_t count) {
+    std::string result(count, '\0');
+    size_t have = 0;
+    while (have < count) {
+      const size_t got = read(offset + static_cast<int64_t>(have), std::span(result).subspan(have));
+      if (got == 0) break;
+      have += got;
+    }
+    result.resize(have);
+    return result;
+  }
+
+  /// What messages call it.
+  [[nodiscard]] const std::string& name() const { return name_; }
+
+ private:
+  std::string name_;
+};
+
+std::unique_ptr<ByteSource> open_file(const std::filesystem::path& path);
+std::unique_ptr<ByteSource> open_standard_input();
+/// `bytes` must outlive the source.
+std::unique_ptr<ByteSource> open_memory(std::string_view bytes, std::string name);
+/// Copies a pipe into a temporary file that has no name.
+std::unique_ptr<ByteSource> spool(ByteSource& pipe);
+
+}  // namespace earmark

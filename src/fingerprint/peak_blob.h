@@ -1,0 +1,19 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "fingerprint/peak.h"
+
+namespace earmark {
+
+constexpr double kLongestSongSeconds = 12 * 3600;
+
+std::string encode_peaks(std::span<const Peak> peaks);
+
+/// Nothing if `bytes` are not what `encode_peaks` writes for a song within the limit.
+std::optional<Peaks> decode_peaks(std::string_view bytes);
+
+}  // namespace earmark

@@ -1,0 +1,53 @@
+#include "index/index.h"
+
+#include "index/memory_table.h"
+#include "index/segment.h"
+
+namespace earmark {
+namespace {
+
+constexpr size_t kPageCacheBytes = 12 << 20;
+constexpr size_t kMostCachedPeaks = 1'200'000;
+
+}  // namespace
+
+Index::Index(Store& store)
+    : store_(store), settings_(settings_of(store)), pages_(store.segments(), kPageCacheBytes) {}
+
+void Index::refresh() {
+  const int64_t revision = store_.revision();
+  if (revision == revision_) return;
+  revision_.reset();
+  tables_.clear();
+  for (const SegmentRow& row : store_.segments().all()) tables_.push_back(std::make_unique<Segment>(row, pages_));
+  MemoryTable* table = nullptr;
+  for (const SongId song : store_.segments().waiting_songs()) {
+    if (table == nullptr || table->layout().cells() > kMostCells / 2) {
+      tables_.push_back(std::make_unique<MemoryTable>());
+      table = static_cast<MemoryTable*>(tables_.back().get());
+    }
+    table->add(song, peaks_of(store_, song), settings_.fan_out);
+  }
+  revision_ = revision;
+}
+
+double Index::hours() const {
+  double cells = 0;
+  for (const auto& table : tables_) cells += table->layout().cells();
+  return to_seconds(cells * kCellFrames) / 3600;
+}
+
+std::shared_ptr<const Peaks> Index::peaks(SongId song) {
+  const auto key = static_cast<uint64_t>(song);
+  if (const auto* const cached = peaks_.find(key)) return *cached;
+  auto peaks = std::make_shared<const Peaks>(peaks_of(store_, song));
+  if (cached_peaks_ > kMostCachedPeaks) {
+    peaks_.clear();
+    cached_peaks_ = 0;
+  }
+  cached_peaks_ += peaks->size() + 1;
+  peaks_.insert(key, peaks);
+  return peaks;
+}
+
+}  // namespace earmark

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "index/chains.h"
+#include "index/page_cache.h"
+#include "index/stored.h"
+
+namespace earmark {
+
+/// A reader's view of a library's index, for one thread. Making one reads no page.
+class Index {
+ public:
+  explicit Index(Store& store);
+
+  /// Catches up with other connections. Call it at the start of each read transaction.
+  void refresh();
+
+  /// The stored segments, and a table in memory of the songs that are in none yet.
+  [[nodiscard]] const std::vector<std::unique_ptr<Chains>>& tables() const { return tables_; }
+  [[nodiscard]] const Settings& settings() const { return settings_; }
+  /// The length of all the tables' lines, which is a little more than that of the songs.
+  [[nodiscard]] double hours() const;
+
+  std::shared_ptr<const Peaks> peaks(SongId song);
+
+ private:
+  Store& store_;
+  Settings settings_;
+  std::optional<int64_t> revision_;
+  PageCache pages_;
+  std::vector<std::unique_ptr<Chains>> tables_;
+  hashing::ChainedDictionary<uint64_t, std::shared_ptr<const Peaks>> peaks_;
+  size_t cached_peaks_ = 0;
+};
+
+}  // namespace earmark

@@ -1,0 +1,35 @@
+#include "index/page_cache.h"
+
+#include "index/bucket.h"
+
+namespace earmark {
+
+std::string_view PageCache::bytes(SegmentId segment, uint64_t offset, size_t count) {
+  joined_.clear();
+  while (joined_.size() < count) {
+    const uint64_t at = offset + joined_.size();
+    const std::string_view whole = page(segment, static_cast<uint32_t>(at / kPageBytes));
+    if (at % kPageBytes >= whole.size()) fail_damaged(path(), "a page of the index is too short");
+    const std::string_view rest = whole.substr(at % kPageBytes);
+    if (joined_.empty() && rest.size() >= count + kBucketSlack) return rest.substr(0, count);
+    joined_ += rest.substr(0, count - joined_.size());
+  }
+  joined_.append(kBucketSlack, '\0');
+  return std::string_view(joined_).substr(0, count);
+}
+
+const std::string& PageCache::page(SegmentId segment, uint32_t number) {
+  const uint64_t id = static_cast<uint64_t>(segment) << 24U | number;
+  if (const size_t* const place = places_.find(id)) return pages_[*place].bytes;
+  if (pages_.size() < most_pages_) pages_.emplace_back();
+  const size_t place = oldest_ % pages_.size();
+  Page& page = pages_[place];
+  places_.remove(std::exchange(page.id, 0));
+  table_.read_page(segment, number, page.bytes);
+  page.id = id;
+  places_.insert(id, place);
+  oldest_ = (place + 1) % most_pages_;
+  return page.bytes;
+}
+
+}  // namespace earmark

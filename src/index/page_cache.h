@@ -1,0 +1,38 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "hashing/chained_table.h"
+#include "store/segment_table.h"
+
+namespace earmark {
+
+/// Reads a segment's pages as one run of bytes, and keeps the pages last fetched.
+class PageCache {
+ public:
+  PageCache(SegmentTable table, size_t most_bytes)
+      : table_(table), most_pages_(std::max<size_t>(most_bytes / kPageBytes, 1)) {}
+
+  /// Valid until the next call. kBucketSlack bytes after them may be read too.
+  std::string_view bytes(SegmentId segment, uint64_t offset, size_t count);
+
+  [[nodiscard]] const std::string& path() const { return table_.path(); }
+
+ private:
+  struct Page {
+    uint64_t id = 0;
+    std::string bytes;
+  };
+
+  const std::string& page(SegmentId segment, uint32_t number);
+
+  SegmentTable table_;
+  size_t most_pages_;
+  std::vector<Page> pages_;
+  size_t oldest_ = 0;
+  hashing::ChainedDictionary<uint64_t, size_t, hashing::UniversalHash> places_;
+  std::string joined_;
+};
+
+}  // namespace earmark

@@ -1,0 +1,150 @@
+// A segment is one run of bytes, cut into pages of kPageBytes:
+//
+//   ┌──────────┬──────────┬───┬──────────────┬─────────────────────────────────────────────┐
+//   │ bucket 0 │ bucket 1 │ … │ bucket B − 1 │ directory: B + 1 offsets, 32-bit, LSB first │
+//   └──────────┴──────────┴───┴──────────────┴─────────────────────────────────────────────┘
+//
+// The top bits of a key's hash pick its bucket, and the rest are its tag. A bucket (index/bucket.h)
+// holds tag × cells + position for each record, so every key's chain is one run in it.
+//
+// The header is a row of varints: log2 B, records, where the directory starts, the count of songs, and
+// for each song its id and its length in blocks of cells.
+
+#include "index/segment.h"
+
+#include <fmt/core.h>
+
+#include "index/bucket.h"
+#include "support/simd.h"
+
+namespace earmark {
+namespace {
+
+/// A bucket costs five bytes of its own, and a look-up scans half of it. The load is 1 to 2 times this.
+constexpr uint64_t kLeastLoad = 24;
+
+std::string encode(const SegmentHeader& header) {
+  std::string bytes;
+  put_varint(bytes, header.bucket_bits);
+  put_varint(bytes, header.records);
+  put_varint(bytes, header.directory_at);
+  put_varint(bytes, header.layout.stretches().size());
+  for (const Layout::Stretch& stretch : header.layout.stretches()) {
+    put_varint(bytes, static_cast<uint64_t>(stretch.song));
+    put_varint(bytes, (stretch.end - stretch.begin) / kBlockCells);
+  }
+  return bytes;
+}
+
+SegmentHeader decode(const SegmentRow& row, const std::string& path) {
+  std::string_view bytes = row.header;
+  const auto take = [&](uint64_t least, uint64_t most) {
+    const std::optional<uint64_t> value = take_varint(bytes);
+    if (!value || *value < least || *value > most) {
+      fail_damaged(path, fmt::format("the header of segment {} makes no sense", row.id));
+    }
+    return *value;
+  };
+  SegmentHeader header;
+  header.bucket_bits = static_cast<unsigned>(take(0, kKeyBits));
+  header.records = take(0, UINT32_MAX);
+  header.directory_at = take(0, UINT32_MAX);
+  for (uint64_t songs = take(1, kMostCells); songs > 0; --songs) {
+    const auto song = static_cast<SongId>(take(1, INT64_MAX));
+    const auto blocks = static_cast<Position>(take(2, (kMostCells - header.layout.cells()) / kBlockCells));
+    header.layout.add(song, blocks, std::ranges::binary_search(row.removed, song));
+  }
+  return header;
+}
+
+}  // namespace
+
+Segment::Segment(const SegmentRow& row, PageCache& pages)
+    : id_(row.id), header_(decode(row, pages.path())), pages_(pages) {}
+
+std::pair<uint32_t, uint32_t> Segment::extent(uint32_t bucket) {
+  std::array<uint32_t, 2> ends{};
+  std::memcpy(ends.data(), pages_.bytes(id_, header_.directory_at + uint64_t{4} * bucket, sizeof ends).data(), sizeof ends);
+  if (ends[0] > ends[1] || ends[1] > header_.directory_at) {
+    fail_damaged(pages_.path(), fmt::format("the directory of segment {} makes no sense", id_));
+  }
+  return {ends[0], ends[1] - ends[0]};
+}
+
+template <class Visit>
+void Segment::visit_bucket(uint32_t bucket, uint64_t first_tag, uint64_t end_tag, Visit visit) {
+  const auto [offset, size] = extent(bucket);
+  if (size == 0) return;
+  const std::string_view bytes = pages_.bytes(id_, offset, size);
+  const uint64_t cells = header_.layout.cells();
+  bool sound = false;
+  vectorised([&] { sound = read_bucket(bytes, header_.bound(), first_tag * cells, end_tag * cells, visit); });
+  if (!sound) fail_damaged(pages_.path(), fmt::format("bucket {} of segment {} makes no sense", bucket, id_));
+}
+
+void Segment::read(KeyHash hash, std::vector<Position>& chain) {
+  const uint64_t tag = hash % (1U << header_.tag_bits());
+  const uint64_t base = tag * header_.layout.cells();
+  chain.clear();
+  visit_bucket(hash >> header_.tag_bits(), tag, tag + 1,
+               [&](uint64_t number) { chain.push_back(static_cast<Position>(number - base)); });
+}
+
+float Segment::estimate(KeyHash hash) {
+  const float records_a_byte = static_cast<float>(header_.records) / static_cast<float>(header_.directory_at + 1);
+  const auto keys_in_bucket = static_cast<float>(1U << header_.tag_bits());
+  return static_cast<float>(extent(hash >> header_.tag_bits()).second) * records_a_byte / keys_in_bucket;
+}
+
+void Segment::read_range(KeyHash begin, KeyHash end, std::vector<Record>& records) {
+  const unsigned tag_bits = header_.tag_bits();
+  const uint64_t cells = header_.layout.cells();
+  for (uint32_t bucket = begin >> tag_bits; bucket << tag_bits < end; ++bucket) {
+    const KeyHash first = bucket << tag_bits;
+    KeyHash hash = std::max(begin, first);
+    uint64_t base = (hash - first) * cells;
+    visit_bucket(bucket, hash - first, std::min(end - first, 1U << tag_bits), [&](uint64_t number) {
+      if (number - base >= cells) {
+        hash = first + static_cast<KeyHash>(number / cells);
+        base = (hash - first) * cells;
+      }
+      records.push_back({hash, static_cast<Position>(number - base)});
+    });
+  }
+}
+
+SegmentWriter::SegmentWriter(SegmentTable table, Layout layout, uint64_t expected_records)
+    : table_(table), id_(table.start()), cells_(layout.cells()) {
+  const auto fitting_bits = static_cast<unsigned>(std::bit_width(expected_records / kLeastLoad | 1U)) - 1;
+  header_.bucket_bits = std::min(fitting_bits, kKeyBits);
+  header_.layout = std::move(layout);
+}
+
+void SegmentWriter::close_bucket() {
+  append_bucket(unwritten_, numbers_, header_.bound());
+  header_.records += numbers_.size();
+  numbers_.clear();
+  directory_.push_back(static_cast<uint32_t>(pages_written_ * kPageBytes + unwritten_.size()));
+  write_pages(kPageBytes);
+}
+
+void SegmentWriter::write_pages(size_t least_bytes) {
+  std::string_view rest = unwritten_;
+  while (rest.size() >= least_bytes) {
+    table_.write_page(id_, pages_written_++, rest.substr(0, kPageBytes));
+    rest.remove_prefix(std::min(rest.size(), kPageBytes));
+  }
+  unwritten_.erase(0, unwritten_.size() - rest.size());
+}
+
+void SegmentWriter::finish() {
+  while (directory_.size() <= header_.buckets()) close_bucket();
+  header_.directory_at = directory_.back();
+  unwritten_.append(reinterpret_cast<const char*>(directory_.data()), 4 * directory_.size());
+  write_pages(1);
+  std::vector<SongId> songs;
+  for (const Layout::Stretch& stretch : header_.layout.stretches()) songs.push_back(stretch.song);
+  table_.finish(id_, encode(header_), songs);
+}
+
+}  // namespace earmark

@@ -1,0 +1,80 @@
+#pragma once
+
+#include "index/chains.h"
+#include "index/page_cache.h"
+
+namespace earmark {
+
+/// What is known of a segment without reading a page.
+struct SegmentHeader {
+  unsigned bucket_bits = 0;
+  uint64_t records = 0;
+  uint64_t directory_at = 0;
+  Layout layout;
+
+  /// How many low bits of a key's hash tell it from the others in its bucket.
+  [[nodiscard]] unsigned tag_bits() const { return kKeyBits - bucket_bits; }
+  [[nodiscard]] uint32_t buckets() const { return 1U << bucket_bits; }
+  [[nodiscard]] uint64_t bound() const { return uint64_t{layout.cells()} << tag_bits(); }
+  [[nodiscard]] uint64_t pages() const { return (directory_at + 4 * (buckets() + uint64_t{1}) - 1) / kPageBytes + 1; }
+};
+
+/// An immutable, stored hash table. It reads only the pages that a look-up needs.
+class Segment final : public Chains {
+ public:
+  struct Record {
+    KeyHash hash;
+    Position position;
+  };
+
+  Segment(const SegmentRow& row, PageCache& pages);
+
+  void read(KeyHash hash, std::vector<Position>& chain) override;
+  float estimate(KeyHash hash) override;
+  [[nodiscard]] const Layout& layout() const override { return header_.layout; }
+  [[nodiscard]] uint64_t records() const override { return header_.records; }
+
+  /// Appends the records whose hashes run from `begin` up to `end`, in order of hash and then position.
+  void read_range(KeyHash begin, KeyHash end, std::vector<Record>& records);
+
+  [[nodiscard]] SegmentId id() const { return id_; }
+  [[nodiscard]] const SegmentHeader& header() const { return header_; }
+
+ private:
+  std::pair<uint32_t, uint32_t> extent(uint32_t bucket);
+  template <class Visit>
+  void visit_bucket(uint32_t bucket, uint64_t first_tag, uint64_t end_tag, Visit visit);
+
+  SegmentId id_;
+  SegmentHeader header_;
+  PageCache& pages_;
+};
+
+/// Writes a new segment, inside the caller's transaction.
+class SegmentWriter {
+ public:
+  SegmentWriter(SegmentTable table, Layout layout, uint64_t expected_records);
+
+  /// Records come in order of hash and then position.
+  void add(KeyHash hash, Position position) {
+    while (hash >> header_.tag_bits() >= directory_.size()) close_bucket();
+    numbers_.push_back(uint64_t{hash & ((1U << header_.tag_bits()) - 1)} * cells_ + position);
+  }
+
+  void finish();
+
+ private:
+  void close_bucket();
+  void write_pages(size_t least_bytes);
+
+  SegmentTable table_;
+  SegmentId id_;
+  SegmentHeader header_;
+  Position cells_;
+  std::vector<uint64_t> numbers_;
+  std::vector<uint32_t> directory_{0};
+  std::string unwritten_;
+  uint32_t pages_written_ = 0;
+};
+
+}  // namespace earmark

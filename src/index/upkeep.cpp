@@ -1,0 +1,156 @@
+// Segments merge in tiers: four of about one size become one of the next. So a record is rewritten a few
+// times in all, however the library grew, and a look-up visits few segments. Each step is a transaction
+// that reads all it needs from the file, so a crash or a second writer finds nothing half done.
+
+#include "index/upkeep.h"
+
+#include <bit>
+#include <map>
+
+#include "index/memory_table.h"
+#include "index/segment.h"
+#include "index/stored.h"
+
+namespace earmark {
+namespace {
+
+/// About ten hours of songs. Readers key the waiting songs themselves, which this keeps quick.
+constexpr uint64_t kMostWaitingRecords = 3'000'000;
+/// Keeps a segment's offsets within 32 bits, whatever the library's settings.
+constexpr uint64_t kMostRecords = 600'000'000;
+constexpr size_t kTierWidth = 4;
+constexpr KeyHash kMergeStep = 256;
+constexpr size_t kMergeCacheBytes = 1 << 20;
+
+/// Returns whether there was a song to write.
+bool write_waiting_songs(Store& store) {
+  Transaction transaction = store.write();
+  const int fan_out = settings_of(store).fan_out;
+  MemoryTable table;
+  for (const SongId song : store.segments().waiting_songs()) {
+    table.add(song, peaks_of(store, song), fan_out);
+    if (table.records() > 2 * kMostWaitingRecords || table.layout().cells() > kMostCells / 2) break;
+  }
+  if (table.layout().stretches().empty()) return false;
+  SegmentWriter writer(store.segments(), table.layout(), table.records());
+  std::vector<Position> chain;
+  for (const KeyHash hash : table.hashes()) {
+    table.read(hash, chain);
+    for (const Position position : chain) writer.add(hash, position);
+  }
+  writer.finish();
+  transaction.commit();
+  return true;
+}
+
+Position live_cells(const Segment& segment) {
+  Position cells = 0;
+  for (const Layout::Stretch& stretch : segment.layout().stretches()) {
+    cells += stretch.removed ? 0 : stretch.end - stretch.begin;
+  }
+  return cells;
+}
+
+/// A segment that is a quarter removed songs, or a full tier, or nothing.
+std::vector<Segment*> choose_merge(const std::vector<std::unique_ptr<Segment>>& segments) {
+  std::map<int, std::vector<Segment*>> tiers;
+  for (const auto& segment : segments) {
+    const Position cells = segment->layout().cells();
+    if (live_cells(*segment) <= cells / 4 * 3) return {segment.get()};
+    if (cells <= kMostCells / 2 && segment->records() <= kMostRecords / 2) {
+      tiers[static_cast<int>(std::bit_width(cells) + 1) / 2].push_back(segment.get());
+    }
+  }
+  for (const auto& [size, tier] : tiers) {
+    std::vector<Segment*> chosen;
+    uint64_t cells = 0;
+    uint64_t records = 0;
+    for (Segment* const segment : tier) {
+      cells += segment->layout().cells();
+      records += segment->records();
+      if (cells > kMostCells || records > kMostRecords) return chosen;  // as large as a segment gets
+      chosen.push_back(segment);
+    }
+    // If one more would not fit, there is nothing to wait for.
+    const bool nearly_full = chosen.size() > 1 && cells + cells / chosen.size() > kMostCells;
+    if (chosen.size() >= kTierWidth || nearly_full) return chosen;
+  }
+  return {};
+}
+
+void merge(const std::vector<Segment*>& segments, SegmentTable table) {
+  constexpr Position kGone = UINT32_MAX;
+  struct Source {
+    std::vector<Position> new_block_starts;
+    std::vector<Segment::Record> records;
+    size_t next = 0;
+  };
+  std::vector<Source> sources(segments.size());
+  Layout layout;
+  uint64_t records = 0;
+  for (size_t i = 0; i < segments.size(); ++i) {
+    records += segments[i]->records() * live_cells(*segments[i]) / segments[i]->layout().cells();
+    for (const Layout::Stretch& stretch : segments[i]->layout().stretches()) {
+      for (Position cell = 0; cell < stretch.end - stretch.begin; cell += kBlockCells) {
+        sources[i].new_block_starts.push_back(stretch.removed ? kGone : layout.cells() + cell);
+      }
+      if (!stretch.removed) layout.add(stretch.song, (stretch.end - stretch.begin) / kBlockCells);
+    }
+  }
+  if (layout.stretches().empty()) return;
+
+  SegmentWriter writer(table, std::move(layout), records);
+  for (KeyHash begin = 0; begin < kKeyHashes; begin += kMergeStep) {
+    for (size_t i = 0; i < segments.size(); ++i) {
+      sources[i].records.clear();
+      sources[i].next = 0;
+      segments[i]->read_range(begin, begin + kMergeStep, sources[i].records);
+      sources[i].records.push_back({kKeyHashes, 0});  // ends every search below
+    }
+    for (;;) {
+      KeyHash hash = kKeyHashes;
+      for (const Source& source : sources) hash = std::min(hash, source.records[source.next].hash);
+      if (hash == kKeyHashes) break;
+      for (Source& source : sources) {
+        for (; source.records[source.next].hash == hash; ++source.next) {
+          const Position position = source.records[source.next].position;
+          const Position start = source.new_block_starts[position / kBlockCells];
+          if (start != kGone) writer.add(hash, start + position % kBlockCells);
+        }
+      }
+    }
+  }
+  writer.finish();
+}
+
+void merge_while_due(Store& store) {
+  for (;;) {
+    Transaction transaction = store.write();
+    PageCache pages(store.segments(), kMergeCacheBytes);
+    std::vector<std::unique_ptr<Segment>> segments;
+    for (const SegmentRow& row : store.segments().all()) segments.push_back(std::make_unique<Segment>(row, pages));
+    const std::vector<Segment*> chosen = choose_merge(segments);
+    if (chosen.empty()) return;
+    merge(chosen, store.segments());
+    for (const Segment* const segment : chosen) store.segments().drop(segment->id());
+    transaction.commit();
+  }
+}
+
+}  // namespace
+
+void index_if_due(Store& store) {
+  const auto keyed_peaks = static_cast<uint64_t>(store.segments().waiting_peak_bytes()) / 2 * kKeyedRanks / kRanks;
+  if (keyed_peaks * static_cast<uint64_t>(settings_of(store).fan_out) < kMostWaitingRecords) return;
+  write_waiting_songs(store);
+  merge_while_due(store);
+}
+
+void settle_index(Store& store) {
+  do {
+    merge_while_due(store);
+  } while (write_waiting_songs(store));
+  store.shrink();
+}
+
+}  // namespace earmark

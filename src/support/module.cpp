@@ -1,0 +1,38 @@
+#include "support/module.h"
+
+#include <dlfcn.h>
+#include <link.h>
+
+#include <filesystem>
+
+#include "support/fail.h"
+
+namespace earmark {
+namespace {
+
+/// The folder of the program or shared library that holds this code.
+std::filesystem::path own_folder() {
+  Dl_info info{};
+  link_map* map = nullptr;
+  dladdr1(reinterpret_cast<void*>(&own_folder), &info, reinterpret_cast<void**>(&map), RTLD_DL_LINKMAP);
+  const bool in_library = map != nullptr && map->l_name[0] != '\0';
+  std::error_code ignored;
+  return std::filesystem::canonical(in_library ? map->l_name : "/proc/self/exe", ignored).parent_path();
+}
+
+}  // namespace
+
+void* module_symbol(std::string_view name, const char* symbol) {
+  const std::filesystem::path home = own_folder();
+  const std::string file = fmt::format("earmark-modules/{}.so", name);
+  std::error_code ignored;
+  const auto path = std::filesystem::exists(home / file, ignored) ? home / file : home / EARMARK_BIN_TO_LIB / file;
+  void* const module = dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL);
+  void* const address = module != nullptr ? dlsym(module, symbol) : nullptr;
+  if (address == nullptr) {
+    fail(Error::Kind::system, "cannot load the {} module ({}); install earmark again", name, dlerror());
+  }
+  return address;
+}
+
+}  // namespace earmark

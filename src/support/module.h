@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string_view>
+
+namespace earmark {
+
+/// Loads our module `name` for the life of the process and returns its `symbol`. Modules wrap the
+/// libraries that are slow to link, so that a command that does not use them starts at once.
+void* module_symbol(std::string_view name, const char* symbol);
+
+template <class Function>
+Function* module_function(std::string_view name, const char* symbol) {
+  return reinterpret_cast<Function*>(module_symbol(name, symbol));
+}
+
+}  // namespace earmark

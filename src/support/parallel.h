@@ -1,0 +1,77 @@
+#pragma once
+
+#include <sched.h>
+
+#include <algorithm>
+#include <condition_variable>
+#include <exception>
+#include <mutex>
+#include <optional>
+#include <stop_token>
+#include <thread>
+#include <type_traits>
+#include <vector>
+
+namespace earmark {
+
+/// The cores that this process may run on.
+inline unsigned core_count() {
+  cpu_set_t cores;
+  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<unsigned>(CPU_COUNT(&cores)) : 1;
+}
+
+/// Runs `work(i)` for each i below `count` on `jobs` threads (0 for one a core), and `deliver(i, result)`
+/// in order on the calling thread. Work runs only a little ahead of delivery, so memory stays bounded.
+/// The first exception, in order, ends the run and is thrown to the caller.
+template <class Work, class Deliver>
+void map_in_order(size_t count, unsigned jobs, Work work, Deliver deliver) {
+  const size_t threads = std::min<size_t>(jobs == 0 ? core_count() : jobs, count);
+  if (threads <= 1) {
+    for (size_t i = 0; i < count; ++i) deliver(i, work(i));
+    return;
+  }
+  struct Outcome {
+    std::optional<std::invoke_result_t<Work, size_t>> result;
+    std::exception_ptr error;
+  };
+  std::vector<Outcome> ring(32 * threads);
+  std::mutex mutex;
+  std::condition_variable_any changed;
+  size_t started = 0;
+  size_t delivered = 0;
+
+  const auto serve = [&](const std::stop_token& stop) {
+    std::unique_lock lock(mutex);
+    while (changed.wait(lock, stop, [&] { return started < delivered + ring.size(); }) && started < count &&
+           !stop.stop_requested()) {
+      const size_t i = started++;
+      lock.unlock();
+      Outcome outcome;
+      try {
+        outcome.result.emplace(work(i));
+      } catch (...) {
+        outcome.error = std::current_exception();
+      }
+      lock.lock();
+      ring[i % ring.size()] = std::move(outcome);
+      changed.notify_all();
+    }
+  };
+  std::vector<std::jthread> workers;
+  for (size_t i = 0; i < threads; ++i) workers.emplace_back(serve);
+
+  for (size_t i = 0; i < count; ++i) {
+    std::unique_lock lock(mutex);
+    Outcome& slot = ring[i % ring.size()];
+    changed.wait(lock, [&] { return slot.result || slot.error; });
+    Outcome outcome = std::move(slot);
+    slot = {};
+    ++delivered;
+    lock.unlock();
+    changed.notify_all();
+    if (outcome.error) std::rethrow_exception(outcome.error);
+    deliver(i, std::move(*outcome.result));
+  }
+}
+
+}  // namespace earmark

@@ -1,0 +1,42 @@
+#pragma once
+
+namespace earmark {
+
+enum class Simd { portable, avx2, avx512 };
+
+/// The widest vector instructions of this processor, unless $EARMARK_SIMD or `limit_simd` allows less.
+Simd simd();
+void limit_simd(Simd widest);
+
+/// std::max by value, which compilers turn into one vector instruction.
+template <class T>
+constexpr T larger(T one, T other) {
+  return one > other ? one : other;
+}
+
+#if defined(__x86_64__)
+namespace detail {
+template <class Kernel>
+[[gnu::target("avx2,fma,bmi,bmi2,popcnt"), gnu::flatten]] void run_avx2(Kernel& kernel) {
+  kernel();
+}
+template <class Kernel>
+[[gnu::target("avx512f,avx512vl,avx512bw,avx512dq,avx2,fma,bmi,bmi2,popcnt"), gnu::flatten]] void run_avx512(
+    Kernel& kernel) {
+  kernel();
+}
+}  // namespace detail
+#endif
+
+/// Runs `kernel`, which is compiled once for each instruction set, in its fastest form.
+template <class Kernel>
+void vectorised(Kernel kernel) {
+#if defined(__x86_64__)
+  const Simd widest = simd();
+  if (widest == Simd::avx512) return detail::run_avx512(kernel);
+  if (widest == Simd::avx2) return detail::run_avx2(kernel);
+#endif
+  kernel();
+}
+
+}  // namespace earmark
