@@ -21,6 +21,46 @@ earmark_part(store SOURCES catalogue.cpp database.cpp segment_table.cpp store.cp
 earmark_part(index SOURCES index.cpp memory_table.cpp page_cache.cpp segment.cpp stored.cpp upkeep.cpp
   USES fingerprint store)
 
-earmark_part(match SOURCES salience.cpp USES index)
+earmark_part(match
+  SOURCES clip_keys.cpp evidence.cpp explanation.cpp follower.cpp matching_keys.cpp salience.cpp search.cpp
+          sketch.cpp surface.cpp trail.cpp verify.cpp vote.cpp
+  USES index)
 # Nothing that the network computes is stored, so it may round differently from one processor to another.
 set_source_files_properties(match/salience.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+
+earmark_part(library
+  SOURCES api.cpp check.cpp collection.cpp duplicates.cpp identifier.cpp indexer.cpp merge.cpp presence.cpp
+          removal.cpp repair.cpp scanner.cpp stats.cpp
+  USES audio match)
+set_source_files_properties(library/api.cpp PROPERTIES COMPILE_DEFINITIONS EARMARK_VERSION="${PROJECT_VERSION}")
+
+if(NOT EARMARK_PROGRAM)
+  return()
+endif()
+
+earmark_part(eval SOURCES csv.cpp degrade.cpp evaluate_itself.cpp evaluate_manifest.cpp manifest.cpp trial.cpp
+  USES library)
+
+earmark_part(report SOURCES chart.cpp html_report.cpp json.cpp play_lists.cpp words.cpp
+  USES eval LINKS nlohmann_json::nlohmann_json)
+earmark_module(plot report/plot_module.cpp earmark_report PkgConfig::EARMARK_CAIRO)
+
+earmark_module(microphone audio/microphone_module.cpp earmark_audio PkgConfig::EARMARK_PORTAUDIO)
+
+earmark_part(server SOURCES connection.cpp guard.cpp media.cpp routes.cpp server.cpp
+  USES report LINKS PkgConfig::EARMARK_HTTPLIB)
+file(GLOB page CONFIGURE_DEPENDS server/page/*)
+add_custom_command(OUTPUT assets.cpp DEPENDS ${page} ${PROJECT_SOURCE_DIR}/cmake/embed.cmake
+  COMMAND ${CMAKE_COMMAND} -DFOLDER=${CMAKE_CURRENT_SOURCE_DIR}/server/page -DOUTPUT=assets.cpp
+          -P ${PROJECT_SOURCE_DIR}/cmake/embed.cmake)
+target_sources(earmark_server PRIVATE assets.cpp)
+
+earmark_part(cli
+  SOURCES added_report.cpp check.cpp console.cpp duplicates.cpp evaluate.cpp identify.cpp index.cpp list.cpp
+          listen.cpp manual.cpp merge.cpp parser.cpp remove.cpp scan.cpp serve.cpp stats.cpp
+  USES server LINKS CLI11::CLI11)
+
+add_executable(earmark_program cli/main.cpp)
+target_link_libraries(earmark_program PRIVATE earmark_cli)
+set_target_properties(earmark_program PROPERTIES OUTPUT_NAME earmark RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+add_dependencies(earmark_program earmark_ffmpeg_module earmark_microphone_module earmark_plot_module)

@@ -87,21 +87,6 @@ class Pipe final : public ByteSource {
   int64_t position_ = 0;
 };
 
-class Memory final : public ByteSource {
- public:
-  Memory(std::string_view bytes, std::string name) : ByteSource(std::move(name)), bytes_(bytes) {}
-
-  size_t read(int64_t offset, std::span<char> into) override {
-    if (offset < 0 || offset >= std::ssize(bytes_)) return 0;
-    return bytes_.copy(into.data(), into.size(), static_cast<size_t>(offset));
-  }
-
-  [[nodiscard]] std::optional<int64_t> size() const override { return std::ssize(bytes_); }
-
- private:
-  std::string_view bytes_;
-};
-
 std::unique_ptr<ByteSource> adopt(FILE* opened, std::string name) {
   Stream stream(opened);
   struct stat status {};
@@ -125,24 +110,37 @@ std::unique_ptr<ByteSource> open_standard_input() {
   return adopt(fdopen(fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0), "rb"), "standard input");
 }
 
-std::unique_ptr<ByteSource> open_memory(std::string_view bytes, std::string name) {
-  return std::make_unique<Memory>(bytes, std::move(name));
+Spool::Spool(std::string name) : name_(std::move(name)), file_(nullptr, close_stream) {
+  const char* const folder = std::getenv("TMPDIR");
+  std::string path = fmt::format("{}/earmark-XXXXXX", folder != nullptr && *folder != '\0' ? folder : "/tmp");
+  const int descriptor = mkostemp(path.data(), O_CLOEXEC);
+  if (descriptor < 0) refuse();
+  unlink(path.c_str());
+  file_.reset(fdopen(descriptor, "w+b"));
+  if (!file_) refuse();
 }
 
+void Spool::append(std::string_view bytes) {
+  if (std::fwrite(bytes.data(), 1, bytes.size(), file_.get()) != bytes.size()) refuse();
+  size_ += std::ssize(bytes);
+}
+
+std::unique_ptr<ByteSource> Spool::finish() {
+  if (std::fflush(file_.get()) != 0) refuse();
+  return std::make_unique<File>(Stream(file_.release()), size_, name_);
+}
+
+void Spool::refuse() const { fail(Error::Kind::system, "{}: cannot keep a temporary copy: {}", name_, cause(errno)); }
+
 std::unique_ptr<ByteSource> spool(ByteSource& pipe) {
-  Stream copy(std::tmpfile());
-  int64_t size = 0;
-  for (std::string block; copy && !(block = pipe.bytes(size, 1U << 16U)).empty(); size += std::ssize(block)) {
-    if (size > kMostSpooledBytes) {
-      fail(Error::Kind::limit, "{}: this format is limited to {} GiB on a pipe; give the file's name",
-           pipe.name(), kMostSpooledBytes >> 30U);
+  Spool copy(pipe.name());
+  for (std::string block; !(block = pipe.bytes(copy.size(), 1U << 16U)).empty(); copy.append(block)) {
+    if (copy.size() > kMostSpooledBytes) {
+      fail(Error::Kind::limit, "{}: this format is limited to {} GiB on a pipe; give the file's name", pipe.name(),
+           kMostSpooledBytes >> 30U);
     }
-    if (std::fwrite(block.data(), 1, block.size(), copy.get()) != block.size()) break;
   }
-  if (!copy || std::ferror(copy.get()) != 0 || std::fflush(copy.get()) != 0) {
-    fail(Error::Kind::system, "{}: cannot keep a temporary copy: {}", pipe.name(), cause(errno));
-  }
-  return std::make_unique<File>(std::move(copy), size, pipe.name());
+  return copy.finish();
 }
 
 }  // namespace earmark

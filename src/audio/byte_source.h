@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <cstdio>
 #include <filesystem>
 #include <memory>
 #include <optional>
@@ -50,9 +51,27 @@ class ByteSource {
 
 std::unique_ptr<ByteSource> open_file(const std::filesystem::path& path);
 std::unique_ptr<ByteSource> open_standard_input();
-/// `bytes` must outlive the source.
-std::unique_ptr<ByteSource> open_memory(std::string_view bytes, std::string name);
-/// Copies a pipe into a temporary file that has no name.
+
+/// Gathers bytes in a temporary file that has no name.
+class Spool {
+ public:
+  /// `name` is what messages call the bytes.
+  explicit Spool(std::string name);
+
+  void append(std::string_view bytes);
+  [[nodiscard]] int64_t size() const { return size_; }
+  /// Ends the writing.
+  std::unique_ptr<ByteSource> finish();
+
+ private:
+  [[noreturn]] void refuse() const;
+
+  std::string name_;
+  std::unique_ptr<FILE, void (*)(FILE*)> file_;
+  int64_t size_ = 0;
+};
+
+/// All of a pipe, in a form that can seek.
 std::unique_ptr<ByteSource> spool(ByteSource& pipe);
 
 }  // namespace earmark

@@ -3,6 +3,12 @@
 #include <array>
 
 namespace earmark {
+namespace {
+
+/// By rank. A strong peak is likelier to be heard, so it gets more of the pairs.
+constexpr std::array<int, kKeyedRanks> kThirdsOfFanOut{5, 4, 2, 1};
+
+}  // namespace
 
 std::vector<Pair> pair_peaks(std::span<const Peak> peaks, int fan_out) {
   std::array<Peaks, kKeyedRanks> by_rank;
@@ -17,7 +23,7 @@ std::vector<Pair> pair_peaks(std::span<const Peak> peaks, int fan_out) {
   std::array<size_t, kKeyedRanks> ahead{};
   for (const Peak& first : peaks) {
     if (first.rank >= kKeyedRanks) continue;
-    int wanted = fan_out;
+    int wanted = (fan_out * kThirdsOfFanOut[first.rank] + 1) / 3;
     for (size_t rank = 0; rank < kKeyedRanks && wanted > 0; ++rank) {
       const Peaks& partners = by_rank[rank];
       while (ahead[rank] < partners.size() && partners[ahead[rank]].time < first.time + kLeastDelta) ++ahead[rank];
@@ -31,6 +37,19 @@ std::vector<Pair> pair_peaks(std::span<const Peak> peaks, int fan_out) {
     }
   }
   return pairs;
+}
+
+double shared_peaks(std::span<const Peak> one, std::span<const Peak> other, Frames lag) {
+  constexpr Frames kSlack = 3;
+  int keyed = 0;
+  int shared = 0;
+  for (const Peak& peak : one) {
+    if (peak.rank >= kKeyedRanks) continue;
+    ++keyed;
+    const auto near = between(other, peak.time + lag - kSlack, peak.time + lag + kSlack + 1);
+    shared += std::ranges::any_of(near, [&](const Peak& its) { return std::abs(its.bin - peak.bin) <= 1; }) ? 1 : 0;
+  }
+  return keyed == 0 ? 0 : static_cast<double>(shared) / keyed;
 }
 
 }  // namespace earmark

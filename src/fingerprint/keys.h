@@ -41,7 +41,12 @@ struct Pair {
   [[nodiscard]] Key key() const { return make_key(first.bin, second.bin, second.time - first.time); }
 };
 
-/// Pairs each keyed peak with the `fan_out` strongest that may follow it, the nearer first among equals.
+/// Pairs each keyed peak with the strongest that may follow it, the nearer first among equals:
+/// `fan_out` of them on average.
 std::vector<Pair> pair_peaks(std::span<const Peak> peaks, int fan_out);
+
+/// The share of the keyed peaks of `one` that `other` has too, give or take a bin and a few frames,
+/// where `other` runs `lag` frames behind.
+double shared_peaks(std::span<const Peak> one, std::span<const Peak> other, Frames lag = 0);
 
 }  // namespace earmark

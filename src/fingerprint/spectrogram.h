@@ -16,6 +16,9 @@ constexpr float kSilentLevel = -32;
 struct Spectrum {
   Row level;
   Row whitened;  ///< the level less its mean over ±32 bins, which removes the colour of source and microphone
+
+  /// Whether the frame is digital silence.
+  [[nodiscard]] bool silent() const { return level[kLowestBin] < kSilentLevel + 1; }
 };
 
 /// Turns samples at kSampleRate into spectra, with power averaged over ±2 frames.

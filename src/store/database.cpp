@@ -24,10 +24,6 @@ std::string uri_of(const std::string& path) {
 
 }  // namespace
 
-void fail_damaged(const std::string& path, std::string_view what) {
-  fail(Error::Kind::damage, "{}: damaged ({}); run `earmark check --repair`", path, what);
-}
-
 Rows::~Rows() { sqlite3_reset(statement_); }
 
 bool Rows::next() {

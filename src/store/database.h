@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 
+#include "earmark/error.h"
 #include "hashing/chained_table.h"
 
 struct sqlite3;
@@ -116,7 +117,14 @@ class Transaction {
   bool open_;
 };
 
-/// Throws the Error for damage in the library at `path`.
-[[noreturn]] void fail_damaged(const std::string& path, std::string_view what);
+/// The Error for a damaged library.
+struct Damage : Error {
+  Damage(const std::string& path, std::string_view what)
+      : Error(Kind::damage, path + ": damaged (" + std::string(what) + "); run `earmark check --repair`"), fault(what) {}
+
+  std::string fault;
+};
+
+[[noreturn]] inline void fail_damaged(const std::string& path, std::string_view what) { throw Damage(path, what); }
 
 }  // namespace earmark

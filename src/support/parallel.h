@@ -30,11 +30,11 @@ void map_in_order(size_t count, unsigned jobs, Work work, Deliver deliver) {
     for (size_t i = 0; i < count; ++i) deliver(i, work(i));
     return;
   }
-  struct Outcome {
+  struct Done {
     std::optional<std::invoke_result_t<Work, size_t>> result;
     std::exception_ptr error;
   };
-  std::vector<Outcome> ring(32 * threads);
+  std::vector<Done> ring(32 * threads);
   std::mutex mutex;
   std::condition_variable_any changed;
   size_t started = 0;
@@ -46,14 +46,14 @@ void map_in_order(size_t count, unsigned jobs, Work work, Deliver deliver) {
            !stop.stop_requested()) {
       const size_t i = started++;
       lock.unlock();
-      Outcome outcome;
+      Done done;
       try {
-        outcome.result.emplace(work(i));
+        done.result.emplace(work(i));
       } catch (...) {
-        outcome.error = std::current_exception();
+        done.error = std::current_exception();
       }
       lock.lock();
-      ring[i % ring.size()] = std::move(outcome);
+      ring[i % ring.size()] = std::move(done);
       changed.notify_all();
     }
   };
@@ -62,15 +62,15 @@ void map_in_order(size_t count, unsigned jobs, Work work, Deliver deliver) {
 
   for (size_t i = 0; i < count; ++i) {
     std::unique_lock lock(mutex);
-    Outcome& slot = ring[i % ring.size()];
+    Done& slot = ring[i % ring.size()];
     changed.wait(lock, [&] { return slot.result || slot.error; });
-    Outcome outcome = std::move(slot);
+    Done done = std::move(slot);
     slot = {};
     ++delivered;
     lock.unlock();
     changed.notify_all();
-    if (outcome.error) std::rethrow_exception(outcome.error);
-    deliver(i, std::move(*outcome.result));
+    if (done.error) std::rethrow_exception(done.error);
+    deliver(i, std::move(*done.result));
   }
 }
 

@@ -1,0 +1,61 @@
+#pragma once
+
+// The values that earmark takes and gives. Later versions may add members at the end of a struct.
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace earmark {
+
+/// One file in a library.
+struct Song {
+  std::int64_t id = 0;  ///< stays the same while the file is in the library, also when it moves
+  std::filesystem::path path;
+  std::string title;    ///< UTF-8
+  std::string artist;   ///< UTF-8; empty if unknown
+  double duration = 0;  ///< seconds
+};
+
+struct Match {
+  Song song;
+  double offset = 0;      ///< seconds into the song at which the sound starts; negative if the song starts later
+  double confidence = 0;  ///< the chance that this is the right song, from 0 to 1
+  int score = 0;          ///< matching keys that agree on the offset
+  double tempo = 1;       ///< against the song: 1.05 is 5 % faster
+  double pitch = 1;       ///< against the song: 1.05 is 5 % higher
+};
+
+/// One song heard inside a long recording.
+struct Play {
+  double start = 0;  ///< seconds into the recording
+  double end = 0;
+  Match match;  ///< its offset is that of `start`
+};
+
+inline constexpr double kDefaultMinConfidence = 0.9;
+
+struct MatchOptions {
+  double min_confidence = kDefaultMinConfidence;
+  bool exact_speed = false;  ///< do not search other speeds, tempos and pitches
+};
+
+/// How samples in memory are laid out. They are floats, with the channels interleaved.
+struct SampleFormat {
+  int rate = 0;
+  int channels = 1;
+};
+
+/// What became of one file that was given to a library.
+struct Added {
+  enum class Status { added, updated, unchanged, moved, copy, failed };
+
+  std::filesystem::path path;
+  Status status = Status::failed;
+  std::string error;    ///< why it failed
+  std::string warning;  ///< for instance that it was cut short
+};
+
+}  // namespace earmark

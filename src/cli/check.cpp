@@ -1,0 +1,49 @@
+#include <fmt/core.h>
+
+#include "cli/command.h"
+#include "cli/console.h"
+#include "report/json.h"
+#include "report/words.h"
+
+namespace earmark {
+namespace {
+
+class CheckCommand final : public Command {
+ public:
+  Description describe() override {
+    return {"check", "", 0, 0, "Look for damage anywhere in the library file",
+            {{"--repair", "", "Rebuild the index from the stored peaks, and name any song to index again", &repair_}},
+            {"earmark check", "earmark check --repair"}};
+  }
+
+  Exit run(const Arguments& arguments) override {
+    const std::string name = arguments.library;
+    const Health health = check_library(arguments.library);
+    const bool sound = health.faults.empty();
+    if (!arguments.json) {
+      for (const std::string& fault : health.faults) print_text(fmt::format("{}: {}", name, fault));
+    }
+    const std::optional<Repair> repair = repair_ ? std::optional(repair_library(arguments.library)) : std::nullopt;
+    if (arguments.json) {
+      print(health_json(health, repair));
+    } else if (repair) {
+      for (const auto& path : repair->to_index) print_text("index again: " + path.string());
+      if (repair->names_lost) print("some songs were lost with their names; index your folders again");
+      print_text(fmt::format("{}: rebuilt, with {}", name, counted(repair->songs, "song")));
+    } else if (sound) {
+      print_text(fmt::format("{}: ok, {}", name, counted(health.songs, "song")));
+    }
+    if (sound || repair) return Exit::done;
+    warn(fmt::format("{}: damaged; run `earmark check --repair`", name));
+    return Exit::error;
+  }
+
+ private:
+  bool repair_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> check_command() { return std::make_unique<CheckCommand>(); }
+
+}  // namespace earmark

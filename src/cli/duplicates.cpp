@@ -1,0 +1,40 @@
+#include <fmt/core.h>
+
+#include "cli/command.h"
+#include "cli/console.h"
+#include "report/json.h"
+#include "report/words.h"
+#include "support/text.h"
+
+namespace earmark {
+namespace {
+
+class DuplicatesCommand final : public Command {
+ public:
+  Description describe() override {
+    return {"duplicates", "", 0, 0, "Group files that hold the same recording; nothing is deleted", {}, {"earmark duplicates"}};
+  }
+
+  Exit run(const Arguments& arguments) override {
+    Store store(arguments.library, Store::Access::read);
+    const std::vector<DuplicateGroup> groups = find_duplicates(store);
+    if (groups.empty() && !arguments.json) print("no duplicates");
+    for (const DuplicateGroup& group : groups) {
+      if (arguments.json) {
+        print(duplicates_json(group));
+        continue;
+      }
+      print(group.kind == DuplicateGroup::Kind::same_bytes ? "same bytes:" : "same recording:");
+      for (const auto& [song, format, bytes] : group.members) {
+        print_text(fmt::format("  {:7}{:>8}{:>11}  {}", format, clock_time(song.duration), byte_size(static_cast<double>(bytes)), song.path.string()));
+      }
+    }
+    return Exit::done;
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Command> duplicates_command() { return std::make_unique<DuplicatesCommand>(); }
+
+}  // namespace earmark

@@ -1,0 +1,33 @@
+#include <fmt/core.h>
+
+#include "cli/command.h"
+#include "cli/console.h"
+#include "report/json.h"
+#include "report/words.h"
+#include "support/text.h"
+
+namespace earmark {
+namespace {
+
+class ListCommand final : public Command {
+ public:
+  Description describe() override {
+    return {"list", "[WORD...]", 0, kAnyNumber, "List the songs, or those with every WORD in title, artist or path", {},
+            {"earmark list", "earmark list bach cello --json"}};
+  }
+
+  Exit run(const Arguments& arguments) override {
+    std::string filter;
+    for (const auto& word : arguments.operands) filter += word.string() + " ";
+    Collection(arguments.library).each_song(filter, 0, INT64_MAX, [&](const Song& song) {
+      arguments.json ? print(song_json(song)) : print_text(fmt::format("{:>7}  {}  ({})", clock_time(song.duration), name_of(song), song.path.string()));
+    });
+    return Exit::done;
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Command> list_command() { return std::make_unique<ListCommand>(); }
+
+}  // namespace earmark

@@ -1,0 +1,24 @@
+#include "cli/added_report.h"
+#include "library/merge.h"
+
+namespace earmark {
+namespace {
+
+class MergeCommand final : public Command {
+ public:
+  Description describe() override {
+    return {"merge", "OTHER.db...", 1, kAnyNumber, "Add the songs of other libraries; no audio is needed", {}, {"earmark merge laptop.db"}};
+  }
+
+  Exit run(const Arguments& arguments) override {
+    AddedReport report(arguments.json);
+    for (const auto& other : arguments.operands) merge_library(arguments.library, other, [&](const Added& added) { report.add(added); });
+    return report.finish(arguments.library);
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Command> merge_command() { return std::make_unique<MergeCommand>(); }
+
+}  // namespace earmark

@@ -1,0 +1,236 @@
+#include "eval/degrade.h"
+#include "eval/evaluate.h"
+#include "support/fail.h"
+#include "support/parallel.h"
+#include "support/stopwatch.h"
+
+namespace earmark {
+namespace {
+
+/// Played before each clip, where the song has it, so that a room already rings when the clip starts.
+constexpr size_t kLeadIn = kSampleRate;
+/// A clip tries this many starts for one that is not nearly silent.
+constexpr size_t kStarts = 3;
+constexpr double kRoomSeconds = 1;
+constexpr size_t kMostNoiseSamples = size_t{600} * kSampleRate;
+
+struct Condition {
+  std::string name;
+  int seconds = 0;
+  std::optional<double> snr_db = {};
+  bool echo = false;
+  bool telephone = false;
+};
+
+std::vector<Condition> all_conditions() {
+  std::vector<Condition> conditions{{"clean-1s", 1}, {"echo-5s", 5, {}, true}, {"room-5s", 5, 5, true, true},
+                                    {"telephone-5s", 5, {}, false, true}};
+  for (const int seconds : {2, 5, 10}) {
+    conditions.push_back({fmt::format("clean-{}s", seconds), seconds});
+    for (const int snr : {6, 0, -6, -12}) {
+      conditions.push_back({fmt::format("noise-{}{}dB-{}s", snr < 0 ? "minus" : "", std::abs(snr), seconds), seconds, snr});
+    }
+  }
+  return conditions;
+}
+
+struct Cut {
+  size_t begin = 0;  ///< the sample at which `sound` starts, lead-in included
+  size_t lead_in = 0;
+  size_t length = 0;
+  Sound sound;
+};
+
+struct Plan {
+  const Condition* condition = nullptr;
+  uint64_t seed = 0;
+  std::array<Cut, kStarts> cuts;
+};
+
+struct Source {
+  Song song;
+  SongId id = 0;
+  std::vector<Plan> plans;
+};
+
+/// Deals each condition's clips among the songs that are long enough, evenly and at random.
+std::vector<Source> plan_clips(Collection& collection, std::span<const Condition> conditions, const SelfTest& test) {
+  std::vector<Source> sources;
+  {
+    const auto session = collection.borrow();
+    const Transaction snapshot = session->store.read();
+    hashing::ChainedSet<uint64_t> seen;
+    session->store.catalogue().each_file("", 0, INT64_MAX, [&](const FileRow& file) {
+      if (seen.insert(static_cast<uint64_t>(file.song))) sources.push_back({song_of(session->store, file), file.song, {}});
+    });
+  }
+  Random random(test.seed);
+  for (const Condition& condition : conditions) {
+    std::vector<std::pair<uint64_t, Source*>> deck;
+    for (Source& source : sources) {
+      if (source.song.duration > condition.seconds + 0.1) deck.emplace_back(random(), &source);
+    }
+    std::ranges::sort(deck);
+    for (size_t i = 0; i < test.clips && !deck.empty(); ++i) {
+      Source& source = *deck[i % deck.size()].second;
+      Plan plan{&condition, random(), {}};
+      for (Cut& cut : plan.cuts) {
+        const auto start = static_cast<size_t>(uniform(random) * (source.song.duration - condition.seconds - 0.1) * kSampleRate);
+        cut.lead_in = std::min(start, kLeadIn);
+        cut.begin = start - cut.lead_in;
+        cut.length = cut.lead_in + static_cast<size_t>(condition.seconds) * kSampleRate;
+      }
+      source.plans.push_back(plan);
+    }
+  }
+  // In portions, so that one song with many clips takes little memory and still uses every core.
+  constexpr size_t kMostPlans = 64;
+  std::vector<Source> portions;
+  for (const Source& source : sources) {
+    for (size_t i = 0; i < source.plans.size(); ++i) {
+      if (i % kMostPlans == 0) portions.push_back({source.song, source.id, {}});
+      portions.back().plans.push_back(source.plans[i]);
+    }
+  }
+  return portions;
+}
+
+/// Fills the plans' cuts in one pass over the song, and returns the song's level.
+double cut_song(Source& source) {
+  AudioReader reader(open_file(source.song.path), kSampleRate);
+  size_t at = 0;
+  double energy = 0;
+  for (auto block = reader.read(); !block.empty(); at += block.size(), block = reader.read()) {
+    energy += std::pow(rms(block), 2) * static_cast<double>(block.size());
+    for (Plan& plan : source.plans) {
+      for (Cut& cut : plan.cuts) {
+        const size_t end = std::min(cut.begin + cut.length, at + block.size());
+        for (size_t i = std::max(cut.begin, at); i < end; ++i) cut.sound.push_back(block[i - at]);
+      }
+    }
+  }
+  if (std::abs(reader.seconds() - source.song.duration) > 0.1) {
+    fail(Error::Kind::input, "{}: changed since it was indexed; run `earmark index` on it", reader.name());
+  }
+  return std::sqrt(energy / static_cast<double>(at));
+}
+
+Sound read_noise(const std::filesystem::path& path) {
+  AudioReader reader(open_file(path), kSampleRate);
+  Sound noise;
+  for (auto block = reader.read(); !block.empty() && noise.size() < kMostNoiseSamples; block = reader.read()) {
+    noise.insert(noise.end(), block.begin(), block.end());
+  }
+  if (rms(noise) == 0) fail(Error::Kind::input, "{}: only silence, which is of no use as noise", path.string());
+  return noise;
+}
+
+class Examiner {
+ public:
+  Examiner(Collection& collection, const IdentifyOptions& options, std::span<const float> noise)
+      : collection_(collection), options_(options), noise_(noise) {}
+
+  [[nodiscard]] std::vector<Trial> examine(Source source) const {
+    const double level = cut_song(source);
+    std::vector<Trial> trials;
+    for (Plan& plan : source.plans) {
+      const auto loudness = [&](const Cut& cut) { return std::min(rms(cut.sound), level / 10); };
+      Cut& cut = *std::ranges::max_element(plan.cuts, {}, loudness);
+      const double offset = static_cast<double>(cut.begin + cut.lead_in) / kSampleRate;
+      damage(cut.sound, *plan.condition, plan.seed);
+      const auto clip = std::span(cut.sound).subspan(cut.lead_in);
+
+      Trial trial;
+      trial.clip = fmt::format("{} at {:.2f} s ({})", source.song.path.filename().string(), offset, plan.condition->name);
+      trial.seconds = plan.condition->seconds;
+      trial.condition = kStranger;
+      trials.push_back(ask_as_stranger(trial, clip, source.id, offset));
+      trial.condition = plan.condition->name;
+      trial.song = source.song.path;
+      if (!plan.condition->echo) trial.snr_db = plan.condition->snr_db;
+      const Answer answer = ask(clip, options_, trial);
+      trial.mark(answer, same_sound(answer, source.id, offset, trial.seconds).has_value(), offset);
+      trials.push_back(trial);
+    }
+    return trials;
+  }
+
+ private:
+  void damage(Sound& sound, const Condition& condition, uint64_t seed) const {
+    Random random(seed);
+    if (condition.snr_db) add_noise(sound, noise_, *condition.snr_db, random);
+    if (condition.echo) add_echo(sound, kRoomSeconds, random);
+    if (condition.telephone) through_telephone(sound);
+  }
+
+  Answer ask(std::span<const float> clip, const IdentifyOptions& options, Trial& trial) const {
+    const Stopwatch stopwatch;
+    Identifier identifier(collection_, options, trial.clip);
+    identifier.push(clip);
+    Answer answer = identifier.finish();
+    trial.milliseconds = 1000 * stopwatch.seconds();
+    return answer;
+  }
+
+  /// Leaves out the song, and any other file of the same recording: naming that is no false match.
+  [[nodiscard]] Trial ask_as_stranger(Trial trial, std::span<const float> clip, SongId song, double offset) const {
+    std::vector<SongId> left_out{song};
+    IdentifyOptions options = options_;
+    options.left_out = [&](SongId id) { return std::ranges::count(left_out, id) > 0; };
+    for (;;) {
+      const Answer answer = ask(clip, options, trial);
+      const std::optional<SongId> twin = same_sound(answer, song, offset, trial.seconds);
+      if (!twin) {
+        trial.mark(answer, false, {});
+        return trial;
+      }
+      left_out.push_back(*twin);
+    }
+  }
+
+  /// The best candidate's song, if it is `song` or has the same sound as `song` has at `offset`.
+  [[nodiscard]] std::optional<SongId> same_sound(const Answer& answer, SongId song, double offset, double seconds) const {
+    if (answer.candidates.empty()) return std::nullopt;
+    const Match& best = answer.candidates.front();
+    const auto session = collection_.borrow();
+    const Session::Snapshot snapshot(*session);
+    const std::optional<FileRow> file = session->store.catalogue().file(best.song.id);
+    if (!file) return std::nullopt;
+    if (file->song == song) return song;
+    const auto original = session->index.peaks(song);
+    const auto other = session->index.peaks(file->song);
+    const Alignment found{file->song, best.offset * kFramesPerSecond, best.tempo, best.pitch};
+    const bool same = same_recording(to_frames(seconds), *original, {song, offset * kFramesPerSecond}, *other, found);
+    return same ? std::optional(file->song) : std::nullopt;
+  }
+
+  Collection& collection_;
+  const IdentifyOptions& options_;
+  std::span<const float> noise_;
+};
+
+}  // namespace
+
+std::vector<Trial> evaluate_on_itself(Collection& collection, const SelfTest& test, const EvaluateOptions& options) {
+  Random random(test.seed);
+  const Sound noise = test.noise.empty() ? pink_noise(size_t{60} * kSampleRate, random) : read_noise(test.noise);
+  const std::vector<Condition> conditions = all_conditions();
+  const std::vector<Source> sources = plan_clips(collection, conditions, test);
+  if (sources.empty()) fail(Error::Kind::input, "{}: holds no song to cut clips from", collection.path().string());
+  const Examiner examiner(collection, options.identify, noise);
+  std::vector<Trial> trials;
+  std::string last_error;
+  map_in_order(
+      sources.size(), options.jobs, [&](size_t i) { return or_bad_input([&] { return examiner.examine(sources[i]); }); },
+      [&](size_t i, const Outcome<std::vector<Trial>>& outcome) {
+        if (outcome.value) {
+          trials.insert(trials.end(), outcome.value->begin(), outcome.value->end());
+        } else if (std::exchange(last_error, outcome.error) != outcome.error) {
+          options.on_error(outcome.error);
+        }
+        options.on_progress(i + 1, sources.size());
+      });
+  return trials;
+}
+
+}  // namespace earmark

@@ -1,0 +1,134 @@
+#include <unistd.h>
+
+#include "fingerprint/peak_blob.h"
+#include "index/stored.h"
+#include "index/upkeep.h"
+#include "library/check.h"
+#include "support/fail.h"
+
+namespace earmark {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Runs `step`, and returns whether it met no damage.
+template <class Step>
+bool survives(Step step) {
+  try {
+    step();
+    return true;
+  } catch (const Damage&) {
+    return false;
+  }
+}
+
+Settings salvage_settings(Store& store) {
+  std::optional<Settings> settings;
+  const auto take_on_trust = [&] {
+    const StoredSettings stored = store.settings(true);
+    settings = Settings{static_cast<int>(stored.density), static_cast<int>(stored.fan_out)};
+  };
+  if (!survives([&] { settings = settings_of(store); })) survives(take_on_trust);
+  return settings && settings->valid() ? *settings : Settings();
+}
+
+/// A library beside the real one, which is deleted afterwards.
+struct Scratch {
+  explicit Scratch(const fs::path& library) : path(fmt::format("{}.repair-{}", library.string(), getpid())) { erase(); }
+  Scratch(const Scratch&) = delete;
+  Scratch& operator=(const Scratch&) = delete;
+  ~Scratch() { erase(); }
+
+  void erase() const {
+    std::error_code ignored;
+    for (const char* const ending : {"", "-wal", "-shm"}) fs::remove(path + ending, ignored);
+  }
+
+  std::string path;
+};
+
+class Salvage {
+ public:
+  Salvage(Store& damaged, Store& fresh) : damaged_(damaged), fresh_(fresh) {}
+
+  Repair run() {
+    survives([&] { fresh_.catalogue().continue_ids_of(damaged_.catalogue()); });
+    int64_t last = 0;
+    const bool scanned = survives([&] {
+      damaged_.catalogue().scan_files([&](const FileRow& file) {
+        last = file.id;
+        keep(file);
+      });
+    });
+    if (!scanned) {  // a broken page ends a scan, but the rows past it can be reached by id
+      constexpr int64_t kMostIds = 10'000'000;
+      int64_t end = kMostIds;
+      survives([&] { end = std::min(end, damaged_.catalogue().last_file_id()); });
+      for (int64_t id = std::clamp<int64_t>(last, 0, kMostIds) + 1; id <= end; ++id) {
+        std::optional<FileRow> file;
+        repair_.names_lost |= !survives([&] { file = damaged_.catalogue().file(id, true); });
+        if (file) keep(*file);
+      }
+    }
+    survives([&] { repair_.names_lost |= damaged_.catalogue().song_ids().size() > seen_.size(); });
+    settle_index(fresh_);
+    repair_.songs = fresh_.catalogue().totals().files;
+    return repair_;
+  }
+
+ private:
+  void keep(FileRow file) {
+    const auto old_id = static_cast<uint64_t>(file.song);
+    seen_.insert(old_id);
+    Peaks peaks;
+    if (!file.path.starts_with('/') || !survives([&] { peaks = peaks_of(damaged_, file.song); })) {
+      repair_.to_index.emplace_back(file.path);
+      return;
+    }
+    std::optional<SongRow> song;
+    if (!survives([&] { song = damaged_.catalogue().song(file.song); }) || !song || !file.intact) {
+      // The peaks are whole, so the song stays findable. No file has this size, so `index` will read it again.
+      file.size = -1;
+      repair_.to_index.emplace_back(file.path);
+    }
+    if (!song) {
+      const double seconds = peaks.empty() ? 0 : to_seconds(peaks.back().time);
+      song = SongRow{0, fmt::format("lost digest of {}", file.path), static_cast<int64_t>(1000 * seconds), "unknown"};
+    }
+    Transaction transaction = fresh_.write();
+    Catalogue catalogue = fresh_.catalogue();
+    if (file.id < 1 || file.id > INT32_MAX || catalogue.file(file.id)) file.id = 0;
+    if (catalogue.file_at(file.path)) return;
+    const std::optional<SongId> known = catalogue.song_with_digest(song->digest);
+    file.song = known ? *known : catalogue.add_song(*song, encode_peaks(peaks));
+    catalogue.put_file(file);
+    transaction.commit();
+    index_if_due(fresh_);
+  }
+
+  Store& damaged_;
+  Store& fresh_;
+  hashing::ChainedSet<uint64_t> seen_;
+  Repair repair_;
+};
+
+}  // namespace
+
+Repair repair_library(const fs::path& library) {
+  try {
+    Store target(library, Store::Access::salvage);
+    Store damaged(library, Store::Access::salvage);
+    // Without the table of files there is nothing to go by, and the file is better left for other tools.
+    damaged.catalogue().file(0, true);
+    const Scratch scratch(library);
+    Store fresh(scratch.path, Store::Access::write, to_stored(salvage_settings(damaged)));
+    Repair repair;
+    target.replace_with(fresh, [&] { repair = Salvage(damaged, fresh).run(); });
+    return repair;
+  } catch (const Damage& damage) {
+    fail(Error::Kind::damage, "{}: too damaged to repair ({}), and left as it was; index the music into a new library",
+         library.string(), damage.fault);
+  }
+}
+
+}  // namespace earmark

@@ -1,0 +1,112 @@
+#include "match/evidence.h"
+
+#include <numeric>
+
+#include "fingerprint/keys.h"
+#include "match/confidence_weights.h"
+
+namespace earmark {
+namespace {
+
+/// A running z.
+struct Tally {
+  float sum = 0;
+  float variance = 1;
+
+  void add(float value, float its_variance) {
+    sum += value;
+    variance += its_variance;
+  }
+  [[nodiscard]] float z() const { return sum / std::sqrt(variance); }
+};
+
+}  // namespace
+
+std::array<float, Evidence::kFeatures> Evidence::features() const {
+  // Logs keep the model sane far outside the range that it was fitted on.
+  const auto soft = [](float value) { return std::asinh(value / 2); };
+  const float length = std::log(seconds);
+  return {1,
+          soft(z),
+          soft(rival),
+          soft(field),
+          soft(z - rival),
+          soft(off_beat),
+          soft(weaker_half),
+          soft(weaker_band),
+          soft(weak_peaks),
+          soft(spread),
+          salience,
+          clarity,
+          std::log(peaks + 10),
+          std::log(keys + 2),
+          length,
+          std::log(library_hours + 0.1F),
+          changed ? 1.0F : 0.0F,
+          soft(z) * length};
+}
+
+void examine(const Surface& surface, std::span<const Peak> song, const Fit& fit, Evidence& evidence) {
+  constexpr std::array<Frames, 6> kOffBeats{-30, -22, -14, 14, 22, 30};
+  constexpr int kBandBins = 4;
+  static_assert(kOffBeats.back() <= Surface::kMargin);
+  const Peaks peaks = fit.alignment.projected(song, surface.frames());
+  evidence.z = fit.z;
+  evidence.changed = fit.alignment.changed();
+  evidence.peaks = static_cast<float>(peaks.size());
+  if (peaks.empty()) return;
+
+  Peaks by_bin = peaks;
+  const auto median = by_bin.begin() + std::ssize(by_bin) / 2;
+  std::ranges::nth_element(by_bin, median, {}, &Peak::bin);
+  std::array<Tally, 2> halves;
+  std::array<Tally, 2> bands;
+  std::array<Tally, kBins / kBandBins> notes;
+  Tally weak;
+  Tally off_beat;
+  float weights = 0;
+  float squares = 0;
+  float salience = 0;
+  for (size_t i = 0; i < peaks.size(); ++i) {
+    const Peak& peak = peaks[i];
+    const float weight = weight_of(peak);
+    const float value = weight * *surface.at(peak);
+    const float variance = weight * weight * surface.variance(peak.bin);
+    halves[2 * i / peaks.size()].add(value, variance);
+    bands[peak.bin < median->bin ? 0 : 1].add(value, variance);
+    notes[peak.bin / kBandBins].add(value, variance);
+    if (peak.rank >= kKeyedRanks) weak.add(value, variance);
+    float nearby = 0;
+    for (const Frames shift : kOffBeats) nearby += surface.at(peak)[shift];
+    off_beat.add(weight * nearby / kOffBeats.size(), variance);
+    weights += weight;
+    squares += weight * weight;
+    salience += value + weight * surface.mean(peak.bin);
+  }
+  Tally spread;
+  for (const Tally& note : notes) {
+    if (note.sum != 0) spread.add(std::tanh(note.z()), 0.3F);
+  }
+  evidence.off_beat = off_beat.z();
+  evidence.weaker_half = std::min(halves[0].z(), halves[1].z());
+  evidence.weaker_band = std::min(bands[0].z(), bands[1].z());
+  evidence.weak_peaks = weak.z();
+  evidence.spread = spread.z();
+  evidence.salience = salience / weights;
+  evidence.clarity = std::sqrt(off_beat.variance / squares);
+}
+
+double log_odds(const Evidence& evidence, Effort effort) {
+  const auto* weights = &kSalienceModel;
+  if (effort == Effort::sparse) weights = &kContrastModel;
+  if (effort == Effort::counts) weights = &kCountsModel;
+  return std::inner_product(weights->begin(), weights->end(), evidence.features().begin(), 0.0);
+}
+
+bool same_recording(Frames clip_frames, std::span<const Peak> one, const Alignment& on_one,
+                    std::span<const Peak> other, const Alignment& on_other) {
+  constexpr double kLeastShare = 0.55;  // unrelated songs share about a tenth
+  return shared_peaks(on_one.projected(one, clip_frames), on_other.projected(other, clip_frames)) >= kLeastShare;
+}
+
+}  // namespace earmark

@@ -1,0 +1,161 @@
+#include "match/search.h"
+
+#include "fingerprint/peak_picker.h"
+#include "match/matching_keys.h"
+#include "match/salience.h"
+#include "support/knob.h"
+
+namespace earmark {
+namespace {
+
+constexpr Budget kSparseBudget{4'000, 400'000, 12};
+#define kDenseBudget Budget{(size_t)KNOB("DL",120'000), (size_t)KNOB("DR",30'000'000), (size_t)(KNOB("DP",150))}
+/// For each of the factors tried.
+#define kRescaledBudget Budget{(size_t)KNOB("RL",800), (size_t)KNOB("RR",150'000), 3}
+#define kRescaledProposals (size_t)KNOB("RP",100)
+#define kDensePairsPerSecond KNOB("PAIRS",2000)
+
+// Half a step moves a high peak by less than a bin, and a clip's end by about a cell.
+#define kPitchStep KNOB("PSTEP",0.004)
+constexpr double kTempoStep = 0.015;
+
+constexpr size_t kRefined = 3;
+constexpr size_t kField = 5;
+
+}  // namespace
+
+Search::Search(Index& index, Voter& voter, std::span<const Spectrum> spectra, const SearchOptions& options)
+    : index_(index), voter_(voter), spectra_(spectra), options_(options), frames_(static_cast<Frames>(spectra.size())) {}
+
+Search::Search(Index& index, Voter& voter, std::vector<Row> salience, const SearchOptions& options)
+    : index_(index), voter_(voter), options_(options), frames_(static_cast<Frames>(salience.size())), salience_(std::move(salience)) {}
+
+std::vector<Candidate> Search::run(Effort most) {
+  if (options_.counts_only) return attempt(Effort::counts);
+  if (options_.exact_speed) most = std::min(most, Effort::dense);
+  std::vector<Candidate> candidates;
+  for (const Effort effort : {Effort::sparse, Effort::dense, Effort::rescaled}) {
+    if (effort == Effort::sparse && spectra_.empty()) continue;
+    candidates = attempt(effort);
+    if (effort == most || (!candidates.empty() && candidates.front().log_odds >= kSure)) break;
+  }
+  return candidates;
+}
+
+std::vector<Candidate> Search::attempt(Effort effort) {
+  prepare(effort);
+  verify_all(propose(effort), effort);
+  std::vector<Candidate> candidates;
+  for (const Fit& fit : std::span(fits_).first(std::min(fits_.size(), options_.top))) {
+    candidates.push_back(judge(fit, effort));
+    // The order is the verifier's, and confidence must not contradict it.
+    candidates.back().log_odds = std::min(candidates.back().log_odds, candidates[candidates.size() - std::min<size_t>(candidates.size(), 2)].log_odds);
+  }
+  return candidates;
+}
+
+const std::vector<Row>& Search::salience_rows() {
+  if (salience_.empty()) salience_ = salience(spectra_);
+  return salience_;
+}
+
+void Search::prepare(Effort effort) {
+  if (effort == Effort::sparse) {
+    pairs_ = sparse_pairs(peaks_of(spectra_, index_.settings().density), index_.settings().fan_out);
+    surface_.emplace(contrast(spectra_));
+  } else if (effort != Effort::rescaled) {
+    // A short clip needs every chance, and costs little.
+    const double seconds = std::max(to_seconds(frames_), (double)KNOB("MINP",5.0));
+    pairs_ = dense_pairs(salience_rows(), static_cast<size_t>(kDensePairsPerSecond * seconds));
+    surface_.emplace(salience_rows());
+  }
+}
+
+std::vector<Proposal> Search::propose(Effort effort) {
+  if (effort == Effort::rescaled) return propose_rescaled();
+  Budget budget = effort == Effort::sparse ? kSparseBudget : kDenseBudget;
+  // More songs put more chance matches ahead of the right one.
+  if (effort == Effort::dense) {
+    budget.proposals = static_cast<size_t>(static_cast<double>(budget.proposals) * std::clamp(std::sqrt(index_.hours() / 6), 1.0, 12.0));
+  }
+  budget.proposals = std::max(budget.proposals, 4 * options_.top);
+  std::vector<Proposal> proposals = voter_.vote(pairs_, 1, 1, budget);
+  for (const Fit& earlier : std::exchange(fits_, {})) proposals.push_back({earlier.alignment, 0});
+  return proposals;
+}
+
+std::vector<Proposal> Search::propose_rescaled() {
+  std::vector<Proposal> proposals;
+  const auto vote = [&](double tempo, double pitch) {
+    const std::vector<Proposal> more = voter_.vote(pairs_, tempo, pitch, kRescaledBudget);
+    proposals.insert(proposals.end(), more.begin(), more.end());
+  };
+  for (const int sign : {-1, 1}) {
+    for (int step = 1; step * kPitchStep <= kMostChange; ++step) {
+      const double factor = 1 + sign * step * kPitchStep;
+      vote(factor, factor);
+      if (step * kPitchStep > kTempoStep / 2) vote(1, factor);
+    }
+    for (int step = 1; step * kTempoStep <= kMostChange; ++step) vote(1 + sign * step * kTempoStep, 1);
+  }
+  std::ranges::stable_sort(proposals, std::greater(), &Proposal::votes);
+  proposals.resize(std::min(proposals.size(), kRescaledProposals * index_.tables().size()));
+  return proposals;
+}
+
+void Search::verify_all(std::span<const Proposal> proposals, Effort effort) {
+  for (const Proposal& proposal : proposals) {
+    const Alignment& guess = proposal.alignment;
+    if (options_.left_out && options_.left_out(guess.song)) continue;
+    if (effort != Effort::counts) {
+      fits_.push_back(verify(*surface_, *index_.peaks(guess.song), guess));
+    } else if (fits_.size() < 4 * kField + options_.top) {
+      fits_.push_back({guess, count_keys(guess)});
+    }
+  }
+  keep_best_of_each_song();
+  if (effort == Effort::counts || options_.exact_speed) return;
+  for (size_t i = 0; i < std::min(fits_.size(), kRefined); ++i) {
+    if (i > 0 && fits_[i].z < fits_[0].z / 2) break;
+    fits_[i] = refine(*surface_, *index_.peaks(fits_[i].alignment.song), fits_[i]);
+  }
+  keep_best_of_each_song();
+}
+
+void Search::keep_best_of_each_song() {
+  std::ranges::stable_sort(fits_, std::greater(), &Fit::merit);
+  hashing::ChainedSet<uint64_t> seen;
+  std::erase_if(fits_, [&](const Fit& fit) { return !seen.insert(static_cast<uint64_t>(fit.alignment.song)); });
+}
+
+float Search::count_keys(const Alignment& alignment) {
+  return static_cast<float>(
+      agreeing_keys(pairs_, frames_, *index_.peaks(alignment.song), index_.settings().fan_out, alignment).size());
+}
+
+Candidate Search::judge(const Fit& fit, Effort effort) {
+  const auto peaks = index_.peaks(fit.alignment.song);
+  Evidence evidence;
+  evidence.z = fit.z;
+  evidence.keys = effort == Effort::counts ? fit.z : count_keys(fit.alignment);
+  evidence.seconds = static_cast<float>(to_seconds(frames_));
+  evidence.library_hours = static_cast<float>(index_.hours());
+  if (effort != Effort::counts) examine(*surface_, *peaks, fit, evidence);
+
+  std::vector<float> others;
+  for (auto other = fits_.begin(); other != fits_.end() && others.size() < kField; ++other) {
+    const SongId song = other->alignment.song;
+    if (song == fit.alignment.song) continue;
+    if (!same_recording(frames_, *peaks, fit.alignment, *index_.peaks(song), other->alignment)) {
+      others.push_back(other->merit());
+    }
+  }
+  // A library of a few songs has too few rivals, and what chance usually gives stands in for them.
+  constexpr float kUsualChance = 3.5F;
+  others.resize(kField, kUsualChance);
+  evidence.rival = std::max(others.front(), kUsualChance);
+  for (const float z : std::span(others).subspan(1)) evidence.field += std::max(z, kUsualChance) / (kField - 1);
+  return {fit.alignment, evidence, log_odds(evidence, effort)};
+}
+
+}  // namespace earmark

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <httplib.h>
+
+#include "server/server.h"
+
+namespace earmark {
+
+/// Whether every address of `host` is on loopback. Throws if it has none.
+bool is_loopback(const std::string& host);
+
+/// Throws a Refusal unless the request names this server, and comes from its own page or from no page.
+/// So another site cannot use a visitor's browser to reach it, even by pointing its own name here.
+void check_host_and_origin(const httplib::Request& request, const ServerOptions& options);
+
+/// Throws a Refusal if the server has a token and the request lacks it.
+void check_token(const httplib::Request& request, const ServerOptions& options);
+
+}  // namespace earmark

@@ -1,0 +1,74 @@
+// The server's routes. A token comes from the address (#token=…) or from the form, and lasts for the tab.
+
+const given = new URLSearchParams(location.hash.slice(1)).get("token");
+if (given) {
+  setToken(given);
+  history.replaceState(null, "", location.pathname);
+}
+
+/** @param {string} token */
+export function setToken(token) {
+  sessionStorage.setItem("token", token);
+}
+
+/**
+ * A route's address with the token in it, since <audio> and <img> cannot send a header.
+ * @param {string} route
+ * @param {Record<string, string>} [query]
+ */
+export function address(route, query = {}) {
+  const token = sessionStorage.getItem("token");
+  return `${route}?${new URLSearchParams(token ? { ...query, token } : query)}`;
+}
+
+/**
+ * @param {string} url
+ * @param {RequestInit} [options]
+ */
+async function ask(url, options) {
+  const response = await fetch(url, options).catch(() => {
+    throw new Error("The server does not answer. Is earmark serve still running?");
+  });
+  if (response.status === 401) dispatchEvent(new Event("locked"));
+  if (!response.ok) throw new Error((await response.json()).error);
+  return response;
+}
+
+/** @param {File} file */
+function upload(file) {
+  const body = new FormData();
+  body.append("file", file);
+  return { method: "POST", body };
+}
+
+/**
+ * @typedef {{id: number, title: string, artist: string, duration: number}} Song
+ * @typedef {Song & {offset: number, confidence: number}} Match
+ * @typedef {Match & {start: number, end: number}} Play
+ */
+
+/**
+ * @param {File} file
+ * @returns {Promise<Match | null>}
+ */
+export async function identify(file) {
+  return (await (await ask(address("identify"), upload(file))).json()).match;
+}
+
+/**
+ * @param {File} file
+ * @returns {Promise<Play[]>}
+ */
+export async function scan(file) {
+  const lines = await (await ask(address("scan"), upload(file))).text();
+  return lines.split("\n").filter(Boolean).map((line) => JSON.parse(line));
+}
+
+/**
+ * @param {string} q
+ * @param {number} offset
+ * @returns {Promise<{total: number, songs: Song[]}>}
+ */
+export async function songs(q, offset) {
+  return (await ask(address("songs", { q, offset: String(offset), limit: "20" }))).json();
+}

@@ -1,0 +1,79 @@
+// Records from the microphone, and draws what it hears.
+
+const TOP_HERTZ = 4000;
+
+/** @type {Record<string, string>} */
+const ADVICE = {
+  NotAllowedError: "The microphone is blocked. Allow it for this site in the browser's settings.",
+  NotFoundError: "No microphone was found. Plug one in, or drop a file.",
+  NotReadableError: "The microphone is in use by another program.",
+};
+
+export const NEEDS_HTTPS =
+  "Browsers open the microphone only over HTTPS. Start earmark serve with --cert and --key. Files still work.";
+
+/**
+ * @param {Float32Array[]} blocks
+ * @param {number} rate
+ */
+function wav(blocks, rate) {
+  const bytes = blocks.reduce((sum, block) => sum + block.byteLength, 0);
+  /** @param {number[]} values */
+  const words = (...values) => new Uint32Array(values);
+  const floatMono = 3 | (1 << 16);
+  const frameBytesAndBits = 4 | (32 << 16);
+  const header = ["RIFF", words(36 + bytes), "WAVEfmt ", words(16, floatMono, rate, 4 * rate, frameBytesAndBits)];
+  return new File([...header, "data", words(bytes), ...blocks], "microphone.wav");
+}
+
+/**
+ * @param {HTMLCanvasElement} canvas
+ * @param {AnalyserNode} analyser
+ */
+function drawColumn(canvas, analyser) {
+  const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  const levels = new Uint8Array(analyser.frequencyBinCount);
+  analyser.getByteFrequencyData(levels);
+  const bins = (TOP_HERTZ / analyser.context.sampleRate) * analyser.fftSize;
+  pen.drawImage(canvas, -3, 0);
+  for (let y = 0; y < canvas.height; y++) {
+    const level = levels[Math.floor((1 - (y + 1) / canvas.height) * bins)] / 255;
+    pen.fillStyle = `hsl(${270 + 140 * level} 85% ${75 * level ** 1.5}%)`;
+    pen.fillRect(canvas.width - 3, y, 3, 1);
+  }
+}
+
+/** @param {HTMLCanvasElement} canvas */
+export async function record(canvas) {
+  if (!isSecureContext) throw new Error(NEEDS_HTTPS);
+  const context = new AudioContext();
+  // These filters are made for speech, and remove the music.
+  const audio = { echoCancellation: false, noiseSuppression: false, autoGainControl: false };
+  const stream = await navigator.mediaDevices.getUserMedia({ audio }).catch((error) => {
+    context.close();
+    throw new Error(ADVICE[error.name] ?? error.message);
+  });
+  await context.audioWorklet.addModule("tap.js");
+  const tap = new AudioWorkletNode(context, "tap", { channelCount: 1, channelCountMode: "explicit" });
+  const analyser = new AnalyserNode(context, { fftSize: 4096, smoothingTimeConstant: 0, maxDecibels: -25 });
+  context.createMediaStreamSource(stream).connect(analyser).connect(tap).connect(context.destination);
+  await context.resume();
+
+  /** @type {Float32Array[]} */
+  const blocks = [];
+  tap.port.onmessage = ({ data }) => blocks.push(data);
+  canvas.getContext("2d")?.clearRect(0, 0, canvas.width, canvas.height);
+  const drawing = setInterval(() => drawColumn(canvas, analyser), 25);
+  const seconds = () => (blocks.length * (blocks[0]?.length ?? 0)) / context.sampleRate;
+  return {
+    seconds,
+    silent: () => blocks.every((block) => block.every((sample) => sample === 0)),
+    /** @param {number} length seconds */
+    latest: (length) => wav(blocks.slice(-Math.ceil((blocks.length * length) / seconds())), context.sampleRate),
+    stop() {
+      clearInterval(drawing);
+      for (const track of stream.getTracks()) track.stop();
+      context.close();
+    },
+  };
+}
