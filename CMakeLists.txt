@@ -17,3 +17,12 @@ include(cmake/parts.cmake)
 include(cmake/dependencies.cmake)
 
 add_subdirectory(src)
+include(cmake/install.cmake)
+
+if(EARMARK_TOOLS)
+  add_subdirectory(tools)
+endif()
+if(EARMARK_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

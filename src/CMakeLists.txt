@@ -23,16 +23,28 @@ earmark_part(index SOURCES index.cpp memory_table.cpp page_cache.cpp segment.cpp
 
 earmark_part(match
   SOURCES clip_keys.cpp evidence.cpp explanation.cpp follower.cpp matching_keys.cpp salience.cpp search.cpp
-          sketch.cpp surface.cpp trail.cpp verify.cpp vote.cpp
+          sketch.cpp surface.cpp tally.cpp trail.cpp verify.cpp vote.cpp
   USES index)
 # Nothing that the network computes is stored, so it may round differently from one processor to another.
 set_source_files_properties(match/salience.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 
 earmark_part(library
-  SOURCES api.cpp check.cpp collection.cpp duplicates.cpp identifier.cpp indexer.cpp merge.cpp presence.cpp
-          removal.cpp repair.cpp scanner.cpp stats.cpp
+  SOURCES check.cpp collection.cpp duplicates.cpp identifier.cpp indexer.cpp merge.cpp presence.cpp
+          removal.cpp repair.cpp scanner.cpp stats.cpp api.cpp
   USES audio match)
 set_source_files_properties(library/api.cpp PROPERTIES COMPILE_DEFINITIONS EARMARK_VERSION="${PROJECT_VERSION}")
+
+# The public library exports include/earmark and nothing else.
+add_library(earmark SHARED library/api.cpp)
+add_library(earmark::earmark ALIAS earmark)
+target_link_libraries(earmark PRIVATE earmark_library)
+target_include_directories(earmark PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(earmark PUBLIC cxx_std_20)
+target_link_options(earmark PRIVATE LINKER:--exclude-libs,ALL)
+set_target_properties(earmark PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+add_dependencies(earmark earmark_ffmpeg_module)
 
 if(NOT EARMARK_PROGRAM)
   return()

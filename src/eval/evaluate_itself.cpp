@@ -197,10 +197,10 @@ class Examiner {
     const std::optional<FileRow> file = session->store.catalogue().file(best.song.id);
     if (!file) return std::nullopt;
     if (file->song == song) return song;
-    const auto original = session->index.peaks(song);
-    const auto other = session->index.peaks(file->song);
+    const Peaks original = session->index.peaks(song);
+    const Peaks other = session->index.peaks(file->song);
     const Alignment found{file->song, best.offset * kFramesPerSecond, best.tempo, best.pitch};
-    const bool same = same_recording(to_frames(seconds), *original, {song, offset * kFramesPerSecond}, *other, found);
+    const bool same = same_recording(to_frames(seconds), original, {song, offset * kFramesPerSecond}, other, found);
     return same ? std::optional(file->song) : std::nullopt;
   }
 

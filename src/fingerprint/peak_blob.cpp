@@ -9,11 +9,25 @@
 
 #include "fingerprint/peak_blob.h"
 
+#include <bit>
+#include <cstring>
+
+#include "support/simd.h"
+
 namespace earmark {
 namespace {
 
 constexpr Frames kMostGap = 15;
 constexpr Frames kMostSkip = 127;
+
+uint16_t word_at(std::string_view bytes, size_t at) {
+  static_assert(std::endian::native == std::endian::little);
+  uint16_t word = 0;
+  std::memcpy(&word, &bytes[at], sizeof word);
+  return word;
+}
+
+uint16_t frames_in(uint16_t word) { return word <= kMostSkip ? word : word & kMostGap; }
 
 }  // namespace
 
@@ -37,24 +51,28 @@ std::string encode_peaks(std::span<const Peak> peaks) {
   return bytes;
 }
 
-std::optional<Peaks> decode_peaks(std::string_view bytes) {
+std::optional<Peaks> decode_peaks(std::string_view bytes, Frames begin, Frames end) {
   if (bytes.size() % 2 != 0) return std::nullopt;
-  Peaks peaks(bytes.size() / 2);
-  size_t count = 0;
   int64_t time = 0;
-  for (size_t at = 0; at < bytes.size(); at += 2) {
-    const int word = static_cast<uint8_t>(bytes[at]) | static_cast<uint8_t>(bytes[at + 1]) << 8;
-    const int bin = word >> 7;
-    if (bin < kLowestBin || bin > kHighestBin) {
-      if (bin != 0) return std::nullopt;
-      time += word;
-      continue;
+  vectorised([&] {  // most of a song is skipped when a clip is verified
+    constexpr size_t kStrideBytes = 256;
+    for (; bytes.size() >= kStrideBytes; bytes.remove_prefix(kStrideBytes)) {
+      uint16_t frames = 0;
+      for (size_t at = 0; at < kStrideBytes; at += 2) frames += frames_in(word_at(bytes, at));
+      if (time + frames >= begin) break;
+      time += frames;
     }
-    time += word & kMostGap;
-    peaks[count++] = {static_cast<Frames>(time), static_cast<uint16_t>(bin), static_cast<uint8_t>(word >> 4 & 7)};
+  });
+  Peaks peaks;
+  peaks.reserve(std::min<size_t>(bytes.size() / 2, static_cast<size_t>(std::max(end - time, int64_t{0}))));
+  for (size_t at = 0; at < bytes.size(); at += 2) {
+    const uint16_t word = word_at(bytes, at);
+    const auto bin = static_cast<uint16_t>(word >> 7U);
+    time += frames_in(word);
+    if (time > to_frames(kLongestSongSeconds + 1) || (bin != 0 && (bin < kLowestBin || bin > kHighestBin))) return std::nullopt;
+    if (time >= end) break;
+    if (bin != 0 && time >= begin) peaks.push_back({static_cast<Frames>(time), bin, static_cast<uint8_t>(word >> 4U & 7U)});
   }
-  if (time > to_frames(kLongestSongSeconds + 1)) return std::nullopt;
-  peaks.resize(count);
   return peaks;
 }
 

@@ -13,7 +13,8 @@ constexpr double kLongestSongSeconds = 12 * 3600;
 
 std::string encode_peaks(std::span<const Peak> peaks);
 
-/// Nothing if `bytes` are not what `encode_peaks` writes for a song within the limit.
-std::optional<Peaks> decode_peaks(std::string_view bytes);
+/// The peaks from time `begin` up to `end`. Nothing if the words that it reads are not what
+/// `encode_peaks` writes for a song within the limit.
+std::optional<Peaks> decode_peaks(std::string_view bytes, Frames begin = 0, Frames end = INT32_MAX);
 
 }  // namespace earmark

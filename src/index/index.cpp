@@ -7,7 +7,7 @@ namespace earmark {
 namespace {
 
 constexpr size_t kPageCacheBytes = 12 << 20;
-constexpr size_t kMostCachedPeaks = 1'200'000;
+constexpr size_t kBlobCacheBytes = 4 << 20;
 
 }  // namespace
 
@@ -37,17 +37,18 @@ double Index::hours() const {
   return to_seconds(cells * kCellFrames) / 3600;
 }
 
-std::shared_ptr<const Peaks> Index::peaks(SongId song) {
+Peaks Index::peaks(SongId song, Frames begin, Frames end) {
   const auto key = static_cast<uint64_t>(song);
-  if (const auto* const cached = peaks_.find(key)) return *cached;
-  auto peaks = std::make_shared<const Peaks>(peaks_of(store_, song));
-  if (cached_peaks_ > kMostCachedPeaks) {
-    peaks_.clear();
-    cached_peaks_ = 0;
+  const std::string* blob = blobs_.find(key);
+  if (blob == nullptr) {
+    if (blob_bytes_ > kBlobCacheBytes) {
+      blobs_.clear();
+      blob_bytes_ = 0;
+    }
+    blob = blobs_.insert(key, store_.catalogue().peaks(song)).first;
+    blob_bytes_ += blob->size() + sizeof *blob;
   }
-  cached_peaks_ += peaks->size() + 1;
-  peaks_.insert(key, peaks);
-  return peaks;
+  return decode_stored(store_, song, *blob, begin, end);
 }
 
 }  // namespace earmark

@@ -23,7 +23,8 @@ class Index {
   /// The length of all the tables' lines, which is a little more than that of the songs.
   [[nodiscard]] double hours() const;
 
-  std::shared_ptr<const Peaks> peaks(SongId song);
+  /// A song's peaks from time `begin` up to `end`.
+  Peaks peaks(SongId song, Frames begin = 0, Frames end = INT32_MAX);
 
  private:
   Store& store_;
@@ -31,8 +32,8 @@ class Index {
   std::optional<int64_t> revision_;
   PageCache pages_;
   std::vector<std::unique_ptr<Chains>> tables_;
-  hashing::ChainedDictionary<uint64_t, std::shared_ptr<const Peaks>> peaks_;
-  size_t cached_peaks_ = 0;
+  hashing::ChainedDictionary<uint64_t, std::string> blobs_;
+  size_t blob_bytes_ = 0;
 };
 
 }  // namespace earmark

@@ -15,7 +15,7 @@ constexpr Frames kCellFrames = 4;
 /// Songs start on a multiple of this, and this many empty cells precede each one. So a clip that begins
 /// before its song still votes inside that song's stretch of the line.
 constexpr Position kBlockCells = 256;
-/// About 600 hours. It bounds the memory of a vote, and the size of one merge.
+/// About 600 hours. It bounds the size of one merge.
 constexpr Position kMostCells = 1U << 25U;
 
 /// Which song lies where.
@@ -32,6 +32,7 @@ class Layout {
   Position add(SongId song, Position blocks, bool removed = false) {
     const Position begin = cells();
     stretches_.push_back({song, begin, begin + blocks * kBlockCells, removed});
+    has_removed_ |= removed;
     return begin + kBlockCells;
   }
 
@@ -45,10 +46,12 @@ class Layout {
   }
 
   [[nodiscard]] Position cells() const { return stretches_.empty() ? 0 : stretches_.back().end; }
+  [[nodiscard]] bool has_removed() const { return has_removed_; }
   [[nodiscard]] const std::vector<Stretch>& stretches() const { return stretches_; }
 
  private:
   std::vector<Stretch> stretches_;
+  bool has_removed_ = false;
 };
 
 }  // namespace earmark

@@ -31,7 +31,7 @@ class PageCache {
   size_t most_pages_;
   std::vector<Page> pages_;
   size_t oldest_ = 0;
-  hashing::ChainedDictionary<uint64_t, size_t, hashing::UniversalHash> places_;
+  hashing::ChainedDictionary<uint64_t, size_t> places_;
   std::string joined_;
 };
 

@@ -147,4 +147,14 @@ void SegmentWriter::finish() {
   table_.finish(id_, encode(header_), songs);
 }
 
+void write_segment(SegmentTable segments, MemoryTable& table) {
+  SegmentWriter writer(segments, table.layout(), table.records());
+  std::vector<Position> chain;
+  for (const KeyHash hash : table.hashes()) {
+    table.read(hash, chain);
+    for (const Position position : chain) writer.add(hash, position);
+  }
+  writer.finish();
+}
+
 }  // namespace earmark

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "index/chains.h"
+#include "index/memory_table.h"
 #include "index/page_cache.h"
 
 namespace earmark {
@@ -76,5 +76,8 @@ class SegmentWriter {
   std::string unwritten_;
   uint32_t pages_written_ = 0;
 };
+
+/// Writes the table out as a new segment, inside the caller's transaction.
+void write_segment(SegmentTable segments, MemoryTable& table);
 
 }  // namespace earmark

@@ -20,11 +20,12 @@ Settings settings_of(Store& store) {
   return settings;
 }
 
-Peaks peaks_of(Store& store, SongId song) {
-  std::optional<Peaks> peaks;
-  store.catalogue().with_peaks(song, [&](std::string_view bytes) { peaks = decode_peaks(bytes); });
-  if (!peaks) fail_damaged(store.path(), fmt::format("the peaks of song {} are missing or make no sense", song));
+Peaks decode_stored(const Store& store, SongId song, std::string_view blob, Frames begin, Frames end) {
+  std::optional<Peaks> peaks = decode_peaks(blob, begin, end);
+  if (!peaks) fail_damaged(store.path(), fmt::format("the peaks of song {} make no sense", song));
   return std::move(*peaks);
 }
+
+Peaks peaks_of(Store& store, SongId song) { return decode_stored(store, song, store.catalogue().peaks(song), 0, INT32_MAX); }
 
 }  // namespace earmark

@@ -32,13 +32,7 @@ bool write_waiting_songs(Store& store) {
     if (table.records() > 2 * kMostWaitingRecords || table.layout().cells() > kMostCells / 2) break;
   }
   if (table.layout().stretches().empty()) return false;
-  SegmentWriter writer(store.segments(), table.layout(), table.records());
-  std::vector<Position> chain;
-  for (const KeyHash hash : table.hashes()) {
-    table.read(hash, chain);
-    for (const Position position : chain) writer.add(hash, position);
-  }
-  writer.finish();
+  write_segment(store.segments(), table);
   transaction.commit();
   return true;
 }

@@ -4,18 +4,27 @@
 #include <functional>
 
 #include "support/simd.h"
-#include "support/knob.h"
 
 namespace earmark {
 namespace {
 
-#define kSummitsPerSecond KNOB("SUMMITS", 120)
-#define kLeastSalience KNOB("LEASTSAL", 0)
+constexpr double kSummitsPerSecond = 120;
+constexpr double kLeastSummits = 360;
+/// Salience knows nothing of how often a song has a peak in a bin at all, and low bins have many more.
+constexpr float kLowBinBonus = 0.65F;
+/// Past about this promise a peak is simply there, and more is no reason to spend every pair on it.
+constexpr float kPromiseCeiling = 3;
+/// A song pairs near peaks more often than far ones. These are the tolls at the greatest reach.
+constexpr float kTimeToll = 1;
+constexpr float kBinToll = 0.5F;
+/// For asking a Δt in the neighbouring step, from the edge of its own step and from the middle.
+constexpr float kEdgeToll = 0.5F;
+constexpr float kMiddleToll = 1.2F;
 constexpr float kTopRankPromise = 6;
 
 struct Summit {
   Peak peak;
-  float salience;
+  float promise;
 };
 
 template <class T, class Value>
@@ -35,9 +44,8 @@ std::vector<Summit> summits_of(std::span<const Row> salience) {
     const Row& before = salience[time >= kReach ? time - kReach : time];
     const Row& after = salience[std::min(time + kReach, salience.size() - 1)];
     std::array<uint8_t, kBins> stands_out;
-    const float least=kLeastSalience;
     vectorised([&] {
-      for (size_t bin = 0; bin < kBins; ++bin) stands_out[bin] = now[bin] >= larger(larger(before[bin], after[bin]), least) ? 1 : 0;
+      for (size_t bin = 0; bin < kBins; ++bin) stands_out[bin] = now[bin] >= larger(larger(before[bin], after[bin]), 0.0F) ? 1 : 0;
     });
     for (uint16_t bin = kLowestBin; bin <= kHighestBin; ++bin) {
       if (stands_out[bin] == 0) continue;
@@ -45,12 +53,13 @@ std::vector<Summit> summits_of(std::span<const Row> salience) {
       const float curve = 2 * now[bin] - before[bin] - after[bin];
       // The top of the parabola through the three points, to the nearest frame.
       const Frames nudge = 2 * std::abs(lean) > curve && time >= kReach ? (lean > 0 ? 1 : -1) : 0;
-      summits.push_back({{static_cast<Frames>(time) + nudge, bin, 0}, now[bin] - KNOB("FP",0.7)*std::log(std::max<float>(bin,KNOB("FK",40))/100.f)});
+      const float bonus = kLowBinBonus * std::log(100 / std::max<float>(bin, 40));
+      summits.push_back({{static_cast<Frames>(time) + nudge, bin, 0}, now[bin] + bonus});
     }
   }
   const double seconds = to_seconds(static_cast<double>(salience.size()));
-  keep_best(summits, static_cast<size_t>(kSummitsPerSecond * std::max(seconds, (double)KNOB("MINSEC",3))), &Summit::salience);
-  for (auto& s : summits) s.salience = KNOB("CAP",100)*std::tanh(s.salience/KNOB("CAP",100));
+  keep_best(summits, static_cast<size_t>(std::max(kSummitsPerSecond * seconds, kLeastSummits)), &Summit::promise);
+  for (Summit& summit : summits) summit.promise = kPromiseCeiling * std::tanh(summit.promise / kPromiseCeiling);
   std::ranges::sort(summits, {}, [](const Summit& summit) { return summit.peak.time * kBins + summit.peak.bin; });
   return summits;
 }
@@ -73,9 +82,10 @@ std::vector<ClipPair> dense_pairs(std::span<const Row> salience, size_t count) {
     for (auto second = first + 1; second != summits.end(); ++second) {
       const Frames delta = second->peak.time - first->peak.time;
       if (delta > kMostDelta) break;
-      if (can_pair(second->peak.bin - first->peak.bin, delta)) {
-        pairs.push_back({{first->peak, second->peak}, (1-KNOB("ASYM",0))*first->salience + (1+KNOB("ASYM",0))*second->salience - KNOB("DTP",1)*delta/kMostDelta - KNOB("DFP",0.5)*std::abs(second->peak.bin - first->peak.bin)/127});
-      }
+      const int gap = std::abs(second->peak.bin - first->peak.bin);
+      if (!can_pair(gap, delta)) continue;
+      const float toll = kTimeToll / kMostDelta * static_cast<float>(delta) + kBinToll / kMostBinGap * static_cast<float>(gap);
+      pairs.push_back({{first->peak, second->peak}, first->promise + second->promise - toll});
     }
   }
   keep_best(pairs, count, &ClipPair::promise);
@@ -101,7 +111,7 @@ std::vector<Probe> probes_for(std::span<const ClipPair> pairs, double tempo, dou
     const Frames place = (delta - kLeastDelta) % kDeltaStep;
     const bool at_edge = place == 0 || place == kDeltaStep - 1;
     ask(delta, promise);
-    ask(delta + (place < kDeltaStep / 2 ? -2 : 2), promise - (at_edge ? KNOB("NB1",0.5F) : KNOB("NB2",1.2F)));
+    ask(delta + (place < kDeltaStep / 2 ? -2 : 2), promise - (at_edge ? kEdgeToll : kMiddleToll));
   }
   return probes;
 }

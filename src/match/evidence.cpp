@@ -100,7 +100,8 @@ double log_odds(const Evidence& evidence, Effort effort) {
   const auto* weights = &kSalienceModel;
   if (effort == Effort::sparse) weights = &kContrastModel;
   if (effort == Effort::counts) weights = &kCountsModel;
-  return std::inner_product(weights->begin(), weights->end(), evidence.features().begin(), 0.0);
+  const auto features = evidence.features();
+  return std::inner_product(features.begin(), features.end(), weights->begin(), 0.0);
 }
 
 bool same_recording(Frames clip_frames, std::span<const Peak> one, const Alignment& on_one,

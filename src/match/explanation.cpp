@@ -20,10 +20,10 @@ Explanation explain(Index& index, std::span<const Spectrum> spectra, std::span<c
   drop_repeats(explanation.peaks);
   if (!best) return explanation;
 
-  const auto song = index.peaks(best->song);
+  const Peaks song = index.peaks(best->song);
   const auto frames = static_cast<Frames>(spectra.size());
   const int fan_out = index.settings().fan_out;
-  for (const SharedKey& key : agreeing_keys(pairs, frames, *song, fan_out, *best)) {
+  for (const SharedKey& key : agreeing_keys(pairs, frames, song, fan_out, *best)) {
     const Pair& pair = pairs[key.clip_pair].pair;
     explanation.matching.insert(explanation.matching.end(), {pair.first, pair.second});
   }
@@ -33,9 +33,9 @@ Explanation explain(Index& index, std::span<const Spectrum> spectra, std::span<c
   constexpr double kStep = Explanation::kStep;
   const double first = best->offset - kStep * (std::ceil(std::max(best->offset, 0.0) / kStep) + 0.5);
   explanation.first_offset = to_seconds(first);
-  explanation.histogram.resize(static_cast<size_t>((song->back().time - first) / kStep) + 1);
+  explanation.histogram.resize(static_cast<size_t>((song.back().time - first) / kStep) + 1);
   std::vector<uint32_t> last_counted(explanation.histogram.size(), UINT32_MAX);
-  std::vector<SharedKey> keys = shared_keys(pairs, *song, fan_out, *best);
+  std::vector<SharedKey> keys = shared_keys(pairs, song, fan_out, *best);
   std::ranges::sort(keys, {}, &SharedKey::song_pair);
   for (const SharedKey& key : keys) {
     if (key.offset < first) continue;

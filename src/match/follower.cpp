@@ -131,7 +131,7 @@ void Follower::search_underneath(Index& index, Voter& voter, Span span) {
   // A song that merely shares a part with the playing one adds nothing to what is heard.
   constexpr double kMostSharedPeaks = 0.3;
   const auto frames = static_cast<Frames>(span.length());
-  const Peaks found = best.front().alignment.projected(*index.peaks(best.front().alignment.song), frames);
+  const Peaks found = best.front().alignment.projected(index.peaks(best.front().alignment.song), frames);
   for (const Track& track : tracks_) {
     const Alignment playing = track.alignment.advanced(static_cast<double>(span.begin));
     if (shared_peaks(found, playing.projected(*track.peaks, frames)) > kMostSharedPeaks) return;
@@ -142,7 +142,7 @@ void Follower::search_underneath(Index& index, Voter& voter, Span span) {
 /// Makes the candidate a track, or part of one. Returns where it is heard.
 Span Follower::admit(Index& index, const Candidate& candidate, Span searched) {
   Track found;
-  found.peaks = index.peaks(candidate.alignment.song);
+  found.peaks = std::make_shared<const Peaks>(index.peaks(candidate.alignment.song));
   found.alignment = candidate.alignment.advanced(static_cast<double>(-searched.begin));
   found.span = trail_.extent(found.line(), searched);
   const Span heard{std::max(found.span.begin, searched.begin), std::min(found.span.end, searched.end)};

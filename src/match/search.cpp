@@ -3,20 +3,21 @@
 #include "fingerprint/peak_picker.h"
 #include "match/matching_keys.h"
 #include "match/salience.h"
-#include "support/knob.h"
 
 namespace earmark {
 namespace {
 
-constexpr Budget kSparseBudget{4'000, 400'000, 12};
-#define kDenseBudget Budget{(size_t)KNOB("DL",120'000), (size_t)KNOB("DR",30'000'000), (size_t)(KNOB("DP",150))}
-/// For each of the factors tried.
-#define kRescaledBudget Budget{(size_t)KNOB("RL",800), (size_t)KNOB("RR",150'000), 3}
-#define kRescaledProposals (size_t)KNOB("RP",100)
-#define kDensePairsPerSecond KNOB("PAIRS",2000)
+constexpr Budget kSparseBudget{2'400, 300'000, 8};
+constexpr Budget kDenseBudget{200'000, 8'000'000, 150};
+constexpr Budget kRescaledBudget{3'000, 130'000, 3};
+constexpr double kDensePairsPerSecond = 2000;
+/// A short clip needs every chance, and costs little.
+constexpr double kLeastDensePairs = 10'000;
+constexpr size_t kRescaledPairs = 600;
+constexpr size_t kRescaledProposals = 200;
 
 // Half a step moves a high peak by less than a bin, and a clip's end by about a cell.
-#define kPitchStep KNOB("PSTEP",0.004)
+constexpr double kPitchStep = 0.004;
 constexpr double kTempoStep = 0.015;
 
 constexpr size_t kRefined = 3;
@@ -47,9 +48,10 @@ std::vector<Candidate> Search::attempt(Effort effort) {
   verify_all(propose(effort), effort);
   std::vector<Candidate> candidates;
   for (const Fit& fit : std::span(fits_).first(std::min(fits_.size(), options_.top))) {
-    candidates.push_back(judge(fit, effort));
+    Candidate candidate = judge(fit, effort);
     // The order is the verifier's, and confidence must not contradict it.
-    candidates.back().log_odds = std::min(candidates.back().log_odds, candidates[candidates.size() - std::min<size_t>(candidates.size(), 2)].log_odds);
+    if (!candidates.empty()) candidate.log_odds = std::min(candidate.log_odds, candidates.back().log_odds);
+    candidates.push_back(candidate);
   }
   return candidates;
 }
@@ -64,42 +66,40 @@ void Search::prepare(Effort effort) {
     pairs_ = sparse_pairs(peaks_of(spectra_, index_.settings().density), index_.settings().fan_out);
     surface_.emplace(contrast(spectra_));
   } else if (effort != Effort::rescaled) {
-    // A short clip needs every chance, and costs little.
-    const double seconds = std::max(to_seconds(frames_), (double)KNOB("MINP",5.0));
-    pairs_ = dense_pairs(salience_rows(), static_cast<size_t>(kDensePairsPerSecond * seconds));
+    const double count = std::max(kDensePairsPerSecond * to_seconds(frames_), kLeastDensePairs);
+    pairs_ = dense_pairs(salience_rows(), static_cast<size_t>(count));
     surface_.emplace(salience_rows());
   }
+}
+
+/// More songs put more chance matches ahead of the right one, so more proposals are verified.
+size_t Search::for_this_library(size_t proposals) const {
+  return static_cast<size_t>(static_cast<double>(proposals) * std::clamp(std::sqrt(index_.hours() / 6), 1.0, 6.0));
 }
 
 std::vector<Proposal> Search::propose(Effort effort) {
   if (effort == Effort::rescaled) return propose_rescaled();
   Budget budget = effort == Effort::sparse ? kSparseBudget : kDenseBudget;
-  // More songs put more chance matches ahead of the right one.
-  if (effort == Effort::dense) {
-    budget.proposals = static_cast<size_t>(static_cast<double>(budget.proposals) * std::clamp(std::sqrt(index_.hours() / 6), 1.0, 12.0));
-  }
+  if (effort == Effort::dense) budget.proposals = for_this_library(budget.proposals);
   budget.proposals = std::max(budget.proposals, 4 * options_.top);
-  std::vector<Proposal> proposals = voter_.vote(pairs_, 1, 1, budget);
+  std::vector<Proposal> proposals = voter_.vote(pairs_, std::array{Scaling()}, budget);
   for (const Fit& earlier : std::exchange(fits_, {})) proposals.push_back({earlier.alignment, 0});
   return proposals;
 }
 
 std::vector<Proposal> Search::propose_rescaled() {
-  std::vector<Proposal> proposals;
-  const auto vote = [&](double tempo, double pitch) {
-    const std::vector<Proposal> more = voter_.vote(pairs_, tempo, pitch, kRescaledBudget);
-    proposals.insert(proposals.end(), more.begin(), more.end());
-  };
+  std::vector<Scaling> scalings;
   for (const int sign : {-1, 1}) {
     for (int step = 1; step * kPitchStep <= kMostChange; ++step) {
       const double factor = 1 + sign * step * kPitchStep;
-      vote(factor, factor);
-      if (step * kPitchStep > kTempoStep / 2) vote(1, factor);
+      scalings.push_back({factor, factor});
+      if (step * kPitchStep > kTempoStep / 2) scalings.push_back({1, factor});
     }
-    for (int step = 1; step * kTempoStep <= kMostChange; ++step) vote(1 + sign * step * kTempoStep, 1);
+    for (int step = 1; step * kTempoStep <= kMostChange; ++step) scalings.push_back({1 + sign * step * kTempoStep, 1});
   }
-  std::ranges::stable_sort(proposals, std::greater(), &Proposal::votes);
-  proposals.resize(std::min(proposals.size(), kRescaledProposals * index_.tables().size()));
+  const auto strongest = std::span(pairs_).first(std::min(pairs_.size(), kRescaledPairs));
+  std::vector<Proposal> proposals = voter_.vote(strongest, scalings, kRescaledBudget);
+  proposals.resize(std::min(proposals.size(), for_this_library(kRescaledProposals)));
   return proposals;
 }
 
@@ -108,7 +108,7 @@ void Search::verify_all(std::span<const Proposal> proposals, Effort effort) {
     const Alignment& guess = proposal.alignment;
     if (options_.left_out && options_.left_out(guess.song)) continue;
     if (effort != Effort::counts) {
-      fits_.push_back(verify(*surface_, *index_.peaks(guess.song), guess));
+      fits_.push_back(verify(*surface_, peaks_around(guess), guess));
     } else if (fits_.size() < 4 * kField + options_.top) {
       fits_.push_back({guess, count_keys(guess)});
     }
@@ -117,7 +117,7 @@ void Search::verify_all(std::span<const Proposal> proposals, Effort effort) {
   if (effort == Effort::counts || options_.exact_speed) return;
   for (size_t i = 0; i < std::min(fits_.size(), kRefined); ++i) {
     if (i > 0 && fits_[i].z < fits_[0].z / 2) break;
-    fits_[i] = refine(*surface_, *index_.peaks(fits_[i].alignment.song), fits_[i]);
+    fits_[i] = refine(*surface_, peaks_around(fits_[i].alignment), fits_[i]);
   }
   keep_best_of_each_song();
 }
@@ -128,25 +128,31 @@ void Search::keep_best_of_each_song() {
   std::erase_if(fits_, [&](const Fit& fit) { return !seen.insert(static_cast<uint64_t>(fit.alignment.song)); });
 }
 
+/// With room for the alignment to be refined.
+Peaks Search::peaks_around(const Alignment& alignment) {
+  const Frames room = kMostDelta + frames_ / 4;
+  return index_.peaks(alignment.song, static_cast<Frames>(alignment.offset) - room, static_cast<Frames>(alignment.song_time(frames_)) + room);
+}
+
 float Search::count_keys(const Alignment& alignment) {
   return static_cast<float>(
-      agreeing_keys(pairs_, frames_, *index_.peaks(alignment.song), index_.settings().fan_out, alignment).size());
+      agreeing_keys(pairs_, frames_, peaks_around(alignment), index_.settings().fan_out, alignment).size());
 }
 
 Candidate Search::judge(const Fit& fit, Effort effort) {
-  const auto peaks = index_.peaks(fit.alignment.song);
+  const Peaks peaks = peaks_around(fit.alignment);
   Evidence evidence;
   evidence.z = fit.z;
   evidence.keys = effort == Effort::counts ? fit.z : count_keys(fit.alignment);
   evidence.seconds = static_cast<float>(to_seconds(frames_));
   evidence.library_hours = static_cast<float>(index_.hours());
-  if (effort != Effort::counts) examine(*surface_, *peaks, fit, evidence);
+  if (effort != Effort::counts) examine(*surface_, peaks, fit, evidence);
 
   std::vector<float> others;
   for (auto other = fits_.begin(); other != fits_.end() && others.size() < kField; ++other) {
     const SongId song = other->alignment.song;
     if (song == fit.alignment.song) continue;
-    if (!same_recording(frames_, *peaks, fit.alignment, *index_.peaks(song), other->alignment)) {
+    if (!same_recording(frames_, peaks, fit.alignment, peaks_around(other->alignment), other->alignment)) {
       others.push_back(other->merit());
     }
   }

@@ -54,9 +54,11 @@ class Search {
   void prepare(Effort effort);
   std::vector<Proposal> propose(Effort effort);
   std::vector<Proposal> propose_rescaled();
+  [[nodiscard]] size_t for_this_library(size_t proposals) const;
   void verify_all(std::span<const Proposal> proposals, Effort effort);
   void keep_best_of_each_song();
   Candidate judge(const Fit& fit, Effort effort);
+  Peaks peaks_around(const Alignment& alignment);
   float count_keys(const Alignment& alignment);
 
   Index& index_;

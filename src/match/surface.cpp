@@ -3,7 +3,6 @@
 #include <numeric>
 
 #include "support/simd.h"
-#include "support/knob.h"
 
 namespace earmark {
 

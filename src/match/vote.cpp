@@ -3,54 +3,49 @@
 #include <functional>
 #include <numeric>
 
-#include "hashing/open_table.h"
-#include "support/simd.h"
-#include "support/knob.h"
-
 namespace earmark {
 namespace {
 
-/// With fewer records than one for this many cells, a hash table of votes beats clearing the whole line.
-#define kCellsPerSparseRecord KNOB("CPS", 150)
-constexpr size_t kLeastProposalsPerTable = 3;
-constexpr int kHeaviestVote = 12;
+constexpr size_t kLeastProposalsPerTable = 2;
+/// Bounds the tally's memory.
+constexpr double kMostRecordsPerTable = 5e6;
+/// A table with fewer records mostly stays in the cache, so a look-up in it costs less.
+constexpr double kRecordsOfALargeTable = 2e7;
+/// The chains that music asks for are longer than the mean, but not this many times longer.
+constexpr double kMostSkew = 50;
 
 /// A key's vote: more for a promising one, less for one whose chain is longer than the table's mean.
-uint8_t weight_of(float promise, float rarity) {
-  const float weight = KNOB("W0",4) + KNOB("WP",0.5) * promise + KNOB("WR",0.7) * rarity;
-  return static_cast<uint8_t>(std::clamp(static_cast<int>(weight), 1, kHeaviestVote));
+unsigned weight_of(float promise, float log_rarity) {
+  return static_cast<unsigned>(std::clamp(4 + 0.5F * promise + 0.7F * log_rarity, 1.0F, float{Tally::kHeaviestVote}));
 }
 
-/// Drops the probes that give the least for their records until the rest fit. Returns their records.
-double fit_to_budget(Chains& table, std::vector<Probe>& probes, double most_records) {
-  struct Offer {
-    float worth;
-    float records;
-  };
-  std::vector<Offer> offers;
-  offers.reserve(probes.size());
-  double records = 0;
+double mean_chain(const Chains& table) { return static_cast<double>(table.records()) / kKeyHashes; }
+
+/// Drops the probes that promise the least for their records, until the rest fit.
+std::vector<Probe> within_budget(Chains& table, const std::vector<Probe>& probes, double most_records) {
+  if (static_cast<double>(probes.size()) * mean_chain(table) * kMostSkew < most_records) return probes;
+  constexpr int kGrades = 256;
+  constexpr float kGradesPerUnit = 8;
+  std::array<double, kGrades> records_by_grade{};
+  std::vector<uint8_t> grades;
+  grades.reserve(probes.size());
   for (const Probe& probe : probes) {
     const float length = table.estimate(probe.hash);
-    offers.push_back({probe.promise, length});
-    records += length;
+    const float worth = probe.promise - std::log(length + 1);
+    grades.push_back(static_cast<uint8_t>(std::clamp(kGrades / 2.0F + kGradesPerUnit * worth, 0.0F, kGrades - 1.0F)));
+    records_by_grade[grades.back()] += length;
   }
-  if (records <= most_records) return records;
-
-  for (Offer& offer : offers) offer.worth = KNOB("BP",1)*offer.worth - std::log(offer.records + 1);
-  std::vector<uint32_t> order(probes.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, {}, [&](uint32_t i) { return offers[i].worth; });
-  for (auto worst = order.begin(); records > most_records && worst != order.end(); ++worst) {
-    records -= offers[*worst].records;
-    probes[*worst].hash = kKeyHashes;
+  int least = kGrades;
+  for (double records = 0; least > 0 && (records += records_by_grade[least - 1]) <= most_records;) --least;
+  std::vector<Probe> kept;
+  for (size_t i = 0; i < probes.size(); ++i) {
+    if (grades[i] >= least) kept.push_back(probes[i]);
   }
-  std::erase_if(probes, [](const Probe& probe) { return probe.hash == kKeyHashes; });
-  return records;
+  return kept;
 }
 
 /// In order of hash, look-ups walk through the pages once.
-void sort_by_hash(std::vector<Probe>& probes) {
+std::vector<Probe> sorted_by_hash(std::vector<Probe> probes) {
   constexpr unsigned kDigitBits = kKeyBits / 3;
   std::vector<Probe> sorted(probes.size());
   for (unsigned shift = 0; shift < kKeyBits; shift += kDigitBits) {
@@ -61,94 +56,52 @@ void sort_by_hash(std::vector<Probe>& probes) {
     for (const Probe& probe : probes) sorted[starts[digit(probe)]++] = probe;
     probes.swap(sorted);
   }
+  return probes;
 }
 
 }  // namespace
 
-template <class Count>
-void Voter::for_each_chain(Chains& table, std::span<const Probe> probes, Count count) {
-  const float mean_length = static_cast<float>(table.records()) / kKeyHashes + 1;
-  float rarity = 0;
+void Voter::cast(Chains& table, std::span<const Probe> probes) {
+  const auto usual_length = static_cast<float>(mean_chain(table) + 1);
+  tally_.start(table.layout());
+  float log_rarity = 0;
   for (size_t i = 0; i < probes.size(); ++i) {
     if (i == 0 || probes[i].hash != probes[i - 1].hash) {
       table.read(probes[i].hash, chain_);
-      if (!chain_.empty()) rarity = std::log(mean_length / static_cast<float>(chain_.size()));
+      if (!chain_.empty()) log_rarity = std::log(usual_length / static_cast<float>(chain_.size()));
     }
-    if (!chain_.empty()) count(probes[i].cell, weight_of(probes[i].promise, rarity));
+    tally_.add(chain_, probes[i].cell, weight_of(probes[i].promise, log_rarity));
   }
 }
 
-/// The best pair of neighbouring cells in each block: rounding and echo spread a match over two.
-std::vector<Voter::Score> Voter::vote_in(Chains& table, std::vector<Probe> probes, double most_records) {
-  const double records = fit_to_budget(table, probes, most_records);
-  const Position cells = table.layout().cells();
-  std::vector<Score> scores(cells / kBlockCells);
-
-  if (records * kCellsPerSparseRecord < cells) {
-    hashing::OpenTable<Position, uint16_t> votes(static_cast<size_t>(1.2 * records));
-    for_each_chain(table, probes, [&](Position cell, uint8_t weight) {
-      for (const Position position : chain_) {
-        if (position >= cell) votes[position - cell] += weight;
-      }
-    });
-    votes.for_each([&](Position cell, uint32_t sum) {
-      if (const uint16_t* const next = votes.find(cell + 1)) sum += *next;
-      Score& best = scores[cell / kBlockCells];
-      if (sum > best.votes || (sum == best.votes && cell < best.cell)) best = {cell, sum};
-    });
-    return scores;
-  }
-
-  line_.assign(cells + 1, 0);
-  uint8_t* const line = line_.data();
-  for_each_chain(table, probes, [&](Position cell, uint8_t weight) {
-    for (const Position position : chain_) {
-      if (position >= cell) line[position - cell] = static_cast<uint8_t>(std::min(line[position - cell] + weight, UINT8_MAX));
-    }
-  });
-  vectorised([&] {
-    for (Position block = 0; block < scores.size(); ++block) {
-      const uint8_t* const start = line + size_t{block} * kBlockCells;
-      uint32_t best = 0;  // the votes, and below them the cell, reversed so that the first wins a tie
-      for (uint32_t i = 0; i < kBlockCells; ++i) {
-        const uint32_t sum = start[i] == 0 ? 0 : uint32_t{start[i]} + start[size_t{i} + 1];
-        best = larger(best, sum * kBlockCells + (kBlockCells - 1 - i));
-      }
-      scores[block] = {block * kBlockCells + (kBlockCells - 1 - best % kBlockCells), best / kBlockCells};
-    }
-  });
-  return scores;
-}
-
-std::vector<Proposal> Voter::vote(std::span<const ClipPair> pairs, double tempo, double pitch, const Budget& budget) {
-  const auto& tables = index_.tables();
+std::vector<Proposal> Voter::vote(std::span<const ClipPair> pairs, std::span<const Scaling> scalings, const Budget& budget) {
   double all_records = 1;
-  double page_readers = 0;  // a small table stays in the cache, so a look-up in it costs less
-  for (const auto& table : tables) {
+  double large_tables = 0;
+  for (const auto& table : index_.tables()) {
     all_records += static_cast<double>(table->records());
-    page_readers += std::clamp(static_cast<double>(table->records()) / 2e7, 0.25, 1.0);
+    large_tables += std::clamp(static_cast<double>(table->records()) / kRecordsOfALargeTable, 0.25, 1.0);
   }
-  const auto affordable = static_cast<size_t>(static_cast<double>(budget.lookups) / std::max(page_readers, 1.0) / 2);
-  std::vector<Probe> probes = probes_for(pairs.first(std::min(pairs.size(), affordable)), tempo, pitch);
-  sort_by_hash(probes);
+  const auto affordable = static_cast<size_t>(static_cast<double>(budget.lookups) / std::max(large_tables, 1.0) / 2);
+  std::vector<std::vector<Probe>> probes;
+  for (const Scaling& scaling : scalings) {
+    probes.push_back(sorted_by_hash(probes_for(pairs.first(std::min(pairs.size(), affordable)), scaling.tempo, scaling.pitch)));
+  }
 
   std::vector<Proposal> proposals;
-  for (const auto& table : tables) {
+  for (const auto& table : index_.tables()) {  // one table at a time, while its directory is in the cache
     const double share = static_cast<double>(table->records()) / all_records;
-    std::vector<Score> scores = vote_in(*table, probes, share * static_cast<double>(budget.records));
-    for (const Layout::Stretch& stretch : table->layout().stretches()) {
-      if (stretch.removed) std::fill(&scores[stretch.begin / kBlockCells], scores.data() + stretch.end / kBlockCells, Score{});
-    }
+    const double most_records = std::min(share * static_cast<double>(budget.records), kMostRecordsPerTable);
     // Rarity is judged within a table, so each has its own quota.
     const auto quota = static_cast<size_t>(std::ceil(share * static_cast<double>(budget.proposals)));
-    const size_t kept = std::min(scores.size(), std::max(quota, kLeastProposalsPerTable));
-    std::ranges::partial_sort(scores, scores.begin() + static_cast<ptrdiff_t>(kept), std::greater(), &Score::votes);
-    for (const Score& score : std::span(scores).first(kept)) {
-      if (score.votes == 0) break;
-      const Layout::Stretch& stretch = table->layout().at(score.cell);
-      const double cell = static_cast<double>(score.cell) - (stretch.begin + kBlockCells);
-      // The middle of the two cells, plus the half cell that a record's time lost in rounding down.
-      proposals.push_back({{stretch.song, (cell + 1) * kCellFrames, tempo, pitch}, static_cast<float>(score.votes)});
+    for (size_t i = 0; i < scalings.size(); ++i) {
+      cast(*table, within_budget(*table, probes[i], most_records));
+      for (const Tally::Score& score : tally_.finish(std::max(quota, kLeastProposalsPerTable))) {
+        const Layout::Stretch& stretch = table->layout().at(score.cell);
+        const double cell = static_cast<double>(score.cell) - (stretch.begin + kBlockCells);
+        // The middle of the two cells, plus the half cell that a record's time lost in rounding down.
+        const Alignment alignment{stretch.song, (cell + 1) * kCellFrames, scalings[i].tempo, scalings[i].pitch};
+        proposals.push_back({alignment, static_cast<float>(score.votes)});
+      }
     }
   }
   std::ranges::stable_sort(proposals, std::greater(), &Proposal::votes);

@@ -3,14 +3,21 @@
 #include "index/index.h"
 #include "match/alignment.h"
 #include "match/clip_keys.h"
+#include "match/tally.h"
 
 namespace earmark {
 
-/// What a vote may cost, summed over the index's tables. It keeps a clip's time bounded in any library.
+/// What a vote may cost for each scaling, summed over the index's tables.
+/// It keeps a clip's time bounded in a library of any size.
 struct Budget {
   size_t lookups = 0;
   size_t records = 0;
   size_t proposals = 0;
+};
+
+struct Scaling {
+  double tempo = 1;
+  double pitch = 1;
 };
 
 struct Proposal {
@@ -23,23 +30,16 @@ class Voter {
  public:
   explicit Voter(Index& index) : index_(index) {}
 
-  /// The places with the most votes, best first. Past the budget, it leaves out the least promising
-  /// probes and the longest chains.
-  std::vector<Proposal> vote(std::span<const ClipPair> pairs, double tempo, double pitch, const Budget& budget);
+  /// The places with the most votes under each scaling, best first. Past the budget, it leaves out the
+  /// least promising pairs and the longest chains.
+  std::vector<Proposal> vote(std::span<const ClipPair> pairs, std::span<const Scaling> scalings, const Budget& budget);
 
  private:
-  struct Score {
-    Position cell;
-    uint32_t votes;
-  };
-
-  std::vector<Score> vote_in(Chains& table, std::vector<Probe> probes, double most_records);
-  template <class Count>
-  void for_each_chain(Chains& table, std::span<const Probe> probes, Count count);
+  void cast(Chains& table, std::span<const Probe> probes);
 
   Index& index_;
   std::vector<Position> chain_;
-  std::vector<uint8_t> line_;
+  Tally tally_;
 };
 
 }  // namespace earmark

@@ -51,14 +51,13 @@ std::vector<SongId> Catalogue::song_ids() {
   return ids;
 }
 
-bool Catalogue::with_peaks(SongId id, const std::function<void(std::string_view)>& use) {
+std::string Catalogue::peaks(SongId id) {
   Rows rows = database_.query("SELECT seal, bytes FROM peaks WHERE song = ?", id);
-  if (!rows.next()) return false;
-  if (rows.integer(0) != seal_of(id, rows.bytes(1))) {
-    fail_damaged(database_.path(), fmt::format("the peaks of song {} fail their checksum", id));
+  const bool present = rows.next();
+  if (!present || rows.integer(0) != seal_of(id, rows.bytes(1))) {
+    fail_damaged(database_.path(), fmt::format("the peaks of song {} {}", id, present ? "fail their checksum" : "are missing"));
   }
-  use(rows.bytes(1));
-  return true;
+  return rows.text(1);
 }
 
 void Catalogue::put_file(FileRow file) {

@@ -51,8 +51,8 @@ class Catalogue {
   std::optional<SongRow> song(SongId id, bool trusting = false);
   std::optional<SongId> song_with_digest(std::string_view digest);
   std::vector<SongId> song_ids();
-  /// Calls `use` with the song's encoded peaks, and returns whether it has any.
-  bool with_peaks(SongId id, const std::function<void(std::string_view)>& use);
+  /// As they were encoded.
+  std::string peaks(SongId id);
 
   /// Adds the file, or replaces the one at its path. A song goes with its last file.
   void put_file(FileRow file);

@@ -3,7 +3,7 @@
 //   earmark-fit samples CLIPS.tsv > samples.f32
 //   earmark-fit evidence CLIPS.tsv LIBRARY > evidence.tsv
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <fstream>
@@ -13,7 +13,9 @@
 #include "audio/audio_reader.h"
 #include "fingerprint/peak_picker.h"
 #include "fingerprint/settings.h"
+#include "library/collection.h"
 #include "match/salience.h"
+#include "match/search.h"
 #include "support/parallel.h"
 
 namespace earmark {
@@ -74,13 +76,50 @@ void write_samples(const std::vector<Case>& cases) {
   map_in_order(
       cases.size(), 0,
       [&](size_t i) {
-        if (cases[i].condition == "changed") return std::vector<float>();
+        if (cases[i].condition == "changed" || cases[i].condition == "partial") return std::vector<float>();
         std::mt19937 random(i);
         return samples_of(cases[i], songs.at(cases[i].song), songs.at(cases[random() % cases.size()].song), random);
       },
       [](size_t, const std::vector<float>& samples) {
         std::fwrite(samples.data(), sizeof(float), samples.size(), stdout);
       });
+}
+
+/// A line for each effort's best candidate: effort, whether it is right, whether the song was there, features.
+std::string evidence_of(Session& session, const Case& row, std::optional<SongId> song, bool leave_out) {
+  const Session::Snapshot snapshot(session);
+  const std::vector<Spectrum> spectra = spectra_in(row.clip);
+  SearchOptions options;
+  options.left_out = [&](SongId id) { return leave_out && id == song; };
+  std::string lines;
+  Search search(session.index, session.voter, spectra, options);
+  for (const Effort effort : {Effort::sparse, Effort::dense, Effort::rescaled, Effort::counts}) {
+    const std::vector<Candidate> best = search.attempt(effort);
+    if (best.empty()) continue;
+    const Alignment& found = best.front().alignment;
+    // Music packages hold some passages twice. Naming the other copy is neither right nor wrong.
+    if (song && found.song != song &&
+        same_recording(static_cast<Frames>(spectra.size()), session.index.peaks(found.song), found,
+                       session.index.peaks(*song), {*song, row.offset * kFramesPerSecond, found.tempo, found.pitch})) {
+      return "";
+    }
+    lines += fmt::format("{}\t{:d}\t{:d}\t{}\t{}\n", static_cast<int>(effort), found.song == song, song && !leave_out,
+                         fmt::join(best.front().evidence.features(), "\t"), row.clip);
+  }
+  return lines;
+}
+
+/// Two clips in five are asked with their song left out.
+void write_evidence(const std::vector<Case>& cases, const char* library) {
+  Collection collection(library);
+  map_in_order(
+      cases.size(), 0,
+      [&](size_t i) {
+        const auto session = collection.borrow();
+        const std::optional<FileRow> file = session->store.catalogue().file_at(cases[i].song);
+        return evidence_of(*session, cases[i], file ? std::optional(file->song) : std::nullopt, i % 5 < 2);
+      },
+      [](size_t, const std::string& lines) { std::fputs(lines.c_str(), stdout); });
 }
 
 }  // namespace
@@ -90,6 +129,8 @@ int main(int count, char** arguments) try {
   const std::string_view job = count > 2 ? arguments[1] : "";
   if (job == "samples") {
     earmark::write_samples(earmark::read_cases(arguments[2]));
+  } else if (job == "evidence" && count == 4) {
+    earmark::write_evidence(earmark::read_cases(arguments[2]), arguments[3]);
   } else {
     std::fputs("usage: earmark-fit samples CLIPS.tsv | evidence CLIPS.tsv LIBRARY\n", stderr);
     return 2;

@@ -18,7 +18,7 @@ import sounds
 from sounds import RATE, Audio, Rng
 
 LEAD_IN = 2 * RATE  # played before each clip, so that a room already rings when the clip starts
-SHARES = {"room": 0.40, "crowd": 0.14, "talk": 0.14, "hiss": 0.05, "clean": 0.08, "gsm": 0.05, "changed": 0.14}
+SHARES = {"partial": 0.05, "room": 0.35, "crowd": 0.14, "talk": 0.14, "hiss": 0.05, "clean": 0.08, "gsm": 0.05, "changed": 0.14}
 voices: list[Audio] = []
 
 
@@ -49,6 +49,14 @@ def changed(audio: Audio, rng: Rng) -> tuple[Audio, float]:
     return audio, 1.0 if effect == "pitch" else factor
 
 
+def partly_talk(clip: Audio, rng: Rng) -> Audio:
+    """With talk in place of its start or its end, and some noise throughout."""
+    cut = int(len(clip) * rng.uniform(0.3, 0.7))
+    talking = (np.arange(len(clip)) < cut) == (rng.random() < 0.5)
+    spliced = np.where(talking, sounds.talk(voices, len(clip), rng) * sounds.rms(clip), clip)
+    return sounds.levelled(sounds.mixed(spliced, sounds.hiss(len(clip), rng), rng.uniform(0, 40)))
+
+
 def cut_clips(path: Path, out: Path, count: int, seed: int) -> list[str]:
     rng = np.random.default_rng([seed, zlib.crc32(path.name.encode())])
     song, rows = soundfile.read(path)[0], list[str]()
@@ -61,8 +69,9 @@ def cut_clips(path: Path, out: Path, count: int, seed: int) -> list[str]:
             continue
         played = song[start - LEAD_IN:][: (LEAD_IN + int(1.2 * length)) // RATE * RATE + RATE]
         heard, tempo = changed(played, rng) if condition == "changed" else (damaged(played, condition, rng), 1.0)
+        heard = sounds.levelled(heard[int(LEAD_IN / tempo):][:length])
         clip = out / f"{path.stem}-{len(rows)}.wav"
-        soundfile.write(clip, sounds.levelled(heard[int(LEAD_IN / tempo):][:length]), RATE)
+        soundfile.write(clip, partly_talk(heard, rng) if condition == "partial" else heard, RATE)
         rows.append(f"{clip}\t{path}\t{start / RATE:.4f}\t{condition}\n")
     return rows
 

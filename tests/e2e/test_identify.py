@@ -1,0 +1,167 @@
+import json
+import os
+import pty
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from driver import CLIPS, FIXTURES, PROGRAM, RATE, SONGS, STRANGER, cut, ffmpeg, save, talk
+
+
+def test_a_match_has_the_contracts_fields(indexed):
+    [answer] = indexed.json("identify", CLIPS / "clean.wav")
+    match = answer["match"]
+    assert answer["clip"] == str(CLIPS / "clean.wav")
+    assert (match["path"], match["title"], match["artist"]) == (str(SONGS / "amber.ogg"), "Amber", "earmark fixtures")
+    assert match["offset"] == approx(12.5, abs=0.02)
+    assert (match["tempo"], match["pitch"]) == (1, 1)
+    assert match["confidence"] > 0.999 and match["score"] > 100
+
+
+def test_text_is_for_people(indexed):
+    assert indexed("identify", "noisy.flac", cwd=CLIPS).out == "noisy.flac: earmark fixtures – Birch at 0:21, confidence 99 %\n"
+
+
+def test_a_batch_keeps_its_order_and_the_worst_status(indexed):
+    answers = indexed.json("identify", CLIPS, "--jobs", 3, status=1)
+    assert [(answer["match"] or {}).get("title") for answer in answers] == ["Amber", "Ember", "Birch", "Cobalt", "Dune", None]
+    bad, good = indexed.json("identify", "missing.wav", CLIPS / "clean.wav", status=2)
+    assert bad == {"clip": "missing.wav", "match": None, "error": "missing.wav: No such file or directory"}
+    assert good["match"]["title"] == "Amber"
+
+
+@pytest.mark.parametrize("tempo,pitch", [(1.1, 1.1), (0.9, 0.9), (1.012, 1.012), (1.08, 1), (0.93, 1), (1, 1.06), (1, 0.91)])
+def test_changed_speed_is_measured(indexed, tmp_path, tempo, pitch):
+    change = f"asetrate={RATE * pitch},aresample={RATE}" if tempo == pitch else f"rubberband=tempo={tempo}:pitch={pitch}"
+    ffmpeg("-ss", 10, "-i", SONGS / "dune.ogg", "-af", change, "-t", 10, tmp_path / "clip.wav")
+    match = indexed.match(tmp_path / "clip.wav")
+    assert (match["title"], match["offset"]) == ("Dune", approx(10, abs=0.1))
+    assert (match["tempo"], match["pitch"]) == approx((tempo, pitch), abs=0.005)
+
+
+def test_options_move_the_answer(indexed):
+    assert indexed.match(CLIPS / "faster.flac", "--exact-speed", status=1) is None
+    assert indexed.match(CLIPS / "stranger.flac", "--min-confidence", 0)["confidence"] < 0.5
+
+
+@pytest.mark.parametrize("kind", ["silence", "tone", "sweep", "hiss", "speech", "whole stranger"])
+def test_what_is_not_a_song_matches_nothing(indexed, tmp_path, kind):
+    time = np.arange(8 * RATE) / RATE
+    sound = {"silence": 0 * time, "tone": np.sin(2 * np.pi * 440 * time) / 2, "sweep": np.sin(1200 * time**2) / 2,
+             "hiss": np.random.default_rng(1).normal(0, 0.1, len(time)), "speech": talk(8), "whole stranger": cut("fjord")}
+    assert indexed.match(save(tmp_path / "clip.wav", sound[kind]), status=1) is None
+
+
+def test_a_clip_may_open_with_silence_and_talk(indexed, tmp_path):
+    match = indexed.match(save(tmp_path / "clip.wav", np.zeros(14 * RATE), talk(11), cut("birch", 30, 4)))
+    assert (match["title"], match["offset"]) == ("Birch", approx(5, abs=0.05))
+
+
+def test_a_sure_answer_does_not_wait_for_the_end(indexed):
+    with indexed.started("identify", "--json", "-", stdin=subprocess.PIPE, bufsize=0) as process:
+        process.stdin.write(ffmpeg("-i", SONGS / "ember.ogg", "-t", 15, "-ar", 8000, "-f", "wav", "-"))
+        assert process.wait(60) == 0
+        assert json.loads(process.stdout.read())["match"]["title"] == "Ember"
+
+
+def test_a_recording_held_twice_is_listed_twice_at_full_confidence(full, tmp_path):
+    ffmpeg("-i", SONGS / "birch.ogg", tmp_path / "again.mp3")
+    full("index", tmp_path / "again.mp3", shutil.copy(SONGS / "birch.ogg", tmp_path / "copy.ogg"))
+    *same, other = full.json("identify", CLIPS / "noisy.flac", "--top", 4)[0]["candidates"]
+    assert {os.path.basename(each["path"]) for each in same} == {"birch.ogg", "again.mp3", "copy.ogg"}
+    assert min(each["confidence"] for each in same) > 0.99 and other["confidence"] < 0.1
+
+
+@pytest.mark.parametrize("clip,status", [("noisy.flac", 0), ("stranger.flac", 1)])
+def test_a_plot_marks_matching_peaks(indexed, tmp_path, clip, status):
+    indexed("identify", CLIPS / clip, "--plot", tmp_path / "plot.png", status=status)
+    pixels = np.frombuffer(ffmpeg("-i", tmp_path / "plot.png", "-pix_fmt", "rgb24", "-f", "rawvideo", "-"), "u1")
+    spectrogram = pixels.reshape(620, 1400, 3)[90:550, 80:840].astype(int)
+    marked = np.sum(spectrogram[..., 0] - spectrogram[..., 2] > 150)
+    assert marked > 1500 if status == 0 else marked < 1500
+
+
+def test_the_portable_path_gives_the_same_answer(indexed):
+    portable = indexed.match(CLIPS / "room.flac", env={**os.environ, "EARMARK_SIMD": "portable"})
+    assert portable == approx(indexed.match(CLIPS / "room.flac"), rel=0.02)
+
+
+def test_a_manifest_is_scored(indexed, tmp_path):
+    manifest = tmp_path / "m.csv"
+    shutil.copy(CLIPS / "clean.wav", tmp_path / "é.wav")
+    manifest.write_bytes(f"Clip;Song;Offset\r\né.wav;songs\\amber.ogg;12,5\r\né.wav;{SONGS}/dune.ogg\r\n"
+                         f"{CLIPS}/stranger.flac;dune.ogg\r\né.wav;\r\n{CLIPS}/stranger.flac;\r\n".encode("cp1252"))
+    songs, strangers = indexed.json("evaluate", "--manifest", manifest)
+    assert [songs[key] for key in ("clips", "right", "wrong", "missed")] == [3, 1, 1, 1]
+    assert [strangers[key] for key in ("condition", "right", "wrong", "missed")] == ["stranger", 1, 1, 0]
+    assert songs["offset_error"] < 0.02
+    for floor, status in ((33, 0), (0.33, 0), (34, 1), (0.34, 1)):
+        indexed("evaluate", "--manifest", manifest, "--min-accuracy", floor, status=status)
+
+
+def test_a_bad_row_is_named_and_the_rest_are_scored(indexed, tmp_path):
+    (tmp_path / "m.csv").write_text(f"clip,song\ngone.wav,\n{CLIPS}/clean.wav,nowhere.ogg\n{CLIPS}/clean.wav,amber.ogg\n")
+    done = indexed("evaluate", "--json", "--manifest", "m.csv", cwd=tmp_path, status=2)
+    assert "m.csv, row 2: gone.wav: No such file" in done.err and "row 3: the song nowhere.ogg is not in" in done.err
+    assert json.loads(done.out)["right"] == 1
+
+
+def test_verification_adds_to_counts(indexed):
+    def right(scoring):
+        rows = indexed.json("evaluate", "--manifest", FIXTURES / "truth.csv", "--scoring", scoring)
+        return {row["condition"] for row in rows if row["right"]}
+
+    assert {"clean"} < right("counts") < right("verified") == {"clean", "faster", "noisy", "room", "short", "stranger"}
+
+
+def test_a_library_tests_itself(full, tmp_path):
+    ffmpeg("-i", SONGS / "birch.ogg", tmp_path / "twin.mp3")
+    full("index", tmp_path / "twin.mp3")
+    rows = {row["condition"]: row for row in full.json("evaluate", "--clips", 3, "--report", tmp_path / "r.html")}
+    assert rows["clean-5s"]["right"] == rows["telephone-5s"]["right"] == rows["echo-5s"]["right"] == 3
+    assert rows["stranger"]["clips"] == 3 * (len(rows) - 1) and rows["stranger"]["wrong"] <= 1
+    assert (tmp_path / "r.html").read_text().count("<svg") == 3
+
+
+def test_own_noise_is_used(indexed, tmp_path):
+    assert "only silence" in indexed("evaluate", "--noise", save(tmp_path / "n.wav", np.zeros(RATE)), status=2).err
+    rows = {row["condition"]: row for row in indexed.json("evaluate", "--clips", 1, "--noise", SONGS / "amber.ogg")}
+    assert rows["stranger"]["wrong"] > 3  # the noise is itself a song of the library
+
+
+def test_settings_are_remembered(empty):
+    empty("index", SONGS, "--fan-out", 5, "--density", 30)
+    empty("index", STRANGER)
+    [stats] = empty.json("stats")
+    assert (stats["fan_out"], stats["density"], stats["songs"]) == (5, 30, 6)
+    assert stats["records"] == approx(6 * 40 * 15 * 5, rel=0.2) and stats["bytes"] == empty.db.stat().st_size
+    assert stats["keys"] * stats["chains"]["mean"] == approx(stats["records"], rel=0.01)
+    assert empty.match(CLIPS / "noisy.flac")["title"] == "Birch"
+    assert "--fan-out 5" in empty("index", SONGS, "--fan-out", 3, status=2).err
+
+
+def test_the_default_library_and_the_order_of_words(tmp_path):
+    def run(*words, **variables):
+        return subprocess.run([PROGRAM, *words], env=variables, capture_output=True, text=True, check=True).stdout
+
+    run("index", STRANGER, XDG_DATA_HOME=str(tmp_path))
+    assert "Fjord" in run("list", EARMARK_DB=str(tmp_path / "earmark/library.db"))
+    assert json.loads(run("--db", tmp_path / "earmark/library.db", "--json", "list"))["duration"] == 40
+    assert run("--version").startswith("earmark 1.") and "earmark scan radio.flac" in run("scan", "--help")
+
+
+@pytest.mark.parametrize("words", [["identify"], ["identify", "--top", "0", "a"], ["identify", "--min-confidence", "nan", "a"],
+                                   ["identify", "--tpo", "a"], ["stats", "a"], ["scan", "a", "--format", "x"], ["frobnicate"]])
+def test_misuse_is_an_error(indexed, words):
+    done = indexed(*words, status=2)
+    assert done.out == "" and done.err.startswith("earmark: ") and "No such file" not in done.err
+
+
+def test_progress_shows_only_on_a_terminal(empty):
+    screen, terminal = pty.openpty()
+    subprocess.run(empty.command("index", SONGS), stdout=subprocess.DEVNULL, stderr=terminal, check=True)
+    assert b"2 of 5, 0:0" in os.read(screen, 4096)
+    assert empty("index", STRANGER).err == ""

@@ -1,0 +1,136 @@
+import csv
+import io
+import json
+import os
+import subprocess
+import time
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.signal import resample_poly
+
+from driver import CLIPS, RATE, SONGS, STRANGER, cut, ffmpeg, save, talk
+
+
+def plays_in(earmark, tmp_path, *parts):
+    plays = earmark.json("scan", save(tmp_path / "recording.wav", *(part / 2 for part in parts)))
+    return [(play["title"], play["start"], play["end"], play["offset"]) for play in plays]
+
+
+def near(*plays, slack=0.7):
+    return [(title, *(approx(value, abs=slack) for value in values)) for title, *values in plays]
+
+
+@pytest.mark.parametrize("lead", [5, 6.3, 7.7])
+def test_a_jingle_is_found_between_talk_and_between_songs(indexed, tmp_path, lead):
+    jingle = cut("dune", 20, 3)
+    assert plays_in(indexed, tmp_path, talk(lead), jingle, talk(6), cut("amber", 5, 10), jingle, cut("birch", 0, 10)) == near(
+        ("Dune", lead, lead + 3, 20), ("Amber", lead + 9, lead + 19, 5), ("Dune", lead + 19, lead + 22, 20), ("Birch", lead + 22, lead + 32, 0))
+
+
+def test_an_advert_played_twice_is_two_plays(empty, tmp_path):
+    bar = cut("fjord", 0, 3)
+    advert = np.concatenate([bar, bar, cut("fjord", 20, 4)])
+    empty("index", save(tmp_path / "advert.wav", advert))
+    assert plays_in(empty, tmp_path, talk(5), advert, advert, talk(5)) == near(("advert", 5, 15, 0), ("advert", 15, 25, 0))
+
+
+def test_both_songs_of_a_crossfade_are_found(indexed, tmp_path):
+    fade = np.linspace(0, 1, 8 * RATE)
+    mix = cut("amber", 12, 8) * (1 - fade) + cut("ember", 0, 8) * fade
+    first, second = plays_in(indexed, tmp_path, cut("amber", 0, 12), mix, cut("ember", 8, 12))
+    assert [first, second] == near(("Amber", 0, 18, 0), ("Ember", 14, 32, 2), slack=2.2) and second[1] < first[2]
+
+
+def test_a_play_stays_whole_under_talk(indexed, tmp_path):
+    song = cut("cobalt")
+    song[8 * RATE: 18 * RATE] = talk(10)
+    song[24 * RATE: 32 * RATE] = song[24 * RATE: 32 * RATE] / 5 + talk(8)
+    assert plays_in(indexed, tmp_path, cut("fjord", 0, 9), song, talk(4)) == near(("Cobalt", 9, 49, 0))
+
+
+def test_a_song_that_repeats_its_bars_is_one_play(empty, tmp_path):
+    verse, chorus = cut("fjord", 0, 4), cut("fjord", 10, 6)
+    song = np.concatenate([verse] * 5 + [chorus] + [verse] * 3 + [cut("fjord", 20, 10)])
+    empty("index", save(tmp_path / "loops.wav", song))
+    assert plays_in(empty, tmp_path, talk(3), song[2 * RATE:]) == near(("loops", 3, 49, 2))
+
+
+def test_a_sped_up_song_is_followed_to_its_end(indexed, tmp_path):
+    [play] = indexed.json("scan", save(tmp_path / "r.wav", talk(4), resample_poly(cut("birch"), 1000, 1037)))
+    assert (play["start"], play["end"]) == approx((4, 4 + 40 / 1.037), abs=0.7)
+    assert (play["tempo"], play["pitch"]) == approx((1.037, 1.037), abs=0.003)
+
+
+def test_no_play_is_no_match(indexed):
+    assert indexed.json("scan", STRANGER, status=1) == []
+
+
+def test_a_pipe_reports_a_play_before_it_closes(indexed, tmp_path):
+    save(tmp_path / "r.wav", cut("dune", 5, 10), talk(22))
+    with indexed.started("scan", "--json", "-", stdin=subprocess.PIPE, bufsize=0) as process:
+        process.stdin.write(ffmpeg("-i", tmp_path / "r.wav", "-f", "wav", "-"))
+        assert json.loads(process.stdout.readline())["end"] == approx(10, abs=0.7)
+        assert process.poll() is None
+
+
+def test_other_programs_read_the_formats(empty, tmp_path):
+    ffmpeg("-i", SONGS / "amber.ogg", "-metadata", 'title==1+1,"x"\ty', "-metadata", "artist=@band", tmp_path / "song.flac")
+    empty("index", tmp_path / "song.flac")
+    recording = save(tmp_path / "my show.wav", talk(6), cut("amber", 0, 8), talk(20), cut("amber", 20, 8))
+    row, _ = csv.DictReader(io.StringIO(empty("scan", recording, "--format", "csv").out))
+    assert (row["title"], row["artist"], float(row["start"])) == ("'=1+1,\"x\"\ufffdy", "'@band", approx(6, abs=0.7))
+    start, end, label = empty("scan", recording, "--format", "audacity").out.splitlines()[1].split("\t")
+    assert (float(start), float(end), label[:5]) == (approx(34, abs=0.7), approx(42, abs=0.7), "@band")
+    sheet = empty("scan", recording, "--format", "cue").stdout
+    parsed = subprocess.run(["cueprint", "-i", "cue", "-d", "%N;", "-t", "%p;"], input=sheet, capture_output=True, check=True)
+    assert (parsed.stdout, parsed.stderr) == (b"2;@band;@band;", b"")
+
+
+@pytest.fixture
+def sound_stack(tmp_path):
+    """A PulseAudio server of our own, whose null sink is the microphone."""
+    environment = {"PATH": os.environ["PATH"], "HOME": str(tmp_path), "XDG_RUNTIME_DIR": str(tmp_path),
+                   "PULSE_SERVER": f"unix:{tmp_path}/pulse.sock", "DBUS_SESSION_BUS_ADDRESS": "disabled:", "JACK_NO_START_SERVER": "1"}
+    (tmp_path / ".asoundrc").write_text("pcm.!default { type pulse }\n")
+    server = subprocess.Popen(["pulseaudio", "-n", "--exit-idle-time=-1", "--use-pid-file=no", "-L", "module-null-sink norewinds=1", "-L",
+                               f"module-native-protocol-unix auth-anonymous=1 socket={tmp_path}/pulse.sock"],
+                              env=environment, stderr=subprocess.DEVNULL)
+    players = []
+    try:
+        deadline = time.monotonic() + 20
+        while subprocess.run(["pactl", "info"], env=environment, capture_output=True).returncode != 0:
+            assert time.monotonic() < deadline
+            time.sleep(0.1)
+        yield environment, lambda path: players.append(subprocess.Popen(["paplay", path], env=environment))
+    finally:
+        for process in (*players, server):
+            process.kill()
+            process.wait()
+
+
+def test_listen_is_sure_within_two_seconds_of_sound(indexed, sound_stack):
+    environment, play = sound_stack
+    play(SONGS / "cobalt.ogg")
+    assert "default" in [device["name"] for device in indexed.json("listen", "--list-devices", env=environment)]
+    [answer] = indexed.json("listen", "--seconds", 2, "--device", "default", "--min-confidence", 0.998, env=environment)
+    assert answer["match"]["title"] == "Cobalt"
+    assert "Cobalt" in indexed("listen", "--seconds", 9999, env=environment).out
+
+
+def test_listen_follows_a_change_of_song(indexed, sound_stack, tmp_path):
+    environment, play = sound_stack
+    play(save(tmp_path / "two.wav", cut("amber", 0, 5), cut("dune", 0, 20)))
+    answers = indexed.json("listen", "--follow", "--seconds", 8, env=environment)
+    assert [answer["match"]["title"] for answer in answers] == ["Amber", "Dune"]
+
+
+def test_listen_says_what_to_check(indexed, sound_stack):
+    environment, play = sound_stack
+    assert "not muted" in indexed("listen", "--seconds", 1, env=environment, status=2).err
+    assert "--list-devices" in indexed("listen", "--device", "no such thing", env=environment, status=2).err
+    nothing = {**environment, "ALSA_CONFIG_PATH": os.devnull}
+    assert indexed("listen", env=nothing, status=2).err.startswith("earmark: no microphone was found; check")
+    play(CLIPS / "stranger.flac")
+    assert indexed("listen", "--seconds", 2, env=environment, status=1).out == "no match\n"

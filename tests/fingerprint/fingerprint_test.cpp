@@ -1,0 +1,116 @@
+#include <gtest/gtest.h>
+
+#include "audio/audio_reader.h"
+#include "fingerprint/keys.h"
+#include "fingerprint/peak_blob.h"
+#include "fingerprint/peak_picker.h"
+#include "helpers.h"
+#include "support/simd.h"
+
+namespace earmark {
+namespace {
+
+std::vector<float> birch() { return AudioReader(open_file(FIXTURES "/songs/birch.ogg"), kSampleRate).read_all(); }
+
+TEST(Spectrogram, PutsAToneInItsBinAtItsLevel) {
+  const std::vector<Spectrum> spectra = spectra_of(tone(1000, 1));
+  ASSERT_EQ(spectra.size(), 63U);
+  const Row& level = spectra[30].level;
+  EXPECT_EQ(std::ranges::max_element(level) - level.begin(), 128);
+  // A Hann window of N gives a sine of size A the magnitude A·N/4, and its neighbours half of that.
+  EXPECT_NEAR(level[128], std::log(128.0 * 128.0), 1e-3);
+  EXPECT_NEAR(level[127], std::log(64.0 * 64.0), 1e-3);
+}
+
+TEST(Spectrogram, WhitensByTheMeanOfTheNeighbours) {
+  const Spectrum spectrum = spectra_of(birch())[500];
+  float sum = 0;
+  for (int bin = 200 - 32; bin < 200 + 32; ++bin) sum += spectrum.level[bin];
+  EXPECT_NEAR(spectrum.whitened[200], spectrum.level[200] - sum / 64, 1e-4);
+}
+
+TEST(PeakPicker, FindsABeepAtItsTimeAndPitch) {
+  std::vector<float> sound(size_t{2} * kSampleRate);
+  const std::vector<float> beep = tone(2000, 0.064);
+  std::ranges::copy(beep, sound.begin() + 64 * ptrdiff_t{kHopSamples} - std::ssize(beep) / 2);
+  const Peaks peaks = peaks_of(spectra_of(sound), 8);
+  const auto strongest = std::ranges::find(peaks, 0, &Peak::rank);
+  ASSERT_NE(strongest, peaks.end());
+  EXPECT_EQ(strongest->bin, 256);
+  EXPECT_NEAR(strongest->time, 64, 1);
+}
+
+TEST(PeakPicker, FindsNothingInSilenceOrAnOffset) {
+  EXPECT_TRUE(peaks_of(spectra_of(std::vector<float>(16000, 0)), 56).empty());
+  EXPECT_TRUE(peaks_of(spectra_of(std::vector<float>(16000, 0.25F)), 56).empty());
+}
+
+TEST(PeakPicker, KeepsTheDensityAskedFor) {
+  const std::vector<Spectrum> spectra = spectra_of(birch());
+  for (const int density : {16, 56}) EXPECT_NEAR(static_cast<double>(peaks_of(spectra, density).size()) / 40, density, 0.08 * density);
+}
+
+TEST(PeakPicker, DoesNotDependOnTheChunks) {
+  const std::vector<float> sound = birch();
+  std::mt19937 random(1);
+  PeakPicker picker(56);
+  Spectrogram spectrogram([&](const Spectrum& spectrum) { picker.push(spectrum); });
+  for (std::span rest(sound); !rest.empty();) {
+    const size_t count = std::min<size_t>(rest.size(), random() % (random() % 2 == 0 ? 3 : 3000));
+    spectrogram.push(rest.first(count));
+    rest = rest.subspan(count);
+  }
+  spectrogram.finish();
+  EXPECT_TRUE(picker.finish() == peaks_of(spectra_of(sound), 56));
+}
+
+TEST(PeakPicker, GivesTheSamePeaksOnEveryInstructionSet) {
+  const std::vector<float> sound = birch();
+  limit_simd(Simd::portable);
+  const Peaks portable = peaks_of(spectra_of(sound), 56);
+  for (const Simd level : {Simd::avx2, Simd::avx512}) {
+    limit_simd(level);
+    EXPECT_TRUE(peaks_of(spectra_of(sound), 56) == portable);
+  }
+}
+
+TEST(PeakPicker, DoesNotDependOnVolume) {
+  std::vector<float> sound = birch();
+  const Peaks loud = peaks_of(spectra_of(sound), 56);
+  for (float& sample : sound) sample /= 1000;
+  EXPECT_GT(shared_peaks(loud, peaks_of(spectra_of(sound), 56)), 0.99);
+}
+
+TEST(Keys, PackBothBinsAndTheStep) { EXPECT_EQ(make_key(100, 90, 11), 100U << 12U | 118U << 4U | 2U); }
+
+TEST(Keys, PairAPeakWithTheStrongestInReach) {
+  const Peaks peaks{{0, 100, 0},  {1, 150, 0},  {5, 101, 0},  {6, 300, 0}, {7, 120, 3},
+                    {8, 125, 4},  {20, 130, 1}, {30, 140, 0}, {50, 160, 0}};
+  std::vector<int> partners;
+  for (const Pair& pair : pair_peaks(peaks, 1)) {
+    if (pair.first.time == 0) partners.push_back(pair.second.bin);
+  }
+  EXPECT_EQ(partners, (std::vector<int>{140, 130}));
+}
+
+TEST(PeakBlob, HasTheDocumentedBytes) {
+  EXPECT_EQ(encode_peaks(Peaks{{3, 100, 2}, {203, 8, 7}}), std::string("\x23\x32\x7F\0\x49\0\x70\x04", 8));
+}
+
+TEST(PeakBlob, GivesBackAnyStretch) {
+  std::mt19937 random(2);
+  Peaks peaks = random_peaks(20'000, random);
+  std::erase_if(peaks, [](const Peak& peak) { return peak.time % 1000 > 700; });
+  const std::string blob = encode_peaks(peaks);
+  EXPECT_TRUE(decode_peaks(blob) == peaks);
+  for (int i = 0; i < 300; ++i) {
+    const auto begin = static_cast<Frames>(random() % 21'000) - 500;
+    const auto end = begin + static_cast<Frames>(random() % 900);
+    ASSERT_TRUE(std::ranges::equal(decode_peaks(blob, begin, end).value(), between(peaks, begin, end)));
+  }
+  EXPECT_FALSE(decode_peaks("odd"));
+  EXPECT_FALSE(decode_peaks("\xFF\xFF"));
+}
+
+}  // namespace
+}  // namespace earmark

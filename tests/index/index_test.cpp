@@ -1,0 +1,122 @@
+#include <gtest/gtest.h>
+
+#include <map>
+#include <set>
+
+#include "fingerprint/peak_blob.h"
+#include "helpers.h"
+#include "index/bucket.h"
+#include "index/index.h"
+#include "index/upkeep.h"
+#include "library/check.h"
+
+namespace earmark {
+namespace {
+
+TEST(Bucket, GivesBackAnyRange) {
+  std::mt19937_64 random(1);
+  for (int round = 0; round < 600; ++round) {
+    const uint64_t bound = 1 + (random() >> (18 + random() % 46));
+    std::vector<uint64_t> numbers(random() % 300);
+    for (uint64_t& number : numbers) number = random() % (round % 2 == 0 ? bound : bound / 16 + 1);
+    std::ranges::sort(numbers);
+    std::string bytes;
+    append_bucket(bytes, numbers, bound);
+    const size_t size = bytes.size();
+    bytes.append(kBucketSlack, '\xFF');
+    const uint64_t begin = round % 3 == 0 ? 0 : random() % bound;
+    const uint64_t end = begin + 1 + random() % (bound - begin);
+    std::vector<uint64_t> read;
+    ASSERT_TRUE(read_bucket({bytes.data(), size}, bound, begin, end, [&](uint64_t number) { read.push_back(number); }));
+    ASSERT_EQ(read, std::vector(std::ranges::lower_bound(numbers, begin), std::ranges::lower_bound(numbers, end)));
+  }
+}
+
+TEST(KeyHash, LosesNothing) {
+  std::vector<bool> seen(kKeyHashes);
+  for (Key key = 0; key < kKeyHashes; ++key) seen[hash_key(key)] = true;
+  EXPECT_EQ(std::ranges::count(seen, false), 0);
+}
+
+class StoredIndex : public testing::Test {
+ protected:
+  using Record = std::pair<SongId, Position>;
+
+  void add(Frames frames) {
+    const Peaks peaks = random_peaks(frames, random_, 40);  // few bins, so that chains are long
+    FileRow file;
+    file.path = "/" + std::to_string(random_());
+    file.song = store_.catalogue().add_song({0, file.path, 0, "none"}, encode_peaks(peaks));
+    store_.catalogue().put_file(file);
+    for (const Pair& pair : pair_peaks(peaks, Settings().fan_out)) {
+      model_.emplace(hash_key(pair.key()), Record(file.song, pair.first.time / kCellFrames));
+    }
+  }
+
+  void remove(SongId song) {
+    store_.catalogue().remove_file(store_.catalogue().files_of(song).at(0));
+    std::erase_if(model_, [&](const auto& entry) { return entry.second.first == song; });
+  }
+
+  void expect_same_as_model() {
+    const Transaction snapshot = reader_.read();
+    index_.refresh();
+    std::vector<Position> chain;
+    for (int i = 0; i < 1500; ++i) {
+      const auto near = model_.lower_bound(random_() % kKeyHashes);
+      const KeyHash hash = near == model_.end() ? 0 : (near->first + random_() % 2) % kKeyHashes;
+      std::multiset<Record> found;
+      for (const auto& table : index_.tables()) {
+        table->read(hash, chain);
+        for (const Position position : chain) {
+          const Layout::Stretch& stretch = table->layout().at(position);
+          if (!stretch.removed) found.emplace(stretch.song, position - stretch.begin - kBlockCells);
+        }
+      }
+      std::multiset<Record> expected;
+      for (auto [at, end] = model_.equal_range(hash); at != end; ++at) expected.insert(at->second);
+      ASSERT_EQ(found, expected);
+    }
+  }
+
+  std::mt19937 random_{2};
+  TempFolder folder_;
+  Store store_{folder_ / "library.db", Store::Access::write, to_stored({})};
+  Store reader_{folder_ / "library.db", Store::Access::read};
+  Index index_{reader_};
+  std::multimap<KeyHash, Record> model_;
+};
+
+TEST_F(StoredIndex, FindsWhatAPlainMultimapFindsThroughMergesAndRemovals) {
+  for (int round = 0; round < 20; ++round) {
+    add(round == 7 ? 40'000 : static_cast<Frames>(random_() % 3000));
+    if (round % 4 == 3) remove(store_.catalogue().song_ids().at(random_() % 3));
+    expect_same_as_model();  // with a song still waiting
+    settle_index(store_);
+    expect_same_as_model();
+  }
+  EXPECT_LE(index_.tables().size(), 6U);
+  EXPECT_EQ(check_library(folder_ / "library.db").faults, std::vector<std::string>());
+}
+
+TEST_F(StoredIndex, GivesBackTheRoomOfRemovedSongs) {
+  const int64_t empty = store_.bytes();
+  for (int i = 0; i < 4; ++i) add(20'000);
+  settle_index(store_);
+  EXPECT_GT(store_.bytes(), 3 * empty);
+  for (const SongId song : store_.catalogue().song_ids()) remove(song);
+  settle_index(store_);
+  EXPECT_EQ(store_.bytes(), empty);
+}
+
+TEST_F(StoredIndex, OpensWithoutReadingAPage) {
+  add(3000);
+  settle_index(store_);
+  Database(folder_ / "library.db", Database::Mode::existing).script("DELETE FROM pages");
+  index_.refresh();
+  std::vector<Position> chain;
+  EXPECT_THROW(index_.tables().at(0)->read(0, chain), Damage);
+}
+
+}  // namespace
+}  // namespace earmark

@@ -1,0 +1,41 @@
+#include <gtest/gtest.h>
+
+#include "report/html_report.h"
+#include "report/json.h"
+#include "report/play_lists.h"
+#include "report/words.h"
+
+namespace earmark {
+namespace {
+
+Play play_titled(const std::string& title) { return {61.2, 90, {{7, "/a.mp3", title, "Band", 200}, 73.25, 0.9987, 41, 1.03, 1.03}}; }
+
+TEST(Words, DescribeAMatch) { EXPECT_EQ(describe(play_titled("Tune").match), "Band – Tune at 1:13, confidence 99 %, speed +3.0 %"); }
+
+TEST(Csv, KeepsATitleFromBecomingAFormula) {
+  EXPECT_EQ(csv_row(play_titled("=A1&\"x\"")), R"(61.20,90.00,"Band","'=A1&""x""","/a.mp3",73.25,0.9987,41,1.0300,1.0300)");
+}
+
+TEST(Cue, CountsSeventyFifthsAndKeepsItsQuotes) {
+  EXPECT_EQ(cue_sheet("/r/set.mp3", {play_titled("A \"B\"\n")}),
+            "FILE \"set.mp3\" MP3\n  TRACK 01 AUDIO\n    TITLE \"A 'B'\uFFFD\"\n    PERFORMER \"Band\"\n"
+            "    INDEX 00 00:00:00\n    INDEX 01 01:01:15");
+}
+
+TEST(Json, StaysValidForAnyName) {
+  EXPECT_EQ(failed_clip_json("\xE9\x1B\xC2\x9B", "why"),
+            "{\"clip\":\"\uFFFD\\u001b\\u009b\",\"clip_hex\":\"e91bc29b\",\"match\":null,\"error\":\"why\"}");
+}
+
+TEST(HtmlReport, KeepsTitlesAsText) {
+  Trial trial;
+  trial.condition = trial.clip = trial.song = "<img src=x>";
+  trial.snr_db = 0;
+  trial.best = play_titled("<img src=x>").match;
+  const std::string html = html_report("<img src=x>", {&trial, 1});
+  EXPECT_EQ(html.find("<img"), std::string::npos);
+  EXPECT_NE(html.find("Band – &#60;img src=x&#62; at 1:13"), std::string::npos);
+}
+
+}  // namespace
+}  // namespace earmark

@@ -1,0 +1,46 @@
+#include <gtest/gtest.h>
+
+#include <numeric>
+
+#include "support/parallel.h"
+#include "support/text.h"
+
+namespace earmark {
+namespace {
+
+TEST(Text, KnowsUtf8FromItsLookalikes) {
+  EXPECT_TRUE(is_utf8("Björk 夜 🎵"));
+  for (const char* const bad : {"\xC0\xAF", "\xED\xA0\x80", "\xF4\x90\x80\x80", "caf\xE9", "\xE5\xA4"}) EXPECT_FALSE(is_utf8(bad));
+  EXPECT_EQ(valid_utf8("夜🎵\xE9!"), "夜🎵\uFFFD!");
+}
+
+TEST(Text, KeepsControlCodesFromTheTerminal) {
+  EXPECT_EQ(printable("a\x1B[2J\n\xC2\x9B\x7F\x9Bé"), "a\uFFFD[2J\uFFFD\uFFFD\uFFFD\uFFFDé");
+}
+
+TEST(Text, GuessesOldEncodings) {
+  EXPECT_EQ(guess_text("Mot\xF6rhead \x96 \x80"), "Motörhead – €");
+  EXPECT_EQ(guess_text("\xCA\xE8\xED\xEE"), "Кино");
+  EXPECT_EQ(guess_text("\x82\xB3\x82\xAD\x82\xE7"), "さくら");
+  EXPECT_EQ(guess_text("Björk"), "Björk");
+}
+
+TEST(Text, FoldsCaseInAnyAlphabet) { EXPECT_EQ(fold_case("BJÖRK Кино"), "björk кино"); }
+
+TEST(Text, WritesTimesAsAClockDoes) {
+  EXPECT_EQ(clock_time(73.25), "1:13");
+  EXPECT_EQ(clock_time(3725), "1:02:05");
+  EXPECT_EQ(clock_time(-0.02), "0:00");
+}
+
+TEST(MapInOrder, DeliversInOrderAndStopsAtTheFirstFailure) {
+  std::vector<size_t> delivered;
+  const auto work = [](size_t i) { return i < 700 ? i : throw std::out_of_range("work"); };
+  EXPECT_THROW(map_in_order(1000, 4, work, [&](size_t, size_t result) { delivered.push_back(result); }), std::out_of_range);
+  std::vector<size_t> expected(700);
+  std::iota(expected.begin(), expected.end(), 0);
+  EXPECT_EQ(delivered, expected);
+}
+
+}  // namespace
+}  // namespace earmark

@@ -1,0 +1,90 @@
+"""What the benchmarks share: the test set, the libraries, and a stopwatch for processes."""
+
+from __future__ import annotations
+
+import csv
+import json
+import shutil
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+BUILD = Path(__file__).resolve().parents[2] / "build"
+EARMARK = BUILD / "earmark"
+
+
+@dataclass
+class Run:
+    seconds: float
+    output: str
+    megabytes: float = 0  # the peak resident size, which includes the heap
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [json.loads(line) for line in self.output.splitlines()]
+
+
+def timed(*words: object, stdin: IO[bytes] | None = None) -> Run:
+    began = time.perf_counter()
+    done = subprocess.run([str(word) for word in words], stdin=stdin or subprocess.DEVNULL, capture_output=True)
+    seconds = time.perf_counter() - began
+    if done.returncode not in (0, 1):
+        raise RuntimeError(done.stderr.decode())
+    return Run(seconds, done.stdout.decode())
+
+
+def weighed(*words: object, stdin: IO[bytes] | None = None) -> Run:
+    """Through GNU time, since a child of Python starts at Python's own size."""
+    with tempfile.NamedTemporaryFile("r") as report:
+        run = timed("/usr/bin/time", "-f", "%M", "-o", report.name, *words, stdin=stdin)
+        run.megabytes = int(report.read().split()[-1]) * 1024 / 1e6
+    return run
+
+
+def show(what: str, figure: str, target: str = "") -> None:
+    print(f"{what:58}{figure:>24}   {target}", flush=True)
+
+
+@dataclass
+class Bench:
+    folder: Path
+    work: Path
+
+    def songs(self) -> list[Path]:
+        return sorted((self.folder / "songs").iterdir())
+
+    def truth(self) -> list[dict[str, str]]:
+        with (self.folder / "truth.csv").open(newline="") as file:
+            return list(csv.DictReader(file))
+
+    def clips(self, condition: str) -> list[Path]:
+        return [self.folder / row["clip"] for row in self.truth() if row["condition"] == condition]
+
+    def fresh(self) -> Path:
+        path = self.work / "scratch.db"
+        path.unlink(missing_ok=True)
+        return path
+
+    def library(self, size: int = 0) -> Path:
+        """The set's songs, among enough disguised ones to make `size`."""
+        path = self.work / f"songs-{size}.db"
+        if path.exists():
+            return path
+        unfinished = self.work / f"unfinished-{size}.db"
+        if size == 0:
+            timed(EARMARK, "index", self.folder / "songs", "--db", unfinished)
+        else:
+            if not unfinished.exists():
+                shutil.copy(self.library(), unfinished)
+            run = weighed(BUILD / "earmark-grow", unfinished, size)
+            show(f"growing to {size} songs", f"{run.seconds:.0f} s, {run.megabytes:.0f} MB", "500 MB")
+        return unfinished.rename(path)
+
+
+def accuracy(rows: list[dict[str, Any]]) -> tuple[float, float]:
+    """The mean over the conditions, and the strangers named, in percent."""
+    shares = [row["accuracy"] for row in rows if row["condition"] != "stranger"]
+    named = [1 - row["accuracy"] for row in rows if row["condition"] == "stranger"]
+    return 100 * sum(shares) / len(shares), 100 * named[0]

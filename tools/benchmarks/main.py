@@ -1,0 +1,33 @@
+"""Runs the benchmarks; tools/bench says how."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+from pathlib import Path
+
+import scale
+import speed
+import streams
+from bench import BUILD, Bench
+
+
+def hashing(bench: Bench) -> None:
+    subprocess.run([BUILD / "earmark-bench-hashing", bench.library(), "--benchmark_min_time=0.3"], check=True)
+
+
+PARTS = {"speed": speed.speed, "hashing": hashing, "serve": streams.serve, "scan": streams.scan,
+         "fan-out": speed.fan_out, "duplicates": scale.duplicates, "scale": scale.scale}
+
+
+def main() -> None:
+    bench, names = Bench(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve()), sys.argv[3:] or list(PARTS)
+    if not set(names) <= set(PARTS):
+        sys.exit(f"the benchmarks are {', '.join(PARTS)}")
+    bench.work.mkdir(parents=True, exist_ok=True)
+    for name in names:
+        PARTS[name](bench)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,87 @@
+"""Time, size, memory and accuracy against the size of the library."""
+
+from __future__ import annotations
+
+import csv
+import json
+import os
+from pathlib import Path
+from statistics import mean, median
+
+import matplotlib.pyplot as plt
+
+from bench import EARMARK, Bench, accuracy, show, timed, weighed
+
+# Past this size, only every so-manieth clip is asked, as misses and strangers are slow.
+FULL_SET_UP_TO = 10_000
+SAMPLE_STEP = 8
+
+
+def manifest_for(bench: Bench, size: int) -> Path:
+    path = bench.work / "manifest.csv"
+    with path.open("w", newline="") as file:
+        csv.writer(file).writerows([["clip", "song", "condition"]] + [
+            [bench.folder / row["clip"], row["song"], row["condition"]]
+            for row in bench.truth()[:: 1 if size <= FULL_SET_UP_TO else SAMPLE_STEP]])
+    return path
+
+
+def seconds_to_add_one(bench: Bench, library: Path) -> float:
+    """The mean over enough songs, added one run each, to include merges. They are removed again."""
+    folder = bench.work / "added"
+    folder.mkdir(exist_ok=True)
+    songs = [folder / f"{number}.wav" for number in range(16)]
+    for number, song in enumerate(songs):
+        if not song.exists():
+            timed("ffmpeg", "-ss", 60 * number, "-i", bench.folder / "broadcast.flac", "-t", 240, "-ar", 8000, song)
+    seconds = mean(timed(EARMARK, "index", song, "--db", library).seconds for song in songs)
+    timed(EARMARK, "remove", folder, "--db", library)
+    return seconds
+
+
+def measure(bench: Bench, size: int) -> dict[str, float]:
+    library = bench.library(size)
+    stats = timed(EARMARK, "stats", "--json", "--db", library).rows()[0]
+    run = weighed(EARMARK, "evaluate", "--json", "--jobs", 2, "--manifest", manifest_for(bench, size), "--db", library)
+    right, named = accuracy(run.rows())
+
+    def process_ms(library: Path, clip: Path) -> float:
+        return 1000 * timed(EARMARK, "identify", clip, "--db", library).seconds
+
+    pairs = [(process_ms(library, clip), process_ms(bench.library(), clip)) for clip in bench.clips("clean-5s")[:60]]
+    clean, smallest = (median(times) for times in zip(*pairs))
+    longest = sorted(bench.clips("stranger"), key=lambda clip: -clip.stat().st_size)[:16]  # they get every effort
+    return {"songs": stats["songs"], "gigabytes": stats["bytes"] / 1e9, "MB an hour": stats["bytes_per_hour"] / 1e6,
+            "segments": stats["segments"], "% right": right, "% of strangers": named, "clean ms": clean,
+            "clean, against the smallest": clean / smallest, "slowest ms": max(process_ms(library, clip) for clip in longest),
+            "MB on two threads": run.megabytes, "ms to add a song": 1000 * seconds_to_add_one(bench, library)}
+
+
+def draw(points: list[dict[str, float]], path: Path) -> None:
+    figure, panels = plt.subplots(1, 3, figsize=(12, 3.4), layout="constrained")
+    curves = [("a whole identify process (ms)", "log", ["clean ms", "slowest ms"]),
+              ("library file (GB)", "log", ["gigabytes"]), ("clips named right (%)", "linear", ["% right"])]
+    for panel, (label, spacing, names) in zip(panels, curves):
+        for name in names:
+            panel.plot([point["songs"] for point in points], [point[name] for point in points], "o-", label=name.split()[0])
+        panel.set(xscale="log", yscale=spacing, xlabel="songs", ylabel=label)
+        panel.grid(alpha=0.3)
+    panels[0].legend()
+    panels[2].set_ylim(80, 100)
+    figure.savefig(path, dpi=100)
+
+
+def scale(bench: Bench) -> None:
+    results = bench.work / "scale.json"
+    points = json.loads(results.read_text()) if results.exists() else {}
+    for size in os.environ.get("SIZES", f"0 {10 * len(bench.songs())} 10000 100000").split():
+        points[size] = measure(bench, int(size))
+        print(", ".join(f"{name} {value:.4g}" for name, value in points[size].items()), flush=True)
+        results.write_text(json.dumps(points))
+    draw(sorted(points.values(), key=lambda point: point["songs"]), bench.work / "scale.png")
+
+
+def duplicates(bench: Bench) -> None:
+    for size in (1000, 10_000):
+        run = weighed(EARMARK, "duplicates", "--json", "--db", bench.library(size))
+        show(f"duplicates in {size} songs", f"{run.seconds:.1f} s, {run.megabytes:.0f} MB", f"{len(run.rows())} groups")

@@ -1,0 +1,5 @@
+// What an audio worklet may use, which TypeScript's own libraries lack.
+declare class AudioWorkletProcessor {
+  readonly port: MessagePort;
+}
+declare function registerProcessor(name: string, processor: typeof AudioWorkletProcessor): void;
