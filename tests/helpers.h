@@ -33,7 +33,8 @@ class TempFolder {
 inline std::vector<float> tone(double hertz, double seconds, int rate = kSampleRate, double size = 0.5) {
   std::vector<float> samples(static_cast<size_t>(seconds * rate));
   for (size_t i = 0; i < samples.size(); ++i) {
-    samples[i] = static_cast<float>(size * std::sin(2 * std::numbers::pi * hertz * static_cast<double>(i) / rate));
+    samples[i] =
+        static_cast<float>(size * std::sin(2 * std::numbers::pi * hertz * static_cast<double>(i) / rate));
   }
   return samples;
 }
@@ -42,7 +43,8 @@ inline std::vector<float> tone(double hertz, double seconds, int rate = kSampleR
 inline Peaks random_peaks(Frames frames, std::mt19937& random, unsigned bins = kHighestBin - kLowestBin + 1) {
   Peaks peaks;
   for (Frames time = 0; time < frames; ++time) {
-    peaks.push_back({time, static_cast<uint16_t>(kLowestBin + random() % bins), static_cast<uint8_t>(random() % kRanks)});
+    peaks.push_back(
+        {time, static_cast<uint16_t>(kLowestBin + random() % bins), static_cast<uint8_t>(random() % kRanks)});
   }
   return peaks;
 }

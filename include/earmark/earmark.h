@@ -55,7 +55,8 @@ class EARMARK_API Library {
   [[nodiscard]] std::vector<Song> songs() const;
 
   /// The song in a sound file; nothing if it is none of the library's.
-  [[nodiscard]] std::optional<Match> identify(const std::filesystem::path& clip, const MatchOptions& options = {}) const;
+  [[nodiscard]] std::optional<Match> identify(const std::filesystem::path& clip,
+                                              const MatchOptions& options = {}) const;
   /// The same for samples in memory.
   [[nodiscard]] std::optional<Match> identify(std::span<const float> samples, SampleFormat format,
                                               const MatchOptions& options = {}) const;

@@ -21,7 +21,7 @@ struct Song {
 
 struct Match {
   Song song;
-  double offset = 0;      ///< seconds into the song at which the sound starts; negative if the song starts later
+  double offset = 0;  ///< seconds into the song at which the sound starts; negative if the song starts later
   double confidence = 0;  ///< the chance that this is the right song, from 0 to 1
   int score = 0;          ///< matching keys that agree on the offset
   double tempo = 1;       ///< against the song: 1.05 is 5 % faster

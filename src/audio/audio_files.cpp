@@ -14,17 +14,18 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr hashing::PerfectHash kEndings(std::to_array<std::string_view>(
-    {".3g2", ".3ga", ".3gp",  ".3gpp", ".aac",  ".ac3",  ".adts", ".aif",  ".aifc", ".aiff", ".alac", ".amr",
-     ".ape", ".asf", ".au",   ".avi",  ".awb",  ".bwf",  ".caf",  ".dff",  ".dsf",  ".dts",  ".eac3", ".ec3",
-     ".f4a", ".f4v", ".flac", ".flv",  ".m2ts", ".m4a",  ".m4b",  ".m4p",  ".m4r",  ".m4v",  ".mka",  ".mkv",
-     ".mlp", ".mov", ".mp1",  ".mp2",  ".mp3",  ".mp4",  ".mpa",  ".mpc",  ".mpeg", ".mpg",  ".mpga", ".mts",
-     ".mxf", ".oga", ".ogg",  ".ogv",  ".oma",  ".opus", ".ra",   ".rf64", ".rm",   ".shn",  ".snd",  ".spx",
-     ".tak", ".thd", ".ts",   ".tta",  ".vob",  ".voc",  ".w64",  ".wav",  ".wave", ".weba", ".webm", ".wma",
-     ".wmv", ".wv"}));
+    {".3g2",  ".3ga", ".3gp",  ".3gpp", ".aac",  ".ac3", ".adts", ".aif", ".aifc", ".aiff", ".alac",
+     ".amr",  ".ape", ".asf",  ".au",   ".avi",  ".awb", ".bwf",  ".caf", ".dff",  ".dsf",  ".dts",
+     ".eac3", ".ec3", ".f4a",  ".f4v",  ".flac", ".flv", ".m2ts", ".m4a", ".m4b",  ".m4p",  ".m4r",
+     ".m4v",  ".mka", ".mkv",  ".mlp",  ".mov",  ".mp1", ".mp2",  ".mp3", ".mp4",  ".mpa",  ".mpc",
+     ".mpeg", ".mpg", ".mpga", ".mts",  ".mxf",  ".oga", ".ogg",  ".ogv", ".oma",  ".opus", ".ra",
+     ".rf64", ".rm",  ".shn",  ".snd",  ".spx",  ".tak", ".thd",  ".ts",  ".tta",  ".vob",  ".voc",
+     ".w64",  ".wav", ".wave", ".weba", ".webm", ".wma", ".wmv",  ".wv"}));
 
 using Visited = hashing::ChainedSet<std::string, hashing::Fnv1aHash>;
 
-void walk(const fs::path& folder, Visited& visited, std::vector<FoundFile>& found, std::vector<fs::path>& links) {
+void walk(const fs::path& folder, Visited& visited, std::vector<FoundFile>& found,
+          std::vector<fs::path>& links) {
   std::error_code error;
   if (!visited.insert(fs::canonical(folder, error).string()) && !error) return;
   std::vector<fs::directory_entry> entries;

@@ -106,7 +106,8 @@ std::span<const float> AudioReader::read() {
 
 std::vector<float> AudioReader::read_all() {
   std::vector<float> all;
-  for (auto samples = read(); !samples.empty(); samples = read()) all.insert(all.end(), samples.begin(), samples.end());
+  for (auto samples = read(); !samples.empty(); samples = read())
+    all.insert(all.end(), samples.begin(), samples.end());
   return all;
 }
 

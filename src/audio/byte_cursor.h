@@ -24,10 +24,12 @@ class ByteCursor {
         length_(std::min(range.end, source.size().value_or(INT64_MAX)) - range.begin) {}
 
   int64_t read(void* into, int64_t count) noexcept {
-    const auto wanted = static_cast<size_t>(std::clamp<int64_t>(length_ - position_, 0, std::max<int64_t>(count, 0)));
+    const auto wanted =
+        static_cast<size_t>(std::clamp<int64_t>(length_ - position_, 0, std::max<int64_t>(count, 0)));
     if (wanted == 0) return 0;
     try {
-      const auto got = static_cast<int64_t>(source_.read(begin_ + position_, {static_cast<char*>(into), wanted}));
+      const auto got =
+          static_cast<int64_t>(source_.read(begin_ + position_, {static_cast<char*>(into), wanted}));
       position_ += got;
       return got;
     } catch (...) {

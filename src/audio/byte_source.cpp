@@ -47,7 +47,8 @@ class File final : public ByteSource {
   static constexpr size_t kBufferBytes = 32768;  // decoders ask for a few bytes at a time
 
   size_t read_directly(int64_t offset, std::span<char> into) {
-    return checked_read(name(), [&] { return pread(fileno(stream_.get()), into.data(), into.size(), offset); });
+    return checked_read(name(),
+                        [&] { return pread(fileno(stream_.get()), into.data(), into.size(), offset); });
   }
 
   Stream stream_;
@@ -76,7 +77,8 @@ class Pipe final : public ByteSource {
   static constexpr int64_t kHeadBytes = 8 << 20;
 
   size_t take(std::span<char> into) {
-    const size_t got = checked_read(name(), [&] { return ::read(fileno(stream_.get()), into.data(), into.size()); });
+    const size_t got =
+        checked_read(name(), [&] { return ::read(fileno(stream_.get()), into.data(), into.size()); });
     if (position_ < kHeadBytes) head_.append(into.data(), got);
     position_ += static_cast<int64_t>(got);
     return got;
@@ -106,7 +108,8 @@ std::unique_ptr<ByteSource> open_file(const std::filesystem::path& path) {
 }
 
 std::unique_ptr<ByteSource> open_standard_input() {
-  if (isatty(STDIN_FILENO) != 0) fail(Error::Kind::input, "standard input: a terminal; pipe a recording into it");
+  if (isatty(STDIN_FILENO) != 0)
+    fail(Error::Kind::input, "standard input: a terminal; pipe a recording into it");
   return adopt(fdopen(fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0), "rb"), "standard input");
 }
 
@@ -130,14 +133,16 @@ std::unique_ptr<ByteSource> Spool::finish() {
   return std::make_unique<File>(Stream(file_.release()), size_, name_);
 }
 
-void Spool::refuse() const { fail(Error::Kind::system, "{}: cannot keep a temporary copy: {}", name_, cause(errno)); }
+void Spool::refuse() const {
+  fail(Error::Kind::system, "{}: cannot keep a temporary copy: {}", name_, cause(errno));
+}
 
 std::unique_ptr<ByteSource> spool(ByteSource& pipe) {
   Spool copy(pipe.name());
   for (std::string block; !(block = pipe.bytes(copy.size(), 1U << 16U)).empty(); copy.append(block)) {
     if (copy.size() > kMostSpooledBytes) {
-      fail(Error::Kind::limit, "{}: this format is limited to {} GiB on a pipe; give the file's name", pipe.name(),
-           kMostSpooledBytes >> 30U);
+      fail(Error::Kind::limit, "{}: this format is limited to {} GiB on a pipe; give the file's name",
+           pipe.name(), kMostSpooledBytes >> 30U);
     }
   }
   return copy.finish();

@@ -22,7 +22,7 @@ int64_t skip_id3(ByteSource& source) {
 
 bool is_mpeg_frame(std::string_view head) {
   if (head.size() < 4 || head.starts_with("\xFF\xFE")) return false;  // that is how UTF-16 text starts
-  const bool has_layer = (byte_at(head, 1) & 0x06U) != 0;            // AAC has the same sync word, and no layer
+  const bool has_layer = (byte_at(head, 1) & 0x06U) != 0;  // AAC has the same sync word, and no layer
   return byte_at(head, 0) == 0xFF && byte_at(head, 1) >= 0xE0 && has_layer && byte_at(head, 2) < 0xF0;
 }
 
@@ -44,7 +44,8 @@ void inspect_ogg(ByteSource& source, Container& container) {
     }
     among_first_pages = first_page;
     offset += static_cast<int64_t>(kFixedBytes + byte_at(page, 26));
-    for (const char lacing : page.substr(kFixedBytes, byte_at(page, 26))) offset += static_cast<uint8_t>(lacing);
+    for (const char lacing : page.substr(kFixedBytes, byte_at(page, 26)))
+      offset += static_cast<uint8_t>(lacing);
   }
 }
 
@@ -61,7 +62,8 @@ bool wav_runs_on(ByteSource& source) {
     int64_t size = 0;
     for (size_t i = 8; i-- > 4;) size = size * 256 + byte_at(chunk, i);
     if (after_data) {
-      const bool named = std::all_of(chunk.begin(), chunk.begin() + 4, [](char c) { return c >= ' ' && c <= '~'; });
+      const bool named =
+          std::all_of(chunk.begin(), chunk.begin() + 4, [](char c) { return c >= ' ' && c <= '~'; });
       return !chunk.starts_with("ID3") && !(named && offset + size <= *source.size());
     }
     after_data = chunk.starts_with("data");
@@ -73,7 +75,8 @@ bool wav_runs_on(ByteSource& source) {
 }  // namespace
 
 Container inspect(ByteSource& source) {
-  constexpr std::array<std::string_view, 8> kPlain{"RIFF", "RIFX", "RF64", "riff", "fLaC", "FORM", ".snd", "NIST"};
+  constexpr std::array<std::string_view, 8> kPlain{"RIFF", "RIFX", "RF64", "riff",
+                                                   "fLaC", "FORM", ".snd", "NIST"};
   constexpr std::array<std::string_view, 5> kFirstBoxes{"ftyp", "moov", "mdat", "wide", "free"};
   const bool seekable = source.size().has_value();
   const int64_t start = seekable ? skip_id3(source) : 0;

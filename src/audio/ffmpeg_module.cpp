@@ -14,8 +14,10 @@ namespace {
 
 /// Containers that hold their own sound. Playlists and scripts, which name other files, are not here.
 constexpr const char* kDemuxers =
-    "aac,ac3,aiff,amr,amrnb,amrwb,ape,asf,au,avi,caf,dsf,dts,dtshd,dv,eac3,flac,flv,iff,ircam,ivf,loas,matroska,"
-    "mlp,mov,mp3,mpc,mpc8,mpeg,mpegts,mxf,nistsphere,nut,ogg,oma,qcp,rm,shn,sox,tak,truehd,tta,voc,w64,wav,wtv,"
+    "aac,ac3,aiff,amr,amrnb,amrwb,ape,asf,au,avi,caf,dsf,dts,dtshd,dv,eac3,flac,flv,iff,ircam,ivf,loas,"
+    "matroska,"
+    "mlp,mov,mp3,mpc,mpc8,mpeg,mpegts,mxf,nistsphere,nut,ogg,oma,qcp,rm,shn,sox,tak,truehd,tta,voc,w64,wav,"
+    "wtv,"
     "wv,xwma";
 
 void free_io(AVIOContext* io) {
@@ -102,7 +104,8 @@ class FfmpegDecoder final : public Decoder {
   bool reaches(double seconds) override {
     const int64_t start = stream_->start_time == AV_NOPTS_VALUE ? 0 : stream_->start_time;
     const int64_t time = start + static_cast<int64_t>(seconds / av_q2d(stream_->time_base));
-    return av_seek_frame(format_.get(), stream_->index, time, 0) >= 0 && next_packet() && packet_->pts >= time;
+    return av_seek_frame(format_.get(), stream_->index, time, 0) >= 0 && next_packet() &&
+           packet_->pts >= time;
   }
 
  private:
@@ -130,7 +133,8 @@ class FfmpegDecoder final : public Decoder {
     if (opened) return;
     const bool mp4 = source.size() && source.bytes(4, 4) == "ftyp";
     fail(Error::Kind::input, "{}: {}", source.name(),
-         mp4 ? "cut short or damaged: its table of contents is missing" : "not a sound format that earmark reads");
+         mp4 ? "cut short or damaged: its table of contents is missing"
+             : "not a sound format that earmark reads");
   }
 
   void open_sound(const std::string& name) {

@@ -26,7 +26,8 @@ void extract(const Block& block, size_t channel, std::vector<float>& out) {
   const size_t frames = block.samples.size() / channels;
   const float* const in = block.samples.data() + channel;
   const auto copy = [&](auto stride) {
-    for (size_t i = 0; i < frames; ++i) out[i] = std::abs(in[i * stride]) <= kLoudestSample ? in[i * stride] : 0;
+    for (size_t i = 0; i < frames; ++i)
+      out[i] = std::abs(in[i * stride]) <= kLoudestSample ? in[i * stride] : 0;
   };
   if (channels == 1) {
     copy(std::integral_constant<size_t, 1>());
@@ -62,8 +63,8 @@ void MonoStream::release(soxr* resampler) { soxr_delete(resampler); }
 
 std::span<const float> MonoStream::push(const Block& block) {
   if (block.rate < kLeastRate || block.rate > kMostRate) {
-    fail(Error::Kind::limit, "{}: a sample rate of {} Hz is outside the limits of {} to {} Hz", name_, block.rate,
-         kLeastRate, kMostRate);
+    fail(Error::Kind::limit, "{}: a sample rate of {} Hz is outside the limits of {} to {} Hz", name_,
+         block.rate, kLeastRate, kMostRate);
   }
   if (block.channels < 1 || block.channels > kMostChannels) {
     fail(Error::Kind::limit, "{}: {} channels are outside the limits of 1 to {}", name_, block.channels,
@@ -114,8 +115,8 @@ void MonoStream::mix(const Block& block) {
     const double b = sum(channel_);
     Phase& phase = phases_[channel];
     phase.cross = kept * phase.cross + 2 * (sum_of_products(mixed_, channel_) - a * b / count);
-    phase.energy = kept * phase.energy + sum_of_products(mixed_, mixed_) + sum_of_products(channel_, channel_) -
-                   (a * a + b * b) / count;
+    phase.energy = kept * phase.energy + sum_of_products(mixed_, mixed_) +
+                   sum_of_products(channel_, channel_) - (a * a + b * b) / count;
     const float sign = phase.cross < (phase.sign > 0 ? kTurnOver : kTurnBack) * phase.energy ? -1 : 1;
     phase.sign = sign;
     for (size_t i = 0; i < mixed_.size(); ++i) mixed_[i] += sign * channel_[i];
@@ -133,8 +134,8 @@ void MonoStream::resample(std::span<const float> input) {
     const size_t before = output_.size();
     size_t used = 0;
     output_.resize(before + room);
-    const soxr_error_t error = soxr_process(resampler_.get(), ending ? nullptr : input.data(), input.size(), &used,
-                                            &output_[before], room, &made);
+    const soxr_error_t error = soxr_process(resampler_.get(), ending ? nullptr : input.data(), input.size(),
+                                            &used, &output_[before], room, &made);
     if (error != nullptr) fail(Error::Kind::input, "{}: cannot resample: {}", name_, error);
     output_.resize(before + made);
     input = input.subspan(used);

@@ -47,8 +47,10 @@ bool log_tells_of_a_cut(SNDFILE* file) {
 
 class SndfileDecoder final : public Decoder {
  public:
-  SndfileDecoder(ByteSource& source, std::vector<ByteRange> links) : source_(source), links_(std::move(links)) {
-    if (!open_next_link()) fail(Error::Kind::input, "{}: not a sound format that earmark reads", source.name());
+  SndfileDecoder(ByteSource& source, std::vector<ByteRange> links)
+      : source_(source), links_(std::move(links)) {
+    if (!open_next_link())
+      fail(Error::Kind::input, "{}: not a sound format that earmark reads", source.name());
     header.format = format_name(info_.format);
     if (links_.size() == 1 && info_.frames != SF_COUNT_MAX) {
       header.seconds = static_cast<double>(info_.frames) / info_.samplerate;

@@ -22,7 +22,8 @@ constexpr size_t kMostCoverBytes = 16 << 20;
 
 /// TagLib opens a named file for writing when it can, so it gets a read-only stream.
 struct TaggedFile {
-  explicit TaggedFile(const std::filesystem::path& path) : stream(path.c_str(), true), reference(&stream, false) {}
+  explicit TaggedFile(const std::filesystem::path& path)
+      : stream(path.c_str(), true), reference(&stream, false) {}
   TagLib::FileStream stream;
   TagLib::FileRef reference;
 };
@@ -52,10 +53,13 @@ Tags tags_from_name(const std::filesystem::path& path) {
 }
 
 TagLib::ByteVector embedded_picture(TagLib::File* file) {
-  const auto first = [](const auto& list) { return list.isEmpty() ? TagLib::ByteVector() : list.front()->data(); };
+  const auto first = [](const auto& list) {
+    return list.isEmpty() ? TagLib::ByteVector() : list.front()->data();
+  };
   if (auto* const mpeg = dynamic_cast<TagLib::MPEG::File*>(file); mpeg != nullptr && mpeg->hasID3v2Tag()) {
     for (auto* const frame : mpeg->ID3v2Tag()->frameList("APIC")) {
-      if (auto* const image = dynamic_cast<TagLib::ID3v2::AttachedPictureFrame*>(frame)) return image->picture();
+      if (auto* const image = dynamic_cast<TagLib::ID3v2::AttachedPictureFrame*>(frame))
+        return image->picture();
     }
   } else if (auto* const flac = dynamic_cast<TagLib::FLAC::File*>(file)) {
     return first(flac->pictureList());
@@ -88,7 +92,8 @@ std::string read_cover(const std::filesystem::path& path) {
     const TagLib::ByteVector picture = embedded_picture(file.reference.file());
     if (!picture.isEmpty() && picture.size() <= kMostCoverBytes) return {picture.data(), picture.size()};
   }
-  for (const char* const name : {"cover.jpg", "cover.png", "folder.jpg", "Cover.jpg", "Folder.jpg", "front.jpg"}) {
+  for (const char* const name :
+       {"cover.jpg", "cover.png", "folder.jpg", "Cover.jpg", "Folder.jpg", "front.jpg"}) {
     std::error_code error;
     const auto beside = path.parent_path() / name;
     const uintmax_t size = std::filesystem::file_size(beside, error);

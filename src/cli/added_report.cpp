@@ -26,7 +26,9 @@ void AddedReport::add_removed(const Song& song) {
 Exit AddedReport::finish(const std::filesystem::path& library) const {
   std::string sum;
   const auto count = [&](size_t files, std::string_view what) {
-    if (files > 0) sum += fmt::format("{}{} {}", sum.empty() ? "" : ", ", files, what == "copy" && files > 1 ? "copies" : what);
+    if (files > 0)
+      sum += fmt::format("{}{} {}", sum.empty() ? "" : ", ", files,
+                         what == "copy" && files > 1 ? "copies" : what);
   };
   for (const auto& [status, files] : counts_) count(files, name_of(status));
   count(removed_, "removed");

@@ -11,8 +11,13 @@ namespace {
 class CheckCommand final : public Command {
  public:
   Description describe() override {
-    return {"check", "", 0, 0, "Look for damage anywhere in the library file",
-            {{"--repair", "", "Rebuild the index from the stored peaks, and name any song to index again", &repair_}},
+    return {"check",
+            "",
+            0,
+            0,
+            "Look for damage anywhere in the library file",
+            {{"--repair", "", "Rebuild the index from the stored peaks, and name any song to index again",
+              &repair_}},
             {"earmark check", "earmark check --repair"}};
   }
 
@@ -23,7 +28,8 @@ class CheckCommand final : public Command {
     if (!arguments.json) {
       for (const std::string& fault : health.faults) print_text(fmt::format("{}: {}", name, fault));
     }
-    const std::optional<Repair> repair = repair_ ? std::optional(repair_library(arguments.library)) : std::nullopt;
+    const std::optional<Repair> repair =
+        repair_ ? std::optional(repair_library(arguments.library)) : std::nullopt;
     if (arguments.json) {
       print(health_json(health, repair));
     } else if (repair) {

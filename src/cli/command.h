@@ -57,10 +57,13 @@ class Command {
 
 constexpr size_t kAnyNumber = SIZE_MAX;
 
-inline Option jobs_option(int& jobs) { return {"--jobs", "N", "Work on N files at once (default: one a core)", &jobs, 1, 256}; }
+inline Option jobs_option(int& jobs) {
+  return {"--jobs", "N", "Work on N files at once (default: one a core)", &jobs, 1, 256};
+}
 
 inline Option confidence_option(MatchOptions& match) {
-  return {"--min-confidence", "P", "Name a song only at this confidence, from 0 to 1 (default: 0.9)", &match.min_confidence, 0, 1};
+  return {"--min-confidence",    "P", "Name a song only at this confidence, from 0 to 1 (default: 0.9)",
+          &match.min_confidence, 0,   1};
 }
 
 inline Option exact_speed_option(MatchOptions& match) {

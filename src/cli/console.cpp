@@ -46,7 +46,8 @@ void show_status(std::string_view line) {
 void ProgressBar::show(double share, size_t done, size_t total) const {
   constexpr size_t kWidth = 30;
   const auto filled = static_cast<size_t>(std::clamp(share, 0.0, 1.0) * kWidth);
-  const std::string left = share > 0 ? fmt::format(", {} left", clock_time(stopwatch_.seconds() * (1 - share) / share + 0.5)) : "";
+  const std::string left =
+      share > 0 ? fmt::format(", {} left", clock_time(stopwatch_.seconds() * (1 - share) / share + 0.5)) : "";
   show_status(fmt::format("[{:<{}}] {} of {}{}", std::string(filled, '#'), kWidth, done, total, left));
 }
 
@@ -64,7 +65,8 @@ std::unique_ptr<ByteSource> open_operand(const std::filesystem::path& operand) {
 
 void check_output(const std::filesystem::path& path, const std::filesystem::path& library) {
   std::error_code ignored;
-  if (std::filesystem::equivalent(path, library, ignored)) fail(Error::Kind::input, "{}: this is the library itself", path.string());
+  if (std::filesystem::equivalent(path, library, ignored))
+    fail(Error::Kind::input, "{}: this is the library itself", path.string());
   const bool exists = std::filesystem::exists(path, ignored);
   if (eaccess((exists ? path : std::filesystem::absolute(path).parent_path()).c_str(), W_OK) != 0) {
     fail(Error::Kind::input, "{}: {}", path.string(), cause(errno));
@@ -74,7 +76,8 @@ void check_output(const std::filesystem::path& path, const std::filesystem::path
 void write_file(const std::filesystem::path& path, std::string_view bytes) {
   FILE* const file = std::fopen(path.c_str(), "wbe");
   const bool written = file != nullptr && std::fwrite(bytes.data(), 1, bytes.size(), file) == bytes.size();
-  if (file == nullptr || std::fclose(file) != 0 || !written) fail(Error::Kind::input, "{}: {}", path.string(), cause(errno));
+  if (file == nullptr || std::fclose(file) != 0 || !written)
+    fail(Error::Kind::input, "{}: {}", path.string(), cause(errno));
 }
 
 }  // namespace earmark

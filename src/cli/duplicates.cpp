@@ -12,7 +12,9 @@ namespace {
 class DuplicatesCommand final : public Command {
  public:
   Description describe() override {
-    return {"duplicates", "", 0, 0, "Group files that hold the same recording; nothing is deleted", {}, {"earmark duplicates"}};
+    return {
+        "duplicates",          "", 0, 0, "Group files that hold the same recording; nothing is deleted", {},
+        {"earmark duplicates"}};
   }
 
   Exit run(const Arguments& arguments) override {
@@ -26,7 +28,8 @@ class DuplicatesCommand final : public Command {
       }
       print(group.kind == DuplicateGroup::Kind::same_bytes ? "same bytes:" : "same recording:");
       for (const auto& [song, format, bytes] : group.members) {
-        print_text(fmt::format("  {:7}{:>8}{:>11}  {}", format, clock_time(song.duration), byte_size(static_cast<double>(bytes)), song.path.string()));
+        print_text(fmt::format("  {:7}{:>8}{:>11}  {}", format, clock_time(song.duration),
+                               byte_size(static_cast<double>(bytes)), song.path.string()));
       }
     }
     return Exit::done;

@@ -1,6 +1,6 @@
+#include "eval/evaluate.h"
 #include "cli/command.h"
 #include "cli/console.h"
-#include "eval/evaluate.h"
 #include "report/html_report.h"
 #include "report/json.h"
 #include "support/fail.h"
@@ -11,40 +11,60 @@ namespace {
 void print_table(const std::vector<Summary>& rows) {
   size_t width = 10;
   for (const Summary& row : rows) width = std::max(width, row.condition.size() + 1);
-  print(fmt::format("{:{}} clips  right  wrong missed  % right  95 % interval  offset error  median ms  95th ms", "condition", width));
+  print(fmt::format(
+      "{:{}} clips  right  wrong missed  % right  95 % interval  offset error  median ms  95th ms",
+      "condition", width));
   for (const Summary& row : rows) {
-    print_text(fmt::format("{:{}}{:6}{:7}{:7}{:7}{:9.1f}{:>15}{:>14}{:11.1f}{:9.1f}", row.condition, width, row.clips, row.right, row.wrong,
-                           row.missed, 100 * row.accuracy(), fmt::format("{:.1f}–{:.1f}", 100 * row.low, 100 * row.high),
-                           row.offset_error ? fmt::format("{:.3f} s", *row.offset_error) : "", row.median_ms, row.p95_ms));
+    print_text(fmt::format("{:{}}{:6}{:7}{:7}{:7}{:9.1f}{:>15}{:>14}{:11.1f}{:9.1f}", row.condition, width,
+                           row.clips, row.right, row.wrong, row.missed, 100 * row.accuracy(),
+                           fmt::format("{:.1f}–{:.1f}", 100 * row.low, 100 * row.high),
+                           row.offset_error ? fmt::format("{:.3f} s", *row.offset_error) : "", row.median_ms,
+                           row.p95_ms));
   }
 }
 
 class EvaluateCommand final : public Command {
  public:
   Description describe() override {
-    return {"evaluate", "", 0, 0, "Measure accuracy, on listed clips or on clips cut from the library's songs",
-            {{"--manifest", "FILE", "A CSV file with the columns clip,song and optionally offset,condition", &manifest_},
-             {"--report", "FILE", "Also write an HTML page with charts and the misses", &report_},
-             {"--min-accuracy", "A", "Exit with 1 below this accuracy: a share up to 1, or a percentage", &least_accuracy_, 0, 1000},
-             {"--scoring", "verified|counts", "With counts, rank by matching keys alone (default: verified)", &scoring_},
-             {"--clips", "N", "Without a manifest: clips for each condition (default: 50)", &clips_, 1, 10000},
-             {"--seed", "N", "Without a manifest: picks the clips and their damage (default: 1)", &seed_, 0, INT32_MAX},
-             {"--noise", "FILE", "Without a manifest: the noise to mix in (default: pink noise)", &noise_},
-             confidence_option(options_.identify.match), exact_speed_option(options_.identify.match), jobs_option(jobs_)},
-            {"earmark evaluate --noise pub.wav --report accuracy.html", "earmark evaluate --manifest truth.csv --min-accuracy 90"}};
+    return {
+        "evaluate",
+        "",
+        0,
+        0,
+        "Measure accuracy, on listed clips or on clips cut from the library's songs",
+        {{"--manifest", "FILE", "A CSV file with the columns clip,song and optionally offset,condition",
+          &manifest_},
+         {"--report", "FILE", "Also write an HTML page with charts and the misses", &report_},
+         {"--min-accuracy", "A", "Exit with 1 below this accuracy: a share up to 1, or a percentage",
+          &least_accuracy_, 0, 1000},
+         {"--scoring", "verified|counts", "With counts, rank by matching keys alone (default: verified)",
+          &scoring_},
+         {"--clips", "N", "Without a manifest: clips for each condition (default: 50)", &clips_, 1, 10000},
+         {"--seed", "N", "Without a manifest: picks the clips and their damage (default: 1)", &seed_, 0,
+          INT32_MAX},
+         {"--noise", "FILE", "Without a manifest: the noise to mix in (default: pink noise)", &noise_},
+         confidence_option(options_.identify.match),
+         exact_speed_option(options_.identify.match),
+         jobs_option(jobs_)},
+        {"earmark evaluate --noise pub.wav --report accuracy.html",
+         "earmark evaluate --manifest truth.csv --min-accuracy 90"}};
   }
 
   Exit run(const Arguments& arguments) override {
-    if (scoring_ != "verified" && scoring_ != "counts") fail(Error::Kind::input, "--scoring is verified or counts, not \"{}\"", scoring_);
-    if (!manifest_.empty() && !noise_.empty()) fail(Error::Kind::input, "--noise damages clips that earmark cuts, so it does not go with --manifest");
+    if (scoring_ != "verified" && scoring_ != "counts")
+      fail(Error::Kind::input, "--scoring is verified or counts, not \"{}\"", scoring_);
+    if (!manifest_.empty() && !noise_.empty())
+      fail(Error::Kind::input, "--noise damages clips that earmark cuts, so it does not go with --manifest");
     Collection collection(arguments.library);
     if (!report_.empty()) check_output(report_, arguments.library);
     Exit status = Exit::done;
     const std::vector<Trial> trials = run_trials(collection, status);
 
     std::vector<Summary> rows = summarise_conditions(trials);
-    const Summary songs = summarise(trials, "all songs", [](const Trial& trial) { return !trial.song.empty(); });
-    const Summary strangers = summarise(trials, "all strangers", [](const Trial& trial) { return trial.song.empty(); });
+    const Summary songs =
+        summarise(trials, "all songs", [](const Trial& trial) { return !trial.song.empty(); });
+    const Summary strangers =
+        summarise(trials, "all strangers", [](const Trial& trial) { return trial.song.empty(); });
     if (arguments.json) {
       for (const Summary& row : rows) print(summary_json(row));
     } else if (!rows.empty()) {
@@ -57,7 +77,8 @@ class EvaluateCommand final : public Command {
     const double least_percent = least_accuracy_ <= 1 ? 100 * least_accuracy_ : least_accuracy_;
     for (const Summary& total : {songs, strangers}) {
       if (total.clips == 0 || 100 * total.accuracy() >= least_percent - 1e-9) continue;
-      warn(fmt::format("{}: {:.1f} % right, which is below {:g} %", total.condition, 100 * total.accuracy(), least_percent));
+      warn(fmt::format("{}: {:.1f} % right, which is below {:g} %", total.condition, 100 * total.accuracy(),
+                       least_percent));
       status = std::max(status, Exit::no_match);
     }
     return status;
@@ -69,13 +90,16 @@ class EvaluateCommand final : public Command {
     EvaluateOptions options = options_;
     options.jobs = static_cast<unsigned>(jobs_);
     options.identify.counts_only = scoring_ == "counts";
-    options.on_progress = [&](size_t done, size_t total) { bar.show(static_cast<double>(done) / static_cast<double>(total), done, total); };
+    options.on_progress = [&](size_t done, size_t total) {
+      bar.show(static_cast<double>(done) / static_cast<double>(total), done, total);
+    };
     options.on_error = [&](const std::string& message) {
       warn(message);
       status = Exit::error;
     };
     if (!manifest_.empty()) return evaluate_manifest(collection, manifest_, options);
-    return evaluate_on_itself(collection, {static_cast<size_t>(clips_), static_cast<uint64_t>(seed_), noise_}, options);
+    return evaluate_on_itself(collection, {static_cast<size_t>(clips_), static_cast<uint64_t>(seed_), noise_},
+                              options);
   }
 
   EvaluateOptions options_;

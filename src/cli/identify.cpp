@@ -15,22 +15,32 @@ namespace {
 class IdentifyCommand final : public Command {
  public:
   Description describe() override {
-    return {"identify", "CLIP|FOLDER|-...", 1, kAnyNumber, "Name the song in each clip, and the place in it",
+    return {"identify",
+            "CLIP|FOLDER|-...",
+            1,
+            kAnyNumber,
+            "Name the song in each clip, and the place in it",
             {{"--top", "N", "Also list the N best candidates", &top_, 1, kMostCandidates},
-             confidence_option(options_.match), exact_speed_option(options_.match),
-             {"--plot", "FILE", "Draw one clip's peaks and offset histogram as a PNG", &plot_}, jobs_option(jobs_)},
-            {"earmark identify clip.m4a", "earmark identify recordings --json", "earmark identify - --top 3 < clip.wav"}};
+             confidence_option(options_.match),
+             exact_speed_option(options_.match),
+             {"--plot", "FILE", "Draw one clip's peaks and offset histogram as a PNG", &plot_},
+             jobs_option(jobs_)},
+            {"earmark identify clip.m4a", "earmark identify recordings --json",
+             "earmark identify - --top 3 < clip.wav"}};
   }
 
   Exit run(const Arguments& arguments) override {
     Collection collection(arguments.library);
     const std::vector<FoundFile> clips = find_audio_files(arguments.operands);
-    if (clips.empty()) fail(Error::Kind::input, "{}: no sound files are in it", arguments.operands.front().string());
-    if (std::ranges::count(arguments.operands, "-") > 1) fail(Error::Kind::input, "standard input can be read only once");
+    if (clips.empty())
+      fail(Error::Kind::input, "{}: no sound files are in it", arguments.operands.front().string());
+    if (std::ranges::count(arguments.operands, "-") > 1)
+      fail(Error::Kind::input, "standard input can be read only once");
     options_.top = static_cast<size_t>(std::max(top_, 1));
     options_.explain = !plot_.empty();
     if (options_.explain) {
-      if (clips.size() > 1) fail(Error::Kind::input, "--plot draws one clip, and {} were given", clips.size());
+      if (clips.size() > 1)
+        fail(Error::Kind::input, "--plot draws one clip, and {} were given", clips.size());
       check_output(plot_, arguments.library);
     }
     const auto ask = [&](size_t i) {
@@ -41,14 +51,16 @@ class IdentifyCommand final : public Command {
       });
     };
     Exit status = Exit::done;
-    map_in_order(clips.size(), static_cast<unsigned>(jobs_), ask, [&](size_t i, const Outcome<Answer>& answer) {
-      status = std::max(status, show(clips[i].path, answer, arguments.json));
-    });
+    map_in_order(clips.size(), static_cast<unsigned>(jobs_), ask,
+                 [&](size_t i, const Outcome<Answer>& answer) {
+                   status = std::max(status, show(clips[i].path, answer, arguments.json));
+                 });
     return status;
   }
 
  private:
-  [[nodiscard]] Exit show(const std::filesystem::path& clip, const Outcome<Answer>& outcome, bool json) const {
+  [[nodiscard]] Exit show(const std::filesystem::path& clip, const Outcome<Answer>& outcome,
+                          bool json) const {
     if (!outcome.value) {
       warn(outcome.error);
       if (json) print(failed_clip_json(clip, outcome.error));
@@ -57,10 +69,12 @@ class IdentifyCommand final : public Command {
     const Answer& answer = *outcome.value;
     const std::string verdict = answer.match ? earmark::describe(*answer.match) : "no match";
     if (!answer.warning.empty()) warn(answer.warning);
-    json ? print(answer_json(clip, answer, top_ > 0)) : print_text(fmt::format("{}: {}", clip.string(), verdict));
+    json ? print(answer_json(clip, answer, top_ > 0))
+         : print_text(fmt::format("{}: {}", clip.string(), verdict));
     for (size_t i = 0; !json && top_ > 0 && i < answer.candidates.size(); ++i) {
       const Match& candidate = answer.candidates[i];
-      print_text(fmt::format("{:4}. {}  ({})", i + 1, earmark::describe(candidate), candidate.song.path.string()));
+      print_text(
+          fmt::format("{:4}. {}  ({})", i + 1, earmark::describe(candidate), candidate.song.path.string()));
     }
     if (answer.explanation) {
       std::string png;

@@ -12,7 +12,12 @@ namespace {
 class ListCommand final : public Command {
  public:
   Description describe() override {
-    return {"list", "[WORD...]", 0, kAnyNumber, "List the songs, or those with every WORD in title, artist or path", {},
+    return {"list",
+            "[WORD...]",
+            0,
+            kAnyNumber,
+            "List the songs, or those with every WORD in title, artist or path",
+            {},
             {"earmark list", "earmark list bach cello --json"}};
   }
 
@@ -20,7 +25,9 @@ class ListCommand final : public Command {
     std::string filter;
     for (const auto& word : arguments.operands) filter += word.string() + " ";
     Collection(arguments.library).each_song(filter, 0, INT64_MAX, [&](const Song& song) {
-      arguments.json ? print(song_json(song)) : print_text(fmt::format("{:>7}  {}  ({})", clock_time(song.duration), name_of(song), song.path.string()));
+      arguments.json ? print(song_json(song))
+                     : print_text(fmt::format("{:>7}  {}  ({})", clock_time(song.duration), name_of(song),
+                                              song.path.string()));
     });
     return Exit::done;
   }

@@ -27,14 +27,17 @@ class Recorder {
     heard_ |= loudest > kSilence;
     const double decibels = 20 * std::log10(std::clamp(loudest, kSilence, 1.0F));
     const auto bar = static_cast<size_t>(std::clamp(decibels / 2 + 30, 0.0, 30.0));
-    show_status(fmt::format("listening {:3.0f} s [{:<30}] {:3.0f} dB", seconds_, std::string(bar, '#'), decibels));
+    show_status(
+        fmt::format("listening {:3.0f} s [{:<30}] {:3.0f} dB", seconds_, std::string(bar, '#'), decibels));
     return mono_.push(block);
   }
 
   [[nodiscard]] double seconds() const { return seconds_; }
   [[nodiscard]] bool heard() const { return heard_; }
   [[nodiscard]] std::string silence_message() const {
-    return fmt::format("{}: only silence; check that it is not muted, or pick another with --device (see --list-devices)", name_);
+    return fmt::format(
+        "{}: only silence; check that it is not muted, or pick another with --device (see --list-devices)",
+        name_);
   }
 
  private:
@@ -50,21 +53,29 @@ class Recorder {
 class ListenCommand final : public Command {
  public:
   Description describe() override {
-    return {"listen", "", 0, 0, "Name the song that the microphone hears",
-            {{"--seconds", "S", "Give up after this long (default: 20, or never with --follow)", &seconds_, 1, 1e9},
+    return {"listen",
+            "",
+            0,
+            0,
+            "Name the song that the microphone hears",
+            {{"--seconds", "S", "Give up after this long (default: 20, or never with --follow)", &seconds_, 1,
+              1e9},
              {"--follow", "", "Keep naming songs as they change", &follow_},
              {"--device", "NAME", "The input: its number, or part of its name", &device_},
              {"--list-devices", "", "List the inputs", &list_},
-             confidence_option(options_.match), exact_speed_option(options_.match)},
+             confidence_option(options_.match),
+             exact_speed_option(options_.match)},
             {"earmark listen", "earmark listen --follow --device USB"}};
   }
 
   Exit run(const Arguments& arguments) override {
     json_ = arguments.json;
-    const std::unique_ptr<Microphone> microphone(module_function<OpenMicrophone>("microphone", "earmark_open_microphone")());
+    const std::unique_ptr<Microphone> microphone(
+        module_function<OpenMicrophone>("microphone", "earmark_open_microphone")());
     if (list_) {
       for (const auto& [number, name, is_default] : microphone->devices()) {
-        json_ ? print(device_json(number, name, is_default)) : print_text(fmt::format("{:3}  {}{}", number, name, is_default ? " (default)" : ""));
+        json_ ? print(device_json(number, name, is_default))
+              : print_text(fmt::format("{:3}  {}{}", number, name, is_default ? " (default)" : ""));
       }
       return Exit::done;
     }
@@ -86,7 +97,8 @@ class ListenCommand final : public Command {
     const std::atomic<bool>& stopped = catch_stop_signals();
     bool warned = false;
     while (recorder.seconds() < seconds_ && !stopped && !take(recorder.read())) {
-      if (!recorder.heard() && recorder.seconds() > kSilenceWarningSeconds && recorder.seconds() < seconds_ - 1 && !std::exchange(warned, true)) {
+      if (!recorder.heard() && recorder.seconds() > kSilenceWarningSeconds &&
+          recorder.seconds() < seconds_ - 1 && !std::exchange(warned, true)) {
         warn(recorder.silence_message());
       }
     }
@@ -100,7 +112,8 @@ class ListenCommand final : public Command {
   }
 
   void follow(Collection& collection, Recorder& recorder) {
-    Scanner scanner(collection, options_.match, [](const Play&) {}, [&](const Play& play) { show(play.match); });
+    Scanner scanner(
+        collection, options_.match, [](const Play&) {}, [&](const Play& play) { show(play.match); });
     record(recorder, [&](std::span<const float> samples) {
       scanner.push(samples);
       return false;
@@ -110,7 +123,8 @@ class ListenCommand final : public Command {
 
   void show(const std::optional<Match>& match) {
     named_ |= match.has_value();
-    json_ ? print(answer_json(kClipName, {match, {}, {}, ""}, false)) : print_text(match ? earmark::describe(*match) : "no match");
+    json_ ? print(answer_json(kClipName, {match, {}, {}, ""}, false))
+          : print_text(match ? earmark::describe(*match) : "no match");
   }
 
   IdentifyOptions options_;

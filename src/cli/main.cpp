@@ -14,10 +14,13 @@ namespace earmark {
 namespace {
 
 std::filesystem::path default_library() {
-  const auto variable = [](const char* name) { return std::filesystem::path(std::getenv(name) != nullptr ? std::getenv(name) : ""); };
+  const auto variable = [](const char* name) {
+    return std::filesystem::path(std::getenv(name) != nullptr ? std::getenv(name) : "");
+  };
   if (!variable("EARMARK_DB").empty()) return variable("EARMARK_DB");
   if (variable("XDG_DATA_HOME").is_absolute()) return variable("XDG_DATA_HOME") / "earmark/library.db";
-  if (variable("HOME").empty()) fail(Error::Kind::input, "$HOME is not set, so name a library with --db FILE");
+  if (variable("HOME").empty())
+    fail(Error::Kind::input, "$HOME is not set, so name a library with --db FILE");
   return variable("HOME") / ".local/share/earmark/library.db";
 }
 
@@ -52,22 +55,29 @@ Exit run(std::vector<std::string> words) {
   std::string library;
   std::vector<std::unique_ptr<Command>> commands;
   std::vector<Description> descriptions;
-  for (const auto make : {index_command, identify_command, evaluate_command, scan_command, listen_command, serve_command,
-                          duplicates_command, list_command, remove_command, stats_command, check_command, merge_command}) {
+  for (const auto make :
+       {index_command, identify_command, evaluate_command, scan_command, listen_command, serve_command,
+        duplicates_command, list_command, remove_command, stats_command, check_command, merge_command}) {
     descriptions.push_back(commands.emplace_back(make())->describe());
     auto& options = descriptions.back().options;
-    options.push_back({"--db", "FILE", "The library (default: $EARMARK_DB, else earmark/library.db in $XDG_DATA_HOME)", &library});
+    options.push_back({"--db", "FILE",
+                       "The library (default: $EARMARK_DB, else earmark/library.db in $XDG_DATA_HOME)",
+                       &library});
     options.push_back({"--json", "", "Print JSON Lines", &arguments.json});
   }
-  const auto given = [&](const char* flag) { return std::ranges::find(words, flag) < std::ranges::find(words, "--"); };
+  const auto given = [&](const char* flag) {
+    return std::ranges::find(words, flag) < std::ranges::find(words, "--");
+  };
   std::string name = take_command_name(words);
   const bool help = name == "help" || given("--help") || given("-h");
   if (name == "help") name = take_command_name(words);
   const auto description = std::ranges::find(descriptions, name, &Description::name);
-  if (description == descriptions.end() && !name.empty()) fail(Error::Kind::input, "no command \"{}\"; see `earmark --help`", name);
+  if (description == descriptions.end() && !name.empty())
+    fail(Error::Kind::input, "no command \"{}\"; see `earmark --help`", name);
 
   if (help || given("--version")) {
-    print(help ? (name.empty() ? overview(descriptions) : help_for(*description)) : fmt::format("earmark {}", version()));
+    print(help ? (name.empty() ? overview(descriptions) : help_for(*description))
+               : fmt::format("earmark {}", version()));
     return Exit::done;
   }
   if (name.empty()) return run_without_command(descriptions, words.empty() ? "" : words.front());

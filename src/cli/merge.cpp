@@ -1,5 +1,5 @@
-#include "cli/added_report.h"
 #include "library/merge.h"
+#include "cli/added_report.h"
 
 namespace earmark {
 namespace {
@@ -7,12 +7,19 @@ namespace {
 class MergeCommand final : public Command {
  public:
   Description describe() override {
-    return {"merge", "OTHER.db...", 1, kAnyNumber, "Add the songs of other libraries; no audio is needed", {}, {"earmark merge laptop.db"}};
+    return {"merge",
+            "OTHER.db...",
+            1,
+            kAnyNumber,
+            "Add the songs of other libraries; no audio is needed",
+            {},
+            {"earmark merge laptop.db"}};
   }
 
   Exit run(const Arguments& arguments) override {
     AddedReport report(arguments.json);
-    for (const auto& other : arguments.operands) merge_library(arguments.library, other, [&](const Added& added) { report.add(added); });
+    for (const auto& other : arguments.operands)
+      merge_library(arguments.library, other, [&](const Added& added) { report.add(added); });
     return report.finish(arguments.library);
   }
 };

@@ -14,23 +14,30 @@ void declare(CLI::App& app, const Option& option, Value* target) {
   } else if constexpr (std::is_same_v<Value, std::vector<std::string>>) {
     app.add_option(option.name, *target)->allow_extra_args(false);
   } else {
-    app.add_option(option.name, *target)->take_last()->check([&option](const std::string& text) -> std::string {
-      if constexpr (std::is_arithmetic_v<Value>) {
-        Value value{};
-        if (text.empty() || !CLI::detail::lexical_cast(text, value) || !(value >= option.least && value <= option.most)) {
-          return fmt::format("\"{}\" is not a {}number from {} to {}", text, std::is_integral_v<Value> ? "whole " : "", option.least, option.most);
-        }
-      }
-      return text.empty() ? "the " + option.value + " is empty" : "";
-    });
+    app.add_option(option.name, *target)
+        ->take_last()
+        ->check([&option](const std::string& text) -> std::string {
+          if constexpr (std::is_arithmetic_v<Value>) {
+            Value value{};
+            if (text.empty() || !CLI::detail::lexical_cast(text, value) ||
+                !(value >= option.least && value <= option.most)) {
+              return fmt::format("\"{}\" is not a {}number from {} to {}", text,
+                                 std::is_integral_v<Value> ? "whole " : "", option.least, option.most);
+            }
+          }
+          return text.empty() ? "the " + option.value + " is empty" : "";
+        });
   }
 }
 
 }  // namespace
 
 std::vector<std::filesystem::path> parse(const Description& description, std::span<const std::string> words) {
-  const auto refuse = [&](std::string_view why) { fail(Error::Kind::input, "{}; see `earmark {} --help`", why, description.name); };
-  // Operands are taken as extras: as positionals, CLI11 would split a name such as "[live, 1999]" into a list.
+  const auto refuse = [&](std::string_view why) {
+    fail(Error::Kind::input, "{}; see `earmark {} --help`", why, description.name);
+  };
+  // Operands are taken as extras: as positionals, CLI11 would split a name such as "[live, 1999]" into a
+  // list.
   CLI::App app;
   app.set_help_flag();
   app.allow_extras();
@@ -45,12 +52,15 @@ std::vector<std::filesystem::path> parse(const Description& description, std::sp
   }
   std::vector<std::filesystem::path> operands;
   for (const std::string& word : app.remaining()) {
-    if (word.starts_with('-') && word != "-") refuse(fmt::format("no option {} (a file of that name goes after --)", word));
+    if (word.starts_with('-') && word != "-")
+      refuse(fmt::format("no option {} (a file of that name goes after --)", word));
     operands.emplace_back(word);
   }
   if (options_end != words.end()) operands.insert(operands.end(), options_end + 1, words.end());
-  if (operands.size() < description.least_operands) refuse(fmt::format("{} needs {}", description.name, description.operands));
-  if (operands.size() > description.most_operands) refuse(fmt::format("\"{}\" is one word too many", operands.back().string()));
+  if (operands.size() < description.least_operands)
+    refuse(fmt::format("{} needs {}", description.name, description.operands));
+  if (operands.size() > description.most_operands)
+    refuse(fmt::format("\"{}\" is one word too many", operands.back().string()));
   return operands;
 }
 

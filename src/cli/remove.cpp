@@ -11,7 +11,12 @@ namespace {
 class RemoveCommand final : public Command {
  public:
   Description describe() override {
-    return {"remove", "PATH...", 1, kAnyNumber, "Forget files or folders; the files themselves are not touched", {},
+    return {"remove",
+            "PATH...",
+            1,
+            kAnyNumber,
+            "Forget files or folders; the files themselves are not touched",
+            {},
             {"earmark remove ~/Music/Podcasts"}};
   }
 
@@ -20,7 +25,8 @@ class RemoveCommand final : public Command {
     AddedReport report(arguments.json);
     for (const auto& path : arguments.operands) {
       const std::vector<Song> removed = remove_path(store, path);
-      if (removed.empty()) report.add({path, Added::Status::failed, fmt::format("{}: not in the library", path.string()), ""});
+      if (removed.empty())
+        report.add({path, Added::Status::failed, fmt::format("{}: not in the library", path.string()), ""});
       for (const Song& song : removed) report.add_removed(song);
     }
     settle_index(store);

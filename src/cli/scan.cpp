@@ -13,15 +13,22 @@ namespace {
 class ScanCommand final : public Command {
  public:
   Description describe() override {
-    return {"scan", "RECORDING|-", 1, 1, "List every play inside a long recording or an endless pipe",
+    return {"scan",
+            "RECORDING|-",
+            1,
+            1,
+            "List every play inside a long recording or an endless pipe",
             {{"--format", "FORMAT", "One of text, json, csv, cue and audacity (default: text)", &format_},
-             confidence_option(options_), exact_speed_option(options_)},
-            {"earmark scan radio.flac", "earmark scan set.mp3 --format cue > set.cue", "arecord -f cd | earmark scan - --json"}};
+             confidence_option(options_),
+             exact_speed_option(options_)},
+            {"earmark scan radio.flac", "earmark scan set.mp3 --format cue > set.cue",
+             "arecord -f cd | earmark scan - --json"}};
   }
 
   Exit run(const Arguments& arguments) override {
     if (format_.empty()) format_ = arguments.json ? "json" : "text";
-    if (arguments.json && format_ != "json") fail(Error::Kind::input, "--json does not go with --format {}", format_);
+    if (arguments.json && format_ != "json")
+      fail(Error::Kind::input, "--json does not go with --format {}", format_);
     if (std::ranges::count(std::array{"text", "json", "csv", "cue", "audacity"}, format_) == 0) {
       fail(Error::Kind::input, "--format is text, json, csv, cue or audacity, not \"{}\"", format_);
     }
@@ -34,16 +41,19 @@ class ScanCommand final : public Command {
     double shown = 0;
     for (auto samples = recording.read(); !samples.empty() && !stopped; samples = recording.read()) {
       scanner.push(samples);
-      if (recording.seconds() >= shown + 10) show_status(clock_time(shown = recording.seconds()) + " scanned");
+      if (recording.seconds() >= shown + 10)
+        show_status(clock_time(shown = recording.seconds()) + " scanned");
     }
     scanner.finish();
     show_status("");
     if (!recording.warning().empty()) warn(recording.warning());
     if (format_ == "cue") print(cue_sheet(name, cue_plays_));
     if (format_ == "cue" && count_ > kMostCueTracks) {
-      fail(Error::Kind::limit, "a cue sheet holds {} tracks, and there were {} plays; use --format csv", kMostCueTracks, count_);
+      fail(Error::Kind::limit, "a cue sheet holds {} tracks, and there were {} plays; use --format csv",
+           kMostCueTracks, count_);
     }
-    if (count_ == 0 && format_ == "text") note(fmt::format("{}: none of the library's songs is played", recording.name()));
+    if (count_ == 0 && format_ == "text")
+      note(fmt::format("{}: none of the library's songs is played", recording.name()));
     return count_ > 0 ? Exit::done : Exit::no_match;
   }
 
@@ -55,7 +65,8 @@ class ScanCommand final : public Command {
     if (format_ == "audacity") print(audacity_label(play));
     if (format_ == "cue" && count_ <= kMostCueTracks) cue_plays_.push_back(play);
     if (format_ == "text") {
-      print_text(fmt::format("{:>7} – {:>7}  {}", clock_time(play.start + 0.5), clock_time(play.end + 0.5), earmark::describe(play.match)));
+      print_text(fmt::format("{:>7} – {:>7}  {}", clock_time(play.start + 0.5), clock_time(play.end + 0.5),
+                             earmark::describe(play.match)));
     }
   }
 

@@ -10,7 +10,9 @@ namespace {
 
 class StatsCommand final : public Command {
  public:
-  Description describe() override { return {"stats", "", 0, 0, "Show the library's size, and the shape of its index", {}, {"earmark stats"}}; }
+  Description describe() override {
+    return {"stats", "", 0, 0, "Show the library's size, and the shape of its index", {}, {"earmark stats"}};
+  }
 
   Exit run(const Arguments& arguments) override {
     Session session(arguments.library);
@@ -19,18 +21,24 @@ class StatsCommand final : public Command {
       print(stats_json(stats));
       return Exit::done;
     }
-    const auto line = [](const char* label, const std::string& value) { print_text(fmt::format("{:13}{}", label, value)); };
+    const auto line = [](const char* label, const std::string& value) {
+      print_text(fmt::format("{:13}{}", label, value));
+    };
     const char* const sampled = stats.sampled ? " (from a sample)" : "";
     line("library", arguments.library);
     line("songs", std::to_string(stats.songs));
     line("hours", fmt::format("{:.2f}", stats.hours));
-    line("size", fmt::format("{}, {} an hour", byte_size(static_cast<double>(stats.bytes)), byte_size(stats.bytes_an_hour())));
+    line("size", fmt::format("{}, {} an hour", byte_size(static_cast<double>(stats.bytes)),
+                             byte_size(stats.bytes_an_hour())));
     line("settings", fmt::format("density {}, fan-out {}", stats.settings.density, stats.settings.fan_out));
     line("keys", fmt::format("{}{}", stats.keys, sampled));
-    line("records", fmt::format("{} in {}", stats.records, counted(static_cast<int64_t>(stats.segments), "segment")));
-    line("load factor", fmt::format("{:.1f} records a bucket, in {} buckets", stats.load_factor, stats.buckets));
-    line("chain length", fmt::format("mean {:.1f}, median {}, 99th percentile {}, longest {}{}", stats.mean_chain, stats.median_chain,
-                                     stats.chain_99th_percentile, stats.longest_chain, sampled));
+    line("records",
+         fmt::format("{} in {}", stats.records, counted(static_cast<int64_t>(stats.segments), "segment")));
+    line("load factor",
+         fmt::format("{:.1f} records a bucket, in {} buckets", stats.load_factor, stats.buckets));
+    line("chain length",
+         fmt::format("mean {:.1f}, median {}, 99th percentile {}, longest {}{}", stats.mean_chain,
+                     stats.median_chain, stats.chain_99th_percentile, stats.longest_chain, sampled));
     return Exit::done;
   }
 };

@@ -27,8 +27,10 @@ bool take_quoted(std::string_view& text, std::string& cell) {
 }  // namespace
 
 std::string decode_table(std::string_view bytes, const std::string& name) {
-  constexpr std::array<std::pair<std::string_view, const char*>, 4> kMarks{
-      {{"\xFF\xFE\0\0"sv, "UTF-32LE"}, {"\0\0\xFE\xFF"sv, "UTF-32BE"}, {"\xFF\xFE", "UTF-16LE"}, {"\xFE\xFF", "UTF-16BE"}}};
+  constexpr std::array<std::pair<std::string_view, const char*>, 4> kMarks{{{"\xFF\xFE\0\0"sv, "UTF-32LE"},
+                                                                            {"\0\0\xFE\xFF"sv, "UTF-32BE"},
+                                                                            {"\xFF\xFE", "UTF-16LE"},
+                                                                            {"\xFE\xFF", "UTF-16BE"}}};
   if (bytes.starts_with("PK\3\4") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
     fail(Error::Kind::input, "{}: a spreadsheet's own format; save it as CSV", name);
   }
@@ -36,7 +38,8 @@ std::string decode_table(std::string_view bytes, const std::string& name) {
   if (const size_t zero = bytes.substr(0, 64).find('\0'); zero != std::string_view::npos) {
     encoding = zero % 2 == 0 ? "UTF-16BE" : "UTF-16LE";
   }
-  const auto* const mark = std::ranges::find_if(kMarks, [&](const auto& known) { return bytes.starts_with(known.first); });
+  const auto* const mark =
+      std::ranges::find_if(kMarks, [&](const auto& known) { return bytes.starts_with(known.first); });
   if (mark != kMarks.end()) encoding = mark->second;
   std::optional<std::string> text = encoding != nullptr ? to_utf8(bytes, encoding) : std::string(bytes);
   if (!text) fail(Error::Kind::input, "{}: not valid {} text; save it as UTF-8", name, encoding);

@@ -41,7 +41,9 @@ Sound pink_noise(size_t samples, Random& random) {
   constexpr std::array<double, 4> kCorners{40, 160, 640, 2560};
   std::array<double, kCorners.size()> states{};
   std::array<double, kCorners.size()> rates{};
-  std::ranges::transform(kCorners, rates.begin(), [](double hertz) { return 1 - std::exp(-2 * std::numbers::pi * hertz / kSampleRate); });
+  std::ranges::transform(kCorners, rates.begin(), [](double hertz) {
+    return 1 - std::exp(-2 * std::numbers::pi * hertz / kSampleRate);
+  });
   Sound noise(samples);
   for (float& sample : noise) {
     const double white = uniform(random) - 0.5;
@@ -67,7 +69,8 @@ void add_echo(Sound& sound, double seconds, Random& random) {
   constexpr size_t kFirstReflection = kSampleRate / 200;
   std::vector<std::pair<size_t, double>> reflections;
   double power = 0;
-  for (size_t delay = kFirstReflection; static_cast<double>(delay) < seconds * kSampleRate; delay += kSpacing) {
+  for (size_t delay = kFirstReflection; static_cast<double>(delay) < seconds * kSampleRate;
+       delay += kSpacing) {
     const double size = std::pow(10, -3 * static_cast<double>(delay) / kSampleRate / seconds);
     const size_t jitter = random() % kSpacing;
     reflections.emplace_back(delay + jitter, random() % 2 == 0 ? size : -size);
@@ -93,7 +96,8 @@ void through_telephone(Sound& sound) {
   for (const double sample : sound) loudest = std::max(loudest, std::abs(sample));
   for (float& sample : sound) {
     const double code = std::round(kSteps * std::log1p(kMu * std::abs(sample) / loudest) / std::log1p(kMu));
-    sample = static_cast<float>(std::copysign(loudest * std::expm1(code / kSteps * std::log1p(kMu)) / kMu, sample));
+    sample = static_cast<float>(
+        std::copysign(loudest * std::expm1(code / kSteps * std::log1p(kMu)) / kMu, sample));
   }
 }
 

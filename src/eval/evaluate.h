@@ -16,6 +16,7 @@ struct SelfTest {
 
 /// Cuts clips from the library's own songs, damages them, and marks the answers. Each clip is asked again
 /// with its song left out, as a stranger.
-std::vector<Trial> evaluate_on_itself(Collection& collection, const SelfTest& test, const EvaluateOptions& options);
+std::vector<Trial> evaluate_on_itself(Collection& collection, const SelfTest& test,
+                                      const EvaluateOptions& options);
 
 }  // namespace earmark

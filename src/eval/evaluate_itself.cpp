@@ -23,12 +23,15 @@ struct Condition {
 };
 
 std::vector<Condition> all_conditions() {
-  std::vector<Condition> conditions{{"clean-1s", 1}, {"echo-5s", 5, {}, true}, {"room-5s", 5, 5, true, true},
+  std::vector<Condition> conditions{{"clean-1s", 1},
+                                    {"echo-5s", 5, {}, true},
+                                    {"room-5s", 5, 5, true, true},
                                     {"telephone-5s", 5, {}, false, true}};
   for (const int seconds : {2, 5, 10}) {
     conditions.push_back({fmt::format("clean-{}s", seconds), seconds});
     for (const int snr : {6, 0, -6, -12}) {
-      conditions.push_back({fmt::format("noise-{}{}dB-{}s", snr < 0 ? "minus" : "", std::abs(snr), seconds), seconds, snr});
+      conditions.push_back(
+          {fmt::format("noise-{}{}dB-{}s", snr < 0 ? "minus" : "", std::abs(snr), seconds), seconds, snr});
     }
   }
   return conditions;
@@ -54,14 +57,16 @@ struct Source {
 };
 
 /// Deals each condition's clips among the songs that are long enough, evenly and at random.
-std::vector<Source> plan_clips(Collection& collection, std::span<const Condition> conditions, const SelfTest& test) {
+std::vector<Source> plan_clips(Collection& collection, std::span<const Condition> conditions,
+                               const SelfTest& test) {
   std::vector<Source> sources;
   {
     const auto session = collection.borrow();
     const Transaction snapshot = session->store.read();
     hashing::ChainedSet<uint64_t> seen;
     session->store.catalogue().each_file("", 0, INT64_MAX, [&](const FileRow& file) {
-      if (seen.insert(static_cast<uint64_t>(file.song))) sources.push_back({song_of(session->store, file), file.song, {}});
+      if (seen.insert(static_cast<uint64_t>(file.song)))
+        sources.push_back({song_of(session->store, file), file.song, {}});
     });
   }
   Random random(test.seed);
@@ -75,7 +80,8 @@ std::vector<Source> plan_clips(Collection& collection, std::span<const Condition
       Source& source = *deck[i % deck.size()].second;
       Plan plan{&condition, random(), {}};
       for (Cut& cut : plan.cuts) {
-        const auto start = static_cast<size_t>(uniform(random) * (source.song.duration - condition.seconds - 0.1) * kSampleRate);
+        const auto start = static_cast<size_t>(
+            uniform(random) * (source.song.duration - condition.seconds - 0.1) * kSampleRate);
         cut.lead_in = std::min(start, kLeadIn);
         cut.begin = start - cut.lead_in;
         cut.length = cut.lead_in + static_cast<size_t>(condition.seconds) * kSampleRate;
@@ -118,10 +124,12 @@ double cut_song(Source& source) {
 Sound read_noise(const std::filesystem::path& path) {
   AudioReader reader(open_file(path), kSampleRate);
   Sound noise;
-  for (auto block = reader.read(); !block.empty() && noise.size() < kMostNoiseSamples; block = reader.read()) {
+  for (auto block = reader.read(); !block.empty() && noise.size() < kMostNoiseSamples;
+       block = reader.read()) {
     noise.insert(noise.end(), block.begin(), block.end());
   }
-  if (rms(noise) == 0) fail(Error::Kind::input, "{}: only silence, which is of no use as noise", path.string());
+  if (rms(noise) == 0)
+    fail(Error::Kind::input, "{}: only silence, which is of no use as noise", path.string());
   return noise;
 }
 
@@ -141,7 +149,8 @@ class Examiner {
       const auto clip = std::span(cut.sound).subspan(cut.lead_in);
 
       Trial trial;
-      trial.clip = fmt::format("{} at {:.2f} s ({})", source.song.path.filename().string(), offset, plan.condition->name);
+      trial.clip = fmt::format("{} at {:.2f} s ({})", source.song.path.filename().string(), offset,
+                               plan.condition->name);
       trial.seconds = plan.condition->seconds;
       trial.condition = kStranger;
       trials.push_back(ask_as_stranger(trial, clip, source.id, offset));
@@ -173,7 +182,8 @@ class Examiner {
   }
 
   /// Leaves out the song, and any other file of the same recording: naming that is no false match.
-  [[nodiscard]] Trial ask_as_stranger(Trial trial, std::span<const float> clip, SongId song, double offset) const {
+  [[nodiscard]] Trial ask_as_stranger(Trial trial, std::span<const float> clip, SongId song,
+                                      double offset) const {
     std::vector<SongId> left_out{song};
     IdentifyOptions options = options_;
     options.left_out = [&](SongId id) { return std::ranges::count(left_out, id) > 0; };
@@ -189,7 +199,8 @@ class Examiner {
   }
 
   /// The best candidate's song, if it is `song` or has the same sound as `song` has at `offset`.
-  [[nodiscard]] std::optional<SongId> same_sound(const Answer& answer, SongId song, double offset, double seconds) const {
+  [[nodiscard]] std::optional<SongId> same_sound(const Answer& answer, SongId song, double offset,
+                                                 double seconds) const {
     if (answer.candidates.empty()) return std::nullopt;
     const Match& best = answer.candidates.front();
     const auto session = collection_.borrow();
@@ -200,7 +211,8 @@ class Examiner {
     const Peaks original = session->index.peaks(song);
     const Peaks other = session->index.peaks(file->song);
     const Alignment found{file->song, best.offset * kFramesPerSecond, best.tempo, best.pitch};
-    const bool same = same_recording(to_frames(seconds), original, {song, offset * kFramesPerSecond}, other, found);
+    const bool same =
+        same_recording(to_frames(seconds), original, {song, offset * kFramesPerSecond}, other, found);
     return same ? std::optional(file->song) : std::nullopt;
   }
 
@@ -211,17 +223,21 @@ class Examiner {
 
 }  // namespace
 
-std::vector<Trial> evaluate_on_itself(Collection& collection, const SelfTest& test, const EvaluateOptions& options) {
+std::vector<Trial> evaluate_on_itself(Collection& collection, const SelfTest& test,
+                                      const EvaluateOptions& options) {
   Random random(test.seed);
-  const Sound noise = test.noise.empty() ? pink_noise(size_t{60} * kSampleRate, random) : read_noise(test.noise);
+  const Sound noise =
+      test.noise.empty() ? pink_noise(size_t{60} * kSampleRate, random) : read_noise(test.noise);
   const std::vector<Condition> conditions = all_conditions();
   const std::vector<Source> sources = plan_clips(collection, conditions, test);
-  if (sources.empty()) fail(Error::Kind::input, "{}: holds no song to cut clips from", collection.path().string());
+  if (sources.empty())
+    fail(Error::Kind::input, "{}: holds no song to cut clips from", collection.path().string());
   const Examiner examiner(collection, options.identify, noise);
   std::vector<Trial> trials;
   std::string last_error;
   map_in_order(
-      sources.size(), options.jobs, [&](size_t i) { return or_bad_input([&] { return examiner.examine(sources[i]); }); },
+      sources.size(), options.jobs,
+      [&](size_t i) { return or_bad_input([&] { return examiner.examine(sources[i]); }); },
       [&](size_t i, const Outcome<std::vector<Trial>>& outcome) {
         if (outcome.value) {
           trials.insert(trials.end(), outcome.value->begin(), outcome.value->end());

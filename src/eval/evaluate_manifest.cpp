@@ -44,7 +44,8 @@ class SongFinder {
         if (at->second.first.ends_with(ending)) fitting.push_back(at->second);
       }
       if (fitting.size() == 1) return fitting.front();
-      if (!fitting.empty()) fail(Error::Kind::input, "several songs are named {}; give more of the path", cell);
+      if (!fitting.empty())
+        fail(Error::Kind::input, "several songs are named {}; give more of the path", cell);
     }
     fail(Error::Kind::input, "the song {} is not in the library; index it, or leave the cell empty", cell);
   }
@@ -82,10 +83,12 @@ std::optional<double> snr_in(std::string_view condition) {
 
 }  // namespace
 
-std::vector<Trial> evaluate_manifest(Collection& collection, const fs::path& manifest, const EvaluateOptions& options) {
+std::vector<Trial> evaluate_manifest(Collection& collection, const fs::path& manifest,
+                                     const EvaluateOptions& options) {
   const auto source = open_file(manifest);
   const auto size = static_cast<size_t>(source->size().value_or(INT64_MAX));
-  const std::vector<ManifestRow> rows = parse_manifest(source->bytes(0, std::min(size, kMostManifestBytes + 1)), manifest);
+  const std::vector<ManifestRow> rows =
+      parse_manifest(source->bytes(0, std::min(size, kMostManifestBytes + 1)), manifest);
   const fs::path folder = manifest.parent_path();
   const SongFinder songs(collection, folder);
 
@@ -102,7 +105,9 @@ std::vector<Trial> evaluate_manifest(Collection& collection, const fs::path& man
     const Answer answer = identify(collection, clip, options.identify);
     trial.milliseconds = 1000 * stopwatch.seconds();
     trial.seconds = std::max(clip.seconds(), clip.header().seconds.value_or(0));
-    trial.mark(answer, !answer.candidates.empty() && songs.song_at(answer.candidates.front().song.path) == truth, row.offset);
+    trial.mark(answer,
+               !answer.candidates.empty() && songs.song_at(answer.candidates.front().song.path) == truth,
+               row.offset);
     return trial;
   };
   std::vector<Trial> trials;

@@ -37,10 +37,12 @@ Header find_header(std::string_view text, const std::string& name) {
       std::string_view repeated;
       for (size_t place = 0; place < row.cells.size(); ++place) {
         const size_t column = column_named(row.cells[place]);
-        if (column < kColumns.size() && std::exchange(header.places[column], place) != kAbsent) repeated = kColumns[column];
+        if (column < kColumns.size() && std::exchange(header.places[column], place) != kAbsent)
+          repeated = kColumns[column];
       }
       if (header.places[0] == kAbsent || header.places[1] == kAbsent) continue;
-      if (!repeated.empty()) fail(Error::Kind::input, "{}, row {}: two columns are named {}", name, row.number, repeated);
+      if (!repeated.empty())
+        fail(Error::Kind::input, "{}, row {}: two columns are named {}", name, row.number, repeated);
       return header;
     }
   }
@@ -52,12 +54,14 @@ std::optional<double> parse_number(std::string_view text) {
   const size_t mark = text.find_last_of(".,");
   std::string plain;
   for (size_t i = text.starts_with('+') ? 1 : 0; i < text.size(); ++i) {
-    const bool groups = i < mark && mark != std::string_view::npos && text[i] != text[mark] && (text[i] == '.' || text[i] == ',');
+    const bool groups = i < mark && mark != std::string_view::npos && text[i] != text[mark] &&
+                        (text[i] == '.' || text[i] == ',');
     if (!groups) plain += i == mark ? '.' : text[i];
   }
   double value = 0;
   const auto [end, error] = std::from_chars(plain.data(), plain.data() + plain.size(), value);
-  if (error != std::errc() || end != plain.data() + plain.size() || !std::isfinite(value)) return std::nullopt;
+  if (error != std::errc() || end != plain.data() + plain.size() || !std::isfinite(value))
+    return std::nullopt;
   return value;
 }
 
@@ -82,25 +86,31 @@ std::optional<double> parse_time(std::string_view text) {
 
 std::vector<ManifestRow> parse_manifest(std::string_view bytes, const std::string& name) {
   if (bytes.size() > kMostManifestBytes) {
-    fail(Error::Kind::limit, "{}: larger than the limit of {} MiB for a manifest", name, kMostManifestBytes >> 20U);
+    fail(Error::Kind::limit, "{}: larger than the limit of {} MiB for a manifest", name,
+         kMostManifestBytes >> 20U);
   }
   const std::string text = decode_table(bytes, name);
   const Header header = find_header(text, name);
   std::vector<ManifestRow> rows;
   for (const CsvRow& row : split_rows(text, header.separator)) {
     if (row.number <= header.row) continue;
-    const auto refuse = [&](std::string_view why) { fail(Error::Kind::input, "{}, row {}: {}", name, row.number, why); };
-    const auto cell = [&](size_t column) { return header.places[column] < row.cells.size() ? row.cells[header.places[column]] : ""; };
+    const auto refuse = [&](std::string_view why) {
+      fail(Error::Kind::input, "{}, row {}: {}", name, row.number, why);
+    };
+    const auto cell = [&](size_t column) {
+      return header.places[column] < row.cells.size() ? row.cells[header.places[column]] : "";
+    };
     if (row.unclosed_quote) refuse("a quotation mark is never closed");
     if (row.cells.size() > header.width) {
-      refuse(fmt::format("{} cells under a header of {}; put quotes around a cell that holds '{}'", row.cells.size(),
-                         header.width, header.separator));
+      refuse(fmt::format("{} cells under a header of {}; put quotes around a cell that holds '{}'",
+                         row.cells.size(), header.width, header.separator));
     }
     if (column_named(cell(0)) == 0 && column_named(cell(1)) == 1) continue;  // two manifests were joined
     if (cell(0).empty()) refuse("no clip is named");
     if ((cell(0) + cell(1)).find('\0') != std::string::npos) refuse("a path holds a zero byte");
     const std::optional<double> offset = parse_time(cell(2));
-    if (!offset && !cell(2).empty()) refuse(fmt::format("the offset \"{}\" is not a time, such as 73.25 or 1:13", cell(2)));
+    if (!offset && !cell(2).empty())
+      refuse(fmt::format("the offset \"{}\" is not a time, such as 73.25 or 1:13", cell(2)));
     rows.push_back({row.number, cell(0), cell(1), offset, guess_text(cell(3))});
   }
   if (rows.empty()) fail(Error::Kind::input, "{}: no clips are listed under the header", name);

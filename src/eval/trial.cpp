@@ -25,7 +25,8 @@ void Trial::mark(const Answer& answer, bool is_true, std::optional<double> true_
   if (is_true && true_offset) offset_error = std::abs(answer.match->offset - *true_offset);
 }
 
-Summary summarise(std::span<const Trial> trials, std::string name, const std::function<bool(const Trial&)>& wanted) {
+Summary summarise(std::span<const Trial> trials, std::string name,
+                  const std::function<bool(const Trial&)>& wanted) {
   Summary summary;
   summary.condition = std::move(name);
   std::vector<double> errors;

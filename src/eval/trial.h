@@ -52,11 +52,14 @@ struct Summary {
   double median_ms = 0;
   double p95_ms = 0;
 
-  [[nodiscard]] double accuracy() const { return clips == 0 ? 0 : static_cast<double>(right) / static_cast<double>(clips); }
+  [[nodiscard]] double accuracy() const {
+    return clips == 0 ? 0 : static_cast<double>(right) / static_cast<double>(clips);
+  }
 };
 
 /// Sums up the trials for which `wanted` holds.
-Summary summarise(std::span<const Trial> trials, std::string name, const std::function<bool(const Trial&)>& wanted);
+Summary summarise(std::span<const Trial> trials, std::string name,
+                  const std::function<bool(const Trial&)>& wanted);
 
 /// One summary for each condition, in natural order of name, with the strangers last.
 std::vector<Summary> summarise_conditions(std::span<const Trial> trials);

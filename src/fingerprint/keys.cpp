@@ -26,7 +26,8 @@ std::vector<Pair> pair_peaks(std::span<const Peak> peaks, int fan_out) {
     int wanted = (fan_out * kThirdsOfFanOut[first.rank] + 1) / 3;
     for (size_t rank = 0; rank < kKeyedRanks && wanted > 0; ++rank) {
       const Peaks& partners = by_rank[rank];
-      while (ahead[rank] < partners.size() && partners[ahead[rank]].time < first.time + kLeastDelta) ++ahead[rank];
+      while (ahead[rank] < partners.size() && partners[ahead[rank]].time < first.time + kLeastDelta)
+        ++ahead[rank];
       for (size_t i = ahead[rank]; i < partners.size() && wanted > 0; ++i) {
         const Frames delta = partners[i].time - first.time;
         if (delta > kMostDelta) break;
@@ -47,7 +48,8 @@ double shared_peaks(std::span<const Peak> one, std::span<const Peak> other, Fram
     if (peak.rank >= kKeyedRanks) continue;
     ++keyed;
     const auto near = between(other, peak.time + lag - kSlack, peak.time + lag + kSlack + 1);
-    shared += std::ranges::any_of(near, [&](const Peak& its) { return std::abs(its.bin - peak.bin) <= 1; }) ? 1 : 0;
+    shared +=
+        std::ranges::any_of(near, [&](const Peak& its) { return std::abs(its.bin - peak.bin) <= 1; }) ? 1 : 0;
   }
   return keyed == 0 ? 0 : static_cast<double>(shared) / keyed;
 }

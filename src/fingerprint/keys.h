@@ -31,7 +31,8 @@ constexpr bool can_pair(int bin_gap, Frames delta) {
 }
 
 constexpr Key make_key(int first_bin, int second_bin, Frames delta) {
-  return static_cast<Key>(first_bin << 12 | (second_bin - first_bin + 128) << 4 | (delta - kLeastDelta) / kDeltaStep);
+  return static_cast<Key>(first_bin << 12 | (second_bin - first_bin + 128) << 4 |
+                          (delta - kLeastDelta) / kDeltaStep);
 }
 
 struct Pair {

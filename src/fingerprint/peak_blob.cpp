@@ -69,9 +69,11 @@ std::optional<Peaks> decode_peaks(std::string_view bytes, Frames begin, Frames e
     const uint16_t word = word_at(bytes, at);
     const auto bin = static_cast<uint16_t>(word >> 7U);
     time += frames_in(word);
-    if (time > to_frames(kLongestSongSeconds + 1) || (bin != 0 && (bin < kLowestBin || bin > kHighestBin))) return std::nullopt;
+    if (time > to_frames(kLongestSongSeconds + 1) || (bin != 0 && (bin < kLowestBin || bin > kHighestBin)))
+      return std::nullopt;
     if (time >= end) break;
-    if (bin != 0 && time >= begin) peaks.push_back({static_cast<Frames>(time), bin, static_cast<uint8_t>(word >> 4U & 7U)});
+    if (bin != 0 && time >= begin)
+      peaks.push_back({static_cast<Frames>(time), bin, static_cast<uint8_t>(word >> 4U & 7U)});
   }
   return peaks;
 }

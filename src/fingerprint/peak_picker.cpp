@@ -54,7 +54,8 @@ void PeakPicker::push(const Spectrum& spectrum) {
     Row& surface = rows_->surface[slot];
     Row& past = rows_->past;
     for (size_t bin = 0; bin < kBins; ++bin) {
-      const float value = kWhitenedShare * spectrum.whitened[bin] + (1 - kWhitenedShare) * spectrum.level[bin];
+      const float value =
+          kWhitenedShare * spectrum.whitened[bin] + (1 - kWhitenedShare) * spectrum.level[bin];
       past[bin] += rate * (value - past[bin]);
       surface[bin] = value - kPastShare * past[bin];
     }
@@ -91,7 +92,8 @@ void PeakPicker::find_maxima(Frames time) {
   });
   const uint8_t* const end = &is_maximum[kHighestBin + 1];
   for (const uint8_t* at = &is_maximum[kLowestBin];
-       (at = static_cast<const uint8_t*>(std::memchr(at, 1, static_cast<size_t>(end - at)))) != nullptr; ++at) {
+       (at = static_cast<const uint8_t*>(std::memchr(at, 1, static_cast<size_t>(end - at)))) != nullptr;
+       ++at) {
     const auto bin = static_cast<uint16_t>(at - is_maximum.data());
     if (level[bin] < kQuietestPeak || surface[bin] == surface[bin - 1]) continue;  // silence, or a plateau
     maxima_.push_back({time, bin, 0});
@@ -110,7 +112,8 @@ void PeakPicker::keep_strongest(Frames before) {
       const float strength = strengths_[unjudged_];
       int stronger = 0;
       for (size_t i = first; i < last; ++i) stronger += strengths_[i] > strength ? 1 : 0;
-      if (stronger < density_) peaks_.push_back({peak.time, peak.bin, static_cast<uint8_t>(stronger * kRanks / density_)});
+      if (stronger < density_)
+        peaks_.push_back({peak.time, peak.bin, static_cast<uint8_t>(stronger * kRanks / density_)});
     }
   });
   maxima_.erase(maxima_.begin(), maxima_.begin() + static_cast<ptrdiff_t>(first));

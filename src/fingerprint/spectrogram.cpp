@@ -41,7 +41,8 @@ const std::array<float, kWindowSamples>& hann_window() {
   static const auto window = [] {
     std::array<float, kWindowSamples> values{};
     for (size_t i = 0; i < values.size(); ++i) {
-      values[i] = static_cast<float>(0.5 - 0.5 * std::cos(2 * std::numbers::pi * static_cast<double>(i) / kWindowSamples));
+      values[i] = static_cast<float>(
+          0.5 - 0.5 * std::cos(2 * std::numbers::pi * static_cast<double>(i) / kWindowSamples));
     }
     return values;
   }();
@@ -54,7 +55,8 @@ float quick_log(float x) {
   const int32_t exponent = (std::bit_cast<int32_t>(x) - kRootOfHalf) >> 23;
   const auto mantissa = std::bit_cast<float>(std::bit_cast<int32_t>(x) - exponent * (1 << 23));
   const float s = (mantissa - 1) / (mantissa + 1);
-  return static_cast<float>(exponent) * std::numbers::ln2_v<float> + s * (2 + s * s * (2.0F / 3 + s * s * 0.4F));
+  return static_cast<float>(exponent) * std::numbers::ln2_v<float> +
+         s * (2 + s * s * (2.0F / 3 + s * s * 0.4F));
 }
 
 float mean_of(std::span<const float> values) {
@@ -79,8 +81,10 @@ void whiten(Spectrum& spectrum) {
   std::ranges::copy(spectrum.level, &padded[kHalf]);
   for (int bin = -kHalf; bin < kFirst; ++bin) padded[kHalf + bin] = spectrum.level[2 * kFirst - bin];
   for (int bin = kLast + 1; bin < kBins + kHalf; ++bin) padded[kHalf + bin] = spectrum.level[2 * kLast - bin];
-  for (size_t i = 0; i < fours.size(); ++i) fours[i] = (padded[i] + padded[i + 1]) + (padded[i + 2] + padded[i + 3]);
-  for (size_t i = 0; i < sixteens.size(); ++i) sixteens[i] = (fours[i] + fours[i + 4]) + (fours[i + 8] + fours[i + 12]);
+  for (size_t i = 0; i < fours.size(); ++i)
+    fours[i] = (padded[i] + padded[i + 1]) + (padded[i + 2] + padded[i + 3]);
+  for (size_t i = 0; i < sixteens.size(); ++i)
+    sixteens[i] = (fours[i] + fours[i + 4]) + (fours[i + 8] + fours[i + 12]);
   for (size_t i = 0; i < kBins; ++i) {
     const float sum = (sixteens[i] + sixteens[i + 16]) + (sixteens[i + 32] + sixteens[i + 48]);
     spectrum.whitened[i] = spectrum.level[i] - sum / kWhiteningBins;
@@ -143,7 +147,8 @@ void Spectrogram::emit() {
   const auto& power = buffers_->power;
   vectorised([&] {
     for (size_t i = 0; i < kBins; ++i) {
-      spectrum.level[i] = (power[0][i] + power[1][i] + power[2][i] + power[3][i] + power[4][i]) * (1.0F / kAveraged);
+      spectrum.level[i] =
+          (power[0][i] + power[1][i] + power[2][i] + power[3][i] + power[4][i]) * (1.0F / kAveraged);
     }
     const float floor = kSilentPower + kRelativeFloor * mean_of(spectrum.level);
     for (float& level : spectrum.level) level = quick_log(level + floor);

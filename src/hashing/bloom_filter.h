@@ -59,7 +59,8 @@ class BloomFilter {
   }
 
   [[nodiscard]] bool may_contain(const Key& key) const {
-    return shape_.all_cells(hash_(key), [&](size_t cell) { return (words_[cell / 64] >> (cell % 64) & 1U) != 0; });
+    return shape_.all_cells(hash_(key),
+                            [&](size_t cell) { return (words_[cell / 64] >> (cell % 64) & 1U) != 0; });
   }
 
   [[nodiscard]] const BloomShape& shape() const { return shape_; }

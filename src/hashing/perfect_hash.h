@@ -38,9 +38,12 @@ class PerfectHash {
   }
 
  private:
-  [[nodiscard]] constexpr size_t slot_of(uint64_t hash) const { return scramble(hash + seeds_[hash % N]) % N; }
+  [[nodiscard]] constexpr size_t slot_of(uint64_t hash) const {
+    return scramble(hash + seeds_[hash % N]) % N;
+  }
 
-  constexpr bool place(size_t bucket, const std::array<uint64_t, N>& hashes, std::array<bool, N>& taken) const {
+  constexpr bool place(size_t bucket, const std::array<uint64_t, N>& hashes,
+                       std::array<bool, N>& taken) const {
     std::array<bool, N> tried = taken;
     for (const uint64_t hash : hashes) {
       if (hash % N != bucket) continue;

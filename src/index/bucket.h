@@ -75,7 +75,8 @@ inline void append_bucket(std::string& bytes, std::span<const uint64_t> numbers,
 /// Calls `visit` with each number from `begin` up to `end`, which is at most `bound`.
 /// Returns false if the bytes are no such bucket.
 template <class Visit>
-[[nodiscard]] bool read_bucket(std::string_view bytes, uint64_t bound, uint64_t begin, uint64_t end, Visit visit) {
+[[nodiscard]] bool read_bucket(std::string_view bytes, uint64_t bound, uint64_t begin, uint64_t end,
+                               Visit visit) {
   if (bytes.empty()) return true;
   const uint64_t count = take_varint(bytes).value_or(0);
   if (count == 0 || count > 8 * bytes.size()) return false;
@@ -95,7 +96,8 @@ template <class Visit>
     if (at + kWordBits - after < begin >> shape.low_bits) index = after;  // all of this word is too low
     for (; index < after; ++index, word &= word - 1) {
       const uint64_t high = at + static_cast<uint64_t>(std::countr_zero(word)) - index;
-      const uint64_t number = high << shape.low_bits | (detail::bits_at(bytes.data(), index * shape.low_bits) & low_mask);
+      const uint64_t number =
+          high << shape.low_bits | (detail::bits_at(bytes.data(), index * shape.low_bits) & low_mask);
       if (number >= end) return number < bound;
       if (number < previous) return false;
       previous = number;

@@ -19,7 +19,8 @@ void Index::refresh() {
   if (revision == revision_) return;
   revision_.reset();
   tables_.clear();
-  for (const SegmentRow& row : store_.segments().all()) tables_.push_back(std::make_unique<Segment>(row, pages_));
+  for (const SegmentRow& row : store_.segments().all())
+    tables_.push_back(std::make_unique<Segment>(row, pages_));
   MemoryTable* table = nullptr;
   for (const SongId song : store_.segments().waiting_songs()) {
     if (table == nullptr || table->layout().cells() > kMostCells / 2) {

@@ -64,7 +64,8 @@ Segment::Segment(const SegmentRow& row, PageCache& pages)
 
 std::pair<uint32_t, uint32_t> Segment::extent(uint32_t bucket) {
   std::array<uint32_t, 2> ends{};
-  std::memcpy(ends.data(), pages_.bytes(id_, header_.directory_at + uint64_t{4} * bucket, sizeof ends).data(), sizeof ends);
+  std::memcpy(ends.data(), pages_.bytes(id_, header_.directory_at + uint64_t{4} * bucket, sizeof ends).data(),
+              sizeof ends);
   if (ends[0] > ends[1] || ends[1] > header_.directory_at) {
     fail_damaged(pages_.path(), fmt::format("the directory of segment {} makes no sense", id_));
   }
@@ -91,7 +92,8 @@ void Segment::read(KeyHash hash, std::vector<Position>& chain) {
 }
 
 float Segment::estimate(KeyHash hash) {
-  const float records_a_byte = static_cast<float>(header_.records) / static_cast<float>(header_.directory_at + 1);
+  const float records_a_byte =
+      static_cast<float>(header_.records) / static_cast<float>(header_.directory_at + 1);
   const auto keys_in_bucket = static_cast<float>(1U << header_.tag_bits());
   return static_cast<float>(extent(hash >> header_.tag_bits()).second) * records_a_byte / keys_in_bucket;
 }

@@ -16,7 +16,9 @@ struct SegmentHeader {
   [[nodiscard]] unsigned tag_bits() const { return kKeyBits - bucket_bits; }
   [[nodiscard]] uint32_t buckets() const { return 1U << bucket_bits; }
   [[nodiscard]] uint64_t bound() const { return uint64_t{layout.cells()} << tag_bits(); }
-  [[nodiscard]] uint64_t pages() const { return (directory_at + 4 * (buckets() + uint64_t{1}) - 1) / kPageBytes + 1; }
+  [[nodiscard]] uint64_t pages() const {
+    return (directory_at + 4 * (buckets() + uint64_t{1}) - 1) / kPageBytes + 1;
+  }
 };
 
 /// An immutable, stored hash table. It reads only the pages that a look-up needs.

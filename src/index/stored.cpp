@@ -26,6 +26,8 @@ Peaks decode_stored(const Store& store, SongId song, std::string_view blob, Fram
   return std::move(*peaks);
 }
 
-Peaks peaks_of(Store& store, SongId song) { return decode_stored(store, song, store.catalogue().peaks(song), 0, INT32_MAX); }
+Peaks peaks_of(Store& store, SongId song) {
+  return decode_stored(store, song, store.catalogue().peaks(song), 0, INT32_MAX);
+}
 
 }  // namespace earmark

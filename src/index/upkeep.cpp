@@ -122,7 +122,8 @@ void merge_while_due(Store& store) {
     Transaction transaction = store.write();
     PageCache pages(store.segments(), kMergeCacheBytes);
     std::vector<std::unique_ptr<Segment>> segments;
-    for (const SegmentRow& row : store.segments().all()) segments.push_back(std::make_unique<Segment>(row, pages));
+    for (const SegmentRow& row : store.segments().all())
+      segments.push_back(std::make_unique<Segment>(row, pages));
     const std::vector<Segment*> chosen = choose_merge(segments);
     if (chosen.empty()) return;
     merge(chosen, store.segments());
@@ -134,7 +135,8 @@ void merge_while_due(Store& store) {
 }  // namespace
 
 void index_if_due(Store& store) {
-  const auto keyed_peaks = static_cast<uint64_t>(store.segments().waiting_peak_bytes()) / 2 * kKeyedRanks / kRanks;
+  const auto keyed_peaks =
+      static_cast<uint64_t>(store.segments().waiting_peak_bytes()) / 2 * kKeyedRanks / kRanks;
   if (keyed_peaks * static_cast<uint64_t>(settings_of(store).fan_out) < kMostWaitingRecords) return;
   write_waiting_songs(store);
   merge_while_due(store);

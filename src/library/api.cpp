@@ -88,7 +88,9 @@ std::vector<Play> Stream::finish() {
 
 Library::Library(std::shared_ptr<State> state) : state_(std::move(state)) {}
 
-Library Library::open(const std::filesystem::path& file) { return Library(std::make_shared<State>(file, false)); }
+Library Library::open(const std::filesystem::path& file) {
+  return Library(std::make_shared<State>(file, false));
+}
 
 Library Library::open_or_create(const std::filesystem::path& file) {
   open_for_indexing(file, {});
@@ -98,7 +100,8 @@ Library Library::open_or_create(const std::filesystem::path& file) {
 std::vector<Added> Library::add(const std::filesystem::path& path) {
   Store store = state_->writer();
   std::vector<Added> results;
-  index_paths(store, {&path, 1}, 0, [&](const Added& added, const IndexProgress&) { results.push_back(added); });
+  index_paths(store, {&path, 1}, 0,
+              [&](const Added& added, const IndexProgress&) { results.push_back(added); });
   return results;
 }
 
@@ -131,7 +134,8 @@ std::optional<Match> Library::identify(std::span<const float> samples, SampleFor
 }
 
 Stream Library::follow(SampleFormat format, const MatchOptions& options) const {
-  return Stream(std::make_unique<Stream::State>(std::shared_ptr<Collection>(state_, &state_->collection), format, options));
+  return Stream(std::make_unique<Stream::State>(std::shared_ptr<Collection>(state_, &state_->collection),
+                                                format, options));
 }
 
 }  // namespace earmark

@@ -10,7 +10,9 @@ namespace {
 constexpr size_t kMostFaults = 100;
 
 /// Summed over records, in any order, this tells two sets of them apart.
-uint64_t mark_of(KeyHash hash, Position position) { return hashing::scramble(uint64_t{hash} << 32U | position); }
+uint64_t mark_of(KeyHash hash, Position position) {
+  return hashing::scramble(uint64_t{hash} << 32U | position);
+}
 
 class Checker {
  public:
@@ -28,7 +30,8 @@ class Checker {
  private:
   void note(std::string fault) {
     auto& faults = health_.faults;
-    if (faults.size() < kMostFaults && std::ranges::count(faults, fault) == 0) faults.push_back(std::move(fault));
+    if (faults.size() < kMostFaults && std::ranges::count(faults, fault) == 0)
+      faults.push_back(std::move(fault));
   }
 
   template <class Step>
@@ -75,7 +78,8 @@ class Checker {
       }
       std::ranges::sort(songs);
       unplaced_ -= std::ssize(songs);
-      if (songs != store_.segments().songs_in(row.id) || songs.size() + row.removed.size() != segment.layout().stretches().size()) {
+      if (songs != store_.segments().songs_in(row.id) ||
+          songs.size() + row.removed.size() != segment.layout().stretches().size()) {
         note(fmt::format("segment {} and the catalogue disagree on its songs", row.id));
       }
       attempt([&] { check_records(segment); });
@@ -87,19 +91,22 @@ class Checker {
   void check_records(Segment& segment) {
     constexpr KeyHash kStep = 1024;
     std::vector<bool> live_blocks;
-    for (const Layout::Stretch& stretch : segment.layout().stretches()) live_blocks.resize(stretch.end / kBlockCells, !stretch.removed);
+    for (const Layout::Stretch& stretch : segment.layout().stretches())
+      live_blocks.resize(stretch.end / kBlockCells, !stretch.removed);
     uint64_t balance = 0;
     std::vector<Segment::Record> records;
     for (KeyHash begin = 0; begin < kKeyHashes; begin += kStep) {
       records.clear();
       segment.read_range(begin, begin + kStep, records);
-      for (const auto [hash, position] : records) balance += live_blocks[position / kBlockCells] ? mark_of(hash, position) : 0;
+      for (const auto [hash, position] : records)
+        balance += live_blocks[position / kBlockCells] ? mark_of(hash, position) : 0;
     }
     if (!settings_) return;
     for (const Layout::Stretch& stretch : segment.layout().stretches()) {
       if (stretch.removed) continue;
       for (const Pair& pair : pair_peaks(peaks_of(store_, stretch.song), settings_->fan_out)) {
-        balance -= mark_of(hash_key(pair.key()), stretch.begin + kBlockCells + static_cast<Position>(pair.first.time / kCellFrames));
+        balance -= mark_of(hash_key(pair.key()), stretch.begin + kBlockCells +
+                                                     static_cast<Position>(pair.first.time / kCellFrames));
       }
     }
     if (balance != 0) note(fmt::format("segment {} does not hold the keys of its songs", segment.id()));

@@ -23,10 +23,12 @@ Collection::Loan Collection::borrow() {
   return {*this, session ? std::move(session) : std::make_unique<Session>(path_)};
 }
 
-void Collection::each_song(std::string_view filter, int64_t skip, int64_t limit, const std::function<void(const Song&)>& visit) {
+void Collection::each_song(std::string_view filter, int64_t skip, int64_t limit,
+                           const std::function<void(const Song&)>& visit) {
   const Loan session = borrow();
   const Transaction snapshot = session->store.read();
-  session->store.catalogue().each_file(filter, skip, limit, [&](const FileRow& file) { visit(song_of(session->store, file)); });
+  session->store.catalogue().each_file(filter, skip, limit,
+                                       [&](const FileRow& file) { visit(song_of(session->store, file)); });
 }
 
 std::optional<Song> Collection::song(int64_t id) {

@@ -13,7 +13,8 @@ namespace earmark {
 
 /// One thread's means of searching a library.
 struct Session {
-  explicit Session(const std::filesystem::path& path) : store(path, Store::Access::read), index(store), voter(index) {}
+  explicit Session(const std::filesystem::path& path)
+      : store(path, Store::Access::read), index(store), voter(index) {}
 
   /// Fixes what the session sees for as long as it lives.
   class Snapshot {
@@ -54,7 +55,8 @@ class Collection {
   Loan borrow();
 
   /// See Catalogue::each_file.
-  void each_song(std::string_view filter, int64_t skip, int64_t limit, const std::function<void(const Song&)>& visit);
+  void each_song(std::string_view filter, int64_t skip, int64_t limit,
+                 const std::function<void(const Song&)>& visit);
   std::optional<Song> song(int64_t id);
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }

@@ -49,15 +49,19 @@ std::vector<Hint> find_hints(Store& store, const std::vector<SongId>& songs) {
 class Families {
  public:
   uint32_t find(uint32_t song) const {
-    for (auto parent = parents_.find(song); parent != parents_.end(); parent = parents_.find(song)) song = parent->second;
+    for (auto parent = parents_.find(song); parent != parents_.end(); parent = parents_.find(song))
+      song = parent->second;
     return song;
   }
 
-  void join(uint32_t one, uint32_t other) { parents_[std::max(find(one), find(other))] = std::min(find(one), find(other)); }
+  void join(uint32_t one, uint32_t other) {
+    parents_[std::max(find(one), find(other))] = std::min(find(one), find(other));
+  }
 
   [[nodiscard]] std::map<uint32_t, std::vector<uint32_t>> sets() const {
     std::map<uint32_t, std::vector<uint32_t>> sets;
-    for (const auto& [song, parent] : parents_) sets.try_emplace(find(song), 1, find(song)).first->second.push_back(song);
+    for (const auto& [song, parent] : parents_)
+      sets.try_emplace(find(song), 1, find(song)).first->second.push_back(song);
     return sets;
   }
 

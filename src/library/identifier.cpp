@@ -45,7 +45,8 @@ bool Identifier::push(std::span<const float> samples) {
 
 Answer Identifier::finish() {
   if (const double seconds = static_cast<double>(samples_) / kSampleRate; seconds < kShortestClipSeconds) {
-    fail(Error::Kind::input, "{}: too short to use ({:.2f} s; a clip needs {} s)", name_, seconds, kShortestClipSeconds);
+    fail(Error::Kind::input, "{}: too short to use ({:.2f} s; a clip needs {} s)", name_, seconds,
+         kShortestClipSeconds);
   }
   if (!sure_) spectrogram_.finish();
   if (!sure_ && frames_ > searched_until_) search();
@@ -62,7 +63,8 @@ void Identifier::take(const Spectrum& spectrum) {
   frames_of_sound_ += spectrum.silent() ? 0 : 1;
   if (++frames_ < next_search_) return;
   search();
-  const auto live_hop = std::clamp<int64_t>(static_cast<int64_t>(frames_of_sound_ / 4), kLeastLiveHop, kMostLiveHop);
+  const auto live_hop =
+      std::clamp<int64_t>(static_cast<int64_t>(frames_of_sound_ / 4), kLeastLiveHop, kMostLiveHop);
   next_search_ += options_.live ? live_hop : kWindowHop;
 }
 
@@ -73,11 +75,13 @@ void Identifier::search() {
   const auto session = collection_.borrow();
   const Session::Snapshot snapshot(*session);
   if (std::ssize(sound) < to_frames(kShortestClipSeconds)) {
-    if (options_.explain && !answer_.explanation) answer_.explanation = explain(session->index, window_, {}, {});
+    if (options_.explain && !answer_.explanation)
+      answer_.explanation = explain(session->index, window_, {}, {});
     return;
   }
   const auto start = static_cast<double>(frames_ - std::ssize(window_) + (sound.data() - window_.data()));
-  const SearchOptions options{options_.top, options_.match.exact_speed, options_.counts_only, options_.left_out};
+  const SearchOptions options{options_.top, options_.match.exact_speed, options_.counts_only,
+                              options_.left_out};
   Search search(session->index, session->voter, sound, options);
   const std::vector<Candidate> candidates = search.run();
   if (!log_odds_.empty() && (candidates.empty() || candidates.front().log_odds <= log_odds_.front())) return;

@@ -81,14 +81,15 @@ void fingerprint(AudioReader& audio, int density, Reading& reading) {
   for (auto samples = audio.read(); !samples.empty(); samples = audio.read()) spectrogram.push(samples);
   spectrogram.finish();
   if (audio.seconds() < kShortestSongSeconds) {
-    fail(Error::Kind::input, "{}: too short to use ({:.2f} s; a song needs {} s)", audio.name(), audio.seconds(),
-         kShortestSongSeconds);
+    fail(Error::Kind::input, "{}: too short to use ({:.2f} s; a song needs {} s)", audio.name(),
+         audio.seconds(), kShortestSongSeconds);
   }
   const Peaks peaks = picker.finish();
   reading.peaks = encode_peaks(peaks);
   reading.song.milliseconds = std::llround(1000 * audio.seconds());
   reading.song.format = audio.header().format;
-  reading.warning = peaks.empty() ? fmt::format("{}: only silence, so no clip will match it", audio.name()) : audio.warning();
+  reading.warning = peaks.empty() ? fmt::format("{}: only silence, so no clip will match it", audio.name())
+                                  : audio.warning();
 }
 
 /// `is_known(digest)` spares the decoding of sound that the library has.
@@ -96,7 +97,8 @@ template <class IsKnown>
 Outcome<Reading> read_file(const Task& task, const std::string& root, int density, IsKnown is_known) {
   return or_bad_input([&] {
     Reading reading;
-    AudioReader audio(open_file(task.path), kSampleRate, kLongestSongSeconds);  // refuses junk before it is hashed
+    AudioReader audio(open_file(task.path), kSampleRate,
+                      kLongestSongSeconds);  // refuses junk before it is hashed
     reading.song.digest = digest_of(task.path);
     if (!is_known(reading.song.digest)) fingerprint(audio, density, reading);
     const Tags tags = read_tags(task.path, audio.header().tags);
@@ -136,12 +138,15 @@ std::optional<Status> store_file(Store& store, Reading& reading) {
 }  // namespace
 
 Store open_for_indexing(const fs::path& library, const IndexOptions& options) {
-  const Settings wanted{options.density.value_or(Settings().density), options.fan_out.value_or(Settings().fan_out)};
+  const Settings wanted{options.density.value_or(Settings().density),
+                        options.fan_out.value_or(Settings().fan_out)};
   Store store(library, Store::Access::write, to_stored(wanted));
   const Settings actual = settings_of(store);
-  if (options.density.value_or(actual.density) != actual.density || options.fan_out.value_or(actual.fan_out) != actual.fan_out) {
-    fail(Error::Kind::input, "{} was set up with --density {} and --fan-out {}; other settings need a new library",
-         store.path(), actual.density, actual.fan_out);
+  if (options.density.value_or(actual.density) != actual.density ||
+      options.fan_out.value_or(actual.fan_out) != actual.fan_out) {
+    fail(Error::Kind::input,
+         "{} was set up with --density {} and --fan-out {}; other settings need a new library", store.path(),
+         actual.density, actual.fan_out);
   }
   return store;
 }
@@ -154,7 +159,8 @@ void index_paths(Store& store, std::span<const fs::path> operands, unsigned jobs
   IndexProgress progress;
   for (const fs::path& operand : operands) {
     std::error_code ignored;
-    roots.push_back(fs::is_directory(operand, ignored) ? library_path(operand) : library_path(operand).parent_path());
+    roots.push_back(fs::is_directory(operand, ignored) ? library_path(operand)
+                                                       : library_path(operand).parent_path());
     for (const FoundFile& found : find_audio_files({&operand, 1})) {
       tasks.push_back(plan(store, found, static_cast<uint32_t>(roots.size() - 1)));
       progress.bytes += tasks.back().unchanged ? 0 : tasks.back().size;
@@ -183,7 +189,9 @@ void index_paths(Store& store, std::span<const fs::path> operands, unsigned jobs
     }
     ++progress.files_done;
     progress.bytes_done += task.unchanged ? 0 : task.size;
-    report({task.path, status.value_or(Status::failed), reading.error, reading.value ? reading.value->warning : ""}, progress);
+    report({task.path, status.value_or(Status::failed), reading.error,
+            reading.value ? reading.value->warning : ""},
+           progress);
     if (reading.value) index_if_due(store);
   };
   map_in_order(tasks.size(), jobs, read, keep);

@@ -10,7 +10,8 @@ namespace {
 
 Added::Status take_file(Store& store, Store& source, FileRow file) {
   const std::optional<SongRow> song = source.catalogue().song(file.song);
-  if (!file.intact || !song) fail_damaged(source.path(), fmt::format("the entry for {} is not whole", file.path));
+  if (!file.intact || !song)
+    fail_damaged(source.path(), fmt::format("the entry for {} is not whole", file.path));
   Transaction transaction = store.write();
   Catalogue catalogue = store.catalogue();
   const std::optional<FileRow> before = catalogue.file_at(file.path);
@@ -31,13 +32,14 @@ void merge_library(const std::filesystem::path& library, const std::filesystem::
   Store source(other, Store::Access::read);
   const Settings theirs = settings_of(source);
   if (std::error_code ignored; std::filesystem::equivalent(library, other, ignored)) {
-    fail(Error::Kind::input, "{}: this is the library itself; name the one to merge into with --db", other.string());
+    fail(Error::Kind::input, "{}: this is the library itself; name the one to merge into with --db",
+         other.string());
   }
   Store store(library, Store::Access::write, to_stored(theirs));
   // Keys are made anew from the peaks, so only the fan-out may differ.
   if (const int ours = settings_of(store).density; ours != theirs.density) {
-    fail(Error::Kind::input, "{} has density {}, and {} has {}; index its music again instead", other.string(),
-         theirs.density, library.string(), ours);
+    fail(Error::Kind::input, "{} has density {}, and {} has {}; index its music again instead",
+         other.string(), theirs.density, library.string(), ours);
   }
   const Transaction snapshot = source.read();
   source.catalogue().scan_files([&](const FileRow& file) {

@@ -12,7 +12,7 @@ namespace earmark {
 std::filesystem::path mount_point(const std::filesystem::path& folder);
 
 enum class Presence {
-  present,      ///< or not known to be missing, as in a folder that may not be read
+  present,  ///< or not known to be missing, as in a folder that may not be read
   gone,
   folder_away,  ///< the whole folder that was indexed is missing or empty
   drive_away,   ///< nothing is mounted where its drive was

@@ -11,7 +11,8 @@ std::vector<Song> remove_path(Store& store, const std::filesystem::path& path) {
   std::vector<Song> removed;
   std::vector<FileRow> files = store.catalogue().files_under(library_path(path));
   // A folder may have become a link since it was indexed.
-  if (files.empty()) files = store.catalogue().files_under(std::filesystem::absolute(path).lexically_normal());
+  if (files.empty())
+    files = store.catalogue().files_under(std::filesystem::absolute(path).lexically_normal());
   for (const FileRow& file : files) {
     removed.push_back(song_of(store, file));
     store.catalogue().remove_file(file);

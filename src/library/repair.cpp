@@ -34,7 +34,9 @@ Settings salvage_settings(Store& store) {
 
 /// A library beside the real one, which is deleted afterwards.
 struct Scratch {
-  explicit Scratch(const fs::path& library) : path(fmt::format("{}.repair-{}", library.string(), getpid())) { erase(); }
+  explicit Scratch(const fs::path& library) : path(fmt::format("{}.repair-{}", library.string(), getpid())) {
+    erase();
+  }
   Scratch(const Scratch&) = delete;
   Scratch& operator=(const Scratch&) = delete;
   ~Scratch() { erase(); }
@@ -87,13 +89,15 @@ class Salvage {
     }
     std::optional<SongRow> song;
     if (!survives([&] { song = damaged_.catalogue().song(file.song); }) || !song || !file.intact) {
-      // The peaks are whole, so the song stays findable. No file has this size, so `index` will read it again.
+      // The peaks are whole, so the song stays findable. No file has this size, so `index` will read it
+      // again.
       file.size = -1;
       repair_.to_index.emplace_back(file.path);
     }
     if (!song) {
       const double seconds = peaks.empty() ? 0 : to_seconds(peaks.back().time);
-      song = SongRow{0, fmt::format("lost digest of {}", file.path), static_cast<int64_t>(1000 * seconds), "unknown"};
+      song = SongRow{0, fmt::format("lost digest of {}", file.path), static_cast<int64_t>(1000 * seconds),
+                     "unknown"};
     }
     Transaction transaction = fresh_.write();
     Catalogue catalogue = fresh_.catalogue();
@@ -126,7 +130,8 @@ Repair repair_library(const fs::path& library) {
     target.replace_with(fresh, [&] { repair = Salvage(damaged, fresh).run(); });
     return repair;
   } catch (const Damage& damage) {
-    fail(Error::Kind::damage, "{}: too damaged to repair ({}), and left as it was; index the music into a new library",
+    fail(Error::Kind::damage,
+         "{}: too damaged to repair ({}), and left as it was; index the music into a new library",
          library.string(), damage.fault);
   }
 }

@@ -6,7 +6,8 @@ namespace earmark {
 namespace {
 
 Play play_of(const Track& track, const Song& song) {
-  return {to_seconds(static_cast<double>(track.span.begin)), to_seconds(static_cast<double>(track.span.end)),
+  return {to_seconds(static_cast<double>(track.span.begin)),
+          to_seconds(static_cast<double>(track.span.end)),
           {song, to_seconds(std::max(track.start_in_song, 0.0)), to_confidence(track.log_odds), track.keys,
            track.alignment.tempo, track.alignment.pitch}};
 }
@@ -39,7 +40,8 @@ void Scanner::advance(bool last) {
     ended = follower_.advance(session->index, session->voter, last);
     for (const std::vector<Track>* const tracks : {&std::as_const(ended), &follower_.tracks()}) {
       for (const Track& track : *tracks) {
-        if (songs_.contains(track.number) || to_confidence(track.log_odds) < options_.min_confidence) continue;
+        if (songs_.contains(track.number) || to_confidence(track.log_odds) < options_.min_confidence)
+          continue;
         const std::vector<FileRow> files = session->store.catalogue().files_of(track.alignment.song);
         if (files.empty()) continue;
         started.push_back(play_of(track, songs_[track.number] = song_of(session->store, files.front())));
@@ -53,7 +55,8 @@ void Scanner::advance(bool last) {
   }
 }
 
-void scan(Collection& collection, AudioReader& recording, const MatchOptions& options, const Scanner::Report& report) {
+void scan(Collection& collection, AudioReader& recording, const MatchOptions& options,
+          const Scanner::Report& report) {
   Scanner scanner(collection, options, report);
   for (auto samples = recording.read(); !samples.empty(); samples = recording.read()) scanner.push(samples);
   scanner.finish();

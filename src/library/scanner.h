@@ -34,6 +34,7 @@ class Scanner {
 };
 
 /// Scans a whole recording.
-void scan(Collection& collection, AudioReader& recording, const MatchOptions& options, const Scanner::Report& report);
+void scan(Collection& collection, AudioReader& recording, const MatchOptions& options,
+          const Scanner::Report& report);
 
 }  // namespace earmark

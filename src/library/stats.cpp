@@ -57,7 +57,8 @@ Stats stats_of(Session& session) {
   std::ranges::sort(lengths);
   stats.sampled = stride > 1;
   stats.keys = lengths.size() * stride;
-  stats.mean_chain = std::accumulate(lengths.begin(), lengths.end(), 0.0) / static_cast<double>(lengths.size());
+  stats.mean_chain =
+      std::accumulate(lengths.begin(), lengths.end(), 0.0) / static_cast<double>(lengths.size());
   stats.median_chain = lengths[lengths.size() / 2];
   stats.chain_99th_percentile = lengths[lengths.size() * 99 / 100];
   stats.longest_chain = lengths.back();

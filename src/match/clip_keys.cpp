@@ -45,7 +45,8 @@ std::vector<Summit> summits_of(std::span<const Row> salience) {
     const Row& after = salience[std::min(time + kReach, salience.size() - 1)];
     std::array<uint8_t, kBins> stands_out;
     vectorised([&] {
-      for (size_t bin = 0; bin < kBins; ++bin) stands_out[bin] = now[bin] >= larger(larger(before[bin], after[bin]), 0.0F) ? 1 : 0;
+      for (size_t bin = 0; bin < kBins; ++bin)
+        stands_out[bin] = now[bin] >= larger(larger(before[bin], after[bin]), 0.0F) ? 1 : 0;
     });
     for (uint16_t bin = kLowestBin; bin <= kHighestBin; ++bin) {
       if (stands_out[bin] == 0) continue;
@@ -58,9 +59,12 @@ std::vector<Summit> summits_of(std::span<const Row> salience) {
     }
   }
   const double seconds = to_seconds(static_cast<double>(salience.size()));
-  keep_best(summits, static_cast<size_t>(std::max(kSummitsPerSecond * seconds, kLeastSummits)), &Summit::promise);
-  for (Summit& summit : summits) summit.promise = kPromiseCeiling * std::tanh(summit.promise / kPromiseCeiling);
-  std::ranges::sort(summits, {}, [](const Summit& summit) { return summit.peak.time * kBins + summit.peak.bin; });
+  keep_best(summits, static_cast<size_t>(std::max(kSummitsPerSecond * seconds, kLeastSummits)),
+            &Summit::promise);
+  for (Summit& summit : summits)
+    summit.promise = kPromiseCeiling * std::tanh(summit.promise / kPromiseCeiling);
+  std::ranges::sort(summits, {},
+                    [](const Summit& summit) { return summit.peak.time * kBins + summit.peak.bin; });
   return summits;
 }
 
@@ -84,7 +88,8 @@ std::vector<ClipPair> dense_pairs(std::span<const Row> salience, size_t count) {
       if (delta > kMostDelta) break;
       const int gap = std::abs(second->peak.bin - first->peak.bin);
       if (!can_pair(gap, delta)) continue;
-      const float toll = kTimeToll / kMostDelta * static_cast<float>(delta) + kBinToll / kMostBinGap * static_cast<float>(gap);
+      const float toll = kTimeToll / kMostDelta * static_cast<float>(delta) +
+                         kBinToll / kMostBinGap * static_cast<float>(gap);
       pairs.push_back({{first->peak, second->peak}, first->promise + second->promise - toll});
     }
   }
@@ -106,7 +111,8 @@ std::vector<Probe> probes_for(std::span<const ClipPair> pairs, double tempo, dou
     const Frames delta = nearest((pair.second.time - pair.first.time) * tempo);
     const auto cell = static_cast<Position>(nearest(pair.first.time * tempo / kCellFrames));
     const auto ask = [&](Frames asked, float odds) {
-      if (can_pair(second - first, asked)) probes.push_back({hash_key(make_key(first, second, asked)), cell, odds, i});
+      if (can_pair(second - first, asked))
+        probes.push_back({hash_key(make_key(first, second, asked)), cell, odds, i});
     };
     const Frames place = (delta - kLeastDelta) % kDeltaStep;
     const bool at_edge = place == 0 || place == kDeltaStep - 1;

@@ -35,7 +35,7 @@ std::array<float, Evidence::kFeatures> Evidence::features() const {
           soft(weaker_half),
           soft(weaker_band),
           soft(weak_peaks),
-          soft(spread),
+          soft(promised),
           salience,
           clarity,
           std::log(peaks + 10),
@@ -43,12 +43,12 @@ std::array<float, Evidence::kFeatures> Evidence::features() const {
           length,
           std::log(library_hours + 0.1F),
           changed ? 1.0F : 0.0F,
-          soft(z) * length};
+          std::clamp(z / (promised + 1), 0.0F, 1.5F),
+          missing};
 }
 
 void examine(const Surface& surface, std::span<const Peak> song, const Fit& fit, Evidence& evidence) {
   constexpr std::array<Frames, 6> kOffBeats{-30, -22, -14, 14, 22, 30};
-  constexpr int kBandBins = 4;
   static_assert(kOffBeats.back() <= Surface::kMargin);
   const Peaks peaks = fit.alignment.projected(song, surface.frames());
   evidence.z = fit.z;
@@ -61,7 +61,8 @@ void examine(const Surface& surface, std::span<const Peak> song, const Fit& fit,
   std::ranges::nth_element(by_bin, median, {}, &Peak::bin);
   std::array<Tally, 2> halves;
   std::array<Tally, 2> bands;
-  std::array<Tally, kBins / kBandBins> notes;
+  Tally promised;
+  float missing = 0;
   Tally weak;
   Tally off_beat;
   float weights = 0;
@@ -74,7 +75,8 @@ void examine(const Surface& surface, std::span<const Peak> song, const Fit& fit,
     const float variance = weight * weight * surface.variance(peak.bin);
     halves[2 * i / peaks.size()].add(value, variance);
     bands[peak.bin < median->bin ? 0 : 1].add(value, variance);
-    notes[peak.bin / kBandBins].add(value, variance);
+    promised.add(weight * surface.promise(peak.bin), variance);
+    missing += std::max(-value - weight * surface.mean(peak.bin), 0.0F);
     if (peak.rank >= kKeyedRanks) weak.add(value, variance);
     float nearby = 0;
     for (const Frames shift : kOffBeats) nearby += surface.at(peak)[shift];
@@ -83,15 +85,12 @@ void examine(const Surface& surface, std::span<const Peak> song, const Fit& fit,
     squares += weight * weight;
     salience += value + weight * surface.mean(peak.bin);
   }
-  Tally spread;
-  for (const Tally& note : notes) {
-    if (note.sum != 0) spread.add(std::tanh(note.z()), 0.3F);
-  }
   evidence.off_beat = off_beat.z();
   evidence.weaker_half = std::min(halves[0].z(), halves[1].z());
   evidence.weaker_band = std::min(bands[0].z(), bands[1].z());
   evidence.weak_peaks = weak.z();
-  evidence.spread = spread.z();
+  evidence.promised = promised.z();
+  evidence.missing = missing / weights;
   evidence.salience = salience / weights;
   evidence.clarity = std::sqrt(off_beat.variance / squares);
 }
@@ -107,7 +106,8 @@ double log_odds(const Evidence& evidence, Effort effort) {
 bool same_recording(Frames clip_frames, std::span<const Peak> one, const Alignment& on_one,
                     std::span<const Peak> other, const Alignment& on_other) {
   constexpr double kLeastShare = 0.55;  // unrelated songs share about a tenth
-  return shared_peaks(on_one.projected(one, clip_frames), on_other.projected(other, clip_frames)) >= kLeastShare;
+  return shared_peaks(on_one.projected(one, clip_frames), on_other.projected(other, clip_frames)) >=
+         kLeastShare;
 }
 
 }  // namespace earmark

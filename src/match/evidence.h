@@ -16,18 +16,19 @@ enum class Effort {
 
 /// All that is known for and against one candidate.
 struct Evidence {
-  static constexpr size_t kFeatures = 18;
+  static constexpr size_t kFeatures = 19;
 
   float z = 0;
-  float rival = 0;       ///< the best z of any other recording
-  float field = 0;       ///< the mean z of the next few: what chance gives in this library
-  float off_beat = 0;    ///< the mean z a little earlier and later: what similar music gives
-  float weaker_half = 0; ///< the z of the clip's first or second half, whichever is less
-  float weaker_band = 0; ///< the same for the song's lower and higher peaks
-  float weak_peaks = 0;  ///< the z of the peaks that make no keys, and so had no part in the vote
-  float spread = 0;      ///< the z with each bin's share limited, so that one note cannot carry it
-  float salience = 0;    ///< the mean at the song's peaks; low if peaks that should be heard are missing
-  float clarity = 0;     ///< the surface's standard deviation there
+  float rival = 0;        ///< the best z of any other recording
+  float field = 0;        ///< the mean z of the next few: what chance gives in this library
+  float off_beat = 0;     ///< the mean z a little earlier and later: what similar music gives
+  float weaker_half = 0;  ///< the z of the clip's first or second half, whichever is less
+  float weaker_band = 0;  ///< the same for the song's lower and higher peaks
+  float weak_peaks = 0;   ///< the z of the peaks that make no keys, and so had no part in the vote
+  float promised = 0;     ///< the z that the true song should reach in sound this clear
+  float missing = 0;      ///< how firmly, on average, the clip denies the song's peaks
+  float salience = 0;     ///< the mean at the song's peaks; low if peaks that should be heard are missing
+  float clarity = 0;      ///< the surface's standard deviation there
   float peaks = 0;
   float keys = 0;
   float seconds = 0;

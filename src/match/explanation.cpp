@@ -16,7 +16,8 @@ Explanation explain(Index& index, std::span<const Spectrum> spectra, std::span<c
                     const std::optional<Alignment>& best) {
   Explanation explanation;
   for (const Spectrum& spectrum : spectra) explanation.levels.push_back(spectrum.level);
-  for (const ClipPair& clip : pairs) explanation.peaks.insert(explanation.peaks.end(), {clip.pair.first, clip.pair.second});
+  for (const ClipPair& clip : pairs)
+    explanation.peaks.insert(explanation.peaks.end(), {clip.pair.first, clip.pair.second});
   drop_repeats(explanation.peaks);
   if (!best) return explanation;
 

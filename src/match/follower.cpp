@@ -17,11 +17,17 @@ constexpr float kSilenceSalience = -2;
 /// A stream is searched again and again, so a chance match is likelier than in one clip.
 constexpr double kRepeatedSearchToll = 2;
 
-StreamTime overlap(Span one, Span other) { return std::min(one.end, other.end) - std::max(one.begin, other.begin); }
+StreamTime overlap(Span one, Span other) {
+  return std::min(one.end, other.end) - std::max(one.begin, other.begin);
+}
 
-double song_time(const Track& track, StreamTime time) { return track.alignment.song_time(static_cast<double>(time)); }
+double song_time(const Track& track, StreamTime time) {
+  return track.alignment.song_time(static_cast<double>(time));
+}
 
-bool has_run_out(const Track& track) { return song_time(track, track.span.end + kShortest) >= track.peaks->back().time; }
+bool has_run_out(const Track& track) {
+  return song_time(track, track.span.end + kShortest) >= track.peaks->back().time;
+}
 
 }  // namespace
 
@@ -42,7 +48,8 @@ std::vector<Track> Follower::advance(Index& index, Voter& voter, bool last) {
     const Effort most = ++steps_ % 2 == 0 || last ? Effort::rescaled : Effort::dense;
     if (last_sound_ > recent.begin) {
       for (const Span span : spans) search(index, voter, span, most);
-      if (spans.empty()) search_underneath(index, voter, {std::max<StreamTime>(now_ - kStep - kShortest, 0), now_});
+      if (spans.empty())
+        search_underneath(index, voter, {std::max<StreamTime>(now_ - kStep - kShortest, 0), now_});
     }
   }
   std::vector<Track> ended;
@@ -61,7 +68,8 @@ void Follower::extend_trail() {
   const StreamTime first = now_ - std::ssize(spectra_);
   const StreamTime skipped = first == 0 ? 0 : kContext;
   trail_.write(first + skipped, std::span(rows).subspan(static_cast<size_t>(skipped)));
-  spectra_.erase(spectra_.begin(), spectra_.end() - std::min<ptrdiff_t>(std::ssize(spectra_), ptrdiff_t{2} * kContext));
+  spectra_.erase(spectra_.begin(),
+                 spectra_.end() - std::min<ptrdiff_t>(std::ssize(spectra_), ptrdiff_t{2} * kContext));
 }
 
 /// Corrects the track for drift, and moves its end.
@@ -182,7 +190,8 @@ bool Follower::absorb(Track& old, const Track& found, Span searched) const {
     joined = old;
   } else if (on_line || explains(found, old, old.span)) {
     joined.span.begin = std::min(old.span.begin, found.span.begin);
-    if (!on_line || found.span.begin < old.span.begin) joined.start_in_song = song_time(found, joined.span.begin);
+    if (!on_line || found.span.begin < old.span.begin)
+      joined.start_in_song = song_time(found, joined.span.begin);
   } else if (explains(old, found, searched)) {
     joined = old;
   } else if (has_run_out(old) || overlap(old.span, found.span) < kShortest) {
@@ -199,7 +208,8 @@ bool Follower::absorb(Track& old, const Track& found, Span searched) const {
 bool Follower::has_ended(const Track& track) const {
   const Span since{track.span.end, now_};
   if (since.length() < kClearGap) return false;
-  const bool replaced = std::ranges::any_of(tracks_, [&](const Track& other) { return overlap(other.span, since) >= kClearGap; });
+  const bool replaced = std::ranges::any_of(
+      tracks_, [&](const Track& other) { return overlap(other.span, since) >= kClearGap; });
   return since.length() >= kLongestGap || replaced || has_run_out(track) || now_ - last_sound_ >= kClearGap;
 }
 

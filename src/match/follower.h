@@ -32,7 +32,8 @@ class Follower {
 
   /// Returns whether `advance` is due.
   bool push(const Spectrum& spectrum);
-  /// Works through what was pushed, and returns the tracks that have ended; all of them if it is the `last` call.
+  /// Works through what was pushed, and returns the tracks that have ended; all of them if it is the `last`
+  /// call.
   std::vector<Track> advance(Index& index, Voter& voter, bool last);
 
   [[nodiscard]] const std::vector<Track>& tracks() const { return tracks_; }

@@ -18,18 +18,20 @@ std::vector<SharedKey> shared_keys(std::span<const ClipPair> clip, std::span<con
   for (const Probe& probe : probes_for(clip, alignment.tempo, alignment.pitch)) {
     const uint32_t* const last = last_with.find(probe.hash);
     for (uint32_t i = last != nullptr ? *last : kNone; i != kNone; i = earlier[i]) {
-      shared.push_back({i, probe.source, pairs[i].first.time - clip[probe.source].pair.first.time * alignment.tempo});
+      shared.push_back(
+          {i, probe.source, pairs[i].first.time - clip[probe.source].pair.first.time * alignment.tempo});
     }
   }
   return shared;
 }
 
-std::vector<SharedKey> agreeing_keys(std::span<const ClipPair> clip, Frames clip_frames, std::span<const Peak> song,
-                                     int fan_out, const Alignment& alignment) {
+std::vector<SharedKey> agreeing_keys(std::span<const ClipPair> clip, Frames clip_frames,
+                                     std::span<const Peak> song, int fan_out, const Alignment& alignment) {
   const auto covered = between(song, static_cast<Frames>(alignment.offset) - kCellFrames,
                                static_cast<Frames>(alignment.song_time(clip_frames)) + kMostDelta);
   std::vector<SharedKey> keys = shared_keys(clip, covered, fan_out, alignment);
-  std::erase_if(keys, [&](const SharedKey& key) { return std::abs(key.offset - alignment.offset) > kCellFrames; });
+  std::erase_if(keys,
+                [&](const SharedKey& key) { return std::abs(key.offset - alignment.offset) > kCellFrames; });
   std::ranges::stable_sort(keys, {}, &SharedKey::song_pair);
   keys.erase(std::ranges::unique(keys, {}, &SharedKey::song_pair).begin(), keys.end());
   return keys;

@@ -17,7 +17,7 @@ std::vector<SharedKey> shared_keys(std::span<const ClipPair> clip, std::span<con
                                    const Alignment& alignment);
 
 /// Those that agree with `alignment`, once for each key of the song.
-std::vector<SharedKey> agreeing_keys(std::span<const ClipPair> clip, Frames clip_frames, std::span<const Peak> song,
-                                     int fan_out, const Alignment& alignment);
+std::vector<SharedKey> agreeing_keys(std::span<const ClipPair> clip, Frames clip_frames,
+                                     std::span<const Peak> song, int fan_out, const Alignment& alignment);
 
 }  // namespace earmark

@@ -29,7 +29,8 @@ Row mean_over_time(size_t frames, Value value) {
 Row blurred(const Row& row) {
   Row fours{};
   Row result{};
-  for (size_t bin = 0; bin < kScannedBins + 16; ++bin) fours[bin] = row[bin] + row[bin + 1] + row[bin + 2] + row[bin + 3];
+  for (size_t bin = 0; bin < kScannedBins + 16; ++bin)
+    fours[bin] = row[bin] + row[bin + 1] + row[bin + 2] + row[bin + 3];
   for (size_t bin = kLowestBin; bin < kLowestBin + kScannedBins; ++bin) {
     result[bin] = (fours[bin - 8] + fours[bin - 4] + fours[bin] + fours[bin + 4]) / 16;
   }
@@ -43,13 +44,15 @@ struct Lanes {
 
 /// One layer for 2 × kLanes bins at once. `input(i)` points at their values of input i.
 template <size_t kLanes, size_t kInputs, size_t kOutputs, class Input>
-void apply_layer(const std::array<float, (kInputs + 1) * kOutputs>& weights, Input input, float floor, float* out) {
+void apply_layer(const std::array<float, (kInputs + 1) * kOutputs>& weights, Input input, float floor,
+                 float* out) {
   using Vector = typename Lanes<kLanes>::Vector;
   constexpr size_t kGroup = std::min<size_t>(kOutputs, kLanes / 2);  // as many sums as fit in registers
   for (size_t first = 0; first < kOutputs; first += kGroup) {
     Vector sums[kGroup][2];  // NOLINT(modernize-avoid-c-arrays): std::array drops the vector attribute
 #pragma GCC unroll 8
-    for (size_t j = 0; j < kGroup; ++j) sums[j][0] = sums[j][1] = Vector{} + weights[kInputs * kOutputs + first + j];
+    for (size_t j = 0; j < kGroup; ++j)
+      sums[j][0] = sums[j][1] = Vector{} + weights[kInputs * kOutputs + first + j];
     for (size_t i = 0; i < kInputs; ++i) {
       Vector low;
       Vector high;
@@ -92,7 +95,9 @@ SalienceInputs::SalienceInputs(std::span<const Spectrum> spectra)
     : detail_(spectra.size()), envelope_(spectra.size()), texture_(spectra.size()) {
   const size_t frames = spectra.size();
   vectorised([&] {
-    const auto envelope = [&](size_t t, size_t bin) { return spectra[t].level[bin] - spectra[t].whitened[bin]; };
+    const auto envelope = [&](size_t t, size_t bin) {
+      return spectra[t].level[bin] - spectra[t].whitened[bin];
+    };
     mean_ = mean_over_time(frames, [&](size_t t, size_t bin) { return spectra[t].whitened[bin]; });
     // Stretches of digital silence would drag a plain mean far below the sound.
     Row least;
@@ -100,7 +105,8 @@ SalienceInputs::SalienceInputs(std::span<const Spectrum> spectra)
     for (size_t t = 0; t < frames; ++t) {
       for (size_t bin = 0; bin < kBins; ++bin) least[bin] = larger(least[bin], envelope(t, bin) - 10);
     }
-    colour_ = mean_over_time(frames, [&](size_t t, size_t bin) { return larger(envelope(t, bin), least[bin]); });
+    colour_ =
+        mean_over_time(frames, [&](size_t t, size_t bin) { return larger(envelope(t, bin), least[bin]); });
     for (size_t t = 0; t < frames; ++t) {
       Row size;
       for (size_t bin = 0; bin < kBins; ++bin) {
@@ -137,7 +143,8 @@ std::array<const float*, SalienceInputs::kCount> SalienceInputs::at(Frames time)
   };
   const auto add_grid = [&](const std::vector<Row>& rows, std::initializer_list<Frames> time_steps,
                             std::initializer_list<int> bin_steps) {
-    for (const Frames step : time_steps) add(rows[static_cast<size_t>(std::clamp(time + step, 0, last))], bin_steps);
+    for (const Frames step : time_steps)
+      add(rows[static_cast<size_t>(std::clamp(time + step, 0, last))], bin_steps);
   };
   add_grid(detail_, {0}, {-5, -3, -2, -1, 0, 1, 2, 3, 5});
   add_grid(detail_, {-7, -3, 3, 7}, {-3, -1, 0, 1, 3});
@@ -148,7 +155,8 @@ std::array<const float*, SalienceInputs::kCount> SalienceInputs::at(Frames time)
   add_grid(detail_, {-4, 4}, {-2, 2});
   add(mean_, {-3, -2, -1, 0, 1, 2, 3});
   add(spread_, {-2, 0});
-  for (const Row* const row : {&colour_, &swell_, &flux_, &height_, &length_, &since_start_, &until_end_}) add(*row, {0});
+  for (const Row* const row : {&colour_, &swell_, &flux_, &height_, &length_, &since_start_, &until_end_})
+    add(*row, {0});
   return inputs;
 }
 
@@ -174,9 +182,11 @@ std::vector<Row> salience(std::span<const Spectrum> spectra) {
 std::vector<Row> contrast(std::span<const Spectrum> spectra) {
   std::vector<Row> rows(spectra.size());
   vectorised([&] {
-    const Row mean = mean_over_time(rows.size(), [&](size_t t, size_t bin) { return spectra[t].whitened[bin]; });
+    const Row mean =
+        mean_over_time(rows.size(), [&](size_t t, size_t bin) { return spectra[t].whitened[bin]; });
     for (size_t t = 0; t < rows.size(); ++t) {
-      for (size_t bin = 0; bin < kBins; ++bin) rows[t][bin] = clamped(spectra[t].whitened[bin] - mean[bin], -1, 1.5F);
+      for (size_t bin = 0; bin < kBins; ++bin)
+        rows[t][bin] = clamped(spectra[t].whitened[bin] - mean[bin], -1, 1.5F);
     }
   });
   return rows;

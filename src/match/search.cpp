@@ -26,10 +26,18 @@ constexpr size_t kField = 5;
 }  // namespace
 
 Search::Search(Index& index, Voter& voter, std::span<const Spectrum> spectra, const SearchOptions& options)
-    : index_(index), voter_(voter), spectra_(spectra), options_(options), frames_(static_cast<Frames>(spectra.size())) {}
+    : index_(index),
+      voter_(voter),
+      spectra_(spectra),
+      options_(options),
+      frames_(static_cast<Frames>(spectra.size())) {}
 
 Search::Search(Index& index, Voter& voter, std::vector<Row> salience, const SearchOptions& options)
-    : index_(index), voter_(voter), options_(options), frames_(static_cast<Frames>(salience.size())), salience_(std::move(salience)) {}
+    : index_(index),
+      voter_(voter),
+      options_(options),
+      frames_(static_cast<Frames>(salience.size())),
+      salience_(std::move(salience)) {}
 
 std::vector<Candidate> Search::run(Effort most) {
   if (options_.counts_only) return attempt(Effort::counts);
@@ -74,7 +82,8 @@ void Search::prepare(Effort effort) {
 
 /// More songs put more chance matches ahead of the right one, so more proposals are verified.
 size_t Search::for_this_library(size_t proposals) const {
-  return static_cast<size_t>(static_cast<double>(proposals) * std::clamp(std::sqrt(index_.hours() / 6), 1.0, 6.0));
+  return static_cast<size_t>(static_cast<double>(proposals) *
+                             std::clamp(std::sqrt(index_.hours() / 6), 1.0, 6.0));
 }
 
 std::vector<Proposal> Search::propose(Effort effort) {
@@ -95,7 +104,8 @@ std::vector<Proposal> Search::propose_rescaled() {
       scalings.push_back({factor, factor});
       if (step * kPitchStep > kTempoStep / 2) scalings.push_back({1, factor});
     }
-    for (int step = 1; step * kTempoStep <= kMostChange; ++step) scalings.push_back({1 + sign * step * kTempoStep, 1});
+    for (int step = 1; step * kTempoStep <= kMostChange; ++step)
+      scalings.push_back({1 + sign * step * kTempoStep, 1});
   }
   const auto strongest = std::span(pairs_).first(std::min(pairs_.size(), kRescaledPairs));
   std::vector<Proposal> proposals = voter_.vote(strongest, scalings, kRescaledBudget);
@@ -125,13 +135,15 @@ void Search::verify_all(std::span<const Proposal> proposals, Effort effort) {
 void Search::keep_best_of_each_song() {
   std::ranges::stable_sort(fits_, std::greater(), &Fit::merit);
   hashing::ChainedSet<uint64_t> seen;
-  std::erase_if(fits_, [&](const Fit& fit) { return !seen.insert(static_cast<uint64_t>(fit.alignment.song)); });
+  std::erase_if(fits_,
+                [&](const Fit& fit) { return !seen.insert(static_cast<uint64_t>(fit.alignment.song)); });
 }
 
 /// With room for the alignment to be refined.
 Peaks Search::peaks_around(const Alignment& alignment) {
   const Frames room = kMostDelta + frames_ / 4;
-  return index_.peaks(alignment.song, static_cast<Frames>(alignment.offset) - room, static_cast<Frames>(alignment.song_time(frames_)) + room);
+  return index_.peaks(alignment.song, static_cast<Frames>(alignment.offset) - room,
+                      static_cast<Frames>(alignment.song_time(frames_)) + room);
 }
 
 float Search::count_keys(const Alignment& alignment) {
@@ -160,7 +172,8 @@ Candidate Search::judge(const Fit& fit, Effort effort) {
   constexpr float kUsualChance = 3.5F;
   others.resize(kField, kUsualChance);
   evidence.rival = std::max(others.front(), kUsualChance);
-  for (const float z : std::span(others).subspan(1)) evidence.field += std::max(z, kUsualChance) / (kField - 1);
+  for (const float z : std::span(others).subspan(1))
+    evidence.field += std::max(z, kUsualChance) / (kField - 1);
   return {fit.alignment, evidence, log_odds(evidence, effort)};
 }
 

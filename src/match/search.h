@@ -39,7 +39,8 @@ class Search {
   /// The same from a window's salience, which allows every effort but `sparse`.
   Search(Index& index, Voter& voter, std::vector<Row> salience, const SearchOptions& options);
 
-  /// Spends more and more effort until the answer is sure. The best candidates of different songs, best first.
+  /// Spends more and more effort until the answer is sure. The best candidates of different songs, best
+  /// first.
   std::vector<Candidate> run(Effort most = Effort::rescaled);
 
   /// One effort alone. `rescaled` follows `dense`.

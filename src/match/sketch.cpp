@@ -21,7 +21,8 @@ constexpr double kLeastAgreeingBlocks = 0.85;
 
 std::vector<Mark> sketch_of(std::span<const Peak> peaks) {
   Peaks strong;
-  std::ranges::copy_if(peaks, std::back_inserter(strong), [](const Peak& peak) { return peak.rank < kMarkedRanks; });
+  std::ranges::copy_if(peaks, std::back_inserter(strong),
+                       [](const Peak& peak) { return peak.rank < kMarkedRanks; });
   std::vector<Mark> marks;
   uint64_t highest = UINT64_MAX;
   const auto keep_lowest = [&] {
@@ -37,7 +38,8 @@ std::vector<Mark> sketch_of(std::span<const Peak> peaks) {
     for (auto next = first + 1; next != strong.end() && count < kPartners; ++next) {
       const Frames delta = next->time - first->time;
       if (delta > 2 * kMostDelta) break;
-      if (delta >= kLeastDelta) partners[count++] = uint64_t{next->bin} << 8U | static_cast<uint64_t>(delta / kMarkStep);
+      if (delta >= kLeastDelta)
+        partners[count++] = uint64_t{next->bin} << 8U | static_cast<uint64_t>(delta / kMarkStep);
     }
     for (size_t j = 1; j < count; ++j) {
       for (size_t i = 0; i < j; ++i) {
@@ -56,7 +58,8 @@ bool are_duplicates(std::span<const Peak> one, std::span<const Peak> other, Fram
   if (one.empty() || other.empty()) return false;
   const Frames begin = std::max(one.front().time, other.front().time - lag);
   const Frames end = std::min(one.back().time, other.back().time - lag);
-  const auto [shorter, longer] = std::minmax({one.back().time - one.front().time, other.back().time - other.front().time});
+  const auto [shorter, longer] =
+      std::minmax({one.back().time - one.front().time, other.back().time - other.front().time});
   if (end - begin < std::max(kLeastShareOfShorter * shorter, kLeastShareOfLonger * longer)) return false;
   int blocks = 0;
   int agreeing = 0;

@@ -19,9 +19,13 @@ class Surface {
 
   explicit Surface(std::span<const Row> rows);
 
-  [[nodiscard]] const float* at(const Peak& peak) const { return &values_[peak.bin * stride_ + static_cast<size_t>(kMargin + peak.time)]; }
+  [[nodiscard]] const float* at(const Peak& peak) const {
+    return &values_[peak.bin * stride_ + static_cast<size_t>(kMargin + peak.time)];
+  }
   [[nodiscard]] float mean(int bin) const { return means_[bin]; }
   [[nodiscard]] float variance(int bin) const { return variances_[bin]; }
+  /// What a true peak in this bin would read on average, taking the surface as log odds.
+  [[nodiscard]] float promise(int bin) const { return promises_[bin]; }
   [[nodiscard]] Frames frames() const { return frames_; }
 
  private:
@@ -30,6 +34,7 @@ class Surface {
   std::vector<float> values_;
   Row means_{};
   Row variances_{};
+  Row promises_{};
 };
 
 }  // namespace earmark

@@ -61,8 +61,10 @@ std::vector<Tally::Score> Tally::finish(size_t count) {
     const std::vector<uint32_t>& votes = stripes_[number];
     for (const uint32_t vote : votes) counts[vote / kWeights] += vote % kWeights;
     for (const uint32_t vote : votes) {
-      const Score score{number * kStripeCells + vote / kWeights, uint32_t{counts[vote / kWeights]} + counts[vote / kWeights + 1]};
-      if (score.votes >= leaders.floor() && !(layout_->has_removed() && layout_->at(score.cell).removed)) leaders.offer(score);
+      const Score score{number * kStripeCells + vote / kWeights,
+                        uint32_t{counts[vote / kWeights]} + counts[vote / kWeights + 1]};
+      if (score.votes >= leaders.floor() && !(layout_->has_removed() && layout_->at(score.cell).removed))
+        leaders.offer(score);
     }
     for (const uint32_t vote : votes) counts[vote / kWeights] = 0;
   }

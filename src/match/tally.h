@@ -28,7 +28,8 @@ class Tally {
   void add(std::span<const Position> chain, Position clip_cell, unsigned weight) {
     for (const Position position : chain) {
       const Position cell = position - clip_cell;
-      if (position >= clip_cell) stripes_[cell / kStripeCells].push_back(cell % kStripeCells * (kHeaviestVote + 1) + weight);
+      if (position >= clip_cell)
+        stripes_[cell / kStripeCells].push_back(cell % kStripeCells * (kHeaviestVote + 1) + weight);
     }
   }
 

@@ -39,11 +39,14 @@ std::vector<Row> Trail::rows(Span span) const {
 
 std::vector<Trail::Step> Trail::steps(const Line& line, Span span) const {
   const auto size = static_cast<StreamTime>(rows_.size());
-  const auto local = [&](StreamTime time) { return static_cast<Frames>(std::clamp<StreamTime>(time - begin_, 0, size)); };
+  const auto local = [&](StreamTime time) {
+    return static_cast<Frames>(std::clamp<StreamTime>(time - begin_, 0, size));
+  };
   std::vector<Step> steps;
   line.alignment.advanced(static_cast<double>(begin_))
       .project(line.peaks, local(span.begin), local(span.end), [&](const Peak& peak) {
-        steps.push_back({begin_ + peak.time, weight_of(peak) * (rows_[static_cast<size_t>(peak.time)][peak.bin] - kDrag)});
+        steps.push_back({begin_ + peak.time,
+                         weight_of(peak) * (rows_[static_cast<size_t>(peak.time)][peak.bin] - kDrag)});
       });
   return steps;
 }

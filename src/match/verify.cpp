@@ -37,7 +37,8 @@ Fit verify(const Surface& surface, std::span<const Peak> song, const Alignment& 
       const float* const values = surface.at(peak) - kShifts / 2;
 #pragma GCC unroll 1
       for (size_t shift = 0; shift < kShifts; ++shift) running[shift] += weight * values[shift];
-      if (peak.time >= 0 && peak.time < surface.frames()) spread += weight * weight * surface.variance(peak.bin);
+      if (peak.time >= 0 && peak.time < surface.frames())
+        spread += weight * weight * surface.variance(peak.bin);
     });
     sums = running;
     variance += spread;

@@ -16,7 +16,8 @@ constexpr double kMostSkew = 50;
 
 /// A key's vote: more for a promising one, less for one whose chain is longer than the table's mean.
 unsigned weight_of(float promise, float log_rarity) {
-  return static_cast<unsigned>(std::clamp(4 + 0.5F * promise + 0.7F * log_rarity, 1.0F, float{Tally::kHeaviestVote}));
+  return static_cast<unsigned>(
+      std::clamp(4 + 0.5F * promise + 0.7F * log_rarity, 1.0F, float{Tally::kHeaviestVote}));
 }
 
 double mean_chain(const Chains& table) { return static_cast<double>(table.records()) / kKeyHashes; }
@@ -32,7 +33,8 @@ std::vector<Probe> within_budget(Chains& table, const std::vector<Probe>& probes
   for (const Probe& probe : probes) {
     const float length = table.estimate(probe.hash);
     const float worth = probe.promise - std::log(length + 1);
-    grades.push_back(static_cast<uint8_t>(std::clamp(kGrades / 2.0F + kGradesPerUnit * worth, 0.0F, kGrades - 1.0F)));
+    grades.push_back(
+        static_cast<uint8_t>(std::clamp(kGrades / 2.0F + kGradesPerUnit * worth, 0.0F, kGrades - 1.0F)));
     records_by_grade[grades.back()] += length;
   }
   int least = kGrades;
@@ -74,17 +76,20 @@ void Voter::cast(Chains& table, std::span<const Probe> probes) {
   }
 }
 
-std::vector<Proposal> Voter::vote(std::span<const ClipPair> pairs, std::span<const Scaling> scalings, const Budget& budget) {
+std::vector<Proposal> Voter::vote(std::span<const ClipPair> pairs, std::span<const Scaling> scalings,
+                                  const Budget& budget) {
   double all_records = 1;
   double large_tables = 0;
   for (const auto& table : index_.tables()) {
     all_records += static_cast<double>(table->records());
     large_tables += std::clamp(static_cast<double>(table->records()) / kRecordsOfALargeTable, 0.25, 1.0);
   }
-  const auto affordable = static_cast<size_t>(static_cast<double>(budget.lookups) / std::max(large_tables, 1.0) / 2);
+  const auto affordable =
+      static_cast<size_t>(static_cast<double>(budget.lookups) / std::max(large_tables, 1.0) / 2);
   std::vector<std::vector<Probe>> probes;
   for (const Scaling& scaling : scalings) {
-    probes.push_back(sorted_by_hash(probes_for(pairs.first(std::min(pairs.size(), affordable)), scaling.tempo, scaling.pitch)));
+    probes.push_back(sorted_by_hash(
+        probes_for(pairs.first(std::min(pairs.size(), affordable)), scaling.tempo, scaling.pitch)));
   }
 
   std::vector<Proposal> proposals;
@@ -99,7 +104,8 @@ std::vector<Proposal> Voter::vote(std::span<const ClipPair> pairs, std::span<con
         const Layout::Stretch& stretch = table->layout().at(score.cell);
         const double cell = static_cast<double>(score.cell) - (stretch.begin + kBlockCells);
         // The middle of the two cells, plus the half cell that a record's time lost in rounding down.
-        const Alignment alignment{stretch.song, (cell + 1) * kCellFrames, scalings[i].tempo, scalings[i].pitch};
+        const Alignment alignment{stretch.song, (cell + 1) * kCellFrames, scalings[i].tempo,
+                                  scalings[i].pitch};
         proposals.push_back({alignment, static_cast<float>(score.votes)});
       }
     }

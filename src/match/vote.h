@@ -32,7 +32,8 @@ class Voter {
 
   /// The places with the most votes under each scaling, best first. Past the budget, it leaves out the
   /// least promising pairs and the longest chains.
-  std::vector<Proposal> vote(std::span<const ClipPair> pairs, std::span<const Scaling> scalings, const Budget& budget);
+  std::vector<Proposal> vote(std::span<const ClipPair> pairs, std::span<const Scaling> scalings,
+                             const Budget& budget);
 
  private:
   void cast(Chains& table, std::span<const Probe> probes);

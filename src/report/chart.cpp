@@ -25,11 +25,16 @@ std::string Chart::svg() const {
   constexpr double kTop = 14;
   constexpr double kBottom = 254;
   const double range = x_ticks.back() - x_ticks.front();
-  const auto across = [&](double x) { return kLeft + (kRight - kLeft) * (range > 0 ? (x - x_ticks.front()) / range : 0.5); };
+  const auto across = [&](double x) {
+    return kLeft + (kRight - kLeft) * (range > 0 ? (x - x_ticks.front()) / range : 0.5);
+  };
   const auto down = [&](double y) { return kBottom - (kBottom - kTop) * y / 100; };
-  std::string svg = fmt::format(R"(<svg viewBox="0 0 560 305" role="img" aria-label="{} against {}">)", escaped(y_label), escaped(x_label));
-  const auto label = [&](double x, double y, const char* anchor, const std::string& text, std::string_view more = "") {
-    svg += fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}" {}>{}</text>)", x, y, anchor, more, escaped(text));
+  std::string svg = fmt::format(R"(<svg viewBox="0 0 560 305" role="img" aria-label="{} against {}">)",
+                                escaped(y_label), escaped(x_label));
+  const auto label = [&](double x, double y, const char* anchor, const std::string& text,
+                         std::string_view more = "") {
+    svg += fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}" {}>{}</text>)", x, y, anchor, more,
+                       escaped(text));
   };
   const auto rule = [&](double from, double to) {
     svg += fmt::format(R"(<path class="rule" d="M{} {}L{} {}"/>)", kLeft, down(from), kRight, down(to));
@@ -51,11 +56,12 @@ std::string Chart::svg() const {
     std::string line;
     for (const Point& point : series[i].points) {
       line += fmt::format("{:.1f},{:.1f} ", across(point.x), down(point.y));
-      svg += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="4" fill="{}"><title>{}</title></circle>)", across(point.x),
-                         down(point.y), colour, escaped(point.note));
+      svg += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="4" fill="{}"><title>{}</title></circle>)",
+                         across(point.x), down(point.y), colour, escaped(point.note));
     }
     svg += fmt::format(R"(<polyline points="{}" fill="none" stroke="{}" stroke-width="2"/>)", line, colour);
-    label(kRight + 16, kTop + 10 + 17 * static_cast<double>(i), "start", series[i].name, fmt::format(R"(style="fill:{}")", colour));
+    label(kRight + 16, kTop + 10 + 17 * static_cast<double>(i), "start", series[i].name,
+          fmt::format(R"(style="fill:{}")", colour));
   }
   return svg + "</svg>";
 }

@@ -36,11 +36,15 @@ std::string table_row(const char* tag, const std::vector<std::string>& cells) {
 }
 
 std::string conditions_table(std::span<const Trial> trials) {
-  std::string html = "<table class=\"figures\">" + table_row("th", {"condition", "clips", "right", "wrong", "missed", "% right", "95 % interval", "median ms"});
+  std::string html =
+      "<table class=\"figures\">" + table_row("th", {"condition", "clips", "right", "wrong", "missed",
+                                                     "% right", "95 % interval", "median ms"});
   for (const Summary& row : summarise_conditions(trials)) {
-    html += table_row("td", {row.condition, std::to_string(row.clips), std::to_string(row.right), std::to_string(row.wrong),
-                             std::to_string(row.missed), fmt::format("{:.1f}", 100 * row.accuracy()),
-                             fmt::format("{:.1f}–{:.1f}", 100 * row.low, 100 * row.high), fmt::format("{:.1f}", row.median_ms)});
+    html += table_row(
+        "td",
+        {row.condition, std::to_string(row.clips), std::to_string(row.right), std::to_string(row.wrong),
+         std::to_string(row.missed), fmt::format("{:.1f}", 100 * row.accuracy()),
+         fmt::format("{:.1f}–{:.1f}", 100 * row.low, 100 * row.high), fmt::format("{:.1f}", row.median_ms)});
   }
   return html + "</table>\n";
 }
@@ -83,8 +87,9 @@ std::string accuracy_chart(std::span<const Trial> trials, const char* x_label, P
 /// "room-5s" less its length.
 std::string kind_of(const Trial& trial) {
   const size_t dash = trial.condition.rfind('-');
-  const bool has_length = dash != std::string::npos && trial.condition.ends_with('s') &&
-                          trial.condition.find_first_not_of("0123456789.", dash + 1) == trial.condition.size() - 1;
+  const bool has_length =
+      dash != std::string::npos && trial.condition.ends_with('s') &&
+      trial.condition.find_first_not_of("0123456789.", dash + 1) == trial.condition.size() - 1;
   return has_length ? trial.condition.substr(0, dash) : trial.condition;
 }
 
@@ -93,10 +98,15 @@ std::string calibration_chart(std::span<const Trial> trials) {
   std::array<Share, kEdges.size()> shares;
   for (const Trial& trial : trials) {
     if (!trial.best) continue;
-    const auto band = static_cast<size_t>(std::ranges::upper_bound(kEdges, trial.best->confidence) - kEdges.begin());
+    const auto band =
+        static_cast<size_t>(std::ranges::upper_bound(kEdges, trial.best->confidence) - kEdges.begin());
     shares.at(band).add(trial.best_is_true, 100 * trial.best->confidence);
   }
-  Chart chart{"confidence of the best candidate (%)", "% that were the song", {0, 25, 50, 75, 100}, {{"measured", {}}}, true};
+  Chart chart{"confidence of the best candidate (%)",
+              "% that were the song",
+              {0, 25, 50, 75, 100},
+              {{"measured", {}}},
+              true};
   for (const Share& share : shares) {
     if (share.clips > 0) chart.series[0].points.push_back(share.point());
   }
@@ -110,14 +120,16 @@ std::string misses_table(std::span<const Trial> trials) {
     for (const Trial& trial : trials) {
       if (trial.result != result || ++count > kMostMisses) continue;
       const char* const missed = trial.best_is_true ? "missed: turned down" : "missed: not first";
-      rows += table_row("td", {result == Trial::Result::wrong ? "wrong" : missed, trial.condition,
-                               std::filesystem::path(trial.clip).filename(), std::filesystem::path(trial.song).filename(),
-                               trial.best ? describe(*trial.best) : ""});
+      rows += table_row(
+          "td", {result == Trial::Result::wrong ? "wrong" : missed, trial.condition,
+                 std::filesystem::path(trial.clip).filename(), std::filesystem::path(trial.song).filename(),
+                 trial.best ? describe(*trial.best) : ""});
     }
   }
   if (count == 0) return "<p>None.</p>";
   const std::string more = count > kMostMisses ? fmt::format("<p>And {} more.</p>", count - kMostMisses) : "";
-  return "<table>" + table_row("th", {"result", "condition", "clip", "true song", "best candidate"}) + rows + "</table>" + more;
+  return "<table>" + table_row("th", {"result", "condition", "clip", "true song", "best candidate"}) + rows +
+         "</table>" + more;
 }
 
 }  // namespace
@@ -126,9 +138,12 @@ std::string html_report(const std::string& library, std::span<const Trial> trial
   using Place = std::optional<std::pair<std::string, double>>;
   std::string noise = accuracy_chart(trials, "song over noise (dB)", [](const Trial& trial) -> Place {
     if (!trial.snr_db) return std::nullopt;
-    return std::pair(fmt::format("{}, {:.0f} s", trial.condition.substr(0, trial.condition.find('-')), trial.seconds), *trial.snr_db);
+    return std::pair(
+        fmt::format("{}, {:.0f} s", trial.condition.substr(0, trial.condition.find('-')), trial.seconds),
+        *trial.snr_db);
   });
-  if (noise.empty()) noise = "<p>No condition names a level of noise, as crowd-0dB or crowd-minus9dB would.</p>";
+  if (noise.empty())
+    noise = "<p>No condition names a level of noise, as crowd-0dB or crowd-minus9dB would.</p>";
   const std::string length = accuracy_chart(trials, "clip length (s)", [](const Trial& trial) -> Place {
     return std::pair(kind_of(trial), std::round(trial.seconds));
   });
@@ -136,7 +151,8 @@ std::string html_report(const std::string& library, std::span<const Trial> trial
       "{}<h1>Accuracy of {}</h1>\n{}<div class=\"charts\">\n<section><h2>Against noise</h2>{}</section>\n"
       "<section><h2>Against clip length</h2>{}</section>\n<section><h2>Calibration</h2>{}</section>\n</div>\n"
       "<h2>Misses</h2>\n{}\n</html>\n",
-      kHead, escaped(library), conditions_table(trials), noise, length, calibration_chart(trials), misses_table(trials));
+      kHead, escaped(library), conditions_table(trials), noise, length, calibration_chart(trials),
+      misses_table(trials));
 }
 
 }  // namespace earmark

@@ -158,7 +158,9 @@ std::string stats_json(const Stats& stats) {
 }
 
 std::string health_json(const Health& health, const std::optional<Repair>& repair) {
-  Json json{{"ok", health.faults.empty()}, {"songs", repair ? repair->songs : health.songs}, {"faults", health.faults}};
+  Json json{{"ok", health.faults.empty()},
+            {"songs", repair ? repair->songs : health.songs},
+            {"faults", health.faults}};
   if (repair) {
     json["repaired"] = true;
     json["index_again"] = std::vector<std::string>(repair->to_index.begin(), repair->to_index.end());

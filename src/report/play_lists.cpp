@@ -11,7 +11,8 @@
 namespace earmark {
 namespace {
 
-/// A spreadsheet takes a cell that starts with one of = + - @ for a formula, unless an apostrophe precedes it.
+/// A spreadsheet takes a cell that starts with one of = + - @ for a formula, unless an apostrophe precedes
+/// it.
 std::string csv_cell(std::string_view text) {
   const std::string plain = printable(text);
   const bool formula = trimmed(plain).find_first_of("=+-@") == 0;
@@ -34,8 +35,9 @@ std::string csv_header() { return "start,end,artist,title,path,offset,confidence
 std::string csv_row(const Play& play) {
   const Match& match = play.match;
   return fmt::format("{:.2f},{:.2f},{},{},{},{:.2f},{:.4f},{},{:.4f},{:.4f}", play.start, play.end,
-                     csv_cell(match.song.artist), csv_cell(match.song.title), csv_cell(match.song.path.string()),
-                     match.offset, match.confidence, match.score, match.tempo, match.pitch);
+                     csv_cell(match.song.artist), csv_cell(match.song.title),
+                     csv_cell(match.song.path.string()), match.offset, match.confidence, match.score,
+                     match.tempo, match.pitch);
 }
 
 std::string audacity_label(const Play& play) {
@@ -46,7 +48,8 @@ std::string cue_sheet(const std::filesystem::path& recording, std::vector<Play> 
   constexpr int64_t kFramesASecond = 75;
   std::ranges::stable_sort(plays, {}, &Play::start);
   const bool mp3 = ascii_lower(recording.extension().string()) == ".mp3";
-  std::string sheet = fmt::format("FILE {} {}", cue_text(recording.filename().string()), mp3 ? "MP3" : "WAVE");
+  std::string sheet =
+      fmt::format("FILE {} {}", cue_text(recording.filename().string()), mp3 ? "MP3" : "WAVE");
   int64_t frame = -1;
   for (size_t i = 0; i < std::min(plays.size(), kMostCueTracks); ++i) {
     const Song& song = plays[i].match.song;
@@ -54,8 +57,8 @@ std::string cue_sheet(const std::filesystem::path& recording, std::vector<Play> 
     sheet += fmt::format("\n  TRACK {:02} AUDIO\n    TITLE {}", i + 1, cue_text(song.title));
     if (!song.artist.empty()) sheet += "\n    PERFORMER " + cue_text(song.artist);
     if (i == 0 && frame > 0) sheet += "\n    INDEX 00 00:00:00";
-    sheet += fmt::format("\n    INDEX 01 {:02}:{:02}:{:02}", frame / kFramesASecond / 60, frame / kFramesASecond % 60,
-                         frame % kFramesASecond);
+    sheet += fmt::format("\n    INDEX 01 {:02}:{:02}:{:02}", frame / kFramesASecond / 60,
+                         frame / kFramesASecond % 60, frame % kFramesASecond);
   }
   return sheet;
 }

@@ -32,8 +32,12 @@ struct Panel {
   static constexpr double kTop = 84;
   static constexpr double kTall = 470;
 
-  [[nodiscard]] double across(double value) const { return left + width * (value - x.least) / (x.most - x.least); }
-  [[nodiscard]] double down(double value) const { return kTop + kTall * (y.most - value) / (y.most - y.least); }
+  [[nodiscard]] double across(double value) const {
+    return left + width * (value - x.least) / (x.most - x.least);
+  }
+  [[nodiscard]] double down(double value) const {
+    return kTop + kTall * (y.most - value) / (y.most - y.least);
+  }
 };
 
 /// About six round numbers along an axis.
@@ -42,7 +46,8 @@ std::vector<double> ticks_of(const Axis& axis) {
   double step = std::pow(10, std::floor(std::log10(rough)));
   for (const double factor : {2.0, 2.5, 2.0}) step *= step < rough ? factor : 1;
   std::vector<double> ticks;
-  for (auto i = static_cast<int64_t>(std::ceil(axis.least / step)); static_cast<double>(i) * step <= axis.most; ++i) {
+  for (auto i = static_cast<int64_t>(std::ceil(axis.least / step));
+       static_cast<double>(i) * step <= axis.most; ++i) {
     ticks.push_back(static_cast<double>(i) * step);
   }
   return ticks;
@@ -57,7 +62,8 @@ class Painter {
   }
 
   /// `anchor` is the share of the text that lies before the point.
-  void text(const std::string& words, double x, double y, double anchor, double size = 14, Colour colour = kInk, double turn = 0) {
+  void text(const std::string& words, double x, double y, double anchor, double size = 14,
+            Colour colour = kInk, double turn = 0) {
     cairo_save(pen_);
     use(colour);
     cairo_set_font_size(pen_, size);
@@ -90,7 +96,8 @@ class Painter {
       text(fmt::format("{:g}", tick), panel.left - 10, panel.down(tick) + 5, 1);
     }
     text(panel.x.label, panel.left + panel.width / 2, bottom + 48, 0.5, 15);
-    text(panel.y.label, panel.left - 56, Panel::kTop + Panel::kTall / 2, 0.5, 15, kInk, -std::numbers::pi / 2);
+    text(panel.y.label, panel.left - 56, Panel::kTop + Panel::kTall / 2, 0.5, 15, kInk,
+         -std::numbers::pi / 2);
   }
 
   void spectrogram(const Panel& panel, const std::vector<Row>& levels) {
@@ -98,12 +105,14 @@ class Painter {
     const auto frames = static_cast<int>(levels.size());
     float loudest = kSilentLevel + kRange;
     for (const Row& row : levels) loudest = std::max(loudest, *std::ranges::max_element(row));
-    const Owned<cairo_surface_t, cairo_surface_destroy> shade(cairo_image_surface_create(CAIRO_FORMAT_A8, frames, kBins));
+    const Owned<cairo_surface_t, cairo_surface_destroy> shade(
+        cairo_image_surface_create(CAIRO_FORMAT_A8, frames, kBins));
     unsigned char* const pixels = cairo_image_surface_get_data(shade.get());
     const int stride = cairo_image_surface_get_stride(shade.get());
     for (int time = 0; time < frames; ++time) {
       for (int bin = 0; bin < kBins; ++bin) {
-        const float darkness = std::clamp(1 + (levels[static_cast<size_t>(time)][bin] - loudest) / kRange, 0.0F, 1.0F);
+        const float darkness =
+            std::clamp(1 + (levels[static_cast<size_t>(time)][bin] - loudest) / kRange, 0.0F, 1.0F);
         pixels[(kBins - 1 - bin) * stride + time] = static_cast<unsigned char>(230 * darkness * darkness);
       }
     }
@@ -119,8 +128,8 @@ class Painter {
   void dots(const Panel& panel, const Peaks& peaks, double radius, Colour colour) {
     use(colour);
     for (const Peak& peak : peaks) {
-      cairo_arc(pen_, panel.across(panel.x.least + to_seconds(peak.time + 0.5)), panel.down((peak.bin + 0.5) * kHertzPerBin),
-                radius, 0, 2 * std::numbers::pi);
+      cairo_arc(pen_, panel.across(panel.x.least + to_seconds(peak.time + 0.5)),
+                panel.down((peak.bin + 0.5) * kHertzPerBin), radius, 0, 2 * std::numbers::pi);
       cairo_fill(pen_);
     }
   }
@@ -134,26 +143,33 @@ class Painter {
 
 void draw_clip(Painter& painter, const Explanation& seen) {
   const double seconds = to_seconds(static_cast<double>(seen.levels.size()));
-  const Panel panel{80, 760, {seen.start, seen.start + seconds, "time in the clip (s)"}, {0, kSampleRate / 2.0, "frequency (Hz)"}};
+  const Panel panel{80,
+                    760,
+                    {seen.start, seen.start + seconds, "time in the clip (s)"},
+                    {0, kSampleRate / 2.0, "frequency (Hz)"}};
   painter.spectrogram(panel, seen.levels);
   painter.dots(panel, seen.peaks, 1.8, kPeakColour);
   painter.dots(panel, seen.matching, 4, kMatchColour);
   painter.axes(panel);
   painter.text(fmt::format("● {} peaks", seen.peaks.size()), panel.left, 72, 0, 15, kPeakColour);
-  painter.text(fmt::format("● {} in matching keys", seen.matching.size()), panel.left + 150, 72, 0, 15, kMatchColour);
+  painter.text(fmt::format("● {} in matching keys", seen.matching.size()), panel.left + 150, 72, 0, 15,
+               kMatchColour);
 }
 
 void draw_histogram(Painter& painter, const Explanation& seen) {
   const double step = to_seconds(Explanation::kStep);
   const int most = seen.histogram.empty() ? 0 : *std::ranges::max_element(seen.histogram);
   const double end = seen.first_offset + std::max(step * static_cast<double>(seen.histogram.size()), 1.0);
-  const Panel panel{940, 430, {seen.first_offset, end, "offset in the song (s)"}, {0, std::max(1.05 * most, 5.0), "matching keys"}};
+  const Panel panel{940,
+                    430,
+                    {seen.first_offset, end, "offset in the song (s)"},
+                    {0, std::max(1.05 * most, 5.0), "matching keys"}};
   for (const bool highest : {false, true}) {
     for (size_t i = 0; i < seen.histogram.size(); ++i) {
       if (seen.histogram[i] == 0 || (seen.histogram[i] == most) != highest) continue;
       const double top = panel.down(seen.histogram[i]);
-      painter.box(panel.across(seen.first_offset + step * static_cast<double>(i)), top, highest ? 3 : 1.2, panel.down(0) - top,
-                  highest ? kMatchColour : kPeakColour);
+      painter.box(panel.across(seen.first_offset + step * static_cast<double>(i)), top, highest ? 3 : 1.2,
+                  panel.down(0) - top, highest ? kMatchColour : kPeakColour);
     }
   }
   painter.axes(panel);
@@ -162,8 +178,10 @@ void draw_histogram(Painter& painter, const Explanation& seen) {
 
 }  // namespace
 
-extern "C" EARMARK_API void earmark_draw_plot(const Explanation& explanation, const std::string& heading, std::string& png) {
-  const Owned<cairo_surface_t, cairo_surface_destroy> surface(cairo_image_surface_create(CAIRO_FORMAT_RGB24, kWidth, kHeight));
+extern "C" EARMARK_API void earmark_draw_plot(const Explanation& explanation, const std::string& heading,
+                                              std::string& png) {
+  const Owned<cairo_surface_t, cairo_surface_destroy> surface(
+      cairo_image_surface_create(CAIRO_FORMAT_RGB24, kWidth, kHeight));
   Painter painter(surface.get());
   painter.text(heading, 80, 36, 0, 20);
   draw_clip(painter, explanation);

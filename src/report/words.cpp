@@ -8,11 +8,14 @@
 
 namespace earmark {
 
-std::string name_of(const Song& song) { return song.artist.empty() ? song.title : song.artist + " – " + song.title; }
+std::string name_of(const Song& song) {
+  return song.artist.empty() ? song.title : song.artist + " – " + song.title;
+}
 
 std::string describe(const Match& match) {
-  const std::string place = match.offset <= -1 ? fmt::format("from its start, {} into the clip", clock_time(-match.offset))
-                                               : "at " + clock_time(match.offset);
+  const std::string place = match.offset <= -1
+                                ? fmt::format("from its start, {} into the clip", clock_time(-match.offset))
+                                : "at " + clock_time(match.offset);
   // Rounded down, and never 100: no answer is certain.
   const double percent = std::min(std::floor(100 * match.confidence), 99.0);
   std::string text = fmt::format("{} {}, confidence {:.0f} %", name_of(match.song), place, percent);
@@ -28,7 +31,9 @@ std::string describe(const Match& match) {
   return text;
 }
 
-std::string counted(int64_t count, std::string_view noun) { return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s"); }
+std::string counted(int64_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
 
 std::string byte_size(double bytes) {
   if (bytes >= 1e9) return fmt::format("{:.2f} GB", bytes / 1e9);

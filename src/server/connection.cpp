@@ -22,8 +22,8 @@ void describe(int (*name_of)(int, sockaddr*, socklen_t*), int socket, std::strin
   auto* const raw = reinterpret_cast<sockaddr*>(&storage);
   std::array<char, NI_MAXHOST> host{};
   std::array<char, NI_MAXSERV> service{};
-  if (name_of(socket, raw, &size) == 0 && getnameinfo(raw, size, host.data(), host.size(), service.data(), service.size(),
-                                                      NI_NUMERICHOST | NI_NUMERICSERV) == 0) {
+  if (name_of(socket, raw, &size) == 0 && getnameinfo(raw, size, host.data(), host.size(), service.data(),
+                                                      service.size(), NI_NUMERICHOST | NI_NUMERICSERV) == 0) {
     address = host.data();
     port = std::stoi(service.data());
   }
@@ -32,7 +32,10 @@ void describe(int (*name_of)(int, sockaddr*, socklen_t*), int socket, std::strin
 }  // namespace
 
 Connection::Connection(int socket, SSL_CTX* tls, const std::atomic<bool>& stopping)
-    : socket_(socket), tls_(tls != nullptr ? SSL_new(tls) : nullptr), stopping_(stopping), patience_(kPatienceSeconds) {
+    : socket_(socket),
+      tls_(tls != nullptr ? SSL_new(tls) : nullptr),
+      stopping_(stopping),
+      patience_(kPatienceSeconds) {
   fcntl(socket, F_SETFL, O_NONBLOCK);
   if (!tls_) return;
   SSL_set_fd(tls_.get(), socket);
@@ -110,8 +113,12 @@ ssize_t Connection::write(const char* from, size_t size) {
       [&] { return SSL_write(tls_.get(), from, static_cast<int>(size)); });
 }
 
-void Connection::get_remote_ip_and_port(std::string& address, int& port) const { describe(getpeername, socket_, address, port); }
+void Connection::get_remote_ip_and_port(std::string& address, int& port) const {
+  describe(getpeername, socket_, address, port);
+}
 
-void Connection::get_local_ip_and_port(std::string& address, int& port) const { describe(getsockname, socket_, address, port); }
+void Connection::get_local_ip_and_port(std::string& address, int& port) const {
+  describe(getsockname, socket_, address, port);
+}
 
 }  // namespace earmark

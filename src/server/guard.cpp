@@ -29,9 +29,10 @@ bool is_loopback(const std::string& host) {
   }
   const Owned<addrinfo, freeaddrinfo> owner(found);
   for (const addrinfo* at = found; at != nullptr; at = at->ai_next) {
-    const bool local = at->ai_family == AF_INET
-                           ? ntohl(reinterpret_cast<sockaddr_in*>(at->ai_addr)->sin_addr.s_addr) >> 24U == IN_LOOPBACKNET
-                           : IN6_IS_ADDR_LOOPBACK(&reinterpret_cast<sockaddr_in6*>(at->ai_addr)->sin6_addr) != 0;
+    const bool local =
+        at->ai_family == AF_INET
+            ? ntohl(reinterpret_cast<sockaddr_in*>(at->ai_addr)->sin_addr.s_addr) >> 24U == IN_LOOPBACKNET
+            : IN6_IS_ADDR_LOOPBACK(&reinterpret_cast<sockaddr_in6*>(at->ai_addr)->sin6_addr) != 0;
     if (!local) return false;
   }
   return true;
@@ -44,9 +45,13 @@ void check_host_and_origin(const httplib::Request& request, const ServerOptions&
   ours.insert(ours.end(), {"localhost", "127.0.0.1", "::1", options.host, request.local_addr});
   // Anyone on the network can claim these names, so they count only behind a token.
   if (!options.token.empty()) ours.insert(ours.end(), {machine_name(), machine_name() + ".local"});
-  const auto names_us = [&](const std::string& our) { return ascii_lower(our) == name || our == "::ffff:" + name; };
+  const auto names_us = [&](const std::string& our) {
+    return ascii_lower(our) == name || our == "::ffff:" + name;
+  };
   if (name.empty() || std::ranges::none_of(ours, names_us)) {
-    throw Refusal(403, fmt::format("the host \"{}\" is not this server's; start it with --allow-host to add a name", name));
+    throw Refusal(
+        403,
+        fmt::format("the host \"{}\" is not this server's; start it with --allow-host to add a name", name));
   }
   const std::string origin = ascii_lower(request.get_header_value("Origin"));
   if (request.has_header("Origin") && origin != "http://" + host && origin != "https://" + host) {
@@ -56,7 +61,8 @@ void check_host_and_origin(const httplib::Request& request, const ServerOptions&
 
 void check_token(const httplib::Request& request, const ServerOptions& options) {
   const auto is_token = [&](std::string_view given) {
-    return given.size() == options.token.size() && CRYPTO_memcmp(given.data(), options.token.data(), given.size()) == 0;
+    return given.size() == options.token.size() &&
+           CRYPTO_memcmp(given.data(), options.token.data(), given.size()) == 0;
   };
   constexpr std::string_view kScheme = "bearer ";
   const std::string header = request.get_header_value("Authorization");

@@ -16,9 +16,11 @@ struct Signature {
   const char* type;
 };
 
-const char* type_of(std::string_view head, std::initializer_list<Signature> signatures, const char* otherwise) {
+const char* type_of(std::string_view head, std::initializer_list<Signature> signatures,
+                    const char* otherwise) {
   for (const Signature& signature : signatures) {
-    if (head.size() > signature.at && head.substr(signature.at).starts_with(signature.bytes)) return signature.type;
+    if (head.size() > signature.at && head.substr(signature.at).starts_with(signature.bytes))
+      return signature.type;
   }
   return otherwise;
 }
@@ -27,7 +29,9 @@ const char* type_of(std::string_view head, std::initializer_list<Signature> sign
 void require_sound(const Song& song) {
   try {
     std::error_code ignored;
-    if (std::filesystem::is_regular_file(song.path, ignored) && !AudioReader(open_file(song.path), kSampleRate).read().empty()) return;
+    if (std::filesystem::is_regular_file(song.path, ignored) &&
+        !AudioReader(open_file(song.path), kSampleRate).read().empty())
+      return;
   } catch (const Error&) {
     // refused below
   }
@@ -59,23 +63,28 @@ void send_audio(const Song& song, const httplib::Request& request, httplib::Resp
                                     {0, "\xFF", "audio/mpeg"}},
                                    "application/octet-stream");
   response.set_header("Accept-Ranges", "bytes");
-  response.set_content_provider(static_cast<size_t>(size), type, [file](size_t offset, size_t length, httplib::DataSink& sink) {
-    try {
-      const std::string block = file->bytes(static_cast<int64_t>(offset), std::min<size_t>(length, 1U << 16U));
-      return !block.empty() && sink.write(block.data(), block.size());
-    } catch (const Error&) {
-      return false;
-    }
-  });
+  response.set_content_provider(
+      static_cast<size_t>(size), type, [file](size_t offset, size_t length, httplib::DataSink& sink) {
+        try {
+          const std::string block =
+              file->bytes(static_cast<int64_t>(offset), std::min<size_t>(length, 1U << 16U));
+          return !block.empty() && sink.write(block.data(), block.size());
+        } catch (const Error&) {
+          return false;
+        }
+      });
 }
 
 void send_cover(const Song& song, httplib::Response& response) {
   require_sound(song);
   const std::string picture = read_cover(song.path);
   // By content, and no SVG, which could hold a script.
-  const char* const type = type_of(
-      picture, {{0, "\xFF\xD8\xFF", "image/jpeg"}, {0, "\x89PNG", "image/png"}, {0, "GIF8", "image/gif"}, {8, "WEBP", "image/webp"}},
-      nullptr);
+  const char* const type = type_of(picture,
+                                   {{0, "\xFF\xD8\xFF", "image/jpeg"},
+                                    {0, "\x89PNG", "image/png"},
+                                    {0, "GIF8", "image/gif"},
+                                    {8, "WEBP", "image/webp"}},
+                                   nullptr);
   if (type == nullptr) throw Refusal(404, "this song has no cover");
   response.set_content(picture, type);
 }

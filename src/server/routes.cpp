@@ -25,7 +25,8 @@ unsigned jobs_of(const ServerOptions& options) { return options.jobs == 0 ? core
 
 const Asset* asset_at(std::string_view path) {
   const auto all = assets();
-  const auto found = std::ranges::find(all, path == "/" ? "index.html" : path.substr(path.starts_with('/') ? 1 : 0), &Asset::name);
+  const auto found = std::ranges::find(
+      all, path == "/" ? "index.html" : path.substr(path.starts_with('/') ? 1 : 0), &Asset::name);
   return found == all.end() ? nullptr : &*found;
 }
 
@@ -53,7 +54,8 @@ MatchOptions match_options(const Request& request) {
   if (!exact.empty() && exact != "true" && exact != "false" && exact != "1" && exact != "0") {
     throw Refusal(400, "exact_speed must be true or false");
   }
-  return {parameter(request, "min_confidence", kDefaultMinConfidence, 0.0, 1.0), exact == "true" || exact == "1"};
+  return {parameter(request, "min_confidence", kDefaultMinConfidence, 0.0, 1.0),
+          exact == "true" || exact == "1"};
 }
 
 [[noreturn]] void refuse_size(const ServerOptions& options) {
@@ -61,7 +63,8 @@ MatchOptions match_options(const Request& request) {
 }
 
 /// The body, or the form's first file, in a temporary file: memory stays flat however many are uploading.
-std::unique_ptr<ByteSource> receive(const Request& request, const httplib::ContentReader& body, const ServerOptions& options) {
+std::unique_ptr<ByteSource> receive(const Request& request, const httplib::ContentReader& body,
+                                    const ServerOptions& options) {
   std::optional<Spool> upload;
   bool wanted = false;
   bool is_file = false;
@@ -81,15 +84,19 @@ std::unique_ptr<ByteSource> receive(const Request& request, const httplib::Conte
     return true;
   };
   const bool has_body = request.has_header("Content-Length") || request.has_header("Transfer-Encoding");
-  const bool whole = !has_body || (request.is_multipart_form_data() ? body(start_part, take) : start_part({}) && body(take));
+  const bool whole =
+      !has_body || (request.is_multipart_form_data() ? body(start_part, take) : start_part({}) && body(take));
   if (!whole) throw Refusal(400, "the upload is malformed, cut short or too slow");
-  if (!upload || upload->size() == 0) throw Refusal(400, "no sound was sent; post it as the body, or as a file in a form");
+  if (!upload || upload->size() == 0)
+    throw Refusal(400, "no sound was sent; post it as the body, or as a file in a form");
   return upload->finish();
 }
 
 }  // namespace
 
-bool honours_range(const Request& request) { return request.ranges.size() == 1 && request.path.ends_with("/audio"); }
+bool honours_range(const Request& request) {
+  return request.ranges.size() == 1 && request.path.ends_with("/audio");
+}
 
 Routes::Routes(httplib::Server& http, Collection& collection, const ServerOptions& options)
     : collection_(collection),
@@ -97,7 +104,9 @@ Routes::Routes(httplib::Server& http, Collection& collection, const ServerOption
       clips_(jobs_of(options), kMostWaitingClips),
       recordings_(std::max(jobs_of(options) / 2, 1U), kMostWaitingRecordings),
       lookups_(2, kMostWaitingClips) {
-  http.set_default_headers({{"Content-Security-Policy", "default-src 'self'; media-src 'self' blob:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"},
+  http.set_default_headers({{"Content-Security-Policy",
+                             "default-src 'self'; media-src 'self' blob:; base-uri 'none'; form-action "
+                             "'none'; frame-ancestors 'none'"},
                             {"Cross-Origin-Resource-Policy", "same-origin"},
                             {"X-Content-Type-Options", "nosniff"},
                             {"Referrer-Policy", "same-origin"},
@@ -109,26 +118,40 @@ Routes::Routes(httplib::Server& http, Collection& collection, const ServerOption
     response.set_content(asset->bytes.data(), asset->bytes.size(), type_of(*asset));
     return httplib::Server::HandlerResponse::Handled;
   });
-  http.set_exception_handler([this](const Request& request, Response& response, const std::exception_ptr& failure) {
-    const_cast<Request&>(request).ranges.clear();  // or the message would be cut to the range
-    answer_failure(response, failure);
-  });
+  http.set_exception_handler(
+      [this](const Request& request, Response& response, const std::exception_ptr& failure) {
+        const_cast<Request&>(request).ranges.clear();  // or the message would be cut to the range
+        answer_failure(response, failure);
+      });
   http.set_error_handler([](const Request& request, Response& response) {
     const_cast<Request&>(request).ranges.clear();
     if (!response.body.empty()) return;
-    response.set_content(message_json("error", response.status == 404 ? "no such route; see /openapi.json" : "a malformed request"), kJson);
+    response.set_content(message_json("error", response.status == 404 ? "no such route; see /openapi.json"
+                                                                      : "a malformed request"),
+                         kJson);
   });
 
-  http.Post("/identify", [this](const Request& request, Response& response, const httplib::ContentReader& body) { identify(request, response, body); });
-  http.Post("/scan", [this](const Request& request, Response& response, const httplib::ContentReader& body) { scan(request, response, body); });
-  http.Get("/songs", [this](const Request& request, Response& response) { list_songs(request, response); });
-  http.Get(R"(/songs/(\d{1,18}))", [this](const Request& request, Response& response) { response.set_content(song_json(song_in(request)) + '\n', kJson); });
-  http.Get(R"(/songs/(\d{1,18})/audio)", [this](const Request& request, Response& response) { send_audio(song_in(request), request, response); });
-  http.Get(R"(/songs/(\d{1,18})/cover)", [this](const Request& request, Response& response) { send_cover(song_in(request), response); });
-  http.Get("/stats", [this](const Request&, Response& response) {
-    response.set_content(lookups_.pass([&] { return stats_json(stats_of(*collection_.borrow())); }) + '\n', kJson);
+  http.Post("/identify", [this](const Request& request, Response& response,
+                                const httplib::ContentReader& body) { identify(request, response, body); });
+  http.Post("/scan", [this](const Request& request, Response& response, const httplib::ContentReader& body) {
+    scan(request, response, body);
   });
-  http.Get("/health", [](const Request&, Response& response) { response.set_content(message_json("status", "ok") + '\n', kJson); });
+  http.Get("/songs", [this](const Request& request, Response& response) { list_songs(request, response); });
+  http.Get(R"(/songs/(\d{1,18}))", [this](const Request& request, Response& response) {
+    response.set_content(song_json(song_in(request)) + '\n', kJson);
+  });
+  http.Get(R"(/songs/(\d{1,18})/audio)", [this](const Request& request, Response& response) {
+    send_audio(song_in(request), request, response);
+  });
+  http.Get(R"(/songs/(\d{1,18})/cover)",
+           [this](const Request& request, Response& response) { send_cover(song_in(request), response); });
+  http.Get("/stats", [this](const Request&, Response& response) {
+    response.set_content(lookups_.pass([&] { return stats_json(stats_of(*collection_.borrow())); }) + '\n',
+                         kJson);
+  });
+  http.Get("/health", [](const Request&, Response& response) {
+    response.set_content(message_json("status", "ok") + '\n', kJson);
+  });
 }
 
 /// Runs before any of a body is read.
@@ -140,7 +163,8 @@ void Routes::admit(const Request& request) const {
     throw Refusal(405, "sound is posted to /identify or /scan, and everything else is read with GET");
   }
   constexpr uint64_t kFormBytes = 4096;
-  if (request.get_header_value<uint64_t>("Content-Length") > (static_cast<uint64_t>(options_.most_upload_mib) << 20U) + kFormBytes) {
+  if (request.get_header_value<uint64_t>("Content-Length") >
+      (static_cast<uint64_t>(options_.most_upload_mib) << 20U) + kFormBytes) {
     refuse_size(options_);
   }
 }
@@ -184,7 +208,8 @@ void Routes::scan(const Request& request, Response& response, const httplib::Con
   recordings_.pass([&] {
     AudioReader recording(std::move(upload), kSampleRate, options_.most_recording_seconds);
     std::string lines;
-    earmark::scan(collection_, recording, options, [&](const Play& play) { lines += play_json(recording.name(), play) + '\n'; });
+    earmark::scan(collection_, recording, options,
+                  [&](const Play& play) { lines += play_json(recording.name(), play) + '\n'; });
     response.set_content(lines, "application/x-ndjson");
   });
 }
@@ -202,7 +227,8 @@ void Routes::list_songs(const Request& request, Response& response) {
 }
 
 Song Routes::song_in(const Request& request) {
-  const std::optional<Song> song = lookups_.pass([&] { return collection_.song(std::stoll(request.matches[1])); });
+  const std::optional<Song> song =
+      lookups_.pass([&] { return collection_.song(std::stoll(request.matches[1])); });
   if (!song) throw Refusal(404, "no song has this id");
   return *song;
 }

@@ -11,7 +11,8 @@ namespace {
 int64_t seal(const SongRow& song) { return seal_of(song.digest, song.milliseconds, song.format); }
 
 int64_t seal(const FileRow& file) {
-  return seal_of(file.path, file.song, file.size, file.modified, file.root, file.mount, file.title, file.artist);
+  return seal_of(file.path, file.song, file.size, file.modified, file.root, file.mount, file.title,
+                 file.artist);
 }
 
 FileRow file_in(const Rows& rows) {
@@ -24,8 +25,8 @@ FileRow file_in(const Rows& rows) {
 }  // namespace
 
 SongId Catalogue::add_song(const SongRow& song, std::string_view peaks) {
-  database_.run("INSERT INTO songs (digest, milliseconds, format, seal) VALUES (?, ?, ?, ?)", Blob{song.digest},
-                song.milliseconds, song.format, seal(song));
+  database_.run("INSERT INTO songs (digest, milliseconds, format, seal) VALUES (?, ?, ?, ?)",
+                Blob{song.digest}, song.milliseconds, song.format, seal(song));
   const SongId id = database_.last_id();
   database_.run("INSERT INTO peaks VALUES (?, ?, ?)", id, seal_of(id, peaks), Blob{peaks});
   return id;
@@ -36,7 +37,8 @@ std::optional<SongRow> Catalogue::song(SongId id, bool trusting) {
   if (!rows.next()) return std::nullopt;
   SongRow song{id, rows.text(0), rows.integer(1), rows.text(2)};
   song.intact = rows.integer(3) == seal(song);
-  if (!song.intact && !trusting) fail_damaged(database_.path(), fmt::format("song {} fails its checksum", id));
+  if (!song.intact && !trusting)
+    fail_damaged(database_.path(), fmt::format("song {} fails its checksum", id));
   return song;
 }
 
@@ -47,7 +49,8 @@ std::optional<SongId> Catalogue::song_with_digest(std::string_view digest) {
 
 std::vector<SongId> Catalogue::song_ids() {
   std::vector<SongId> ids;
-  for (Rows rows = database_.query("SELECT id FROM songs ORDER BY id"); rows.next();) ids.push_back(rows.integer(0));
+  for (Rows rows = database_.query("SELECT id FROM songs ORDER BY id"); rows.next();)
+    ids.push_back(rows.integer(0));
   return ids;
 }
 
@@ -55,7 +58,8 @@ std::string Catalogue::peaks(SongId id) {
   Rows rows = database_.query("SELECT seal, bytes FROM peaks WHERE song = ?", id);
   const bool present = rows.next();
   if (!present || rows.integer(0) != seal_of(id, rows.bytes(1))) {
-    fail_damaged(database_.path(), fmt::format("the peaks of song {} {}", id, present ? "fail their checksum" : "are missing"));
+    fail_damaged(database_.path(),
+                 fmt::format("the peaks of song {} {}", id, present ? "fail their checksum" : "are missing"));
   }
   return rows.text(1);
 }
@@ -63,8 +67,9 @@ std::string Catalogue::peaks(SongId id) {
 void Catalogue::put_file(FileRow file) {
   const std::optional<FileRow> before = file_at(file.path);
   if (before && file.id == 0) file.id = before->id;
-  database_.run("INSERT OR REPLACE INTO files VALUES (nullif(?, 0), ?, ?, ?, ?, ?, ?, ?, ?, ?)", file.id, file.path,
-                file.song, file.size, file.modified, file.root, file.mount, file.title, file.artist, seal(file));
+  database_.run("INSERT OR REPLACE INTO files VALUES (nullif(?, 0), ?, ?, ?, ?, ?, ?, ?, ?, ?)", file.id,
+                file.path, file.song, file.size, file.modified, file.root, file.mount, file.title,
+                file.artist, seal(file));
   if (before) drop_if_unused(before->song);
 }
 
@@ -75,7 +80,8 @@ void Catalogue::remove_file(const FileRow& file) {
 
 void Catalogue::drop_if_unused(SongId song) {
   if (database_.number("SELECT count(*) FROM files WHERE song = ?", song) > 0) return;
-  database_.run("INSERT INTO removed SELECT id, segment FROM songs WHERE id = ? AND segment IS NOT NULL", song);
+  database_.run("INSERT INTO removed SELECT id, segment FROM songs WHERE id = ? AND segment IS NOT NULL",
+                song);
   database_.run("DELETE FROM songs WHERE id = ?", song);
   database_.run("DELETE FROM peaks WHERE song = ?", song);
 }
@@ -109,8 +115,9 @@ std::vector<FileRow> Catalogue::files_under(const std::string& path) {
   const std::string folder = path.ends_with('/') ? path.substr(0, path.size() - 1) : path;
   std::vector<FileRow> files;
   // '0' is the character after '/'.
-  for (Rows rows = database_.query("SELECT * FROM files WHERE path = ?1 OR (path > ?2 AND path < ?3) ORDER BY path",
-                                   folder, folder + "/", folder + "0");
+  for (Rows rows =
+           database_.query("SELECT * FROM files WHERE path = ?1 OR (path > ?2 AND path < ?3) ORDER BY path",
+                           folder, folder + "/", folder + "0");
        rows.next();) {
     files.push_back(checked(file_in(rows)));
   }
@@ -126,7 +133,8 @@ void Catalogue::each_file(std::string_view filter, int64_t skip, int64_t limit, 
   }
   for (Rows rows = database_.query("SELECT * FROM files ORDER BY path"); limit > 0 && rows.next();) {
     if (!words.empty()) {
-      const std::string text = fold_case(fmt::format("{} {} {}", rows.bytes(7), rows.bytes(8), rows.bytes(1)));
+      const std::string text =
+          fold_case(fmt::format("{} {} {}", rows.bytes(7), rows.bytes(8), rows.bytes(1)));
       const auto in_text = [&](const std::string& word) { return text.find(word) != std::string::npos; };
       if (!std::ranges::all_of(words, in_text)) continue;
     }
@@ -154,13 +162,15 @@ int64_t Catalogue::last_file_id() {
 void Catalogue::continue_ids_of(Catalogue other) {
   for (const std::string_view table : {"songs", "segments"}) {
     const int64_t last = other.database_.number("SELECT seq FROM sqlite_sequence WHERE name = ?", table);
-    database_.run("INSERT INTO sqlite_sequence VALUES (?, ?)", table, std::clamp<int64_t>(last, 0, INT32_MAX));
+    database_.run("INSERT INTO sqlite_sequence VALUES (?, ?)", table,
+                  std::clamp<int64_t>(last, 0, INT32_MAX));
   }
 }
 
 std::vector<SongId> Catalogue::songs_with_copies() {
   std::vector<SongId> ids;
-  for (Rows rows = database_.query("SELECT song FROM files GROUP BY song HAVING count(*) > 1"); rows.next();) {
+  for (Rows rows = database_.query("SELECT song FROM files GROUP BY song HAVING count(*) > 1");
+       rows.next();) {
     ids.push_back(rows.integer(0));
   }
   return ids;

@@ -36,7 +36,9 @@ int64_t Rows::integer(int column) const { return sqlite3_column_int64(statement_
 
 std::string_view Rows::bytes(int column) const {
   const auto* const data = static_cast<const char*>(sqlite3_column_blob(statement_, column));
-  return data == nullptr ? "" : std::string_view(data, static_cast<size_t>(sqlite3_column_bytes(statement_, column)));
+  return data == nullptr
+             ? ""
+             : std::string_view(data, static_cast<size_t>(sqlite3_column_bytes(statement_, column)));
 }
 
 void Rows::bind(int index, int64_t value) { database_.check(sqlite3_bind_int64(statement_, index, value)); }
@@ -51,7 +53,8 @@ void Rows::bind(int index, Blob blob) {
                                       blob.bytes.size(), SQLITE_TRANSIENT));
 }
 
-Database::Database(std::string path, Mode mode) : path_(std::move(path)), connection_(nullptr, sqlite3_close_v2) {
+Database::Database(std::string path, Mode mode)
+    : path_(std::move(path)), connection_(nullptr, sqlite3_close_v2) {
   int flags = SQLITE_OPEN_URI | SQLITE_OPEN_NOMUTEX;
   flags |= mode == Mode::frozen ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE;
   flags |= mode == Mode::create ? SQLITE_OPEN_CREATE : 0;
@@ -83,6 +86,15 @@ void Database::replace_with(Database& source, const std::function<void()>& fill)
   const int status = sqlite3_backup_step(backup.get(), -1);
   backup.reset();
   if (status != SQLITE_DONE) check(status);
+}
+
+void Database::checkpoint() {
+  constexpr int kPatienceMilliseconds = 2000;
+  sqlite3_busy_timeout(connection_.get(), kPatienceMilliseconds);
+  const int status =
+      sqlite3_wal_checkpoint_v2(connection_.get(), nullptr, SQLITE_CHECKPOINT_TRUNCATE, nullptr, nullptr);
+  sqlite3_busy_timeout(connection_.get(), kBusyMilliseconds);
+  if (status != SQLITE_BUSY) check(status);
 }
 
 int64_t Database::last_id() const { return sqlite3_last_insert_rowid(connection_.get()); }
@@ -121,7 +133,8 @@ void Database::check(int status) const {
   }
 }
 
-Transaction::Transaction(Database& database, Kind kind) : database_(database), open_(!database.in_transaction()) {
+Transaction::Transaction(Database& database, Kind kind)
+    : database_(database), open_(!database.in_transaction()) {
   if (open_) database_.run(kind == Kind::write ? "BEGIN IMMEDIATE" : "BEGIN");
 }
 

@@ -25,7 +25,8 @@ struct Blob {
 class Rows {
  public:
   Rows(Database& database, sqlite3_stmt* statement) : database_(database), statement_(statement) {}
-  Rows(Rows&& other) noexcept : database_(other.database_), statement_(std::exchange(other.statement_, nullptr)) {}
+  Rows(Rows&& other) noexcept
+      : database_(other.database_), statement_(std::exchange(other.statement_, nullptr)) {}
   Rows& operator=(Rows&&) = delete;
   ~Rows();
 
@@ -86,6 +87,10 @@ class Database {
   /// Locks out other writers, lets `fill` finish `source`, and then takes its content in one transaction.
   void replace_with(Database& source, const std::function<void()>& fill);
 
+  /// Moves the log into the file, so that a copy of the file alone is whole. It waits a little for
+  /// readers, and then leaves the rest to the last connection that closes.
+  void checkpoint();
+
   [[nodiscard]] int64_t last_id() const;
   [[nodiscard]] bool in_transaction() const;
   [[nodiscard]] const std::string& path() const { return path_; }
@@ -120,11 +125,14 @@ class Transaction {
 /// The Error for a damaged library.
 struct Damage : Error {
   Damage(const std::string& path, std::string_view what)
-      : Error(Kind::damage, path + ": damaged (" + std::string(what) + "); run `earmark check --repair`"), fault(what) {}
+      : Error(Kind::damage, path + ": damaged (" + std::string(what) + "); run `earmark check --repair`"),
+        fault(what) {}
 
   std::string fault;
 };
 
-[[noreturn]] inline void fail_damaged(const std::string& path, std::string_view what) { throw Damage(path, what); }
+[[noreturn]] inline void fail_damaged(const std::string& path, std::string_view what) {
+  throw Damage(path, what);
+}
 
 }  // namespace earmark

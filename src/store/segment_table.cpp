@@ -60,8 +60,8 @@ void SegmentTable::write_page(SegmentId segment, uint32_t number, std::string_vi
 }
 
 void SegmentTable::finish(SegmentId segment, std::string_view header, std::span<const SongId> songs) {
-  database_.run("UPDATE segments SET seal = ?, header = ? WHERE id = ?", seal_of(segment, header), Blob{header},
-                segment);
+  database_.run("UPDATE segments SET seal = ?, header = ? WHERE id = ?", seal_of(segment, header),
+                Blob{header}, segment);
   for (const SongId song : songs) database_.run("UPDATE songs SET segment = ? WHERE id = ?", segment, song);
 }
 
@@ -80,7 +80,8 @@ std::vector<SongId> SegmentTable::waiting_songs() {
 }
 
 int64_t SegmentTable::waiting_peak_bytes() {
-  return database_.number("SELECT sum(length(bytes)) FROM songs JOIN peaks ON song = id WHERE segment IS NULL");
+  return database_.number(
+      "SELECT sum(length(bytes)) FROM songs JOIN peaks ON song = id WHERE segment IS NULL");
 }
 
 int64_t SegmentTable::page_count() { return database_.number("SELECT count(*) FROM pages"); }

@@ -34,7 +34,8 @@ bool holds_library(Database& database) {
   const Transaction snapshot(database, Transaction::Kind::read);
   const int64_t application = database.number("PRAGMA application_id");
   if (application == 0 && database.number("SELECT count(*) FROM sqlite_schema") == 0) return false;
-  if (application != kApplicationId) fail(Error::Kind::library, "{}: not an earmark library", database.path());
+  if (application != kApplicationId)
+    fail(Error::Kind::library, "{}: not an earmark library", database.path());
   const int64_t format = database.number("PRAGMA user_version");
   if (format > kFormatVersion) {
     fail(Error::Kind::library, "{} has format {}, and this earmark reads up to {}; upgrade earmark",
@@ -81,13 +82,15 @@ Store::Store(const fs::path& path, Access access, const std::optional<StoredSett
   }
   auto mode = if_new ? Database::Mode::create : Database::Mode::existing;
   if (exists && is_frozen(path)) {
-    if (access != Access::read) fail(Error::Kind::library, "{}: the file or its folder is read-only", path.string());
+    if (access != Access::read)
+      fail(Error::Kind::library, "{}: the file or its folder is read-only", path.string());
     mode = Database::Mode::frozen;
   }
   database_ = std::make_unique<Database>(path, mode);
   if (access == Access::salvage) database_->script("PRAGMA writable_schema = ON");
   if (!holds_library(*database_)) {
-    if (!if_new) fail(Error::Kind::library, "{}: an empty file; `earmark index FOLDER` makes a library", path.string());
+    if (!if_new)
+      fail(Error::Kind::library, "{}: an empty file; `earmark index FOLDER` makes a library", path.string());
     create(*if_new);
   }
   if (access == Access::read) {
@@ -114,9 +117,10 @@ void Store::create(const StoredSettings& settings) {
   Transaction transaction = write();
   if (holds_library(*database_)) return;  // another process was quicker
   for (const std::string_view statement : kSchema) database_->script(std::string(statement));
-  database_->script(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}", kApplicationId, kFormatVersion));
-  database_->run("INSERT INTO settings VALUES (?, ?, ?, ?)", settings.fingerprint, settings.density, settings.fan_out,
-                 seal_of(settings.fingerprint, settings.density, settings.fan_out));
+  database_->script(
+      fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}", kApplicationId, kFormatVersion));
+  database_->run("INSERT INTO settings VALUES (?, ?, ?, ?)", settings.fingerprint, settings.density,
+                 settings.fan_out, seal_of(settings.fingerprint, settings.density, settings.fan_out));
   transaction.commit();
 }
 
@@ -132,13 +136,16 @@ StoredSettings Store::settings(bool trusting) {
 
 int64_t Store::revision() { return database_->number("PRAGMA data_version"); }
 
-int64_t Store::bytes() { return database_->number("PRAGMA page_count") * database_->number("PRAGMA page_size"); }
+int64_t Store::bytes() {
+  return database_->number("PRAGMA page_count") * database_->number("PRAGMA page_size");
+}
 
 void Store::shrink() {
   // In steps, as the pages that move pass through the log.
   while (database_->number("PRAGMA auto_vacuum") == 2 && database_->number("PRAGMA freelist_count") > 0) {
     database_->run("PRAGMA incremental_vacuum(16384)");
   }
+  database_->checkpoint();
 }
 
 std::vector<std::string> Store::structural_faults() {

@@ -44,7 +44,7 @@ class Store {
   /// Differs from one call to the next if another connection has changed the library.
   int64_t revision();
   int64_t bytes();
-  /// Hands free pages back to the file system.
+  /// Hands free pages back to the file system, and moves the log into the file.
   void shrink();
   /// What SQLite finds wrong with its own structure, and any change to the schema.
   std::vector<std::string> structural_faults();

@@ -26,7 +26,8 @@ void* module_symbol(std::string_view name, const char* symbol) {
   const std::filesystem::path home = own_folder();
   const std::string file = fmt::format("earmark-modules/{}.so", name);
   std::error_code ignored;
-  const auto path = std::filesystem::exists(home / file, ignored) ? home / file : home / EARMARK_BIN_TO_LIB / file;
+  const auto path =
+      std::filesystem::exists(home / file, ignored) ? home / file : home / EARMARK_BIN_TO_LIB / file;
   void* const module = dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL);
   void* const address = module != nullptr ? dlsym(module, symbol) : nullptr;
   if (address == nullptr) {

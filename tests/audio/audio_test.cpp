@@ -23,7 +23,8 @@ TEST(MonoStream, ResamplesAToneWithNoDelay) {
   for (const int rate : {4000, 8000, 11025, 44100, 192000}) {
     const std::vector<float> mono = to_mono(tone(440, 1, rate), 1, rate);
     ASSERT_EQ(mono.size(), expected.size());
-    for (size_t i = 200; i < 7800; ++i) ASSERT_NEAR(mono[i], expected[i], 0.01) << rate << " Hz, sample " << i;
+    for (size_t i = 200; i < 7800; ++i)
+      ASSERT_NEAR(mono[i], expected[i], 0.01) << rate << " Hz, sample " << i;
   }
 }
 
@@ -36,11 +37,13 @@ TEST(MonoStream, TurnsAnOppositeChannelOverDespiteAnOffset) {
 }
 
 TEST(MonoStream, AveragesChannelsAndSilencesWhatIsNotANumber) {
-  EXPECT_EQ(to_mono({0.25F, 0.75F, NAN, 1, INFINITY, -INFINITY}, 2, kSampleRate), (std::vector<float>{0.5F, 0.5F, 0}));
+  EXPECT_EQ(to_mono({0.25F, 0.75F, NAN, 1, INFINITY, -INFINITY}, 2, kSampleRate),
+            (std::vector<float>{0.5F, 0.5F, 0}));
 }
 
 TEST(MonoStream, RefusesAnAbsurdRate) {
-  EXPECT_EQ(error_from([] { to_mono({0}, 1, 1); }), "test: a sample rate of 1 Hz is outside the limits of 1000 to 6144000 Hz");
+  EXPECT_EQ(error_from([] { to_mono({0}, 1, 1); }),
+            "test: a sample rate of 1 Hz is outside the limits of 1000 to 6144000 Hz");
 }
 
 TEST(AudioReader, ReadsASongWhole) {
@@ -51,8 +54,9 @@ TEST(AudioReader, ReadsASongWhole) {
 }
 
 TEST(AudioReader, RefusesALongFileBeforeDecodingIt) {
-  EXPECT_EQ(error_from([] { const AudioReader reader(open_file(FIXTURES "/songs/amber.ogg"), kSampleRate, 30); }),
-            FIXTURES "/songs/amber.ogg: longer than the limit of 0:30; split it");
+  EXPECT_EQ(
+      error_from([] { const AudioReader reader(open_file(FIXTURES "/songs/amber.ogg"), kSampleRate, 30); }),
+      FIXTURES "/songs/amber.ogg: longer than the limit of 0:30; split it");
 }
 
 TEST(Tags, ComeFromTheFileElseFromItsName) {
@@ -66,7 +70,8 @@ TEST(Tags, ComeFromTheFileElseFromItsName) {
 
 TEST(AudioFiles, AreKnownByTheirEndingInAnyCase) {
   for (const char* const name : {"a.mp3", "A.FLAC", "x.y.M4a"}) EXPECT_TRUE(has_audio_ending(name));
-  for (const char* const name : {"cover.jpg", "list.m3u", "mp3", "a.mp3.part"}) EXPECT_FALSE(has_audio_ending(name));
+  for (const char* const name : {"cover.jpg", "list.m3u", "mp3", "a.mp3.part"})
+    EXPECT_FALSE(has_audio_ending(name));
 }
 
 }  // namespace

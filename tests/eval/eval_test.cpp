@@ -12,7 +12,8 @@ namespace {
 std::string digest_of_manifest(std::string_view bytes) {
   std::string all;
   for (const ManifestRow& row : parse_manifest(bytes, "m.csv")) {
-    all += row.clip + "|" + row.song + "|" + (row.offset ? std::to_string(*row.offset) : "") + "|" + row.condition + ";";
+    all += row.clip + "|" + row.song + "|" + (row.offset ? std::to_string(*row.offset) : "") + "|" +
+           row.condition + ";";
   }
   return all;
 }
@@ -22,9 +23,11 @@ TEST(Manifest, ReadsTheSameHoweverItWasSaved) {
   std::string utf16 = "\xFF\xFE";
   for (const char letter : clean) utf16 += {letter, '\0'};
   for (const std::string& text : std::initializer_list<std::string>{
-           clean, utf16, utf16.substr(2), "\xEF\xBB\xBF" + clean, "My clips,,,\n,,,\n" + clean + ",,,\n\n", clean.substr(0, 27) + clean,
+           clean, utf16, utf16.substr(2), "\xEF\xBB\xBF" + clean, "My clips,,,\n,,,\n" + clean + ",,,\n\n",
+           clean.substr(0, 27) + clean,
            "sep=;\r\nCLIP;Song;Offset (s);Condition\r\na.wav;x.ogg;73,25;room\r\nb.wav\r\n",
-           "note\tcondition\toffset\tsong\tclip\r\"two\rlines\"\troom\t1:13.25\t x.ogg \t\"a.wav\"\r\t\t\t\tb.wav",
+           "note\tcondition\toffset\tsong\tclip\r\"two\rlines\"\troom\t1:13.25\t x.ogg "
+           "\t\"a.wav\"\r\t\t\t\tb.wav",
            "clip, song, offset, condition\n a.wav, \"x.ogg\", \"73,25\", room\nb.wav,\"\"\n"}) {
     EXPECT_EQ(digest_of_manifest(text), "a.wav|x.ogg|73.250000|room;b.wav|||;") << printable(text);
   }
@@ -32,12 +35,15 @@ TEST(Manifest, ReadsTheSameHoweverItWasSaved) {
 
 TEST(Manifest, NamesTheRowAndTheCause) {
   const auto refusal = [](const char* text) { return error_from([&] { parse_manifest(text, "m.csv"); }); };
-  EXPECT_EQ(refusal("clip,song,offset\n\na,b,soon"), "m.csv, row 3: the offset \"soon\" is not a time, such as 73.25 or 1:13");
-  EXPECT_EQ(refusal("clip,song,offset\na,b,73,25"), "m.csv, row 2: 4 cells under a header of 3; put quotes around a cell that holds ','");
+  EXPECT_EQ(refusal("clip,song,offset\n\na,b,soon"),
+            "m.csv, row 3: the offset \"soon\" is not a time, such as 73.25 or 1:13");
+  EXPECT_EQ(refusal("clip,song,offset\na,b,73,25"),
+            "m.csv, row 2: 4 cells under a header of 3; put quotes around a cell that holds ','");
   EXPECT_EQ(refusal("clip,song\n\"a,b\nc,d"), "m.csv, row 2: a quotation mark is never closed");
   EXPECT_EQ(refusal("clip,song\n,b"), "m.csv, row 2: no clip is named");
   EXPECT_EQ(refusal("clip,song,Song\na,b,c"), "m.csv, row 1: two columns are named song");
-  EXPECT_EQ(refusal("a.wav,b.ogg"), "m.csv: no header; a row near the top must name the columns clip and song");
+  EXPECT_EQ(refusal("a.wav,b.ogg"),
+            "m.csv: no header; a row near the top must name the columns clip and song");
 }
 
 TEST(Summary, HasWilsonsIntervalAndTheQuantiles) {
@@ -68,7 +74,9 @@ TEST(Degrade, EchoHasFourTimesThePowerAndDiesAway) {
   click[0] = 1;
   add_echo(click, 1, random);
   EXPECT_NEAR(std::pow(rms(click), 2) * kSampleRate, 5, 0.01);
-  EXPECT_NEAR(20 * std::log10(rms(std::span(click).subspan(4800, 800)) / rms(std::span(click).subspan(800, 800))), -30, 0.5);
+  EXPECT_NEAR(
+      20 * std::log10(rms(std::span(click).subspan(4800, 800)) / rms(std::span(click).subspan(800, 800))),
+      -30, 0.5);
 }
 
 TEST(Degrade, ATelephoneKeepsOnlyItsBand) {

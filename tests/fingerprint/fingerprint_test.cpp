@@ -10,7 +10,9 @@
 namespace earmark {
 namespace {
 
-std::vector<float> birch() { return AudioReader(open_file(FIXTURES "/songs/birch.ogg"), kSampleRate).read_all(); }
+std::vector<float> birch() {
+  return AudioReader(open_file(FIXTURES "/songs/birch.ogg"), kSampleRate).read_all();
+}
 
 TEST(Spectrogram, PutsAToneInItsBinAtItsLevel) {
   const std::vector<Spectrum> spectra = spectra_of(tone(1000, 1));
@@ -47,7 +49,8 @@ TEST(PeakPicker, FindsNothingInSilenceOrAnOffset) {
 
 TEST(PeakPicker, KeepsTheDensityAskedFor) {
   const std::vector<Spectrum> spectra = spectra_of(birch());
-  for (const int density : {16, 56}) EXPECT_NEAR(static_cast<double>(peaks_of(spectra, density).size()) / 40, density, 0.08 * density);
+  for (const int density : {16, 56})
+    EXPECT_NEAR(static_cast<double>(peaks_of(spectra, density).size()) / 40, density, 0.08 * density);
 }
 
 TEST(PeakPicker, DoesNotDependOnTheChunks) {
@@ -84,8 +87,8 @@ TEST(PeakPicker, DoesNotDependOnVolume) {
 TEST(Keys, PackBothBinsAndTheStep) { EXPECT_EQ(make_key(100, 90, 11), 100U << 12U | 118U << 4U | 2U); }
 
 TEST(Keys, PairAPeakWithTheStrongestInReach) {
-  const Peaks peaks{{0, 100, 0},  {1, 150, 0},  {5, 101, 0},  {6, 300, 0}, {7, 120, 3},
-                    {8, 125, 4},  {20, 130, 1}, {30, 140, 0}, {50, 160, 0}};
+  const Peaks peaks{{0, 100, 0}, {1, 150, 0},  {5, 101, 0},  {6, 300, 0}, {7, 120, 3},
+                    {8, 125, 4}, {20, 130, 1}, {30, 140, 0}, {50, 160, 0}};
   std::vector<int> partners;
   for (const Pair& pair : pair_peaks(peaks, 1)) {
     if (pair.first.time == 0) partners.push_back(pair.second.bin);

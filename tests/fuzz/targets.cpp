@@ -78,7 +78,8 @@ std::string sample_segment() {
 
 bool accepts_manifest(std::string_view bytes) {
   try {
-    for (const ManifestRow& row : parse_manifest(bytes, "fuzz")) require(!row.clip.empty() && std::isfinite(row.offset.value_or(0)));
+    for (const ManifestRow& row : parse_manifest(bytes, "fuzz"))
+      require(!row.clip.empty() && std::isfinite(row.offset.value_or(0)));
     return true;
   } catch (const Error& error) {
     require(std::string_view(error.what()).starts_with("fuzz"));
@@ -90,12 +91,15 @@ bool accepts_container(std::string_view bytes) {
   Spool file("fuzz");
   file.append(bytes);
   const Container container = inspect(*file.finish());
-  for (const ByteRange& link : container.links) require(link.begin < link.end && link.begin <= std::ssize(bytes));
+  for (const ByteRange& link : container.links)
+    require(link.begin < link.end && link.begin <= std::ssize(bytes));
   return container.kind == Container::Kind::ogg && !container.cut_short;
 }
 
 std::string sample_container() {
-  const auto page = [](char flags) { return std::string("OggS\0", 5) + flags + std::string(20, '\0') + "\x01\x04sung"; };
+  const auto page = [](char flags) {
+    return std::string("OggS\0", 5) + flags + std::string(20, '\0') + "\x01\x04sung";
+  };
   return page(2) + page(4) + page(2) + page(4);
 }
 
@@ -104,7 +108,10 @@ std::string sample_container() {
 const std::array<FuzzTarget, 4> kFuzzTargets{
     {{"peaks", accepts_peaks, [] { return encode_peaks(sample_peaks()); }},
      {"segment", accepts_segment, sample_segment},
-     {"manifest", accepts_manifest, [] { return std::string("clip;song;offset;condition\r\n\"a\"\".wav\";b.ogg;1:13,5;room\nc.wav;;;\n"); }},
+     {"manifest", accepts_manifest,
+      [] {
+        return std::string("clip;song;offset;condition\r\n\"a\"\".wav\";b.ogg;1:13,5;room\nc.wav;;;\n");
+      }},
      {"container", accepts_container, sample_container}}};
 
 }  // namespace earmark

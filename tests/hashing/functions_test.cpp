@@ -77,14 +77,16 @@ double share_of_empty_buckets() {
 }
 
 TEST(Hashes, LeaveOneBucketInEEmptyAtLoadOne) {
-  for (const double share : {share_of_empty_buckets<ModuloHash>(), share_of_empty_buckets<Fnv1aHash>(),
-                             share_of_empty_buckets<UniversalHash>(), share_of_empty_buckets<TabulationHash>()}) {
+  for (const double share :
+       {share_of_empty_buckets<ModuloHash>(), share_of_empty_buckets<Fnv1aHash>(),
+        share_of_empty_buckets<UniversalHash>(), share_of_empty_buckets<TabulationHash>()}) {
     EXPECT_NEAR(share, 0.3679, 0.01);
   }
 }
 
 TEST(PerfectHash, NumbersItsWordsWithNoGapAndKnowsNoOthers) {
-  constexpr auto kWords = std::to_array<std::string_view>({"do", "re", "mi", "fa", "sol", "la", "ti", "ut", "si"});
+  constexpr auto kWords =
+      std::to_array<std::string_view>({"do", "re", "mi", "fa", "sol", "la", "ti", "ut", "si"});
   constexpr PerfectHash kHash(kWords);
   static_assert(kHash.find("sol").has_value());
   std::set<size_t> slots;

@@ -12,7 +12,8 @@ namespace {
 template <class Table>
 class AnyTable : public testing::Test {};
 using Tables = testing::Types<ChainedDictionary<uint64_t, int>, ChainedDictionary<uint64_t, int, Fnv1aHash>,
-                              OpenTable<uint64_t, int, LinearProbing>, OpenTable<uint64_t, int, QuadraticProbing, UniversalHash>,
+                              OpenTable<uint64_t, int, LinearProbing>,
+                              OpenTable<uint64_t, int, QuadraticProbing, UniversalHash>,
                               OpenTable<uint64_t, int, DoubleHashProbing, TabulationHash>>;
 TYPED_TEST_SUITE(AnyTable, Tables, );
 
@@ -61,7 +62,8 @@ TEST(ChainedSet, DoesWhatAStandardSetDoes) {
   for (int step = 0; step < 20'000; ++step) {
     const float key = static_cast<float>(random() % 500) / 8;
     ASSERT_EQ(set.contains(key), model.contains(key));
-    ASSERT_TRUE(step % 3 == 0 ? set.remove(key) == (model.erase(key) == 1) : set.insert(key) == model.insert(key).second);
+    ASSERT_TRUE(step % 3 == 0 ? set.remove(key) == (model.erase(key) == 1)
+                              : set.insert(key) == model.insert(key).second);
   }
   std::set<float> content;
   set.for_each([&](float key) { content.insert(key); });
@@ -89,10 +91,13 @@ TEST(Probes, FollowTheTheory) {
     ChainedDictionary<uint64_t, int> chained(1);
     chained.resize(100'000);
     expect_probes(chained, a, 1 + a / 2, a);
-    expect_probes(OpenTable<uint64_t, int, LinearProbing>(90'000, 0.9), a, (1 + 1 / (1 - a)) / 2, (1 + 1 / (1 - a) / (1 - a)) / 2);
-    expect_probes(OpenTable<uint64_t, int, DoubleHashProbing>(90'000, 0.9), a, -std::log(1 - a) / a, 1 / (1 - a));
+    expect_probes(OpenTable<uint64_t, int, LinearProbing>(90'000, 0.9), a, (1 + 1 / (1 - a)) / 2,
+                  (1 + 1 / (1 - a) / (1 - a)) / 2);
+    expect_probes(OpenTable<uint64_t, int, DoubleHashProbing>(90'000, 0.9), a, -std::log(1 - a) / a,
+                  1 / (1 - a));
     if (a > 0.5) continue;
-    expect_probes(OpenTable<uint64_t, int, QuadraticProbing>(50'000), a, 1 - std::log(1 - a) - a / 2, 1 / (1 - a) - a - std::log(1 - a));
+    expect_probes(OpenTable<uint64_t, int, QuadraticProbing>(50'000), a, 1 - std::log(1 - a) - a / 2,
+                  1 / (1 - a) - a - std::log(1 - a));
   }
 }
 

@@ -27,8 +27,10 @@ TEST(Bucket, GivesBackAnyRange) {
     const uint64_t begin = round % 3 == 0 ? 0 : random() % bound;
     const uint64_t end = begin + 1 + random() % (bound - begin);
     std::vector<uint64_t> read;
-    ASSERT_TRUE(read_bucket({bytes.data(), size}, bound, begin, end, [&](uint64_t number) { read.push_back(number); }));
-    ASSERT_EQ(read, std::vector(std::ranges::lower_bound(numbers, begin), std::ranges::lower_bound(numbers, end)));
+    ASSERT_TRUE(read_bucket({bytes.data(), size}, bound, begin, end,
+                            [&](uint64_t number) { read.push_back(number); }));
+    ASSERT_EQ(read,
+              std::vector(std::ranges::lower_bound(numbers, begin), std::ranges::lower_bound(numbers, end)));
   }
 }
 

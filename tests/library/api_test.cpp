@@ -15,7 +15,8 @@ class Api : public testing::Test {
 
   static std::vector<float> stereo_at_48k(const char* path) {
     std::vector<float> stereo;
-    for (const float sample : AudioReader(open_file(path), 48000).read_all()) stereo.insert(stereo.end(), {sample, sample});
+    for (const float sample : AudioReader(open_file(path), 48000).read_all())
+      stereo.insert(stereo.end(), {sample, sample});
     return stereo;
   }
 
@@ -27,7 +28,8 @@ TEST_F(Api, IdentifiesFilesAndSamples) {
   const Match match = library_.identify(FIXTURES "/clips/noisy.flac").value();
   EXPECT_EQ(match.song.title, "Birch");
   EXPECT_NEAR(match.offset, 21, 0.03);
-  EXPECT_NEAR(library_.identify(stereo_at_48k(FIXTURES "/clips/clean.wav"), {48000, 2}).value().offset, 12.5, 0.03);
+  EXPECT_NEAR(library_.identify(stereo_at_48k(FIXTURES "/clips/clean.wav"), {48000, 2}).value().offset, 12.5,
+              0.03);
   EXPECT_FALSE(library_.identify(FIXTURES "/clips/stranger.flac"));
 }
 
@@ -50,7 +52,8 @@ TEST_F(Api, RefusesMisuse) {
 TEST_F(Api, SearchesFromManyThreadsWhileSongsComeAndGo) {
   const auto search = [&] {
     int right = 0;
-    for (int i = 0; i < 6; ++i) right += library_.identify(FIXTURES "/clips/clean.wav").value().song.title == "Amber" ? 1 : 0;
+    for (int i = 0; i < 6; ++i)
+      right += library_.identify(FIXTURES "/clips/clean.wav").value().song.title == "Amber" ? 1 : 0;
     return right;
   };
   std::array searches{std::async(std::launch::async, search), std::async(std::launch::async, search)};

@@ -72,13 +72,16 @@ TEST(Refine, RecoversTempoAndPitch) {
   EXPECT_NEAR(found.offset, 1000, 1);
 }
 
-std::vector<Spectrum> spectra_in(const char* path) { return spectra_of(AudioReader(open_file(path), kSampleRate).read_all()); }
+std::vector<Spectrum> spectra_in(const char* path) {
+  return spectra_of(AudioReader(open_file(path), kSampleRate).read_all());
+}
 
 TEST(Salience, ShowsASongInARoomBetterThanContrastDoes) {
   const Peaks song = peaks_of(spectra_in(FIXTURES "/songs/cobalt.ogg"), 56);
   const std::vector<Spectrum> clip = spectra_in(FIXTURES "/clips/room.flac");
   const Alignment truth{1, 7.25 * kFramesPerSecond};
-  EXPECT_GT(verify(Surface(salience(clip)), song, truth).z, 1.1 * verify(Surface(contrast(clip)), song, truth).z);
+  EXPECT_GT(verify(Surface(salience(clip)), song, truth).z,
+            1.1 * verify(Surface(contrast(clip)), song, truth).z);
 }
 
 TEST(Salience, IsTheSameOnEveryInstructionSet) {
@@ -89,7 +92,8 @@ TEST(Salience, IsTheSameOnEveryInstructionSet) {
     limit_simd(level);
     const std::vector<Row> rows = salience(clip);
     for (size_t time = 0; time < rows.size(); ++time) {
-      for (int bin = kLowestBin; bin <= kHighestBin; ++bin) ASSERT_NEAR(rows[time][bin], portable[time][bin], 1e-3);
+      for (int bin = kLowestBin; bin <= kHighestBin; ++bin)
+        ASSERT_NEAR(rows[time][bin], portable[time][bin], 1e-3);
     }
   }
 }
@@ -106,7 +110,9 @@ TEST(Sketch, TellsATrimFromASharedSample) {
 
   std::map<uint64_t, Frames> marks;
   for (const Mark& mark : sketch_of(song)) marks[mark.hash] = mark.time;
-  EXPECT_GT(std::ranges::count_if(sketch_of(trim), [&](const Mark& mark) { return marks[mark.hash] == mark.time + 700; }), 150);
+  EXPECT_GT(std::ranges::count_if(sketch_of(trim),
+                                  [&](const Mark& mark) { return marks[mark.hash] == mark.time + 700; }),
+            150);
 }
 
 }  // namespace

@@ -8,12 +8,17 @@
 namespace earmark {
 namespace {
 
-Play play_titled(const std::string& title) { return {61.2, 90, {{7, "/a.mp3", title, "Band", 200}, 73.25, 0.9987, 41, 1.03, 1.03}}; }
+Play play_titled(const std::string& title) {
+  return {61.2, 90, {{7, "/a.mp3", title, "Band", 200}, 73.25, 0.9987, 41, 1.03, 1.03}};
+}
 
-TEST(Words, DescribeAMatch) { EXPECT_EQ(describe(play_titled("Tune").match), "Band – Tune at 1:13, confidence 99 %, speed +3.0 %"); }
+TEST(Words, DescribeAMatch) {
+  EXPECT_EQ(describe(play_titled("Tune").match), "Band – Tune at 1:13, confidence 99 %, speed +3.0 %");
+}
 
 TEST(Csv, KeepsATitleFromBecomingAFormula) {
-  EXPECT_EQ(csv_row(play_titled("=A1&\"x\"")), R"(61.20,90.00,"Band","'=A1&""x""","/a.mp3",73.25,0.9987,41,1.0300,1.0300)");
+  EXPECT_EQ(csv_row(play_titled("=A1&\"x\"")),
+            R"(61.20,90.00,"Band","'=A1&""x""","/a.mp3",73.25,0.9987,41,1.0300,1.0300)");
 }
 
 TEST(Cue, CountsSeventyFifthsAndKeepsItsQuotes) {

@@ -10,7 +10,8 @@ namespace {
 
 TEST(Text, KnowsUtf8FromItsLookalikes) {
   EXPECT_TRUE(is_utf8("Björk 夜 🎵"));
-  for (const char* const bad : {"\xC0\xAF", "\xED\xA0\x80", "\xF4\x90\x80\x80", "caf\xE9", "\xE5\xA4"}) EXPECT_FALSE(is_utf8(bad));
+  for (const char* const bad : {"\xC0\xAF", "\xED\xA0\x80", "\xF4\x90\x80\x80", "caf\xE9", "\xE5\xA4"})
+    EXPECT_FALSE(is_utf8(bad));
   EXPECT_EQ(valid_utf8("夜🎵\xE9!"), "夜🎵\uFFFD!");
 }
 
@@ -36,7 +37,8 @@ TEST(Text, WritesTimesAsAClockDoes) {
 TEST(MapInOrder, DeliversInOrderAndStopsAtTheFirstFailure) {
   std::vector<size_t> delivered;
   const auto work = [](size_t i) { return i < 700 ? i : throw std::out_of_range("work"); };
-  EXPECT_THROW(map_in_order(1000, 4, work, [&](size_t, size_t result) { delivered.push_back(result); }), std::out_of_range);
+  EXPECT_THROW(map_in_order(1000, 4, work, [&](size_t, size_t result) { delivered.push_back(result); }),
+               std::out_of_range);
   std::vector<size_t> expected(700);
   std::iota(expected.begin(), expected.end(), 0);
   EXPECT_EQ(delivered, expected);

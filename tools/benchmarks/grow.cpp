@@ -53,7 +53,8 @@ void grow(const char* path, int64_t songs) {
     file.path = fmt::format("{}/{}", kFolder, number);
     const auto milliseconds = static_cast<int64_t>(1000 * to_seconds(peaks.back().time));
     Transaction transaction = store.write();
-    file.song = store.catalogue().add_song({0, fmt::format("{:32}", number), milliseconds, "none"}, encode_peaks(peaks));
+    file.song = store.catalogue().add_song({0, fmt::format("{:32}", number), milliseconds, "none"},
+                                           encode_peaks(peaks));
     store.catalogue().put_file(file);
     transaction.commit();
     index_if_due(store);

@@ -40,7 +40,8 @@ void load(const char* library) {
     const Peaks peaks = peaks_of(store, songs[i]);
     const bool stored = i < songs.size() / 2;
     if (stored) all.table.add(songs[i], peaks, fan_out);
-    for (const Pair& pair : pair_peaks(peaks, fan_out)) (stored ? all.stored : all.asked).push_back(hash_key(pair.key()));
+    for (const Pair& pair : pair_peaks(peaks, fan_out))
+      (stored ? all.stored : all.asked).push_back(hash_key(pair.key()));
   }
   std::vector<Position> chain;
   for (size_t i = 0; i < all.asked.size() && all.blocks.size() < 20'000; ++i) {
@@ -52,7 +53,8 @@ void load(const char* library) {
 template <class Work>
 void per_item(benchmark::State& state, size_t items, Work work) {
   while (state.KeepRunning()) benchmark::DoNotOptimize(work());
-  state.counters["per_key"] = {static_cast<double>(items), benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert};
+  state.counters["per_key"] = {static_cast<double>(items),
+                               benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert};
 }
 
 template <class Table>
@@ -125,15 +127,17 @@ void register_all() {
   compare<std::unordered_map<uint32_t, uint32_t>>("std::unordered_map");
   compare<absl::flat_hash_map<uint32_t, uint32_t>>("absl::flat_hash_map");
   for (const bool filtered : {false, true}) {
-    benchmark::RegisterBenchmark(filtered ? "memory_table/counting_bloom" : "memory_table/plain", [filtered](benchmark::State& state) {
-      read_chains<CountingBloomFilter<KeyHash>>(state, data().table, filtered);
-    });
-    benchmark::RegisterBenchmark(filtered ? "segment/bloom" : "segment/plain", [filtered](benchmark::State& state) {
-      Store store(data().library, Store::Access::read);
-      Index index(store);
-      index.refresh();
-      read_chains<BloomFilter<KeyHash>>(state, *index.tables().front(), filtered);
-    });
+    benchmark::RegisterBenchmark(filtered ? "memory_table/counting_bloom" : "memory_table/plain",
+                                 [filtered](benchmark::State& state) {
+                                   read_chains<CountingBloomFilter<KeyHash>>(state, data().table, filtered);
+                                 });
+    benchmark::RegisterBenchmark(
+        filtered ? "segment/bloom" : "segment/plain", [filtered](benchmark::State& state) {
+          Store store(data().library, Store::Access::read);
+          Index index(store);
+          index.refresh();
+          read_chains<BloomFilter<KeyHash>>(state, *index.tables().front(), filtered);
+        });
   }
 }
 

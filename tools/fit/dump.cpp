@@ -54,7 +54,8 @@ std::vector<float> samples_of(const Case& row, const Peaks& song, const Peaks& o
     for (const Peak& peak : between(peaks, start, start + frames)) {
       const double wanted = share * std::min(1.0, kSamplesPerClip / frames) * (1 - 0.1 * peak.rank);
       if (std::uniform_real_distribution()(random) >= wanted) continue;
-      for (const float* const values : inputs.at(peak.time - start)) samples.push_back(values[peak.bin - kLowestBin]);
+      for (const float* const values : inputs.at(peak.time - start))
+        samples.push_back(values[peak.bin - kLowestBin]);
       samples.push_back(label);
     }
   };
@@ -78,14 +79,16 @@ void write_samples(const std::vector<Case>& cases) {
       [&](size_t i) {
         if (cases[i].condition == "changed" || cases[i].condition == "partial") return std::vector<float>();
         std::mt19937 random(i);
-        return samples_of(cases[i], songs.at(cases[i].song), songs.at(cases[random() % cases.size()].song), random);
+        return samples_of(cases[i], songs.at(cases[i].song), songs.at(cases[random() % cases.size()].song),
+                          random);
       },
       [](size_t, const std::vector<float>& samples) {
         std::fwrite(samples.data(), sizeof(float), samples.size(), stdout);
       });
 }
 
-/// A line for each effort's best candidate: effort, whether it is right, whether the song was there, features.
+/// A line for each effort's best candidate: effort, whether it is right, whether the song was there,
+/// features.
 std::string evidence_of(Session& session, const Case& row, std::optional<SongId> song, bool leave_out) {
   const Session::Snapshot snapshot(session);
   const std::vector<Spectrum> spectra = spectra_in(row.clip);
@@ -98,13 +101,16 @@ std::string evidence_of(Session& session, const Case& row, std::optional<SongId>
     if (best.empty()) continue;
     const Alignment& found = best.front().alignment;
     // Music packages hold some passages twice. Naming the other copy is neither right nor wrong.
-    if (song && found.song != song &&
-        same_recording(static_cast<Frames>(spectra.size()), session.index.peaks(found.song), found,
-                       session.index.peaks(*song), {*song, row.offset * kFramesPerSecond, found.tempo, found.pitch})) {
-      return "";
+    if (song && found.song != song) {
+      constexpr double kMostSharedPeaks = 0.45;
+      const auto frames = static_cast<Frames>(spectra.size());
+      const Alignment truth{*song, row.offset * kFramesPerSecond};
+      const Peaks heard = truth.projected(session.index.peaks(*song), frames);
+      if (shared_peaks(heard, found.projected(session.index.peaks(found.song), frames)) > kMostSharedPeaks)
+        return "";
     }
-    lines += fmt::format("{}\t{:d}\t{:d}\t{}\t{}\n", static_cast<int>(effort), found.song == song, song && !leave_out,
-                         fmt::join(best.front().evidence.features(), "\t"), row.clip);
+    lines += fmt::format("{}\t{:d}\t{:d}\t{}\t{}\n", static_cast<int>(effort), found.song == song,
+                         song && !leave_out, fmt::join(best.front().evidence.features(), "\t"), row.clip);
   }
   return lines;
 }
