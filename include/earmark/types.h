@@ -35,7 +35,7 @@ struct Play {
   Match match;  ///< its offset is that of `start`
 };
 
-inline constexpr double kDefaultMinConfidence = 0.9;
+inline constexpr double kDefaultMinConfidence = 0.75;
 
 struct MatchOptions {
   double min_confidence = kDefaultMinConfidence;

@@ -62,7 +62,7 @@ inline Option jobs_option(int& jobs) {
 }
 
 inline Option confidence_option(MatchOptions& match) {
-  return {"--min-confidence",    "P", "Name a song only at this confidence, from 0 to 1 (default: 0.9)",
+  return {"--min-confidence",    "P", "Name a song only at this confidence, from 0 to 1 (default: 0.75)",
           &match.min_confidence, 0,   1};
 }
 

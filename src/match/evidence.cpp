@@ -1,7 +1,5 @@
 #include "match/evidence.h"
 
-#include <numeric>
-
 #include "fingerprint/keys.h"
 #include "match/confidence_weights.h"
 
@@ -23,7 +21,6 @@ struct Tally {
 }  // namespace
 
 std::array<float, Evidence::kFeatures> Evidence::features() const {
-  // Logs keep the model sane far outside the range that it was fitted on.
   const auto soft = [](float value) { return std::asinh(value / 2); };
   const float length = std::log(seconds);
   return {1,
@@ -96,11 +93,23 @@ void examine(const Surface& surface, std::span<const Peak> song, const Fit& fit,
 }
 
 double log_odds(const Evidence& evidence, Effort effort) {
-  const auto* weights = &kSalienceModel;
-  if (effort == Effort::sparse) weights = &kContrastModel;
-  if (effort == Effort::counts) weights = &kCountsModel;
-  const auto features = evidence.features();
-  return std::inner_product(features.begin(), features.end(), weights->begin(), 0.0);
+  constexpr size_t kCount = Evidence::kFeatures;
+  static_assert(kSalienceModel.size() == 4 * kCount + kCount * (kCount + 1) / 2, "run tools/fit/run");
+  const float* model = kSalienceModel.data();
+  if (effort == Effort::sparse) model = kContrastModel.data();
+  if (effort == Effort::counts) model = kCountsModel.data();
+  // The model is quadratic, so it is held to the range that it was fitted on.
+  auto features = evidence.features();
+  for (size_t i = 0; i < kCount; ++i) {
+    features[i] = (std::clamp(features[i], model[i], model[kCount + i]) - model[2 * kCount + i]) /
+                  model[3 * kCount + i];
+  }
+  const float* weight = model + 4 * kCount;
+  double sum = 0;
+  for (size_t i = 0; i < kCount; ++i) {
+    for (size_t j = i; j < kCount; ++j) sum += *weight++ * features[i] * features[j];
+  }
+  return sum;
 }
 
 bool same_recording(Frames clip_frames, std::span<const Peak> one, const Alignment& on_one,

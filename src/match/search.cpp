@@ -3,6 +3,7 @@
 #include "fingerprint/peak_picker.h"
 #include "match/matching_keys.h"
 #include "match/salience.h"
+#include "match/trail.h"
 
 namespace earmark {
 namespace {
@@ -22,6 +23,13 @@ constexpr double kTempoStep = 0.015;
 
 constexpr size_t kRefined = 3;
 constexpr size_t kField = 5;
+
+/// The contrast is a rough witness, so it ends a search only if the plain figures agree with its model.
+bool is_sure(const Candidate& best, Effort effort) {
+  constexpr float kLeastSparseKeys = 20;
+  const bool plain = best.evidence.keys >= kLeastSparseKeys && best.evidence.z >= 2 * best.evidence.rival;
+  return best.log_odds >= kSure && (effort != Effort::sparse || plain);
+}
 
 }  // namespace
 
@@ -46,9 +54,34 @@ std::vector<Candidate> Search::run(Effort most) {
   for (const Effort effort : {Effort::sparse, Effort::dense, Effort::rescaled}) {
     if (effort == Effort::sparse && spectra_.empty()) continue;
     candidates = attempt(effort);
-    if (effort == most || (!candidates.empty() && candidates.front().log_odds >= kSure)) break;
+    if (!candidates.empty() && effort != Effort::sparse) narrow(candidates);
+    if (effort == most || (!candidates.empty() && is_sure(candidates.front(), effort))) break;
   }
   return candidates;
+}
+
+/// A song that fills only part of the window, between other music, is denied by the rest of it. So a
+/// strong but unsure candidate is searched again where it is heard.
+void Search::narrow(std::vector<Candidate>& candidates) {
+  constexpr float kLeastZ = 15;
+  constexpr double kToll = 5;  // for having picked the best part
+  const Candidate& best = candidates.front();
+  if (best.log_odds >= kSure - kToll || best.evidence.z < std::max(kLeastZ, 2 * best.evidence.rival)) return;
+  Trail trail;
+  trail.write(0, salience_);
+  const Peaks peaks = peaks_around(best.alignment);
+  const Span heard = trail.extent({peaks, best.alignment}, trail.span());
+  if (heard.length() < to_frames(1.5) || heard.length() > frames_ * 4 / 5) return;
+
+  Search part(index_, voter_, trail.rows(heard), options_);
+  const auto begin = static_cast<double>(heard.begin);
+  part.fits_.push_back({best.alignment.advanced(begin), 0});
+  std::vector<Candidate> found = part.attempt(Effort::dense);
+  for (Candidate& candidate : found) {
+    candidate.alignment = candidate.alignment.advanced(-begin);
+    candidate.log_odds -= kToll;
+  }
+  if (found.front().log_odds > best.log_odds) candidates = std::move(found);
 }
 
 std::vector<Candidate> Search::attempt(Effort effort) {

@@ -52,6 +52,7 @@ class Search {
   const std::vector<Row>& salience_rows();
 
  private:
+  void narrow(std::vector<Candidate>& candidates);
   void prepare(Effort effort);
   std::vector<Proposal> propose(Effort effort);
   std::vector<Proposal> propose_rescaled();
