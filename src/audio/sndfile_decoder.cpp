@@ -7,6 +7,7 @@
 #include "audio/decoder.h"
 #include "support/fail.h"
 #include "support/owned.h"
+#include "support/text.h"
 
 namespace earmark {
 namespace {
@@ -40,6 +41,9 @@ bool log_tells_of_a_cut(SNDFILE* file) {
     int64_t real = 0;
     std::from_chars(log.data() + (log.rfind(' ', at - 1) + 1), log.data() + at, claimed);
     std::from_chars(log.data() + at + kMark.size(), log.data() + log.size(), real);
+    const size_t line_start = log.rfind('\n', at) + 1;
+    const std::string line = ascii_lower(trimmed(log.substr(line_start, at - line_start)));
+    if (!line.starts_with("data") && !line.starts_with("ssnd")) continue;
     if (claimed < kLeastPlaceholder && claimed > real + kLeastLoss) return true;
   }
   return false;
@@ -67,6 +71,9 @@ class SndfileDecoder final : public Decoder {
                 info_.samplerate};
       }
       gave_up |= sf_error(file_.get()) != SF_ERR_NO_ERROR;
+      // It stops at the length in a FLAC header, even with much of the file unread.
+      gave_up |= (info_.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC &&
+                 cursor_->length() - cursor_->seek(0, SEEK_CUR) > kMostTrailingBytes;
       file_.reset();
       if (!gave_up && next_link_ < links_.size()) gave_up = !open_next_link();
     }
@@ -80,6 +87,7 @@ class SndfileDecoder final : public Decoder {
 
  private:
   static constexpr size_t kBlockSamples = 8192;
+  static constexpr int64_t kMostTrailingBytes = 4096;
 
   sf_count_t read_frames() {
     return sf_readf_float(file_.get(), samples_.data(), std::ssize(samples_) / info_.channels);

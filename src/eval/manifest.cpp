@@ -16,7 +16,7 @@ constexpr size_t kMostRowsAboveHeader = 50;
 constexpr size_t kAbsent = SIZE_MAX;
 constexpr std::array<std::string_view, 4> kColumns{"clip", "song", "offset", "condition"};
 
-struct Header {
+struct Columns {
   char separator = ',';
   size_t row = 0;
   size_t width = 0;
@@ -30,10 +30,10 @@ size_t column_named(std::string_view cell) {
 }
 
 /// The header is the first row that some separator splits into "clip" and "song".
-Header find_header(std::string_view text, const std::string& name) {
+Columns find_header(std::string_view text, const std::string& name) {
   for (const char separator : {',', ';', '\t', '|'}) {
     for (const CsvRow& row : split_rows(text, separator, kMostRowsAboveHeader)) {
-      Header header{separator, row.number, row.cells.size()};
+      Columns header{separator, row.number, row.cells.size()};
       std::string_view repeated;
       for (size_t place = 0; place < row.cells.size(); ++place) {
         const size_t column = column_named(row.cells[place]);
@@ -90,7 +90,7 @@ std::vector<ManifestRow> parse_manifest(std::string_view bytes, const std::strin
          kMostManifestBytes >> 20U);
   }
   const std::string text = decode_table(bytes, name);
-  const Header header = find_header(text, name);
+  const Columns header = find_header(text, name);
   std::vector<ManifestRow> rows;
   for (const CsvRow& row : split_rows(text, header.separator)) {
     if (row.number <= header.row) continue;

@@ -8,6 +8,7 @@ namespace {
 
 constexpr size_t kPageCacheBytes = 12 << 20;
 constexpr size_t kBlobCacheBytes = 4 << 20;
+constexpr size_t kBytesAnEntry = 64;
 
 }  // namespace
 
@@ -47,7 +48,7 @@ Peaks Index::peaks(SongId song, Frames begin, Frames end) {
       blob_bytes_ = 0;
     }
     blob = blobs_.insert(key, store_.catalogue().peaks(song)).first;
-    blob_bytes_ += blob->size() + sizeof *blob;
+    blob_bytes_ += blob->size() + kBytesAnEntry;
   }
   return decode_stored(store_, song, *blob, begin, end);
 }

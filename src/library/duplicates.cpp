@@ -20,8 +20,6 @@ struct Hint {
   uint32_t first;
   uint32_t second;
   Frames lag;
-
-  auto operator<=>(const Hint&) const = default;
 };
 
 std::vector<Hint> find_hints(Store& store, const std::vector<SongId>& songs) {
@@ -41,7 +39,8 @@ std::vector<Hint> find_hints(Store& store, const std::vector<SongId>& songs) {
       }
     }
   }
-  std::ranges::sort(hints);
+  std::ranges::sort(hints, {},
+                    [](const Hint& hint) { return std::tuple(hint.first, hint.second, hint.lag); });
   return hints;
 }
 

@@ -6,8 +6,7 @@
 namespace earmark {
 namespace {
 
-/// A running z.
-struct Tally {
+struct RunningZ {
   float sum = 0;
   float variance = 1;
 
@@ -56,12 +55,12 @@ void examine(const Surface& surface, std::span<const Peak> song, const Fit& fit,
   Peaks by_bin = peaks;
   const auto median = by_bin.begin() + std::ssize(by_bin) / 2;
   std::ranges::nth_element(by_bin, median, {}, &Peak::bin);
-  std::array<Tally, 2> halves;
-  std::array<Tally, 2> bands;
-  Tally promised;
+  std::array<RunningZ, 2> halves;
+  std::array<RunningZ, 2> bands;
+  RunningZ promised;
   float missing = 0;
-  Tally weak;
-  Tally off_beat;
+  RunningZ weak;
+  RunningZ off_beat;
   float weights = 0;
   float squares = 0;
   float salience = 0;

@@ -29,6 +29,17 @@ bool has_run_out(const Track& track) {
   return song_time(track, track.span.end + kShortest) >= track.peaks->back().time;
 }
 
+/// Drops each track that lies inside a longer one of the same song: it was a wrong repetition of its bars.
+void drop_shadowed(std::vector<Track>& tracks) {
+  const std::vector<Track> all = tracks;
+  std::erase_if(tracks, [&](const Track& track) {
+    return std::ranges::any_of(all, [&](const Track& other) {
+      return other.alignment.song == track.alignment.song && other.span.length() > track.span.length() &&
+             overlap(other.span, track.span) > track.span.length() * 4 / 5;
+    });
+  });
+}
+
 }  // namespace
 
 bool Follower::push(const Spectrum& spectrum) {
@@ -52,6 +63,7 @@ std::vector<Track> Follower::advance(Index& index, Voter& voter, bool last) {
         search_underneath(index, voter, {std::max<StreamTime>(now_ - kStep - kShortest, 0), now_});
     }
   }
+  drop_shadowed(tracks_);
   std::vector<Track> ended;
   std::vector<Track> open;
   for (const Track& track : tracks_) (last || has_ended(track) ? ended : open).push_back(track);
@@ -60,16 +72,22 @@ std::vector<Track> Follower::advance(Index& index, Voter& voter, bool last) {
   return ended;
 }
 
+std::span<const Spectrum> Follower::spectra_in(Span span) const {
+  return std::span(spectra_)
+      .last(static_cast<size_t>(now_ - span.begin))
+      .first(static_cast<size_t>(span.length()));
+}
+
 void Follower::extend_trail() {
-  std::vector<Row> rows = salience(spectra_);
+  spectra_.erase(spectra_.begin(), spectra_.end() - std::min<ptrdiff_t>(std::ssize(spectra_), kSearched));
+  const StreamTime first = std::max<StreamTime>(trail_.span().end - StreamTime{2} * kContext, 0);
+  const std::span<const Spectrum> window = spectra_in({first, now_});
+  std::vector<Row> rows = salience(window);
   for (size_t i = 0; i < rows.size(); ++i) {
-    if (spectra_[i].silent()) rows[i].fill(kSilenceSalience);
+    if (window[i].silent()) rows[i].fill(kSilenceSalience);
   }
-  const StreamTime first = now_ - std::ssize(spectra_);
   const StreamTime skipped = first == 0 ? 0 : kContext;
   trail_.write(first + skipped, std::span(rows).subspan(static_cast<size_t>(skipped)));
-  spectra_.erase(spectra_.begin(),
-                 spectra_.end() - std::min<ptrdiff_t>(std::ssize(spectra_), ptrdiff_t{2} * kContext));
 }
 
 /// Corrects the track for drift, and moves its end.
@@ -119,7 +137,8 @@ void Follower::search(Index& index, Voter& voter, Span span, Effort most) {
   if (span.length() < kShortest) return;
   SearchOptions options;
   options.exact_speed = exact_speed_;
-  const std::vector<Candidate> best = Search(index, voter, trail_.rows(span), options).run(most);
+  const std::vector<Candidate> best =
+      Search(index, voter, spectra_in(span), trail_.rows(span), options).run(most);
   if (best.empty() || best.front().log_odds < 0) return;
   const Span found = admit(index, best.front(), span);
   if (found.length() == 0) return;
@@ -134,7 +153,8 @@ void Follower::search_underneath(Index& index, Voter& voter, Span span) {
   options.left_out = [&](SongId song) {
     return std::ranges::any_of(tracks_, [&](const Track& track) { return track.alignment.song == song; });
   };
-  const std::vector<Candidate> best = Search(index, voter, trail_.rows(span), options).run();
+  const std::vector<Candidate> best =
+      Search(index, voter, spectra_in(span), trail_.rows(span), options).run();
   if (best.empty() || best.front().log_odds < kSure) return;
   // A song that merely shares a part with the playing one adds nothing to what is heard.
   constexpr double kMostSharedPeaks = 0.3;
@@ -161,13 +181,14 @@ Span Follower::admit(Index& index, const Candidate& candidate, Span searched) {
   found.anchor_time = static_cast<double>(heard.begin + heard.end) / 2;
   found.anchor_in_song = found.alignment.song_time(found.anchor_time);
 
-  for (auto old = tracks_.rbegin(); old != tracks_.rend(); ++old) {
-    if (old->alignment.song != found.alignment.song) continue;
+  const auto old = std::find_if(tracks_.rbegin(), tracks_.rend(), [&](const Track& track) {
+    return track.alignment.song == found.alignment.song;
+  });
+  if (old != tracks_.rend()) {
     if (absorb(*old, found, heard)) return found.span;
     // The song is played again, and the second play cannot start before the first has ended.
     found.span.begin = std::clamp(old->span.end, found.span.begin, heard.end - 1);
     found.start_in_song = song_time(found, found.span.begin);
-    break;
   }
   found.number = ++track_count_;
   tracks_.push_back(found);
@@ -186,14 +207,13 @@ bool Follower::absorb(Track& old, const Track& found, Span searched) const {
   Track joined = found;
   joined.span.begin = old.span.begin;
   joined.start_in_song = old.start_in_song;
-  if (explains(old, found, searched) && old.log_odds >= found.log_odds) {
+  const bool new_line_holds = on_line || explains(found, old, old.span);
+  if (explains(old, found, searched) && (old.log_odds >= found.log_odds || !new_line_holds)) {
     joined = old;
-  } else if (on_line || explains(found, old, old.span)) {
+  } else if (new_line_holds) {
     joined.span.begin = std::min(old.span.begin, found.span.begin);
     if (!on_line || found.span.begin < old.span.begin)
       joined.start_in_song = song_time(found, joined.span.begin);
-  } else if (explains(old, found, searched)) {
-    joined = old;
   } else if (has_run_out(old) || overlap(old.span, found.span) < kShortest) {
     return false;
   }

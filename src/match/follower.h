@@ -39,6 +39,7 @@ class Follower {
   [[nodiscard]] const std::vector<Track>& tracks() const { return tracks_; }
 
  private:
+  [[nodiscard]] std::span<const Spectrum> spectra_in(Span span) const;
   void extend_trail();
   void follow(Track& track) const;
   void search(Index& index, Voter& voter, Span span, Effort most);

@@ -33,7 +33,10 @@ std::vector<SharedKey> agreeing_keys(std::span<const ClipPair> clip, Frames clip
   std::erase_if(keys,
                 [&](const SharedKey& key) { return std::abs(key.offset - alignment.offset) > kCellFrames; });
   std::ranges::stable_sort(keys, {}, &SharedKey::song_pair);
-  keys.erase(std::ranges::unique(keys, {}, &SharedKey::song_pair).begin(), keys.end());
+  const auto same = [](const SharedKey& one, const SharedKey& other) {
+    return one.song_pair == other.song_pair;
+  };
+  keys.erase(std::unique(keys.begin(), keys.end(), same), keys.end());
   return keys;
 }
 

@@ -40,19 +40,18 @@ Search::Search(Index& index, Voter& voter, std::span<const Spectrum> spectra, co
       options_(options),
       frames_(static_cast<Frames>(spectra.size())) {}
 
-Search::Search(Index& index, Voter& voter, std::vector<Row> salience, const SearchOptions& options)
-    : index_(index),
-      voter_(voter),
-      options_(options),
-      frames_(static_cast<Frames>(salience.size())),
-      salience_(std::move(salience)) {}
+Search::Search(Index& index, Voter& voter, std::span<const Spectrum> spectra, std::vector<Row> salience,
+               const SearchOptions& options)
+    : Search(index, voter, spectra, options) {
+  salience_ = std::move(salience);
+}
 
 std::vector<Candidate> Search::run(Effort most) {
   if (options_.counts_only) return attempt(Effort::counts);
   if (options_.exact_speed) most = std::min(most, Effort::dense);
   std::vector<Candidate> candidates;
   for (const Effort effort : {Effort::sparse, Effort::dense, Effort::rescaled}) {
-    if (effort == Effort::sparse && spectra_.empty()) continue;
+    if (effort == Effort::sparse && !salience_.empty()) continue;  // the dearest step is already paid for
     candidates = attempt(effort);
     if (!candidates.empty() && effort != Effort::sparse) narrow(candidates);
     if (effort == most || (!candidates.empty() && is_sure(candidates.front(), effort))) break;
@@ -63,17 +62,20 @@ std::vector<Candidate> Search::run(Effort most) {
 /// A song that fills only part of the window, between other music, is denied by the rest of it. So a
 /// strong but unsure candidate is searched again where it is heard.
 void Search::narrow(std::vector<Candidate>& candidates) {
-  constexpr float kLeastZ = 15;
+  constexpr float kLeastKeys = 30;
   constexpr double kToll = 5;  // for having picked the best part
   const Candidate& best = candidates.front();
-  if (best.log_odds >= kSure - kToll || best.evidence.z < std::max(kLeastZ, 2 * best.evidence.rival)) return;
+  if (best.log_odds >= kSure - kToll || best.evidence.keys < kLeastKeys) return;
   Trail trail;
   trail.write(0, salience_);
   const Peaks peaks = peaks_around(best.alignment);
   const Span heard = trail.extent({peaks, best.alignment}, trail.span());
   if (heard.length() < to_frames(1.5) || heard.length() > frames_ * 4 / 5) return;
 
-  Search part(index_, voter_, trail.rows(heard), options_);
+  // Salience depends on the whole window, so the part gets its own.
+  Search part(index_, voter_,
+              spectra_.subspan(static_cast<size_t>(heard.begin), static_cast<size_t>(heard.length())),
+              options_);
   const auto begin = static_cast<double>(heard.begin);
   part.fits_.push_back({best.alignment.advanced(begin), 0});
   std::vector<Candidate> found = part.attempt(Effort::dense);
@@ -92,6 +94,10 @@ std::vector<Candidate> Search::attempt(Effort effort) {
     Candidate candidate = judge(fit, effort);
     // The order is the verifier's, and confidence must not contradict it.
     if (!candidates.empty()) candidate.log_odds = std::min(candidate.log_odds, candidates.back().log_odds);
+    // Two different recordings cannot both be the song.
+    if (!candidates.empty() && candidate.evidence.rival >= fit.merit()) {
+      candidate.log_odds = std::min(candidate.log_odds, -candidates.front().log_odds);
+    }
     candidates.push_back(candidate);
   }
   return candidates;

@@ -36,8 +36,9 @@ class Search {
   /// `spectra` is not empty. All the arguments outlive the search.
   Search(Index& index, Voter& voter, std::span<const Spectrum> spectra, const SearchOptions& options);
 
-  /// The same from a window's salience, which allows every effort but `sparse`.
-  Search(Index& index, Voter& voter, std::vector<Row> salience, const SearchOptions& options);
+  /// The same where the window's salience is known.
+  Search(Index& index, Voter& voter, std::span<const Spectrum> spectra, std::vector<Row> salience,
+         const SearchOptions& options);
 
   /// Spends more and more effort until the answer is sure. The best candidates of different songs, best
   /// first.

@@ -27,7 +27,8 @@ std::vector<Mark> sketch_of(std::span<const Peak> peaks) {
   uint64_t highest = UINT64_MAX;
   const auto keep_lowest = [&] {
     std::ranges::sort(marks, {}, [](const Mark& mark) { return std::pair(mark.hash, mark.time); });
-    marks.erase(std::ranges::unique(marks, {}, &Mark::hash).begin(), marks.end());
+    const auto same = [](const Mark& one, const Mark& other) { return one.hash == other.hash; };
+    marks.erase(std::unique(marks.begin(), marks.end(), same), marks.end());
     if (marks.size() < kSketchMarks) return;
     marks.resize(kSketchMarks);
     highest = marks.back().hash;

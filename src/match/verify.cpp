@@ -13,8 +13,10 @@ constexpr float kRelativeToll = 0.015F;
 /// A few lucky peaks at a song's edge must not score high.
 constexpr float kLeastVariance = 2;
 
-constexpr double kPitchStep = 0.001;
-constexpr int kPitchSteps = 6;
+constexpr double kFinePitchStep = 0.001;
+constexpr int kFinePitchSteps = 6;
+/// The search of pitch moves on while its best lies near its edge.
+constexpr int kPitchPasses = 4;
 /// Tempos are tried so close that the clip's ends move this many frames from one to the next.
 constexpr double kTempoStepFrames = 2;
 
@@ -66,12 +68,15 @@ Fit refine(const Surface& surface, std::span<const Peak> song, const Fit& start)
       attempt(start.alignment.advanced(slide * kShifts), tempo, start.alignment.pitch);
     }
   }
-  const Alignment coarse = best.alignment;
-  for (int step = -kPitchSteps; step <= kPitchSteps; ++step) {
-    const double pitch = coarse.pitch + step * kPitchStep;
-    attempt(coarse, pitch, pitch);
-    attempt(coarse, 1, pitch);
-    if (coarse.tempo != 1) attempt(coarse, coarse.tempo, pitch);
+  for (int pass = 0; pass < kPitchPasses; ++pass) {
+    const Alignment coarse = best.alignment;
+    for (int step = -kFinePitchSteps; step <= kFinePitchSteps; ++step) {
+      const double pitch = coarse.pitch + step * kFinePitchStep;
+      attempt(coarse, pitch, pitch);
+      attempt(coarse, 1, pitch);
+      if (coarse.tempo != 1) attempt(coarse, coarse.tempo, pitch);
+    }
+    if (std::abs(best.alignment.pitch - coarse.pitch) < kFinePitchStep * kFinePitchSteps / 2) break;
   }
   const Alignment fine = best.alignment;
   if (fine.tempo != 1 && fine.tempo != fine.pitch) {

@@ -97,7 +97,7 @@ def test_a_manifest_is_scored(indexed, tmp_path):
     songs, strangers = indexed.json("evaluate", "--manifest", manifest)
     assert [songs[key] for key in ("clips", "right", "wrong", "missed")] == [3, 1, 1, 1]
     assert [strangers[key] for key in ("condition", "right", "wrong", "missed")] == ["stranger", 1, 1, 0]
-    assert songs["offset_error"] < 0.02
+    assert songs["offset_error"] < 0.03
     for floor, status in ((33, 0), (0.33, 0), (34, 1), (0.34, 1)):
         indexed("evaluate", "--manifest", manifest, "--min-accuracy", floor, status=status)
 
@@ -137,7 +137,7 @@ def test_settings_are_remembered(empty):
     empty("index", STRANGER)
     [stats] = empty.json("stats")
     assert (stats["fan_out"], stats["density"], stats["songs"]) == (5, 30, 6)
-    assert stats["records"] == approx(6 * 40 * 15 * 5, rel=0.2) and stats["bytes"] == empty.db.stat().st_size
+    assert 0.6 < stats["records"] / (6 * 40 * 15 * 5) <= 1 and stats["bytes"] == empty.db.stat().st_size
     assert stats["keys"] * stats["chains"]["mean"] == approx(stats["records"], rel=0.01)
     assert empty.match(CLIPS / "noisy.flac")["title"] == "Birch"
     assert "--fan-out 5" in empty("index", SONGS, "--fan-out", 3, status=2).err

@@ -39,7 +39,7 @@ def assert_whole_and_carries_on(earmark, output, folder):
     assert earmark.match(CLIPS / "clean.wav")["title"] == "Amber"
     if reported:
         earmark("identify", min(reported))
-    assert {row["path"] for row in earmark.json("index", folder) if row["status"] == "unchanged"} >= reported
+    assert {row["path"] for row in earmark.json("index", SONGS, folder) if row["status"] == "unchanged"} >= reported
     assert len(earmark.titles()) == 45
     earmark("check")
 

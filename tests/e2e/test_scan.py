@@ -26,7 +26,8 @@ def near(*plays, slack=0.7):
 def test_a_jingle_is_found_between_talk_and_between_songs(indexed, tmp_path, lead):
     jingle = cut("dune", 20, 3)
     assert plays_in(indexed, tmp_path, talk(lead), jingle, talk(6), cut("amber", 5, 10), jingle, cut("birch", 0, 10)) == near(
-        ("Dune", lead, lead + 3, 20), ("Amber", lead + 9, lead + 19, 5), ("Dune", lead + 19, lead + 22, 20), ("Birch", lead + 22, lead + 32, 0))
+        ("Dune", lead, lead + 3, 20), ("Amber", lead + 9, lead + 19, 5), ("Dune", lead + 19, lead + 22, 20),
+        ("Birch", lead + 22, lead + 32, 0))
 
 
 def test_an_advert_played_twice_is_two_plays(empty, tmp_path):
@@ -126,11 +127,12 @@ def test_listen_follows_a_change_of_song(indexed, sound_stack, tmp_path):
     assert [answer["match"]["title"] for answer in answers] == ["Amber", "Dune"]
 
 
-def test_listen_says_what_to_check(indexed, sound_stack):
+def test_listen_says_what_to_check(indexed, sound_stack, tmp_path):
     environment, play = sound_stack
     assert "not muted" in indexed("listen", "--seconds", 1, env=environment, status=2).err
     assert "--list-devices" in indexed("listen", "--device", "no such thing", env=environment, status=2).err
-    nothing = {**environment, "ALSA_CONFIG_PATH": os.devnull}
+    (tmp_path / "alsa.conf").write_text("pcm.absent { type hw; card 30 }\n")
+    nothing = {**environment, "ALSA_CONFIG_PATH": str(tmp_path / "alsa.conf")}
     assert indexed("listen", env=nothing, status=2).err.startswith("earmark: no microphone was found; check")
     play(CLIPS / "stranger.flac")
     assert indexed("listen", "--seconds", 2, env=environment, status=1).out == "no match\n"

@@ -77,8 +77,10 @@ def test_every_described_route_exists(server):
 
 @pytest.mark.parametrize("path,body,headers,status,cause", [
     ("/identify", b"junk" * 999, {}, 422, "not a sound format"), ("/identify", b"", {}, 400, "no sound"),
-    ("/identify?top=x", CLIP, {}, 400, "top must be"), ("/scan", CLIP[:2000] + b"x", {"Content_Type": "multipart/form-data"}, 400, "malformed"),
-    ("/identify", bytes(17 << 20), {}, 413, "16 MiB"), ("/identify", gzip.compress(bytes(17 << 20)), {"Content_Encoding": "gzip"}, 413, "16 MiB"),
+    ("/identify?top=x", CLIP, {}, 400, "top must be"),
+    ("/scan", CLIP[:2000] + b"x", {"Content_Type": "multipart/form-data"}, 400, "malformed"),
+    ("/identify", bytes(17 << 20), {}, 413, "16 MiB"),
+    ("/identify", gzip.compress(bytes(17 << 20)), {"Content_Encoding": "gzip"}, 413, "16 MiB"),
     ("/songs", b"x", {}, 405, "GET"), ("/songs?limit=0", None, {}, 400, "limit"), ("/songs/99/audio", None, {}, 404, "no song"),
     ("/songs/../../etc/passwd", None, {}, 404, "no such route"), ("/health", None, {"Host": "elsewhere.example"}, 403, "--allow-host"),
     ("/identify", CLIP, {"Origin": "http://elsewhere.example"}, 403, "may not"), ("/songs", None, {"Origin": "null"}, 403, "may not"),

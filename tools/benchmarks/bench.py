@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import json
+import os
 import shutil
 import subprocess
 import tempfile
@@ -61,6 +62,15 @@ class Bench:
 
     def clips(self, condition: str) -> list[Path]:
         return [self.folder / row["clip"] for row in self.truth() if row["condition"] == condition]
+
+    def manifest(self) -> Path:
+        """Every clip, or with $STEP every so-manieth: misses and strangers are slow in a large library."""
+        path = self.work / "manifest.csv"
+        with path.open("w", newline="") as file:
+            csv.writer(file).writerows([["clip", "song", "condition"]] + [
+                [self.folder / row["clip"], row["song"], row["condition"]]
+                for row in self.truth()[:: int(os.environ.get("STEP", 1))]])
+        return path
 
     def fresh(self) -> Path:
         path = self.work / "scratch.db"

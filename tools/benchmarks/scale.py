@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import json
 import os
 from pathlib import Path
@@ -12,25 +11,12 @@ import matplotlib.pyplot as plt
 
 from bench import EARMARK, Bench, accuracy, show, timed, weighed
 
-# Past this size, only every so-manieth clip is asked, as misses and strangers are slow.
-FULL_SET_UP_TO = 10_000
-SAMPLE_STEP = 8
-
-
-def manifest_for(bench: Bench, size: int) -> Path:
-    path = bench.work / "manifest.csv"
-    with path.open("w", newline="") as file:
-        csv.writer(file).writerows([["clip", "song", "condition"]] + [
-            [bench.folder / row["clip"], row["song"], row["condition"]]
-            for row in bench.truth()[:: 1 if size <= FULL_SET_UP_TO else SAMPLE_STEP]])
-    return path
-
 
 def seconds_to_add_one(bench: Bench, library: Path) -> float:
     """The mean over enough songs, added one run each, to include merges. They are removed again."""
     folder = bench.work / "added"
     folder.mkdir(exist_ok=True)
-    songs = [folder / f"{number}.wav" for number in range(16)]
+    songs = [folder / f"{number}.wav" for number in range(8)]
     for number, song in enumerate(songs):
         if not song.exists():
             timed("ffmpeg", "-ss", 60 * number, "-i", bench.folder / "broadcast.flac", "-t", 240, "-ar", 8000, song)
@@ -42,15 +28,15 @@ def seconds_to_add_one(bench: Bench, library: Path) -> float:
 def measure(bench: Bench, size: int) -> dict[str, float]:
     library = bench.library(size)
     stats = timed(EARMARK, "stats", "--json", "--db", library).rows()[0]
-    run = weighed(EARMARK, "evaluate", "--json", "--jobs", 2, "--manifest", manifest_for(bench, size), "--db", library)
+    run = weighed(EARMARK, "evaluate", "--json", "--jobs", 2, "--manifest", bench.manifest(), "--db", library)
     right, named = accuracy(run.rows())
 
     def process_ms(library: Path, clip: Path) -> float:
         return 1000 * timed(EARMARK, "identify", clip, "--db", library).seconds
 
-    pairs = [(process_ms(library, clip), process_ms(bench.library(), clip)) for clip in bench.clips("clean-5s")[:60]]
+    pairs = [(process_ms(library, clip), process_ms(bench.library(), clip)) for clip in bench.clips("clean-5s")[:30]]
     clean, smallest = (median(times) for times in zip(*pairs))
-    longest = sorted(bench.clips("stranger"), key=lambda clip: -clip.stat().st_size)[:16]  # they get every effort
+    longest = sorted(bench.clips("stranger"), key=lambda clip: -clip.stat().st_size)[:6]  # they get every effort
     return {"songs": stats["songs"], "gigabytes": stats["bytes"] / 1e9, "MB an hour": stats["bytes_per_hour"] / 1e6,
             "segments": stats["segments"], "% right": right, "% of strangers": named, "clean ms": clean,
             "clean, against the smallest": clean / smallest, "slowest ms": max(process_ms(library, clip) for clip in longest),

@@ -46,6 +46,6 @@ def fan_out(bench: Bench) -> None:
         library = bench.fresh()
         timed(EARMARK, "index", bench.folder / "songs", "--fan-out", keys, "--db", library)
         size = timed(EARMARK, "stats", "--json", "--db", library).rows()[0]["bytes_per_hour"]
-        run = timed(EARMARK, "evaluate", "--json", "--manifest", bench.folder / "truth.csv", "--db", library)
+        run = timed(EARMARK, "evaluate", "--json", "--manifest", bench.manifest(), "--db", library)
         right, named = accuracy(run.rows())
         show(f"fan-out {keys}: {size / 1e6:.2f} MB an hour, {run.seconds:.0f} s", f"{right:.1f} % right", f"{named:.2f} % of strangers")

@@ -22,7 +22,8 @@ PRODUCT_RIDGE = 30
 
 
 def chance(terms: Matrix, weights: Matrix) -> Matrix:
-    return 0.5 + 0.5 * np.tanh(terms @ weights / 2)
+    chances: Matrix = 0.5 + 0.5 * np.tanh(terms @ weights / 2)
+    return chances
 
 
 def ranges_of(features: Matrix) -> Matrix:

@@ -64,7 +64,7 @@ def cut_clips(path: Path, out: Path, count: int, seed: int) -> list[str]:
     while len(rows) < count:
         condition = str(rng.choice(list(SHARES), p=list(SHARES.values())))
         length = int(RATE * rng.choice([1, 1.5, 2, 2, 3, 4, 5, 5, 7, 10, 10]))
-        start = int(rng.integers(LEAD_IN, len(song) - 1.2 * length - RATE))
+        start = int(rng.integers(LEAD_IN, len(song) - int(1.2 * length) - RATE))
         if sounds.rms(song[start:][:length]) < level / 10:
             continue
         played = song[start - LEAD_IN:][: (LEAD_IN + int(1.2 * length)) // RATE * RATE + RATE]
