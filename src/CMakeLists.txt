@@ -66,6 +66,7 @@ add_custom_command(OUTPUT assets.cpp DEPENDS ${page} ${PROJECT_SOURCE_DIR}/cmake
   COMMAND ${CMAKE_COMMAND} -DFOLDER=${CMAKE_CURRENT_SOURCE_DIR}/server/page -DOUTPUT=assets.cpp
           -P ${PROJECT_SOURCE_DIR}/cmake/embed.cmake)
 target_sources(earmark_server PRIVATE assets.cpp)
+set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/assets.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 earmark_part(cli
   SOURCES added_report.cpp check.cpp console.cpp duplicates.cpp evaluate.cpp identify.cpp index.cpp list.cpp

@@ -10,6 +10,15 @@
 #include "support/simd.h"
 
 namespace earmark {
+
+/// What FFTW reads and writes.
+struct FftArrays {
+  alignas(64) std::array<float, kWindowSamples> in;
+  alignas(64) std::array<float, kWindowSamples + 2> out;
+
+  fftwf_complex* complex_out() { return reinterpret_cast<fftwf_complex*>(out.data()); }
+};
+
 namespace {
 
 constexpr int kReach = 2;  // frames on each side that are averaged
@@ -20,17 +29,10 @@ constexpr float kRelativeFloor = 1e-7F;
 constexpr float kSilentPower = 1.2664e-14F;  // e to the kSilentLevel
 constexpr size_t kLanes = 16;
 
-struct Transform {
-  alignas(64) std::array<float, kWindowSamples> in;
-  alignas(64) std::array<float, kWindowSamples + 2> out;
-
-  fftwf_complex* complex_out() { return reinterpret_cast<fftwf_complex*>(out.data()); }
-};
-
 /// One plan serves every thread: FFTW's planner is not thread-safe, but running a plan is.
 fftwf_plan shared_plan() {
   static fftwf_plan plan = [] {
-    Transform arrays{};
+    FftArrays arrays{};
     return fftwf_plan_dft_r2c_1d(kWindowSamples, arrays.in.data(), arrays.complex_out(),
                                  FFTW_ESTIMATE | FFTW_DESTROY_INPUT);
   }();
@@ -94,7 +96,7 @@ void whiten(Spectrum& spectrum) {
 }  // namespace
 
 struct Spectrogram::Buffers {
-  Transform transform;
+  FftArrays transform;
   alignas(64) std::array<Row, kAveraged> power;
   alignas(64) Spectrum spectrum;
 };
@@ -122,7 +124,7 @@ void Spectrogram::finish() {
 }
 
 void Spectrogram::transform_ready_frames() {
-  Transform& transform = buffers_->transform;
+  FftArrays& transform = buffers_->transform;
   const auto& window = hann_window();
   size_t start = 0;
   for (; start + kWindowSamples <= pending_.size(); start += kHopSamples) {

@@ -22,12 +22,12 @@ TEST(Manifest, ReadsTheSameHoweverItWasSaved) {
   const std::string clean = "clip,song,offset,condition\na.wav,x.ogg,73.25,room\nb.wav,,,\n";
   std::string utf16 = "\xFF\xFE";
   for (const char letter : clean) utf16 += {letter, '\0'};
+  const std::string reordered =
+      "note\tcondition\toffset\tsong\tclip\r\"two\rlines\"\troom\t1:13.25\t x.ogg \t\"a.wav\"\r\t\t\t\tb.wav";
   for (const std::string& text : std::initializer_list<std::string>{
            clean, utf16, utf16.substr(2), "\xEF\xBB\xBF" + clean, "My clips,,,\n,,,\n" + clean + ",,,\n\n",
            clean.substr(0, 27) + clean,
-           "sep=;\r\nCLIP;Song;Offset (s);Condition\r\na.wav;x.ogg;73,25;room\r\nb.wav\r\n",
-           "note\tcondition\toffset\tsong\tclip\r\"two\rlines\"\troom\t1:13.25\t x.ogg "
-           "\t\"a.wav\"\r\t\t\t\tb.wav",
+           "sep=;\r\nCLIP;Song;Offset (s);Condition\r\na.wav;x.ogg;73,25;room\r\nb.wav\r\n", reordered,
            "clip, song, offset, condition\n a.wav, \"x.ogg\", \"73,25\", room\nb.wav,\"\"\n"}) {
     EXPECT_EQ(digest_of_manifest(text), "a.wav|x.ogg|73.250000|room;b.wav|||;") << printable(text);
   }
