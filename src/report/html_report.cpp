@@ -22,6 +22,7 @@ constexpr std::string_view kHead = R"(<!doctype html>
 body { max-width: 72rem; margin: 2rem auto; padding: 0 1rem }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .2rem .7rem; border-bottom: 1px solid #8884; text-align: left; overflow-wrap: anywhere }
+.figures { white-space: nowrap }
 .figures :is(th, td):not(:first-child) { text-align: right }
 .charts { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(28rem, 100%), 1fr)); gap: 0 2rem }
 text { fill: currentColor; font-size: 13px }
