@@ -105,9 +105,12 @@ void Identifier::search() {
   sure_ = !log_odds_.empty() && confidence(0) >= std::max(kEnough, options_.match.min_confidence);
 }
 
-/// Each window of sound is another chance for a fluke, which divides the odds.
+/// Each window of sound is another chance for a fluke, which divides the odds. Live searches come more
+/// often, but mostly repeat one another.
 double Identifier::confidence(size_t candidate) const {
-  return to_confidence(log_odds_[candidate] - std::log(std::max(frames_of_sound_ / kWindowFrames, 1.0)));
+  const double chances = std::max({1.0, frames_of_sound_ / kWindowFrames,
+                                   options_.live ? 2 * std::sqrt(to_seconds(frames_of_sound_)) : 0});
+  return to_confidence(log_odds_[candidate] - std::log(chances));
 }
 
 Answer identify(Collection& collection, AudioReader& clip, const IdentifyOptions& options) {

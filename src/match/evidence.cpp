@@ -108,7 +108,12 @@ double log_odds(const Evidence& evidence, Effort effort) {
   for (size_t i = 0; i < kCount; ++i) {
     for (size_t j = i; j < kCount; ++j) sum += *weight++ * features[i] * features[j];
   }
-  return sum;
+  // The model levels off where its examples thin out. When nearly every peak is plainly there, none is
+  // needed.
+  constexpr double kPlainOdds = 12;
+  const bool plain = effort != Effort::sparse && evidence.salience >= 2 &&
+                     evidence.z >= std::max(20.0F, 1.5F * evidence.rival) && evidence.keys >= 60;
+  return plain ? std::max(sum, kPlainOdds) : sum;
 }
 
 bool same_recording(Frames clip_frames, std::span<const Peak> one, const Alignment& on_one,

@@ -228,8 +228,9 @@ bool Follower::absorb(Track& old, const Track& found, Span searched) const {
 bool Follower::has_ended(const Track& track) const {
   const Span since{track.span.end, now_};
   if (since.length() < kClearGap) return false;
-  const bool replaced = std::ranges::any_of(
-      tracks_, [&](const Track& other) { return overlap(other.span, since) >= kClearGap; });
+  const bool replaced = std::ranges::any_of(tracks_, [&](const Track& other) {
+    return other.alignment.song != track.alignment.song && overlap(other.span, since) >= kClearGap;
+  });
   return since.length() >= kLongestGap || replaced || has_run_out(track) || now_ - last_sound_ >= kClearGap;
 }
 

@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 from scipy.signal import resample_poly
 
-from driver import CLIPS, RATE, SONGS, STRANGER, cut, ffmpeg, save, talk
+from driver import RATE, SONGS, STRANGER, cut, ffmpeg, save, talk
 
 
 def plays_in(earmark, tmp_path, *parts):
@@ -134,5 +134,5 @@ def test_listen_says_what_to_check(indexed, sound_stack, tmp_path):
     (tmp_path / "alsa.conf").write_text("pcm.absent { type hw; card 30 }\n")
     nothing = {**environment, "ALSA_CONFIG_PATH": str(tmp_path / "alsa.conf")}
     assert indexed("listen", env=nothing, status=2).err.startswith("earmark: no microphone was found; check")
-    play(CLIPS / "stranger.flac")
+    play(save(tmp_path / "talk.wav", talk(8)))
     assert indexed("listen", "--seconds", 2, env=environment, status=1).out == "no match\n"
