@@ -8,9 +8,11 @@
 namespace earmark {
 namespace {
 
-constexpr Budget kSparseBudget{2'400, 300'000, 8};
+constexpr Budget kSparseBudget{1'200, 300'000, 8};
 constexpr Budget kDenseBudget{200'000, 8'000'000, 150};
 constexpr Budget kRescaledBudget{3'000, 130'000, 3};
+/// A clean clip needs few keys, and each costs a page of the index.
+constexpr size_t kSparsePairs = 64;
 constexpr double kDensePairsPerSecond = 2000;
 /// A short clip needs every chance, and costs little.
 constexpr double kLeastDensePairs = 10'000;
@@ -130,7 +132,9 @@ std::vector<Proposal> Search::propose(Effort effort) {
   Budget budget = effort == Effort::sparse ? kSparseBudget : kDenseBudget;
   if (effort == Effort::dense) budget.proposals = for_this_library(budget.proposals);
   budget.proposals = std::max(budget.proposals, 4 * options_.top);
-  std::vector<Proposal> proposals = voter_.vote(pairs_, std::array{Scaling()}, budget);
+  const size_t count = effort == Effort::sparse ? std::min(pairs_.size(), kSparsePairs) : pairs_.size();
+  std::vector<Proposal> proposals =
+      voter_.vote(std::span(pairs_).first(count), std::array{Scaling()}, budget);
   for (const Fit& earlier : std::exchange(fits_, {})) proposals.push_back({earlier.alignment, 0});
   return proposals;
 }
