@@ -82,6 +82,20 @@ std::optional<double> parse_time(std::string_view text) {
   return std::nullopt;
 }
 
+/// Whether text that would be taken for Windows-1252 looks like something else: an East Asian code page,
+/// with its runs of high bytes, or UTF-8 with a stray byte.
+bool of_unknown_encoding(const std::string& text) {
+  if (is_utf8(text) ||
+      (guess_text(text) != to_utf8(text, "CP1252") && guess_text(text) != to_utf8(text, "ISO-8859-1")))
+    return false;
+  size_t run = 0;
+  for (size_t i = 0; i < text.size(); ++i) {
+    run = static_cast<uint8_t>(text[i]) >= 0x80 ? run + 1 : 0;
+    if (run >= 3 || (run == 2 && is_utf8(text.substr(i - 1, 2)))) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 std::vector<ManifestRow> parse_manifest(std::string_view bytes, const std::string& name) {
@@ -111,6 +125,8 @@ std::vector<ManifestRow> parse_manifest(std::string_view bytes, const std::strin
     const std::optional<double> offset = parse_time(cell(2));
     if (!offset && !cell(2).empty())
       refuse(fmt::format("the offset \"{}\" is not a time, such as 73.25 or 1:13", cell(2)));
+    if (of_unknown_encoding(cell(3)))
+      refuse("the condition is in an unknown encoding; save the file as UTF-8");
     rows.push_back({row.number, cell(0), cell(1), offset, guess_text(cell(3))});
   }
   if (rows.empty()) fail(Error::Kind::input, "{}: no clips are listed under the header", name);

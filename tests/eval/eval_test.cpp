@@ -40,6 +40,8 @@ TEST(Manifest, NamesTheRowAndTheCause) {
   EXPECT_EQ(refusal("clip,song,offset\na,b,73,25"),
             "m.csv, row 2: 4 cells under a header of 3; put quotes around a cell that holds ','");
   EXPECT_EQ(refusal("clip,song\n\"a,b\nc,d"), "m.csv, row 2: a quotation mark is never closed");
+  EXPECT_EQ(refusal("clip,song,condition\na,b,\xB1\xE4\xB2\xCE"),
+            "m.csv, row 2: the condition is in an unknown encoding; save the file as UTF-8");
   EXPECT_EQ(refusal("clip,song\n,b"), "m.csv, row 2: no clip is named");
   EXPECT_EQ(refusal("clip,song,Song\na,b,c"), "m.csv, row 1: two columns are named song");
   EXPECT_EQ(refusal("a.wav,b.ogg"),
