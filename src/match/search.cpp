@@ -132,7 +132,9 @@ std::vector<Proposal> Search::propose(Effort effort) {
   Budget budget = effort == Effort::sparse ? kSparseBudget : kDenseBudget;
   if (effort == Effort::dense) budget.proposals = for_this_library(budget.proposals);
   budget.proposals = std::max(budget.proposals, 4 * options_.top);
-  const size_t count = effort == Effort::sparse ? std::min(pairs_.size(), kSparsePairs) : pairs_.size();
+  // A few keys find the song, but listing its other copies takes them all.
+  const bool few = effort == Effort::sparse && options_.top == 1;
+  const size_t count = few ? std::min(pairs_.size(), kSparsePairs) : pairs_.size();
   std::vector<Proposal> proposals =
       voter_.vote(std::span(pairs_).first(count), std::array{Scaling()}, budget);
   for (const Fit& earlier : std::exchange(fits_, {})) proposals.push_back({earlier.alignment, 0});
