@@ -194,7 +194,8 @@ void index_paths(Store& store, std::span<const fs::path> operands, unsigned jobs
            progress);
     if (reading.value) index_if_due(store);
   };
-  map_in_order(tasks.size(), jobs, read, keep);
+  map_in_order(tasks.size(), jobs, read, keep,
+               [&](size_t i) { return tasks[i].unchanged ? 0 : tasks[i].size; });
   settle_index(store);
 }
 

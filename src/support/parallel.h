@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <condition_variable>
 #include <exception>
+#include <functional>
 #include <mutex>
+#include <numeric>
 #include <optional>
 #include <stop_token>
 #include <thread>
@@ -23,8 +25,10 @@ inline unsigned core_count() {
 /// Runs `work(i)` for each i below `count` on `jobs` threads (0 for one a core), and `deliver(i, result)`
 /// in order on the calling thread. Work runs only a little ahead of delivery, so memory stays bounded.
 /// The first exception, in order, ends the run and is thrown to the caller.
+/// Given `size(i)`, the last few start largest first, so that the threads end together.
 template <class Work, class Deliver>
-void map_in_order(size_t count, unsigned jobs, Work work, Deliver deliver) {
+void map_in_order(size_t count, unsigned jobs, Work work, Deliver deliver,
+                  const std::function<int64_t(size_t)>& size = {}) {
   const size_t threads = std::min<size_t>(jobs == 0 ? core_count() : jobs, count);
   if (threads <= 1) {
     for (size_t i = 0; i < count; ++i) deliver(i, work(i));
@@ -35,6 +39,11 @@ void map_in_order(size_t count, unsigned jobs, Work work, Deliver deliver) {
     std::exception_ptr error;
   };
   std::vector<Done> ring(32 * threads);
+  std::vector<size_t> last_few(std::min(count, 4 * threads));
+  const size_t in_turn = count - last_few.size();
+  std::iota(last_few.begin(), last_few.end(), in_turn);
+  if (size) std::ranges::stable_sort(last_few, std::greater(), size);
+  const auto pick = [&](size_t turn) { return turn < in_turn ? turn : last_few[turn - in_turn]; };
   std::mutex mutex;
   std::condition_variable_any changed;
   size_t started = 0;
@@ -42,9 +51,9 @@ void map_in_order(size_t count, unsigned jobs, Work work, Deliver deliver) {
 
   const auto serve = [&](const std::stop_token& stop) {
     std::unique_lock lock(mutex);
-    while (changed.wait(lock, stop, [&] { return started < delivered + ring.size(); }) && started < count &&
-           !stop.stop_requested()) {
-      const size_t i = started++;
+    const auto has_room = [&] { return started == count || pick(started) < delivered + ring.size(); };
+    while (changed.wait(lock, stop, has_room) && started < count && !stop.stop_requested()) {
+      const size_t i = pick(started++);
       lock.unlock();
       Done done;
       try {

@@ -1,5 +1,7 @@
 #include <gtest/gtest.h>
 
+#include <atomic>
+#include <latch>
 #include <numeric>
 
 #include "support/parallel.h"
@@ -42,6 +44,22 @@ TEST(MapInOrder, DeliversInOrderAndStopsAtTheFirstFailure) {
   std::vector<size_t> expected(700);
   std::iota(expected.begin(), expected.end(), 0);
   EXPECT_EQ(delivered, expected);
+}
+
+TEST(MapInOrder, StartsTheLargestOfTheLastFewFirst) {
+  constexpr size_t kCount = 8;
+  std::latch both_busy(2);
+  std::atomic<int> turns = 0;
+  const auto work = [&](size_t) {
+    const bool early = turns++ < 2;
+    if (early) both_busy.arrive_and_wait();
+    return early;
+  };
+  std::vector<bool> early;
+  map_in_order(
+      kCount, 2, work, [&](size_t, bool result) { early.push_back(result); },
+      [](size_t i) { return i == 3 || i == 7 ? 100 : 1; });
+  EXPECT_EQ(early, std::vector({false, false, false, true, false, false, false, true}));
 }
 
 }  // namespace
