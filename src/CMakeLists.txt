@@ -4,13 +4,17 @@ target_link_libraries(earmark_support PUBLIC fmt::fmt Threads::Threads)
 file(RELATIVE_PATH bin_to_lib /${CMAKE_INSTALL_BINDIR} /${CMAKE_INSTALL_LIBDIR})
 set_source_files_properties(support/module.cpp PROPERTIES COMPILE_DEFINITIONS EARMARK_BIN_TO_LIB="${bin_to_lib}")
 
-earmark_part(hashing SOURCES digest.cpp LINKS PkgConfig::EARMARK_CRYPTO)
+earmark_part(hashing SOURCES checksum.cpp digest.cpp LINKS PkgConfig::EARMARK_CRYPTO)
+# Alone in its object, it brings OpenSSL to only those who call it.
+set_source_files_properties(hashing/digest.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 earmark_part(audio
   SOURCES audio_files.cpp audio_reader.cpp byte_source.cpp container.cpp mono_stream.cpp mpg123_decoder.cpp
           sndfile_decoder.cpp tags.cpp
   USES support hashing
-  LINKS PkgConfig::EARMARK_MPG123 PkgConfig::EARMARK_SNDFILE PkgConfig::EARMARK_SOXR PkgConfig::EARMARK_TAGLIB)
+  LINKS PkgConfig::EARMARK_MPG123 PkgConfig::EARMARK_SNDFILE PkgConfig::EARMARK_SOXR)
+earmark_module(digest audio/digest_module.cpp earmark_audio)
+earmark_module(tags audio/tags_module.cpp earmark_audio PkgConfig::EARMARK_TAGLIB)
 earmark_module(ffmpeg audio/ffmpeg_module.cpp earmark_audio PkgConfig::EARMARK_FFMPEG)
 
 earmark_part(fingerprint SOURCES keys.cpp peak_blob.cpp peak_picker.cpp spectrogram.cpp USES support LINKS PkgConfig::EARMARK_FFTW)
@@ -22,8 +26,8 @@ earmark_part(index SOURCES index.cpp memory_table.cpp page_cache.cpp segment.cpp
   USES fingerprint store)
 
 earmark_part(match
-  SOURCES clip_keys.cpp evidence.cpp explanation.cpp follower.cpp matching_keys.cpp salience.cpp search.cpp
-          sketch.cpp surface.cpp tally.cpp trail.cpp verify.cpp vote.cpp
+  SOURCES clip_keys.cpp evidence.cpp explanation.cpp follower.cpp matching_keys.cpp salience.cpp
+          search.cpp sketch.cpp surface.cpp tally.cpp trail.cpp verify.cpp vote.cpp
   USES index)
 # Nothing that the network computes is stored, so it may round differently from one processor to another.
 set_source_files_properties(match/salience.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
@@ -44,7 +48,8 @@ target_compile_features(earmark PUBLIC cxx_std_20)
 target_link_options(earmark PRIVATE LINKER:--exclude-libs,ALL)
 set_target_properties(earmark PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-add_dependencies(earmark earmark_ffmpeg_module)
+set(library_modules earmark_digest_module earmark_ffmpeg_module earmark_tags_module)
+add_dependencies(earmark ${library_modules})
 
 if(NOT EARMARK_PROGRAM)
   return()
@@ -67,13 +72,14 @@ add_custom_command(OUTPUT assets.cpp DEPENDS ${page} ${PROJECT_SOURCE_DIR}/cmake
           -P ${PROJECT_SOURCE_DIR}/cmake/embed.cmake)
 target_sources(earmark_server PRIVATE assets.cpp)
 set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/assets.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+earmark_module(server server/server_module.cpp earmark_server)
 
 earmark_part(cli
-  SOURCES added_report.cpp check.cpp console.cpp duplicates.cpp evaluate.cpp identify.cpp index.cpp list.cpp
-          listen.cpp manual.cpp merge.cpp parser.cpp remove.cpp scan.cpp serve.cpp stats.cpp
+  SOURCES added_report.cpp check.cpp console.cpp duplicates.cpp evaluate.cpp identify.cpp index.cpp
+          list.cpp listen.cpp manual.cpp merge.cpp parser.cpp remove.cpp scan.cpp serve.cpp stats.cpp
   USES server LINKS CLI11::CLI11)
 
 add_executable(earmark_program cli/main.cpp)
 target_link_libraries(earmark_program PRIVATE earmark_cli)
 set_target_properties(earmark_program PROPERTIES OUTPUT_NAME earmark RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-add_dependencies(earmark_program earmark_ffmpeg_module earmark_microphone_module earmark_plot_module)
+add_dependencies(earmark_program ${library_modules} earmark_microphone_module earmark_plot_module earmark_server_module)

@@ -8,6 +8,7 @@ target_link_libraries(earmark_tests PRIVATE earmark_report GTest::gtest_main)
 target_include_directories(earmark_tests PRIVATE .)
 target_compile_definitions(earmark_tests PRIVATE FIXTURES="${PROJECT_SOURCE_DIR}/fixtures")
 set_target_properties(earmark_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+add_dependencies(earmark_tests earmark_program) # for its modules
 add_test(NAME unit COMMAND earmark_tests --gtest_brief=1)
 
 # Debian's Python, which sees Debian's packages.

@@ -4,6 +4,7 @@
 #include "cli/console.h"
 #include "report/json.h"
 #include "server/server.h"
+#include "support/module.h"
 
 namespace earmark {
 namespace {
@@ -36,10 +37,11 @@ class ServeCommand final : public Command {
     options_.jobs = static_cast<unsigned>(jobs_);
     options_.on_error = warn;
     std::signal(SIGPIPE, SIG_IGN);  // OpenSSL writes to sockets that a client may have closed
-    Collection collection(arguments.library);
-    Server server(collection, options_, catch_stop_signals());
-    arguments.json ? print(message_json("url", server.url())) : print_text("Serving at " + server.url());
-    server.run();
+    const auto announce = [&](const std::string& url) {
+      arguments.json ? print(message_json("url", url)) : print_text("Serving at " + url);
+    };
+    module_function<Serve>("server", "earmark_serve")(arguments.library, options_, catch_stop_signals(),
+                                                      announce);
     return Exit::done;
   }
 

@@ -2,9 +2,6 @@
 
 #include <openssl/evp.h>
 
-#define XXH_INLINE_ALL
-#include <xxhash.h>
-
 #include <stdexcept>
 
 namespace earmark::hashing {
@@ -21,10 +18,6 @@ std::string Sha256::finish() {
   std::string digest(32, '\0');
   EVP_DigestFinal_ex(context_.get(), reinterpret_cast<unsigned char*>(digest.data()), nullptr);
   return digest;
-}
-
-uint64_t checksum(std::string_view bytes, uint64_t seed) {
-  return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
 }
 
 }  // namespace earmark::hashing

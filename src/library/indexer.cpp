@@ -6,10 +6,10 @@
 
 #include "audio/audio_files.h"
 #include "audio/audio_reader.h"
+#include "audio/file_digest.h"
 #include "audio/tags.h"
 #include "fingerprint/peak_blob.h"
 #include "fingerprint/peak_picker.h"
-#include "hashing/digest.h"
 #include "index/upkeep.h"
 #include "library/collection.h"
 #include "library/presence.h"
@@ -63,18 +63,6 @@ Task plan(Store& store, const FoundFile& found, uint32_t root) {
   return task;
 }
 
-std::string digest_of(const std::string& path) {
-  const auto source = open_file(path);
-  hashing::Sha256 digest;
-  std::vector<char> block(1U << 16U);
-  int64_t offset = 0;
-  while (const size_t count = source->read(offset, block)) {
-    digest.add({block.data(), count});
-    offset += static_cast<int64_t>(count);
-  }
-  return digest.finish();
-}
-
 void fingerprint(AudioReader& audio, int density, Reading& reading) {
   PeakPicker picker(density);
   Spectrogram spectrogram([&](const Spectrum& spectrum) { picker.push(spectrum); });
@@ -99,7 +87,7 @@ Outcome<Reading> read_file(const Task& task, const std::string& root, int densit
     Reading reading;
     AudioReader audio(open_file(task.path), kSampleRate,
                       kLongestSongSeconds);  // refuses junk before it is hashed
-    reading.song.digest = digest_of(task.path);
+    reading.song.digest = digest_of(*open_file(task.path));
     if (!is_known(reading.song.digest)) fingerprint(audio, density, reading);
     const Tags tags = read_tags(task.path, audio.header().tags);
     std::error_code ignored;

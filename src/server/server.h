@@ -42,4 +42,9 @@ class Server {
   std::unique_ptr<Listener> listener_;
 };
 
+/// The entry of the server module. It tells `on_listening` its URL, and then runs a Server.
+using Serve = void(const std::filesystem::path& library, const ServerOptions& options,
+                   const std::atomic<bool>& stopping,
+                   const std::function<void(const std::string&)>& on_listening);
+
 }  // namespace earmark

@@ -10,7 +10,9 @@
 namespace earmark {
 namespace {
 
-/// The folder of the program or shared library that holds this code.
+constexpr std::string_view kModuleFolder = "earmark-modules";
+
+/// The folder of the program, shared library or module that holds this code.
 std::filesystem::path own_folder() {
   Dl_info info{};
   link_map* map = nullptr;
@@ -23,8 +25,9 @@ std::filesystem::path own_folder() {
 }  // namespace
 
 void* module_symbol(std::string_view name, const char* symbol) {
-  const std::filesystem::path home = own_folder();
-  const std::string file = fmt::format("earmark-modules/{}.so", name);
+  std::filesystem::path home = own_folder();
+  if (home.filename() == kModuleFolder) home = home.parent_path();  // one module loads another
+  const std::string file = fmt::format("{}/{}.so", kModuleFolder, name);
   std::error_code ignored;
   const auto path =
       std::filesystem::exists(home / file, ignored) ? home / file : home / EARMARK_BIN_TO_LIB / file;

@@ -67,6 +67,21 @@ def test_a_sure_answer_does_not_wait_for_the_end(indexed):
         assert json.loads(process.stdout.read())["match"]["title"] == "Ember"
 
 
+def test_a_wav_clip_loads_no_module_and_a_missing_one_is_named(indexed, tmp_path):
+    linked = subprocess.run(["ldd", PROGRAM], capture_output=True, text=True, check=True).stdout
+    assert "libsndfile" in linked
+    assert not [name for name in ("libav", "cairo", "crypto", "httplib", "portaudio", "libssl", "libtag") if name in linked]
+
+    def alone(*words):
+        return subprocess.run([tmp_path / "bin/earmark", *words], capture_output=True, text=True)
+
+    (tmp_path / "bin").mkdir()
+    shutil.copy(PROGRAM, tmp_path / "bin/earmark")
+    assert "Amber at 0:12" in alone("identify", CLIPS / "clean.wav", "--db", indexed.db).stdout
+    for done in alone("serve", "--port", "0", "--db", indexed.db), alone("index", STRANGER, "--db", tmp_path / "new.db"):
+        assert done.returncode == 2 and "earmark-modules" in done.stderr and "install earmark again" in done.stderr
+
+
 def test_a_recording_held_twice_is_listed_twice_at_full_confidence(full, tmp_path):
     ffmpeg("-i", SONGS / "birch.ogg", tmp_path / "again.mp3")
     full("index", tmp_path / "again.mp3", shutil.copy(SONGS / "birch.ogg", tmp_path / "copy.ogg"))

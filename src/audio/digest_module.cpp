@@ -1,0 +1,17 @@
+#include <vector>
+
+#include "audio/file_digest.h"
+#include "earmark/error.h"
+#include "hashing/digest.h"
+
+extern "C" EARMARK_API void earmark_file_digest(earmark::ByteSource& source, std::string& digest) {
+  static_assert(std::is_same_v<decltype(earmark_file_digest), earmark::FileDigest>);
+  earmark::hashing::Sha256 sha;
+  std::vector<char> block(1U << 16U);
+  int64_t offset = 0;
+  while (const size_t count = source.read(offset, block)) {
+    sha.add({block.data(), count});
+    offset += static_cast<int64_t>(count);
+  }
+  digest = sha.finish();
+}
