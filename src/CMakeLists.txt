@@ -22,11 +22,11 @@ earmark_part(fingerprint SOURCES keys.cpp peak_blob.cpp peak_picker.cpp spectrog
 earmark_part(store SOURCES catalogue.cpp database.cpp segment_table.cpp store.cpp
   USES support hashing LINKS PkgConfig::EARMARK_SQLITE)
 
-earmark_part(index SOURCES index.cpp memory_table.cpp page_cache.cpp segment.cpp stored.cpp upkeep.cpp
+earmark_part(index SOURCES index.cpp layout.cpp memory_table.cpp page_cache.cpp segment.cpp stored.cpp upkeep.cpp
   USES fingerprint store)
 
 earmark_part(match
-  SOURCES clip_keys.cpp evidence.cpp explanation.cpp follower.cpp matching_keys.cpp salience.cpp
+  SOURCES clip_keys.cpp evidence.cpp explanation.cpp follower.cpp matching_keys.cpp plan.cpp salience.cpp
           search.cpp sketch.cpp surface.cpp tally.cpp trail.cpp verify.cpp vote.cpp
   USES index)
 # Nothing that the network computes is stored, so it may round differently from one processor to another.

@@ -31,6 +31,7 @@ class Chains {
 
   [[nodiscard]] virtual const Layout& layout() const = 0;
   [[nodiscard]] virtual uint64_t records() const = 0;
+  [[nodiscard]] double mean_chain() const { return static_cast<double>(records()) / kKeyHashes; }
 };
 
 }  // namespace earmark

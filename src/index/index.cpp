@@ -6,22 +6,30 @@
 namespace earmark {
 namespace {
 
-constexpr size_t kPageCacheBytes = 12 << 20;
+/// An index up to this size is kept whole. A search walks through a larger one in order, and would not come
+/// back to a page before it was dropped, so only the last few are kept.
+constexpr size_t kWholeIndexBytes = 12 << 20;
+constexpr size_t kLastPagesBytes = 32 * kPageBytes;
 constexpr size_t kBlobCacheBytes = 4 << 20;
 constexpr size_t kBytesAnEntry = 64;
 
 }  // namespace
 
 Index::Index(Store& store)
-    : store_(store), settings_(settings_of(store)), pages_(store.segments(), kPageCacheBytes) {}
+    : store_(store), settings_(settings_of(store)), pages_(store.segments(), kWholeIndexBytes) {}
 
 void Index::refresh() {
   const int64_t revision = store_.revision();
   if (revision == revision_) return;
   revision_.reset();
   tables_.clear();
-  for (const SegmentRow& row : store_.segments().all())
-    tables_.push_back(std::make_unique<Segment>(row, pages_));
+  uint64_t bytes = 0;
+  for (SegmentRow& row : store_.segments().all()) {
+    auto segment = std::make_unique<Segment>(std::move(row), pages_);
+    bytes += segment->header().pages() * kPageBytes;
+    tables_.push_back(std::move(segment));
+  }
+  pages_.limit(bytes <= kWholeIndexBytes ? kWholeIndexBytes : kLastPagesBytes);
   MemoryTable* table = nullptr;
   for (const SongId song : store_.segments().waiting_songs()) {
     if (table == nullptr || table->layout().cells() > kMostCells / 2) {

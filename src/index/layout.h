@@ -1,6 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
+#include <span>
+#include <string>
 #include <vector>
 
 #include "fingerprint/keys.h"
@@ -15,10 +18,16 @@ constexpr Frames kCellFrames = 4;
 /// Songs start on a multiple of this, and this many empty cells precede each one. So a clip that begins
 /// before its song still votes inside that song's stretch of the line.
 constexpr Position kBlockCells = 256;
-/// About 600 hours. It bounds the size of one merge.
-constexpr Position kMostCells = 1U << 25U;
+/// About 2,400 hours. It bounds the size of one merge.
+constexpr Position kMostCells = 1U << 27U;
 
-/// Which song lies where.
+/// Where a peak at `time` lies, in a song whose stretch of the line starts at `begin`.
+constexpr Position position_of(Position begin, Frames time) {
+  return begin + kBlockCells + static_cast<Position>(time / kCellFrames);
+}
+
+/// Which song lies where. It stays in its stored form, four bytes a song, since a search of a large library
+/// asks about very few of its songs.
 class Layout {
  public:
   struct Stretch {
@@ -26,32 +35,46 @@ class Layout {
     Position begin = 0;
     Position end = 0;
     bool removed = false;
+
+    bool operator==(const Stretch&) const = default;
   };
 
-  /// Returns the position of the song's time 0.
-  Position add(SongId song, Position blocks, bool removed = false) {
-    const Position begin = cells();
-    stretches_.push_back({song, begin, begin + blocks * kBlockCells, removed});
-    has_removed_ |= removed;
-    return begin + kBlockCells;
-  }
+  /// The layout whose `bytes()` these are, or nothing if they make no sense. `removed` is sorted.
+  static std::optional<Layout> from_bytes(std::string bytes, std::span<const SongId> removed);
+
+  /// Returns where the song's stretch begins.
+  Position add(SongId song, Position blocks, bool removed = false);
 
   static Position blocks_for(Frames last_time) {
     return static_cast<Position>(last_time / kCellFrames) / kBlockCells + 2;
   }
 
   /// `position` is below `cells()`.
-  [[nodiscard]] const Stretch& at(Position position) const {
-    return *std::ranges::upper_bound(stretches_, position, {}, &Stretch::end);
-  }
+  [[nodiscard]] Stretch at(Position position) const;
+  [[nodiscard]] bool is_removed(Position position) const;
+  [[nodiscard]] std::vector<Stretch> stretches() const;
 
-  [[nodiscard]] Position cells() const { return stretches_.empty() ? 0 : stretches_.back().end; }
-  [[nodiscard]] bool has_removed() const { return has_removed_; }
-  [[nodiscard]] const std::vector<Stretch>& stretches() const { return stretches_; }
+  [[nodiscard]] Position cells() const { return cells_; }
+  [[nodiscard]] Position live_cells() const;
+  [[nodiscard]] size_t songs() const { return songs_; }
+  /// Two varints for each song: its id, and its length in blocks.
+  [[nodiscard]] std::string_view bytes() const { return bytes_; }
 
  private:
-  std::vector<Stretch> stretches_;
-  bool has_removed_ = false;
+  /// Where one song in every few starts, on the line and in the bytes.
+  struct Milestone {
+    Position begin;
+    uint32_t byte;
+  };
+
+  void note(SongId song, Position blocks, bool removed, size_t byte);
+  Stretch take(std::string_view& bytes, Position begin) const;
+
+  std::string bytes_;
+  std::vector<Milestone> milestones_;
+  std::vector<Stretch> removed_;
+  size_t songs_ = 0;
+  Position cells_ = 0;
 };
 
 }  // namespace earmark

@@ -10,7 +10,7 @@ void MemoryTable::add(SongId song, std::span<const Peak> peaks, int fan_out) {
     for (const Pair& pair : pair_peaks(between(peaks, begin, begin + kPiece + kMostDelta), fan_out)) {
       if (pair.first.time >= begin + kPiece) break;
       Chain& chain = chains_[hash_key(pair.key())];
-      records_.push_back({start + static_cast<Position>(pair.first.time / kCellFrames), chain.last});
+      records_.push_back({position_of(start, pair.first.time), chain.last});
       chain = {static_cast<uint32_t>(records_.size() - 1), chain.length + 1};
     }
   }

@@ -4,6 +4,14 @@
 
 namespace earmark {
 
+void PageCache::limit(size_t most_bytes) {
+  const size_t most_pages = std::max<size_t>(most_bytes / kPageBytes, 1);
+  if (std::exchange(most_pages_, most_pages) == most_pages) return;
+  pages_.clear();
+  places_.clear();
+  oldest_ = 0;
+}
+
 std::string_view PageCache::bytes(SegmentId segment, uint64_t offset, size_t count) {
   joined_.clear();
   while (joined_.size() < count) {

@@ -11,8 +11,10 @@ namespace earmark {
 /// Reads a segment's pages as one run of bytes, and keeps the pages last fetched.
 class PageCache {
  public:
-  PageCache(SegmentTable table, size_t most_bytes)
-      : table_(table), most_pages_(std::max<size_t>(most_bytes / kPageBytes, 1)) {}
+  PageCache(SegmentTable table, size_t most_bytes) : table_(table) { limit(most_bytes); }
+
+  /// A new limit empties the cache.
+  void limit(size_t most_bytes);
 
   /// Valid until the next call. kBucketSlack bytes after them may be read too.
   std::string_view bytes(SegmentId segment, uint64_t offset, size_t count);
@@ -28,7 +30,7 @@ class PageCache {
   const std::string& page(SegmentId segment, uint32_t number);
 
   SegmentTable table_;
-  size_t most_pages_;
+  size_t most_pages_ = 0;
   std::vector<Page> pages_;
   size_t oldest_ = 0;
   hashing::ChainedDictionary<uint64_t, size_t> places_;

@@ -22,45 +22,42 @@ namespace {
 
 /// A bucket costs five bytes of its own, and a look-up scans half of it. The load is 1 to 2 times this.
 constexpr uint64_t kLeastLoad = 24;
+constexpr Position kMostCellsOfFormat1 = 1U << 25U;
 
 std::string encode(const SegmentHeader& header) {
   std::string bytes;
   put_varint(bytes, header.bucket_bits);
   put_varint(bytes, header.records);
   put_varint(bytes, header.directory_at);
-  put_varint(bytes, header.layout.stretches().size());
-  for (const Layout::Stretch& stretch : header.layout.stretches()) {
-    put_varint(bytes, static_cast<uint64_t>(stretch.song));
-    put_varint(bytes, (stretch.end - stretch.begin) / kBlockCells);
-  }
-  return bytes;
+  put_varint(bytes, header.layout.songs());
+  return bytes.append(header.layout.bytes());
 }
 
-SegmentHeader decode(const SegmentRow& row, const std::string& path) {
+SegmentHeader decode(SegmentRow row, const std::string& path) {
+  const auto refuse = [&] {
+    fail_damaged(path, fmt::format("the header of segment {} makes no sense", row.id));
+  };
   std::string_view bytes = row.header;
   const auto take = [&](uint64_t least, uint64_t most) {
-    const std::optional<uint64_t> value = take_varint(bytes);
-    if (!value || *value < least || *value > most) {
-      fail_damaged(path, fmt::format("the header of segment {} makes no sense", row.id));
-    }
-    return *value;
+    const uint64_t value = take_varint(bytes).value_or(UINT64_MAX);
+    if (value < least || value > most) refuse();
+    return value;
   };
   SegmentHeader header;
   header.bucket_bits = static_cast<unsigned>(take(0, kKeyBits));
   header.records = take(0, UINT32_MAX);
   header.directory_at = take(0, UINT32_MAX);
-  for (uint64_t songs = take(1, kMostCells); songs > 0; --songs) {
-    const auto song = static_cast<SongId>(take(1, INT64_MAX));
-    const auto blocks = static_cast<Position>(take(2, (kMostCells - header.layout.cells()) / kBlockCells));
-    header.layout.add(song, blocks, std::ranges::binary_search(row.removed, song));
-  }
+  const uint64_t songs = take(1, kMostCells);
+  row.header.erase(0, row.header.size() - bytes.size());
+  header.layout = Layout::from_bytes(std::move(row.header), row.removed).value_or(Layout());
+  if (header.layout.songs() != songs) refuse();
   return header;
 }
 
 }  // namespace
 
-Segment::Segment(const SegmentRow& row, PageCache& pages)
-    : id_(row.id), header_(decode(row, pages.path())), pages_(pages) {}
+Segment::Segment(SegmentRow row, PageCache& pages)
+    : id_(row.id), header_(decode(std::move(row), pages.path())), pages_(pages) {}
 
 std::pair<uint32_t, uint32_t> Segment::extent(uint32_t bucket) {
   std::array<uint32_t, 2> ends{};
@@ -147,6 +144,7 @@ void SegmentWriter::finish() {
   std::vector<SongId> songs;
   for (const Layout::Stretch& stretch : header_.layout.stretches()) songs.push_back(stretch.song);
   table_.finish(id_, encode(header_), songs);
+  if (cells_ > kMostCellsOfFormat1) table_.require_format_2();
 }
 
 void write_segment(SegmentTable segments, MemoryTable& table) {

@@ -29,7 +29,7 @@ class Segment final : public Chains {
     Position position;
   };
 
-  Segment(const SegmentRow& row, PageCache& pages);
+  Segment(SegmentRow row, PageCache& pages);
 
   void read(KeyHash hash, std::vector<Position>& chain) override;
   float estimate(KeyHash hash) override;

@@ -17,7 +17,7 @@ namespace {
 /// About ten hours of songs. Readers key the waiting songs themselves, which this keeps quick.
 constexpr uint64_t kMostWaitingRecords = 3'000'000;
 /// Keeps a segment's offsets within 32 bits, whatever the library's settings.
-constexpr uint64_t kMostRecords = 600'000'000;
+constexpr uint64_t kMostRecords = 1'200'000'000;
 constexpr size_t kTierWidth = 4;
 constexpr KeyHash kMergeStep = 256;
 constexpr size_t kMergeCacheBytes = 1 << 20;
@@ -31,18 +31,10 @@ bool write_waiting_songs(Store& store) {
     table.add(song, peaks_of(store, song), fan_out);
     if (table.records() > 2 * kMostWaitingRecords || table.layout().cells() > kMostCells / 2) break;
   }
-  if (table.layout().stretches().empty()) return false;
+  if (table.layout().songs() == 0) return false;
   write_segment(store.segments(), table);
   transaction.commit();
   return true;
-}
-
-Position live_cells(const Segment& segment) {
-  Position cells = 0;
-  for (const Layout::Stretch& stretch : segment.layout().stretches()) {
-    cells += stretch.removed ? 0 : stretch.end - stretch.begin;
-  }
-  return cells;
 }
 
 /// A segment that is a quarter removed songs, or a full tier, or nothing.
@@ -50,7 +42,7 @@ std::vector<Segment*> choose_merge(const std::vector<std::unique_ptr<Segment>>& 
   std::map<int, std::vector<Segment*>> tiers;
   for (const auto& segment : segments) {
     const Position cells = segment->layout().cells();
-    if (live_cells(*segment) <= cells / 4 * 3) return {segment.get()};
+    if (segment->layout().live_cells() <= cells / 4 * 3) return {segment.get()};
     if (cells <= kMostCells / 2 && segment->records() <= kMostRecords / 2) {
       tiers[static_cast<int>(std::bit_width(cells) + 1) / 2].push_back(segment.get());
     }
@@ -83,7 +75,7 @@ void merge(const std::vector<Segment*>& segments, SegmentTable table) {
   Layout layout;
   uint64_t records = 0;
   for (size_t i = 0; i < segments.size(); ++i) {
-    records += segments[i]->records() * live_cells(*segments[i]) / segments[i]->layout().cells();
+    records += segments[i]->records() * segments[i]->layout().live_cells() / segments[i]->layout().cells();
     for (const Layout::Stretch& stretch : segments[i]->layout().stretches()) {
       for (Position cell = 0; cell < stretch.end - stretch.begin; cell += kBlockCells) {
         sources[i].new_block_starts.push_back(stretch.removed ? kGone : layout.cells() + cell);
@@ -91,7 +83,7 @@ void merge(const std::vector<Segment*>& segments, SegmentTable table) {
       if (!stretch.removed) layout.add(stretch.song, (stretch.end - stretch.begin) / kBlockCells);
     }
   }
-  if (layout.stretches().empty()) return;
+  if (layout.songs() == 0) return;
 
   SegmentWriter writer(table, std::move(layout), records);
   for (KeyHash begin = 0; begin < kKeyHashes; begin += kMergeStep) {

@@ -79,7 +79,7 @@ class Checker {
       std::ranges::sort(songs);
       unplaced_ -= std::ssize(songs);
       if (songs != store_.segments().songs_in(row.id) ||
-          songs.size() + row.removed.size() != segment.layout().stretches().size()) {
+          songs.size() + row.removed.size() != segment.layout().songs()) {
         note(fmt::format("segment {} and the catalogue disagree on its songs", row.id));
       }
       attempt([&] { check_records(segment); });
@@ -105,8 +105,7 @@ class Checker {
     for (const Layout::Stretch& stretch : segment.layout().stretches()) {
       if (stretch.removed) continue;
       for (const Pair& pair : pair_peaks(peaks_of(store_, stretch.song), settings_->fan_out)) {
-        balance -= mark_of(hash_key(pair.key()), stretch.begin + kBlockCells +
-                                                     static_cast<Position>(pair.first.time / kCellFrames));
+        balance -= mark_of(hash_key(pair.key()), position_of(stretch.begin, pair.first.time));
       }
     }
     if (balance != 0) note(fmt::format("segment {} does not hold the keys of its songs", segment.id()));

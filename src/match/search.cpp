@@ -9,8 +9,8 @@ namespace earmark {
 namespace {
 
 constexpr Budget kSparseBudget{1'200, 300'000, 8};
-constexpr Budget kDenseBudget{200'000, 8'000'000, 150};
-constexpr Budget kRescaledBudget{3'000, 130'000, 3};
+constexpr Budget kDenseBudget{80'000, 20'000'000, 150};
+constexpr Budget kRescaledBudget{1'200, 250'000, 3};
 /// A clean clip needs few keys, and each costs a page of the index.
 constexpr size_t kSparsePairs = 64;
 constexpr double kDensePairsPerSecond = 2000;
@@ -124,7 +124,7 @@ void Search::prepare(Effort effort) {
 /// More songs put more chance matches ahead of the right one, so more proposals are verified.
 size_t Search::for_this_library(size_t proposals) const {
   return static_cast<size_t>(static_cast<double>(proposals) *
-                             std::clamp(std::sqrt(index_.hours() / 6), 1.0, 6.0));
+                             std::clamp(std::sqrt(index_.hours() / 6), 1.0, 8.0));
 }
 
 std::vector<Proposal> Search::propose(Effort effort) {
@@ -137,6 +137,7 @@ std::vector<Proposal> Search::propose(Effort effort) {
   const size_t count = few ? std::min(pairs_.size(), kSparsePairs) : pairs_.size();
   std::vector<Proposal> proposals =
       voter_.vote(std::span(pairs_).first(count), std::array{Scaling()}, budget);
+  if (few) proposals.resize(std::min(proposals.size(), budget.proposals));
   for (const Fit& earlier : std::exchange(fits_, {})) proposals.push_back({earlier.alignment, 0});
   return proposals;
 }

@@ -1,5 +1,7 @@
 #include "match/tally.h"
 
+#include <bit>
+
 #include "hashing/open_table.h"
 
 namespace earmark {
@@ -48,26 +50,31 @@ class Leaders {
 
 void Tally::start(const Layout& layout) {
   layout_ = &layout;
-  stripes_.resize(std::max<size_t>(stripes_.size(), layout.cells() / kStripeCells + 1));
+  // A few hundred stripes at most, so that their ends stay in the cache while votes are dealt.
+  stripe_bits_ = std::clamp(static_cast<unsigned>(std::bit_width(layout.cells() >> 8U)), 14U, 18U);
+  stripes_.resize(std::max<size_t>(stripes_.size(), (layout.cells() >> stripe_bits_) + 1));
   for (std::vector<uint32_t>& stripe : stripes_) stripe.clear();
-  counts_.resize(std::max<size_t>(counts_.size(), std::min(layout.cells(), kStripeCells) + 1));
+  counts_.resize(std::max(counts_.size(), (size_t{1} << stripe_bits_) + 1));
 }
 
 std::vector<Tally::Score> Tally::finish(size_t count) {
   constexpr uint32_t kWeights = kHeaviestVote + 1;
+  const Position stripe_cells = 1U << stripe_bits_;
+  const auto place = [&](uint32_t vote) { return vote / kWeights & (stripe_cells - 1); };
   Leaders leaders(count);
   uint16_t* const counts = counts_.data();
-  for (Position number = 0; number < stripes_.size(); ++number) {
+  // From the last stripe back, as a stripe's last cell is scored with the next one's first.
+  for (size_t number = (layout_->cells() >> stripe_bits_) + 1; number-- > 0;) {
     const std::vector<uint32_t>& votes = stripes_[number];
-    for (const uint32_t vote : votes) counts[vote / kWeights] += vote % kWeights;
+    for (const uint32_t vote : votes) counts[place(vote)] += vote % kWeights;
     for (const uint32_t vote : votes) {
-      const Score score{number * kStripeCells + vote / kWeights,
-                        uint32_t{counts[vote / kWeights]} + counts[vote / kWeights + 1]};
-      if (score.votes >= leaders.floor() && !(layout_->has_removed() && layout_->at(score.cell).removed))
-        leaders.offer(score);
+      const Score score{vote / kWeights, uint32_t{counts[place(vote)]} + counts[place(vote) + 1]};
+      if (score.votes >= leaders.floor() && !layout_->is_removed(score.cell)) leaders.offer(score);
     }
-    for (const uint32_t vote : votes) counts[vote / kWeights] = 0;
+    counts[stripe_cells] = counts[0];
+    for (const uint32_t vote : votes) counts[place(vote)] = 0;
   }
+  counts[stripe_cells] = 0;
   return leaders.ranked();
 }
 

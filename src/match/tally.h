@@ -26,10 +26,11 @@ class Tally {
 
   /// A key in the clip's cell `clip_cell` votes for each place where its `chain` would put the clip's start.
   void add(std::span<const Position> chain, Position clip_cell, unsigned weight) {
+    const unsigned bits = stripe_bits_;
+    std::vector<uint32_t>* const stripes = stripes_.data();
     for (const Position position : chain) {
       const Position cell = position - clip_cell;
-      if (position >= clip_cell)
-        stripes_[cell / kStripeCells].push_back(cell % kStripeCells * (kHeaviestVote + 1) + weight);
+      if (position >= clip_cell) stripes[cell >> bits].push_back(cell * (kHeaviestVote + 1) + weight);
     }
   }
 
@@ -37,9 +38,10 @@ class Tally {
   std::vector<Score> finish(size_t count);
 
  private:
-  static constexpr Position kStripeCells = 1U << 18U;
+  static_assert(uint64_t{kMostCells} * (kHeaviestVote + 1) <= UINT32_MAX, "a vote holds its cell and weight");
 
   const Layout* layout_ = nullptr;
+  unsigned stripe_bits_ = 0;
   std::vector<std::vector<uint32_t>> stripes_;
   std::vector<uint16_t> counts_;
 };

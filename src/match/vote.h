@@ -2,23 +2,10 @@
 
 #include "index/index.h"
 #include "match/alignment.h"
-#include "match/clip_keys.h"
+#include "match/plan.h"
 #include "match/tally.h"
 
 namespace earmark {
-
-/// What a vote may cost for each scaling, summed over the index's tables.
-/// It keeps a clip's time bounded in a library of any size.
-struct Budget {
-  size_t lookups = 0;
-  size_t records = 0;
-  size_t proposals = 0;
-};
-
-struct Scaling {
-  double tempo = 1;
-  double pitch = 1;
-};
 
 struct Proposal {
   Alignment alignment;
@@ -30,16 +17,25 @@ class Voter {
  public:
   explicit Voter(Index& index) : index_(index) {}
 
-  /// The places with the most votes under each scaling, best first. Past the budget, it leaves out the
-  /// least promising pairs and the longest chains.
+  /// The places with the most votes under each scaling, best first.
   std::vector<Proposal> vote(std::span<const ClipPair> pairs, std::span<const Scaling> scalings,
                              const Budget& budget);
 
  private:
-  void cast(Chains& table, std::span<const Probe> probes);
+  /// A chain among `positions_`.
+  struct Fetched {
+    uint32_t begin = 0;
+    uint32_t length = 0;
+    float log_rarity = 0;
+  };
+
+  void fetch(Chains& table, const Round& round, size_t most_votes);
+  void cast(const Chains& table, std::span<const Round::Ballot> ballots);
 
   Index& index_;
   std::vector<Position> chain_;
+  std::vector<Position> positions_;
+  std::vector<Fetched> fetched_;
   Tally tally_;
 };
 

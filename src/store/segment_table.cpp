@@ -71,6 +71,10 @@ void SegmentTable::drop(SegmentId segment) {
   database_.run("DELETE FROM removed WHERE segment = ?", segment);
 }
 
+void SegmentTable::require_format_2() {
+  if (database_.number("PRAGMA user_version") < 2) database_.script("PRAGMA user_version = 2");
+}
+
 std::vector<SongId> SegmentTable::songs_in(SegmentId segment) {
   return ids_in(database_.query("SELECT id FROM songs WHERE segment = ? ORDER BY id", segment));
 }

@@ -32,6 +32,8 @@ class SegmentTable {
   void write_page(SegmentId segment, uint32_t number, std::string_view bytes);
   void finish(SegmentId segment, std::string_view header, std::span<const SongId> songs);
   void drop(SegmentId segment);
+  /// Marks the library as holding a segment too long for format 1.
+  void require_format_2();
 
   std::vector<SongId> songs_in(SegmentId segment);
   /// The songs that are in no segment yet.

@@ -94,7 +94,8 @@ Store::Store(const fs::path& path, Access access, const std::optional<StoredSett
     create(*if_new);
   }
   if (access == Access::read) {
-    database_->script("PRAGMA query_only = ON; PRAGMA cache_size = -8000");
+    // Room for the tops of the trees. Filling new memory costs more than reading a page again.
+    database_->script("PRAGMA query_only = ON; PRAGMA cache_size = 80");
     return;
   }
   // Changing the journal does not wait for other connections, as other statements do.
@@ -117,8 +118,7 @@ void Store::create(const StoredSettings& settings) {
   Transaction transaction = write();
   if (holds_library(*database_)) return;  // another process was quicker
   for (const std::string_view statement : kSchema) database_->script(std::string(statement));
-  database_->script(
-      fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}", kApplicationId, kFormatVersion));
+  database_->script(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = 1", kApplicationId));
   database_->run("INSERT INTO settings VALUES (?, ?, ?, ?)", settings.fingerprint, settings.density,
                  settings.fan_out, seal_of(settings.fingerprint, settings.density, settings.fan_out));
   transaction.commit();

@@ -11,7 +11,8 @@
 
 namespace earmark {
 
-constexpr int kFormatVersion = 1;
+/// The newest format. A library starts in format 1, and moves on only when it must.
+constexpr int kFormatVersion = 2;
 
 /// How the library's songs were fingerprinted.
 struct StoredSettings {

@@ -40,12 +40,38 @@ TEST(KeyHash, LosesNothing) {
   EXPECT_EQ(std::ranges::count(seen, false), 0);
 }
 
+TEST(Layout, FindsEachSongAsAListDoesAndAfterBeingStored) {
+  std::mt19937_64 random(3);
+  Layout built;
+  std::vector<Layout::Stretch> list;
+  std::vector<SongId> removed;
+  for (SongId song = 1; song < INT64_MAX / 2; song += 1 + song / 5) {
+    const auto blocks = static_cast<Position>(2 + random() % 300);
+    const bool gone = random() % 3 == 0;
+    const Position begin = built.add(song, blocks, gone);
+    list.push_back({song, begin, begin + blocks * kBlockCells, gone});
+    if (gone) removed.push_back(song);
+  }
+  const std::string bytes(built.bytes());
+  for (const Layout& layout : {built, Layout::from_bytes(bytes, removed).value()}) {
+    EXPECT_TRUE(layout.stretches() == list);
+    for (const Layout::Stretch& stretch : list) {
+      EXPECT_TRUE(layout.at(stretch.begin) == stretch && layout.at(stretch.end - 1) == stretch);
+      EXPECT_EQ(layout.is_removed(stretch.end - 1), stretch.removed);
+    }
+  }
+  EXPECT_FALSE(Layout::from_bytes(bytes.substr(0, bytes.size() - 1), {}));
+  built.add(1, kMostCells / kBlockCells);
+  EXPECT_FALSE(Layout::from_bytes(std::string(built.bytes()), {}));
+}
+
 class StoredIndex : public testing::Test {
  protected:
   using Record = std::pair<SongId, Position>;
 
-  void add(Frames frames) {
-    const Peaks peaks = random_peaks(frames, random_, 40);  // few bins, so that chains are long
+  void add(Frames frames, Frames silence = 0) {
+    Peaks peaks = random_peaks(frames, random_, 40);  // few bins, so that chains are long
+    for (Peak& peak : peaks) peak.time += silence;
     FileRow file;
     file.path = "/" + std::to_string(random_());
     file.song = store_.catalogue().add_song({0, file.path, 0, "none"}, encode_peaks(peaks));
@@ -98,6 +124,21 @@ TEST_F(StoredIndex, FindsWhatAPlainMultimapFindsThroughMergesAndRemovals) {
     expect_same_as_model();
   }
   EXPECT_LE(index_.tables().size(), 6U);
+  EXPECT_EQ(check_library(folder_ / "library.db").faults, std::vector<std::string>());
+}
+
+TEST_F(StoredIndex, MovesToFormat2WithItsFirstSegmentThatFormat1CannotHold) {
+  constexpr Position kMostCellsOfFormat1 = 1U << 25U;
+  Position longest = 0;
+  for (int songs = 0; longest <= kMostCellsOfFormat1; songs += 16) {
+    ASSERT_LT(songs, 200);
+    EXPECT_EQ(Database(folder_ / "library.db", Database::Mode::existing).number("PRAGMA user_version"), 1);
+    for (int i = 0; i < 16; ++i) add(100, to_frames(11 * 3600));
+    settle_index(store_);
+    expect_same_as_model();
+    for (const auto& table : index_.tables()) longest = std::max(longest, table->layout().cells());
+  }
+  EXPECT_EQ(Database(folder_ / "library.db", Database::Mode::existing).number("PRAGMA user_version"), 2);
   EXPECT_EQ(check_library(folder_ / "library.db").faults, std::vector<std::string>());
 }
 

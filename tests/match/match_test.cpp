@@ -41,6 +41,17 @@ TEST(Tally, FindsWhatAnExhaustiveCountFinds) {
   }
 }
 
+TEST(Tally, JoinsNeighbouringCellsAnywhereOnTheLongestLine) {
+  Layout layout;
+  layout.add(1, kMostCells / kBlockCells);
+  Tally tally;
+  for (Position edge = 2; edge < kMostCells; edge *= 2) {
+    tally.start(layout);
+    tally.add(std::array{edge - 1, edge}, 0, 5);
+    EXPECT_TRUE(tally.finish(1) == std::vector<Tally::Score>({{edge - 1, 10}})) << edge;
+  }
+}
+
 Surface surface_showing(const Peaks& song, const Alignment& truth) {
   std::vector<Row> rows(600);
   for (const Peak& peak : truth.projected(song, 600)) {
