@@ -75,7 +75,7 @@ set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/assets.cpp PROPERTIES SK
 earmark_module(server server/server_module.cpp earmark_server)
 
 earmark_part(cli
-  SOURCES added_report.cpp check.cpp console.cpp duplicates.cpp evaluate.cpp identify.cpp index.cpp
+  SOURCES added_report.cpp check.cpp console.cpp duplicates.cpp evaluate.cpp heap.cpp identify.cpp index.cpp
           list.cpp listen.cpp manual.cpp merge.cpp parser.cpp remove.cpp scan.cpp serve.cpp stats.cpp
   USES server LINKS CLI11::CLI11)
 

@@ -1,10 +1,9 @@
-#include <malloc.h>
-
 #include <algorithm>
 #include <csignal>
 
 #include "cli/command.h"
 #include "cli/console.h"
+#include "cli/heap.h"
 #include "cli/manual.h"
 #include "cli/parser.h"
 #include "earmark/earmark.h"
@@ -90,9 +89,7 @@ Exit run(std::vector<std::string> words) {
 }  // namespace earmark
 
 int main(int count, char** words) {
-  // Each clip takes and frees a few megabytes. Kept, they need not be mapped and zeroed again for the next.
-  mallopt(M_MMAP_THRESHOLD, 16 << 20);
-  mallopt(M_TRIM_THRESHOLD, 48 << 20);
+  earmark::tune_heap();
   std::signal(SIGXFSZ, SIG_IGN);  // a file at its size limit then fails like a full disk
   try {
     return static_cast<int>(earmark::run({words + 1, words + count}));

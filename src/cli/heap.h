@@ -1,0 +1,9 @@
+#pragma once
+
+namespace earmark {
+
+/// Sets up malloc for a process that takes and frees a few megabytes for each clip. Call it first in `main`.
+/// It changes only the speed, and does nothing where the system declines.
+void tune_heap();
+
+}  // namespace earmark
