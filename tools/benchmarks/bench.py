@@ -86,10 +86,12 @@ class Bench:
         if size == 0:
             timed(EARMARK, "index", self.folder / "songs", "--db", unfinished)
         else:
-            if not unfinished.exists():
-                shutil.copy(self.library(), unfinished)
+            for side in ("-wal", "-shm"):
+                Path(f"{unfinished}{side}").unlink(missing_ok=True)
+            shutil.copy(self.library(), unfinished)
             run = weighed(BUILD / "earmark-grow", unfinished, size)
-            show(f"growing to {size} songs", f"{run.seconds:.0f} s, {run.megabytes:.0f} MB", "500 MB")
+            each = 1000 * run.seconds / (size - len(self.songs()))
+            show(f"growing to {size} songs, all merges included", f"{each:.1f} ms a song, {run.megabytes:.0f} MB", "500 MB")
         return unfinished.rename(path)
 
 

@@ -12,6 +12,15 @@ import matplotlib.pyplot as plt
 from bench import EARMARK, Bench, accuracy, show, timed, weighed
 
 
+def cache(library: Path, held: bool) -> None:
+    """Brings the whole file into the system's cache, or drops it from there."""
+    with library.open("rb", buffering=0) as file:
+        if not held:
+            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+        while held and file.read(1 << 20):
+            pass
+
+
 def seconds_to_add_one(bench: Bench, library: Path) -> float:
     """The mean over enough songs, added one run each, to include merges. They are removed again."""
     folder = bench.work / "added"
@@ -27,6 +36,7 @@ def seconds_to_add_one(bench: Bench, library: Path) -> float:
 
 def measure(bench: Bench, size: int) -> dict[str, float]:
     library = bench.library(size)
+    cache(library, True)
     stats = timed(EARMARK, "stats", "--json", "--db", library).rows()[0]
     run = weighed(EARMARK, "evaluate", "--json", "--jobs", 2, "--manifest", bench.manifest(), "--db", library)
     right, named = accuracy(run.rows())
@@ -34,13 +44,19 @@ def measure(bench: Bench, size: int) -> dict[str, float]:
     def process_ms(library: Path, clip: Path) -> float:
         return 1000 * timed(EARMARK, "identify", clip, "--db", library).seconds
 
-    pairs = [(process_ms(library, clip), process_ms(bench.library(), clip)) for clip in bench.clips("clean-5s")[:30]]
+    def uncached_ms(clip: Path) -> float:
+        cache(library, False)
+        return process_ms(library, clip)
+
+    pairs = [(process_ms(library, clip), process_ms(bench.library(), clip)) for clip in bench.clips("clean-5s")[:60]]
     clean, smallest = (median(times) for times in zip(*pairs))
-    longest = sorted(bench.clips("stranger"), key=lambda clip: -clip.stat().st_size)[:6]  # they get every effort
+    longest = sorted(bench.clips("stranger"), key=lambda clip: -clip.stat().st_size)[:20]  # they get every effort
     return {"songs": stats["songs"], "gigabytes": stats["bytes"] / 1e9, "MB an hour": stats["bytes_per_hour"] / 1e6,
             "segments": stats["segments"], "% right": right, "% of strangers": named, "clean ms": clean,
             "clean, against the smallest": clean / smallest, "slowest ms": max(process_ms(library, clip) for clip in longest),
-            "MB on two threads": run.megabytes, "ms to add a song": 1000 * seconds_to_add_one(bench, library)}
+            "MB on two threads": run.megabytes, "ms to add a song": 1000 * seconds_to_add_one(bench, library),
+            "uncached clean ms": median(uncached_ms(clip) for clip in bench.clips("clean-5s")[:9]),
+            "uncached stranger ms": uncached_ms(longest[0])}
 
 
 def draw(points: list[dict[str, float]], path: Path) -> None:
@@ -53,7 +69,7 @@ def draw(points: list[dict[str, float]], path: Path) -> None:
         panel.set(xscale="log", yscale=spacing, xlabel="songs", ylabel=label)
         panel.grid(alpha=0.3)
     panels[0].legend()
-    panels[2].set_ylim(80, 100)
+    panels[2].set_ylim(0, 100)
     figure.savefig(path, dpi=100)
 
 
