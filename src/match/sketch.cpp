@@ -62,8 +62,8 @@ bool are_duplicates(std::span<const Peak> one, std::span<const Peak> other, Fram
   const auto [shorter, longer] =
       std::minmax({one.back().time - one.front().time, other.back().time - other.front().time});
   if (end - begin < std::max(kLeastShareOfShorter * shorter, kLeastShareOfLonger * longer)) return false;
-  const double most_disagreeing =
-      (1 - kLeastAgreeingBlocks) * (to_seconds(end - begin) / to_seconds(kBlock) + 1);
+  const Frames most_blocks = (end - begin) / kBlock + 1;
+  const double most_disagreeing = (1 - kLeastAgreeingBlocks) * most_blocks;
   int blocks = 0;
   int agreeing = 0;
   for (Frames at = begin; at < end && blocks - agreeing <= most_disagreeing; at += kBlock) {

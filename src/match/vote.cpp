@@ -8,7 +8,7 @@ namespace {
 constexpr size_t kLeastProposalsPerTable = 2;
 /// The plan judges chains by one table. Another, of other music, may overrun its share of the budget by this.
 constexpr double kMostOverrun = 3;
-/// Whatever its share, a table may give this many votes in a round, and no more than that many.
+/// The bounds of a table's allowance of votes in a round, whatever its share.
 constexpr double kLeastVotes = 200'000;
 constexpr double kMostVotes = 1.25 * kMostVotesAtOnce;
 

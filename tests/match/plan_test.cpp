@@ -4,7 +4,10 @@
 
 #include <set>
 
+#include "fingerprint/peak_blob.h"
 #include "helpers.h"
+#include "index/upkeep.h"
+#include "match/vote.h"
 
 namespace earmark {
 namespace {
@@ -86,6 +89,35 @@ TEST_F(Plan, SpendsItsRecordsOnShortChainsAndSplitsWhatWouldNotFitInMemory) {
     EXPECT_LT(mean_digit(keys), 3.5);  // 4.5 by chance
   }
   EXPECT_EQ(rounds_.size(), 3U);
+}
+
+TEST(Voter, LeavesOutAHugeChainThatTheLargestTableGaveNoSignOf) {
+  std::mt19937 random(5);
+  const TempFolder folder;
+  Store store(folder / "library.db", Store::Access::write, to_stored({}));
+  const auto add = [&](const Peaks& peaks) {
+    return store.catalogue().add_song({0, std::to_string(random()), 0, "none"}, encode_peaks(peaks));
+  };
+  add(random_peaks(40'000, random, 40));
+  settle_index(store);
+
+  // These two wait in a smaller table.
+  const Peaks song = random_peaks(400, random);
+  const SongId wanted = add(song);
+  Peaks drone;
+  for (Frames time = 0; time < 100'000; time += 40)
+    drone.insert(drone.end(), {{time, 300, 0}, {time + 20, 310, 0}});
+  add(drone);
+
+  std::vector<ClipPair> pairs = sparse_pairs(song, 3);
+  for (Frames time = 0; time < 700; time += 7) pairs.push_back({{{time, 300, 0}, {time + 20, 310, 0}}, 6});
+  Index index(store);
+  index.refresh();
+  const std::vector<Proposal> proposals =
+      Voter(index).vote(pairs, std::array{Scaling()}, {10'000, 100'000, 50});
+  EXPECT_EQ(proposals.at(0).alignment.song, wanted);
+  EXPECT_EQ(
+      std::ranges::count(proposals, wanted + 1, [](const Proposal& each) { return each.alignment.song; }), 0);
 }
 
 }  // namespace
