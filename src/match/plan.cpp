@@ -104,19 +104,23 @@ std::vector<Round> into_rounds(std::span<const Ask> asks, std::span<const double
 
 }  // namespace
 
+double share_of(const Chains& table, std::span<const std::unique_ptr<Chains>> tables) {
+  double all_records = 1;
+  for (const auto& each : tables) all_records += static_cast<double>(each->records());
+  return static_cast<double>(table.records()) / all_records;
+}
+
 std::vector<Round> plan_rounds(std::span<const std::unique_ptr<Chains>> tables,
                                std::span<const ClipPair> pairs, std::span<const Scaling> scalings,
                                const Budget& budget) {
   if (tables.empty()) return {};
   Chains& largest =
       **std::ranges::max_element(tables, {}, [](const auto& table) { return table->records(); });
-  double all_records = 1;
   double large_tables = 0;
   for (const auto& table : tables) {
-    all_records += static_cast<double>(table->records());
     large_tables += std::clamp(static_cast<double>(table->records()) / kRecordsOfALargeTable, 0.1, 1.0);
   }
-  const double share = static_cast<double>(largest.records()) / all_records;
+  const double share = share_of(largest, tables);
   const Cost most{static_cast<double>(budget.lookups) / std::max(large_tables, 1.0),
                   std::min<double>(share * static_cast<double>(budget.records), kMostVotesAtOnce)};
 

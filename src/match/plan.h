@@ -44,6 +44,9 @@ struct Round {
   std::vector<std::vector<Ballot>> ballots;
 };
 
+/// The part of a budget that falls to `table`, which is one of `tables`.
+double share_of(const Chains& table, std::span<const std::unique_ptr<Chains>> tables);
+
 /// Chooses the keys to look up. Past the budget, it leaves out those that promise the least for the length of
 /// their chains, which it judges by the largest table.
 std::vector<Round> plan_rounds(std::span<const std::unique_ptr<Chains>> tables,

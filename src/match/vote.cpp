@@ -52,12 +52,9 @@ void Voter::cast(const Chains& table, std::span<const Round::Ballot> ballots) {
 std::vector<Proposal> Voter::vote(std::span<const ClipPair> pairs, std::span<const Scaling> scalings,
                                   const Budget& budget) {
   const std::vector<Round> rounds = plan_rounds(index_.tables(), pairs, scalings, budget);
-  double all_records = 1;
-  for (const auto& table : index_.tables()) all_records += static_cast<double>(table->records());
-
   std::vector<Proposal> proposals;
   for (const auto& table : index_.tables()) {
-    const double share = static_cast<double>(table->records()) / all_records;
+    const double share = share_of(*table, index_.tables());
     // Rarity is judged within a table, so each has its own quota.
     const auto quota = static_cast<size_t>(std::ceil(share * static_cast<double>(budget.proposals)));
     for (const Round& round : rounds) {

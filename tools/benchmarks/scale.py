@@ -12,13 +12,15 @@ import matplotlib.pyplot as plt
 from bench import EARMARK, Bench, accuracy, show, timed, weighed
 
 
-def cache(library: Path, held: bool) -> None:
-    """Brings the whole file into the system's cache, or drops it from there."""
+def bring_into_cache(library: Path) -> None:
     with library.open("rb", buffering=0) as file:
-        if not held:
-            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
-        while held and file.read(1 << 20):
+        while file.read(1 << 20):
             pass
+
+
+def drop_from_cache(library: Path) -> None:
+    with library.open("rb") as file:
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 def seconds_to_add_one(bench: Bench, library: Path) -> float:
@@ -36,7 +38,7 @@ def seconds_to_add_one(bench: Bench, library: Path) -> float:
 
 def measure(bench: Bench, size: int) -> dict[str, float]:
     library = bench.library(size)
-    cache(library, True)
+    bring_into_cache(library)
     stats = timed(EARMARK, "stats", "--json", "--db", library).rows()[0]
     run = weighed(EARMARK, "evaluate", "--json", "--jobs", 2, "--manifest", bench.manifest(), "--db", library)
     right, named = accuracy(run.rows())
@@ -45,7 +47,7 @@ def measure(bench: Bench, size: int) -> dict[str, float]:
         return 1000 * timed(EARMARK, "identify", clip, "--db", library).seconds
 
     def uncached_ms(clip: Path) -> float:
-        cache(library, False)
+        drop_from_cache(library)
         return process_ms(library, clip)
 
     pairs = [(process_ms(library, clip), process_ms(bench.library(), clip)) for clip in bench.clips("clean-5s")[:60]]
