@@ -25,23 +25,28 @@ earmark_part(store SOURCES catalogue.cpp database.cpp segment_table.cpp store.cp
 earmark_part(index SOURCES index.cpp layout.cpp memory_table.cpp page_cache.cpp segment.cpp stored.cpp upkeep.cpp
   USES fingerprint store)
 
-earmark_part(match
-  SOURCES clip_keys.cpp evidence.cpp explanation.cpp follower.cpp matching_keys.cpp plan.cpp salience.cpp
-          search.cpp sketch.cpp surface.cpp tally.cpp trail.cpp verify.cpp vote.cpp
-  USES index)
+earmark_part(hear SOURCES clip_pairs.cpp salience.cpp surface.cpp USES fingerprint)
 # Nothing that the network computes is stored, so it may round differently from one processor to another.
-set_source_files_properties(match/salience.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+set_source_files_properties(hear/salience.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+
+earmark_part(search SOURCES matching_keys.cpp plan.cpp probes.cpp tally.cpp vote.cpp USES hear index)
+earmark_part(judge SOURCES evidence.cpp verify.cpp USES search)
+earmark_part(match SOURCES explanation.cpp search.cpp trail.cpp USES judge)
+earmark_part(follow SOURCES follower.cpp USES match)
 
 earmark_part(library
-  SOURCES check.cpp collection.cpp duplicates.cpp identifier.cpp indexer.cpp merge.cpp presence.cpp
-          removal.cpp repair.cpp scanner.cpp stats.cpp api.cpp
-  USES audio match)
-set_source_files_properties(library/api.cpp PROPERTIES COMPILE_DEFINITIONS EARMARK_VERSION="${PROJECT_VERSION}")
+  SOURCES check.cpp indexer.cpp merge.cpp presence.cpp removal.cpp repair.cpp songs.cpp
+  USES audio index)
+earmark_part(compare SOURCES duplicates.cpp sketch.cpp USES library)
+earmark_part(recognise SOURCES collection.cpp identifier.cpp scanner.cpp stats.cpp USES library follow)
+
+earmark_part(api SOURCES api.cpp USES recognise)
+set_source_files_properties(api/api.cpp PROPERTIES COMPILE_DEFINITIONS EARMARK_VERSION="${PROJECT_VERSION}")
 
 # The public library exports include/earmark and nothing else.
-add_library(earmark SHARED library/api.cpp)
+add_library(earmark SHARED api/api.cpp)
 add_library(earmark::earmark ALIAS earmark)
-target_link_libraries(earmark PRIVATE earmark_library)
+target_link_libraries(earmark PRIVATE earmark_recognise)
 target_include_directories(earmark PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(earmark PUBLIC cxx_std_20)
@@ -56,10 +61,10 @@ if(NOT EARMARK_PROGRAM)
 endif()
 
 earmark_part(eval SOURCES csv.cpp degrade.cpp evaluate_itself.cpp evaluate_manifest.cpp manifest.cpp trial.cpp
-  USES library)
+  USES recognise)
 
 earmark_part(report SOURCES chart.cpp html_report.cpp json.cpp play_lists.cpp words.cpp
-  USES eval LINKS nlohmann_json::nlohmann_json)
+  USES api compare eval LINKS nlohmann_json::nlohmann_json)
 earmark_module(plot report/plot_module.cpp earmark_report PkgConfig::EARMARK_CAIRO)
 
 earmark_module(microphone audio/microphone_module.cpp earmark_audio PkgConfig::EARMARK_PORTAUDIO)

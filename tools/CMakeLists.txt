@@ -3,7 +3,7 @@ find_package(absl REQUIRED)
 
 function(earmark_tool name source)
   add_executable(${name} ${source})
-  target_link_libraries(${name} PRIVATE earmark_library ${ARGN})
+  target_link_libraries(${name} PRIVATE earmark_recognise ${ARGN})
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 endfunction()
 

@@ -1,7 +1,7 @@
 #include "audio/microphone.h"
 #include "cli/command.h"
 #include "cli/console.h"
-#include "library/scanner.h"
+#include "recognise/scanner.h"
 #include "report/json.h"
 #include "report/words.h"
 #include "support/fail.h"

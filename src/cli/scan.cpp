@@ -1,6 +1,6 @@
 #include "cli/command.h"
 #include "cli/console.h"
-#include "library/scanner.h"
+#include "recognise/scanner.h"
 #include "report/json.h"
 #include "report/play_lists.h"
 #include "report/words.h"

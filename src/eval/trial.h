@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "library/identifier.h"
+#include "recognise/identifier.h"
 
 namespace earmark {
 

@@ -11,8 +11,8 @@
 #include "fingerprint/peak_blob.h"
 #include "fingerprint/peak_picker.h"
 #include "index/upkeep.h"
-#include "library/collection.h"
 #include "library/presence.h"
+#include "library/songs.h"
 #include "support/fail.h"
 #include "support/parallel.h"
 

@@ -1,8 +1,8 @@
 #include "library/removal.h"
 
 #include "index/upkeep.h"
-#include "library/collection.h"
 #include "library/presence.h"
+#include "library/songs.h"
 
 namespace earmark {
 

@@ -1,6 +1,6 @@
 #include "match/explanation.h"
 
-#include "match/matching_keys.h"
+#include "search/matching_keys.h"
 
 namespace earmark {
 namespace {

@@ -1,9 +1,9 @@
 #include "match/search.h"
 
 #include "fingerprint/peak_picker.h"
-#include "match/matching_keys.h"
-#include "match/salience.h"
+#include "hear/salience.h"
 #include "match/trail.h"
+#include "search/matching_keys.h"
 
 namespace earmark {
 namespace {

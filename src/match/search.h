@@ -4,8 +4,8 @@
 #include <optional>
 
 #include "fingerprint/spectrogram.h"
-#include "match/evidence.h"
-#include "match/vote.h"
+#include "judge/evidence.h"
+#include "search/vote.h"
 
 namespace earmark {
 

@@ -1,6 +1,6 @@
 #include "match/trail.h"
 
-#include "match/surface.h"
+#include "hear/surface.h"
 
 namespace earmark {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "match/alignment.h"
+#include "search/alignment.h"
 
 namespace earmark {
 

@@ -6,10 +6,10 @@
 #include <span>
 #include <string>
 
+#include "compare/duplicates.h"
 #include "eval/trial.h"
 #include "library/check.h"
-#include "library/duplicates.h"
-#include "library/stats.h"
+#include "recognise/stats.h"
 
 namespace earmark {
 

@@ -2,7 +2,7 @@
 
 #include <charconv>
 
-#include "library/scanner.h"
+#include "recognise/scanner.h"
 #include "report/json.h"
 #include "server/assets.h"
 #include "server/guard.h"

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "library/collection.h"
+#include "recognise/collection.h"
 
 namespace earmark {
 

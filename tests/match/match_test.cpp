@@ -3,12 +3,12 @@
 #include <map>
 
 #include "audio/audio_reader.h"
+#include "compare/sketch.h"
 #include "fingerprint/peak_picker.h"
+#include "hear/salience.h"
 #include "helpers.h"
-#include "match/salience.h"
-#include "match/sketch.h"
-#include "match/tally.h"
-#include "match/verify.h"
+#include "judge/verify.h"
+#include "search/tally.h"
 #include "support/simd.h"
 
 namespace earmark {

@@ -1,4 +1,4 @@
-#include "match/plan.h"
+#include "search/plan.h"
 
 #include <gtest/gtest.h>
 
@@ -7,7 +7,7 @@
 #include "fingerprint/peak_blob.h"
 #include "helpers.h"
 #include "index/upkeep.h"
-#include "match/vote.h"
+#include "search/vote.h"
 
 namespace earmark {
 namespace {

@@ -13,9 +13,9 @@
 #include "audio/audio_reader.h"
 #include "fingerprint/peak_picker.h"
 #include "fingerprint/settings.h"
-#include "library/collection.h"
-#include "match/salience.h"
+#include "hear/salience.h"
 #include "match/search.h"
+#include "recognise/collection.h"
 #include "support/parallel.h"
 
 namespace earmark {

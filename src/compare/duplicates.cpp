@@ -1,0 +1,119 @@
+#include "compare/duplicates.h"
+
+#include <map>
+
+#include "compare/sketch.h"
+#include "hashing/repeats.h"
+#include "index/stored.h"
+#include "library/songs.h"
+
+namespace earmark {
+namespace {
+
+struct Place {
+  uint32_t song;  ///< an index into the list of songs
+  Frames time;
+};
+
+/// Two songs that have a mark in common, and how far the second is behind.
+struct Hint {
+  uint32_t first;
+  uint32_t second;
+  Frames lag;
+};
+
+std::vector<Hint> find_hints(Store& store, const std::vector<SongId>& songs) {
+  // Each place is tied to only the next few, so a mark that many songs have costs linear time.
+  constexpr size_t kMostTies = 4;
+  const auto groups = hashing::find_repeats<uint64_t, Place, hashing::UniversalHash>(
+      songs.size() * kSketchMarks, [&](auto emit) {
+        for (uint32_t i = 0; i < songs.size(); ++i) {
+          for (const Mark& mark : sketch_of(peaks_of(store, songs[i]))) emit(mark.hash, Place{i, mark.time});
+        }
+      });
+  std::vector<Hint> hints;
+  for (const std::vector<Place>& group : groups) {
+    for (size_t i = 0; i < group.size(); ++i) {
+      for (size_t j = i + 1; j < std::min(group.size(), i + 1 + kMostTies); ++j) {
+        hints.push_back({group[i].song, group[j].song, group[j].time - group[i].time});
+      }
+    }
+  }
+  std::ranges::sort(hints, {},
+                    [](const Hint& hint) { return std::tuple(hint.first, hint.second, hint.lag); });
+  return hints;
+}
+
+/// Disjoint sets of songs. A set is known by its first song.
+class Families {
+ public:
+  uint32_t find(uint32_t song) const {
+    for (auto parent = parents_.find(song); parent != parents_.end(); parent = parents_.find(song))
+      song = parent->second;
+    return song;
+  }
+
+  void join(uint32_t one, uint32_t other) {
+    parents_[std::max(find(one), find(other))] = std::min(find(one), find(other));
+  }
+
+  [[nodiscard]] std::map<uint32_t, std::vector<uint32_t>> sets() const {
+    std::map<uint32_t, std::vector<uint32_t>> sets;
+    for (const auto& [song, parent] : parents_)
+      sets.try_emplace(find(song), 1, find(song)).first->second.push_back(song);
+    return sets;
+  }
+
+ private:
+  std::map<uint32_t, uint32_t> parents_;
+};
+
+Families find_recordings(Store& store, const std::vector<SongId>& songs) {
+  constexpr size_t kLeastHints = 2;
+  constexpr Frames kLagSlack = 2;
+  const std::vector<Hint> hints = find_hints(store, songs);
+  Families families;
+  for (size_t begin = 0, end = 0; begin < hints.size(); begin = end) {
+    const auto agrees = [&](const Hint& next, const Hint& last) {
+      return next.first == last.first && next.second == last.second && next.lag - last.lag <= kLagSlack;
+    };
+    for (end = begin + 1; end < hints.size() && agrees(hints[end], hints[end - 1]);) ++end;
+    const Hint& hint = hints[(begin + end) / 2];
+    if (end - begin < kLeastHints || families.find(hint.first) == families.find(hint.second)) continue;
+    if (are_duplicates(peaks_of(store, songs[hint.first]), peaks_of(store, songs[hint.second]), hint.lag)) {
+      families.join(hint.first, hint.second);
+    }
+  }
+  return families;
+}
+
+DuplicateGroup group_of(Store& store, DuplicateGroup::Kind kind, const std::vector<SongId>& songs) {
+  DuplicateGroup group{kind, {}};
+  for (const SongId song : songs) {
+    for (const FileRow& file : store.catalogue().files_of(song)) {
+      group.members.push_back({song_of(store, file), store.catalogue().song(song).value().format, file.size});
+    }
+  }
+  std::ranges::sort(group.members, {}, [](const DuplicateGroup::Member& member) { return member.song.path; });
+  return group;
+}
+
+}  // namespace
+
+std::vector<DuplicateGroup> find_duplicates(Store& store) {
+  settings_of(store);  // refuses peaks of another version
+  const Transaction snapshot = store.read();
+  std::vector<DuplicateGroup> groups;
+  for (const SongId song : store.catalogue().songs_with_copies()) {
+    groups.push_back(group_of(store, DuplicateGroup::Kind::same_bytes, {song}));
+  }
+  const std::vector<SongId> songs = store.catalogue().song_ids();
+  for (const auto& [first, family] : find_recordings(store, songs).sets()) {
+    std::vector<SongId> ids;
+    for (const uint32_t member : family) ids.push_back(songs[member]);
+    groups.push_back(group_of(store, DuplicateGroup::Kind::same_recording, ids));
+  }
+  return groups;
+}
+
+}  // namespace earmark

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <map>
+
+#include "audio/audio_reader.h"
+#include "follow/follower.h"
+#include "recognise/collection.h"
+
+namespace earmark {
+
+/// Reports the plays in a stream of any length, in constant memory.
+class Scanner {
+ public:
+  using Report = std::function<void(const Play&)>;
+
+  /// `on_end` gets each play when it has ended. `on_start`, if given, gets it as soon as it is known.
+  Scanner(Collection& collection, const MatchOptions& options, Report on_end, Report on_start = {});
+
+  /// Takes mono samples at kSampleRate.
+  void push(std::span<const float> samples) { spectrogram_.push(samples); }
+  void finish();
+
+ private:
+  void advance(bool last);
+
+  Collection& collection_;
+  MatchOptions options_;
+  Report on_end_;
+  Report on_start_;
+  Follower follower_;
+  Spectrogram spectrogram_;
+  /// By track, from when it is first believed. The library may lose the song before the play ends.
+  std::map<int64_t, Song> songs_;
+};
+
+/// Scans a whole recording.
+void scan(Collection& collection, AudioReader& recording, const MatchOptions& options,
+          const Scanner::Report& report);
+
+}  // namespace earmark

@@ -1,0 +1,80 @@
+#include "search/vote.h"
+
+#include <functional>
+
+namespace earmark {
+namespace {
+
+constexpr size_t kLeastProposalsPerTable = 2;
+/// The plan judges chains by one table. Another, of other music, may overrun its share of the budget by this.
+constexpr double kMostOverrun = 3;
+/// The bounds of a table's allowance of votes in a round, whatever its share.
+constexpr double kLeastVotes = 200'000;
+constexpr double kMostVotes = 1.25 * kMostVotesAtOnce;
+
+/// A key's vote: more for a promising one, less for one whose chain is longer than the table's mean.
+unsigned weight_of(float promise, float log_rarity) {
+  return static_cast<unsigned>(
+      std::clamp(4 + 0.5F * promise + 0.7F * log_rarity, 1.0F, float{Tally::kHeaviestVote}));
+}
+
+}  // namespace
+
+void Voter::fetch(Chains& table, const Round& round, size_t most_votes) {
+  const auto usual_length = static_cast<float>(table.mean_chain() + 1);
+  positions_.clear();
+  positions_.reserve(most_votes);
+  fetched_.assign(round.lookups.size(), {});
+  for (size_t i = 0; i < round.lookups.size() && most_votes > 0; ++i) {
+    table.read(round.lookups[i].hash, chain_);
+    if (chain_.empty()) continue;
+    const size_t votes = chain_.size() * round.lookups[i].ballots;
+    if (votes > most_votes / 2) {  // one key must not crowd out the rest; only its reading is charged
+      most_votes -= std::min(most_votes, chain_.size());
+      continue;
+    }
+    most_votes -= votes;
+    fetched_[i] = {static_cast<uint32_t>(positions_.size()), static_cast<uint32_t>(chain_.size()),
+                   std::log(usual_length / static_cast<float>(chain_.size()))};
+    positions_.insert(positions_.end(), chain_.begin(), chain_.end());
+  }
+}
+
+void Voter::cast(const Chains& table, std::span<const Round::Ballot> ballots) {
+  tally_.start(table.layout());
+  for (const Round::Ballot& ballot : ballots) {
+    const Fetched& chain = fetched_[ballot.lookup];
+    tally_.add(std::span(positions_).subspan(chain.begin, chain.length), ballot.cell,
+               weight_of(ballot.promise, chain.log_rarity));
+  }
+}
+
+std::vector<Proposal> Voter::vote(std::span<const ClipPair> pairs, std::span<const Scaling> scalings,
+                                  const Budget& budget) {
+  const std::vector<Round> rounds = plan_rounds(index_.tables(), pairs, scalings, budget);
+  std::vector<Proposal> proposals;
+  for (const auto& table : index_.tables()) {
+    const double share = share_of(*table, index_.tables());
+    // Rarity is judged within a table, so each has its own quota.
+    const auto quota = static_cast<size_t>(std::ceil(share * static_cast<double>(budget.proposals)));
+    for (const Round& round : rounds) {
+      const double votes = kMostOverrun * share * static_cast<double>(budget.records * round.ballots.size());
+      fetch(*table, round, static_cast<size_t>(std::clamp(votes, kLeastVotes, kMostVotes)));
+      for (size_t i = 0; i < round.ballots.size(); ++i) {
+        const Scaling& scaling = scalings[round.first_scaling + i];
+        cast(*table, round.ballots[i]);
+        for (const Tally::Score& score : tally_.finish(std::max(quota, kLeastProposalsPerTable))) {
+          const Layout::Stretch stretch = table->layout().at(score.cell);
+          const double cell = static_cast<double>(score.cell) - position_of(stretch.begin, 0);
+          // The middle of the two cells, plus the half cell that a record's time lost in rounding down.
+          const Alignment alignment{stretch.song, (cell + 1) * kCellFrames, scaling.tempo, scaling.pitch};
+          proposals.push_back({alignment, static_cast<float>(score.votes)});
+        }
+      }
+    }
+  }
+  std::ranges::stable_sort(proposals, std::greater(), &Proposal::votes);
+  return proposals;
+}
+
+}  // namespace earmark
