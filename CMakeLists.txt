@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.24)
-project(earmark VERSION 1.0.0 LANGUAGES CXX DESCRIPTION "Names the song in a few seconds of sound")
+project(earmark VERSION 1.1.0 LANGUAGES CXX DESCRIPTION "Names the song in a few seconds of sound")
 
 option(EARMARK_PROGRAM "Build the earmark program, not only the library" ${PROJECT_IS_TOP_LEVEL})
 option(EARMARK_TESTS "Build the tests" OFF)
@@ -14,6 +14,7 @@ endif()
 include(GNUInstallDirs)
 include(cmake/flags.cmake)
 include(cmake/parts.cmake)
+include(cmake/weights.cmake)
 include(cmake/dependencies.cmake)
 
 add_subdirectory(src)

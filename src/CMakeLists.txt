@@ -17,7 +17,8 @@ earmark_module(digest audio/digest_module.cpp earmark_audio)
 earmark_module(tags audio/tags_module.cpp earmark_audio PkgConfig::EARMARK_TAGLIB)
 earmark_module(ffmpeg audio/ffmpeg_module.cpp earmark_audio PkgConfig::EARMARK_FFMPEG)
 
-earmark_part(fingerprint SOURCES keys.cpp peak_blob.cpp peak_picker.cpp spectrogram.cpp USES support LINKS PkgConfig::EARMARK_FFTW)
+earmark_part(fingerprint SOURCES keys.cpp likeness.cpp peak_blob.cpp peak_picker.cpp spectrogram.cpp transform.cpp
+  USES support LINKS PkgConfig::EARMARK_FFTW)
 
 earmark_part(store SOURCES catalogue.cpp database.cpp segment_table.cpp store.cpp
   USES support hashing LINKS PkgConfig::EARMARK_SQLITE)
@@ -25,25 +26,30 @@ earmark_part(store SOURCES catalogue.cpp database.cpp segment_table.cpp store.cp
 earmark_part(index SOURCES index.cpp layout.cpp memory_table.cpp page_cache.cpp segment.cpp stored.cpp upkeep.cpp
   USES fingerprint store)
 
-earmark_part(hear SOURCES clip_pairs.cpp salience.cpp surface.cpp USES fingerprint)
-# Nothing that the network computes is stored, so it may round differently from one processor to another.
-set_source_files_properties(hear/salience.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+earmark_part(hear SOURCES clip_pairs.cpp cues.cpp ear.cpp hearing.cpp layer.cpp summits.cpp surface.cpp window.cpp
+  USES fingerprint)
+earmark_weights(hear ear)
+# Nothing that the ear computes is stored, so it may round differently from one processor to another.
+target_compile_options(earmark_hear PRIVATE -ffp-contract=fast)
 
-earmark_part(search SOURCES matching_keys.cpp plan.cpp probes.cpp tally.cpp vote.cpp USES hear index)
-earmark_part(judge SOURCES evidence.cpp verify.cpp USES search)
-earmark_part(match SOURCES explanation.cpp search.cpp trail.cpp USES judge)
-earmark_part(follow SOURCES follower.cpp USES match)
+earmark_part(search SOURCES matching_keys.cpp plan.cpp probes.cpp propose.cpp scalings.cpp tally.cpp vote.cpp
+  USES hear index)
+earmark_part(judge SOURCES confidence.cpp evidence.cpp measures.cpp refine.cpp verify.cpp versions.cpp USES search)
+earmark_weights(judge judge)
+earmark_part(match SOURCES explanation.cpp matcher.cpp USES judge)
+earmark_part(follow SOURCES follower.cpp track.cpp trail.cpp USES match)
 
 earmark_part(library
   SOURCES check.cpp indexer.cpp merge.cpp presence.cpp removal.cpp repair.cpp songs.cpp
   USES audio index)
-earmark_part(compare SOURCES duplicates.cpp sketch.cpp USES library)
-earmark_part(recognise SOURCES collection.cpp identifier.cpp scanner.cpp stats.cpp USES library follow)
+earmark_part(compare SOURCES duplicates.cpp overlap.cpp sketch.cpp USES library)
+earmark_part(recognise SOURCES collection.cpp identifier.cpp matches.cpp scanner.cpp stats.cpp USES library follow)
 
 earmark_part(api SOURCES api.cpp USES recognise)
 set_source_files_properties(api/api.cpp PROPERTIES COMPILE_DEFINITIONS EARMARK_VERSION="${PROJECT_VERSION}")
 
 # The public library exports include/earmark and nothing else.
+set(EARMARK_ABI 2) # goes up when a public struct grows, as programs must then be compiled again
 add_library(earmark SHARED api/api.cpp)
 add_library(earmark::earmark ALIAS earmark)
 target_link_libraries(earmark PRIVATE earmark_recognise)
@@ -51,7 +57,7 @@ target_include_directories(earmark PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(earmark PUBLIC cxx_std_20)
 target_link_options(earmark PRIVATE LINKER:--exclude-libs,ALL)
-set_target_properties(earmark PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
+set_target_properties(earmark PROPERTIES VERSION ${EARMARK_ABI}.${PROJECT_VERSION} SOVERSION ${EARMARK_ABI}
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 set(library_modules earmark_digest_module earmark_ffmpeg_module earmark_tags_module)
 add_dependencies(earmark ${library_modules})

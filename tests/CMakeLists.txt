@@ -3,7 +3,8 @@ find_package(GTest REQUIRED)
 add_executable(earmark_tests
   audio/audio_test.cpp eval/eval_test.cpp fingerprint/fingerprint_test.cpp fuzz/seeded_test.cpp fuzz/targets.cpp
   hashing/filters_test.cpp hashing/functions_test.cpp hashing/tables_test.cpp index/index_test.cpp
-  library/api_test.cpp match/match_test.cpp match/plan_test.cpp report/report_test.cpp support/support_test.cpp)
+  compare/compare_test.cpp hear/hear_test.cpp judge/judge_test.cpp library/api_test.cpp report/report_test.cpp
+  search/plan_test.cpp search/tally_test.cpp support/support_test.cpp)
 target_link_libraries(earmark_tests PRIVATE earmark_report GTest::gtest_main)
 target_include_directories(earmark_tests PRIVATE .)
 target_compile_definitions(earmark_tests PRIVATE FIXTURES="${PROJECT_SOURCE_DIR}/fixtures")

@@ -7,6 +7,10 @@ function(earmark_tool name source)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 endfunction()
 
-earmark_tool(earmark-fit fit/dump.cpp)
+add_library(earmark-native MODULE fit/native.cpp)
+target_link_libraries(earmark-native PRIVATE earmark_hear)
+set_target_properties(earmark-native PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+earmark_tool(earmark-evidence fit/evidence.cpp)
 earmark_tool(earmark-grow benchmarks/grow.cpp)
 earmark_tool(earmark-bench-hashing benchmarks/hashing.cpp benchmark::benchmark absl::flat_hash_map)

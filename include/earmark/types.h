@@ -26,6 +26,8 @@ struct Match {
   int score = 0;          ///< matching keys that agree on the offset
   double tempo = 1;       ///< against the song: 1.05 is 5 % faster
   double pitch = 1;       ///< against the song: 1.05 is 5 % higher
+  /// Other songs that hold the very sound that was heard, so that it may as well be any of them.
+  std::vector<Match> also = {};
 };
 
 /// One song heard inside a long recording.
@@ -36,10 +38,12 @@ struct Play {
 };
 
 inline constexpr double kDefaultMinConfidence = 0.75;
+inline constexpr double kWidestChange = 0.3;
 
 struct MatchOptions {
   double min_confidence = kDefaultMinConfidence;
-  bool exact_speed = false;  ///< do not search other speeds, tempos and pitches
+  bool exact_speed = false;           ///< do not search other speeds, tempos and pitches
+  double max_change = kWidestChange;  ///< how far from the song's they are searched: 0.1 is 10 %
 };
 
 /// How samples in memory are laid out. They are floats, with the channels interleaved.

@@ -13,9 +13,14 @@ namespace earmark {
 /// As in grep. A worse status is a larger one.
 enum class Exit { done = 0, no_match = 1, error = 2 };
 
+/// A share that people give as a percentage.
+struct Percent {
+  double* share;
+};
+
 struct Option {
   /// Where the value goes. A bool is a flag.
-  using Target = std::variant<bool*, int*, double*, std::string*, std::vector<std::string>*>;
+  using Target = std::variant<bool*, int*, double*, Percent, std::string*, std::vector<std::string>*>;
 
   std::string name;
   std::string value;  ///< its name in the help; FILE also completes file names
@@ -68,6 +73,15 @@ inline Option confidence_option(MatchOptions& match) {
 
 inline Option exact_speed_option(MatchOptions& match) {
   return {"--exact-speed", "", "Do not search other speeds, tempos and pitches", &match.exact_speed};
+}
+
+inline Option max_change_option(MatchOptions& match) {
+  return {"--max-change",
+          "PERCENT",
+          "Search speed, tempo and pitch this far either way, from 0 to 30 (default: 30)",
+          Percent{&match.max_change},
+          0,
+          100 * kWidestChange};
 }
 
 std::unique_ptr<Command> index_command();

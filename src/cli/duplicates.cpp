@@ -9,6 +9,12 @@
 namespace earmark {
 namespace {
 
+std::string heading_of(const DuplicateGroup& group) {
+  if (group.kind == DuplicateGroup::Kind::contains)
+    return fmt::format("the first contains the rest, at {}:", clock_time(group.offset));
+  return group.kind == DuplicateGroup::Kind::same_bytes ? "same bytes:" : "same recording:";
+}
+
 class DuplicatesCommand final : public Command {
  public:
   Description describe() override {
@@ -26,7 +32,7 @@ class DuplicatesCommand final : public Command {
         print(duplicates_json(group));
         continue;
       }
-      print(group.kind == DuplicateGroup::Kind::same_bytes ? "same bytes:" : "same recording:");
+      print(heading_of(group));
       for (const auto& [song, format, bytes] : group.members) {
         print_text(fmt::format("  {:7}{:>8}{:>11}  {}", format, clock_time(song.duration),
                                byte_size(static_cast<double>(bytes)), song.path.string()));

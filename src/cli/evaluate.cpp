@@ -44,6 +44,7 @@ class EvaluateCommand final : public Command {
           INT32_MAX},
          {"--noise", "FILE", "Without a manifest: the noise to mix in (default: pink noise)", &noise_},
          confidence_option(options_.identify.match),
+         max_change_option(options_.identify.match),
          exact_speed_option(options_.identify.match),
          jobs_option(jobs_)},
         {"earmark evaluate --noise pub.wav --report accuracy.html",

@@ -22,6 +22,7 @@ class IdentifyCommand final : public Command {
             "Name the song in each clip, and the place in it",
             {{"--top", "N", "Also list the N best candidates", &top_, 1, kMostCandidates},
              confidence_option(options_.match),
+             max_change_option(options_.match),
              exact_speed_option(options_.match),
              {"--plot", "FILE", "Draw one clip's peaks and offset histogram as a PNG", &plot_},
              jobs_option(jobs_)},

@@ -64,6 +64,7 @@ class ListenCommand final : public Command {
              {"--device", "NAME", "The input: its number, or part of its name", &device_},
              {"--list-devices", "", "List the inputs", &list_},
              confidence_option(options_.match),
+             max_change_option(options_.match),
              exact_speed_option(options_.match)},
             {"earmark listen", "earmark listen --follow --device USB"}};
   }

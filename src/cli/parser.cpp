@@ -8,26 +8,34 @@ namespace earmark {
 namespace {
 
 template <class Value>
+void check_value(CLI::Option* declared, const Option& option) {
+  declared->take_last()->check([&option](const std::string& text) -> std::string {
+    if constexpr (std::is_arithmetic_v<Value>) {
+      Value value{};
+      if (text.empty() || !CLI::detail::lexical_cast(text, value) ||
+          !(value >= option.least && value <= option.most)) {
+        return fmt::format("\"{}\" is not a {}number from {} to {}", text,
+                           std::is_integral_v<Value> ? "whole " : "", option.least, option.most);
+      }
+    }
+    return text.empty() ? "the " + option.value + " is empty" : "";
+  });
+}
+
+template <class Value>
 void declare(CLI::App& app, const Option& option, Value* target) {
   if constexpr (std::is_same_v<Value, bool>) {
     app.add_flag(option.name, *target);
   } else if constexpr (std::is_same_v<Value, std::vector<std::string>>) {
     app.add_option(option.name, *target)->allow_extra_args(false);
   } else {
-    app.add_option(option.name, *target)
-        ->take_last()
-        ->check([&option](const std::string& text) -> std::string {
-          if constexpr (std::is_arithmetic_v<Value>) {
-            Value value{};
-            if (text.empty() || !CLI::detail::lexical_cast(text, value) ||
-                !(value >= option.least && value <= option.most)) {
-              return fmt::format("\"{}\" is not a {}number from {} to {}", text,
-                                 std::is_integral_v<Value> ? "whole " : "", option.least, option.most);
-            }
-          }
-          return text.empty() ? "the " + option.value + " is empty" : "";
-        });
+    check_value<Value>(app.add_option(option.name, *target), option);
   }
+}
+
+void declare(CLI::App& app, const Option& option, Percent target) {
+  const auto take = [target](const double& percent) { *target.share = percent / 100; };
+  check_value<double>(app.add_option_function<double>(option.name, take), option);
 }
 
 }  // namespace
@@ -42,7 +50,7 @@ std::vector<std::filesystem::path> parse(const Description& description, std::sp
   app.set_help_flag();
   app.allow_extras();
   for (const Option& option : description.options) {
-    std::visit([&](auto* target) { declare(app, option, target); }, option.target);
+    std::visit([&](auto target) { declare(app, option, target); }, option.target);
   }
   const auto options_end = std::ranges::find(words, "--");
   try {

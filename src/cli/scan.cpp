@@ -20,6 +20,7 @@ class ScanCommand final : public Command {
             "List every play inside a long recording or an endless pipe",
             {{"--format", "FORMAT", "One of text, json, csv, cue and audacity (default: text)", &format_},
              confidence_option(options_),
+             max_change_option(options_),
              exact_speed_option(options_)},
             {"earmark scan radio.flac", "earmark scan set.mp3 --format cue > set.cue",
              "arecord -f cd | earmark scan - --json"}};

@@ -1,7 +1,9 @@
 #include "compare/duplicates.h"
 
 #include <map>
+#include <set>
 
+#include "compare/overlap.h"
 #include "compare/sketch.h"
 #include "hashing/repeats.h"
 #include "index/stored.h"
@@ -54,9 +56,11 @@ class Families {
   }
 
   void join(uint32_t one, uint32_t other) {
+    if (find(one) == find(other)) return;
     parents_[std::max(find(one), find(other))] = std::min(find(one), find(other));
   }
 
+  /// Those of more than one song.
   [[nodiscard]] std::map<uint32_t, std::vector<uint32_t>> sets() const {
     std::map<uint32_t, std::vector<uint32_t>> sets;
     for (const auto& [song, parent] : parents_)
@@ -68,11 +72,54 @@ class Families {
   std::map<uint32_t, uint32_t> parents_;
 };
 
-Families find_recordings(Store& store, const std::vector<SongId>& songs) {
+/// A song that lies within a longer one.
+struct Part {
+  uint32_t song;
+  Overlap place;
+};
+
+struct Kinship {
+  Families families;
+  /// By the longer song.
+  std::map<uint32_t, std::vector<Part>> parts;
+
+  void add(uint32_t first, uint32_t second, const Overlap& overlap) {
+    constexpr double kLeastShareOfTheSame = 0.85;
+    // Anything less is a sample.
+    constexpr double kLeastShareOfAPart = 0.25;
+    constexpr Frames kShortestTrack = to_frames(20);
+    if (overlap.share >= kLeastShareOfTheSame) {
+      families.join(first, second);
+    } else if (overlap.share >= kLeastShareOfAPart || overlap.end - overlap.begin >= kShortestTrack) {
+      parts[overlap.first_is_longer ? first : second].push_back(
+          {overlap.first_is_longer ? second : first, overlap});
+    }
+  }
+
+  /// Most of a song is a trim of it, and so the same recording, unless it is one track of several.
+  void join_trims() {
+    constexpr double kLeastShareOfATrim = 0.5;
+    for (const auto& [whole, its_parts] : parts) {
+      const Part& largest =
+          *std::ranges::max_element(its_parts, {}, [](const Part& part) { return part.place.share; });
+      const auto lies_in_largest = [&](const Part& part) {
+        const Frames middle = (part.place.begin + part.place.end) / 2;
+        return middle > largest.place.begin && middle < largest.place.end;
+      };
+      if (!std::ranges::all_of(its_parts, lies_in_largest)) continue;
+      for (const Part& part : its_parts) {
+        if (part.place.share >= kLeastShareOfATrim) families.join(whole, part.song);
+      }
+    }
+  }
+};
+
+Kinship find_kinship(Store& store, const std::vector<SongId>& songs) {
   constexpr size_t kLeastHints = 2;
   constexpr Frames kLagSlack = 2;
   const std::vector<Hint> hints = find_hints(store, songs);
-  Families families;
+  Kinship kinship;
+  const Families& families = kinship.families;
   for (size_t begin = 0, end = 0; begin < hints.size(); begin = end) {
     const auto agrees = [&](const Hint& next, const Hint& last) {
       return next.first == last.first && next.second == last.second && next.lag - last.lag <= kLagSlack;
@@ -80,11 +127,12 @@ Families find_recordings(Store& store, const std::vector<SongId>& songs) {
     for (end = begin + 1; end < hints.size() && agrees(hints[end], hints[end - 1]);) ++end;
     const Hint& hint = hints[(begin + end) / 2];
     if (end - begin < kLeastHints || families.find(hint.first) == families.find(hint.second)) continue;
-    if (are_duplicates(peaks_of(store, songs[hint.first]), peaks_of(store, songs[hint.second]), hint.lag)) {
-      families.join(hint.first, hint.second);
-    }
+    if (const auto overlap =
+            overlap_of(peaks_of(store, songs[hint.first]), peaks_of(store, songs[hint.second]), hint.lag))
+      kinship.add(hint.first, hint.second, *overlap);
   }
-  return families;
+  kinship.join_trims();
+  return kinship;
 }
 
 DuplicateGroup group_of(Store& store, DuplicateGroup::Kind kind, const std::vector<SongId>& songs) {
@@ -108,10 +156,27 @@ std::vector<DuplicateGroup> find_duplicates(Store& store) {
     groups.push_back(group_of(store, DuplicateGroup::Kind::same_bytes, {song}));
   }
   const std::vector<SongId> songs = store.catalogue().song_ids();
-  for (const auto& [first, family] : find_recordings(store, songs).sets()) {
+  Kinship kinship = find_kinship(store, songs);
+  const auto sets = kinship.families.sets();
+  const auto family_of = [&](uint32_t first) {
     std::vector<SongId> ids;
-    for (const uint32_t member : family) ids.push_back(songs[member]);
-    groups.push_back(group_of(store, DuplicateGroup::Kind::same_recording, ids));
+    for (const uint32_t member : sets.contains(first) ? sets.at(first) : std::vector{first})
+      ids.push_back(songs[member]);
+    return ids;
+  };
+  for (const auto& [first, family] : sets)
+    groups.push_back(group_of(store, DuplicateGroup::Kind::same_recording, family_of(first)));
+  std::set<std::pair<uint32_t, uint32_t>> told;
+  for (auto& [whole, parts] : kinship.parts) {
+    std::ranges::stable_sort(parts, {}, [](const Part& part) { return part.place.begin; });
+    for (const Part& part : parts) {
+      const std::pair pair(kinship.families.find(whole), kinship.families.find(part.song));
+      if (pair.first == pair.second || !told.insert(pair).second) continue;
+      DuplicateGroup group = group_of(store, DuplicateGroup::Kind::contains, family_of(pair.second));
+      group.members.insert(group.members.begin(), group_of(store, group.kind, {songs[whole]}).members.at(0));
+      group.offset = to_seconds(part.place.begin);
+      groups.push_back(std::move(group));
+    }
   }
   return groups;
 }

@@ -6,7 +6,7 @@
 namespace earmark {
 
 struct DuplicateGroup {
-  enum class Kind { same_bytes, same_recording };
+  enum class Kind { same_bytes, same_recording, contains };
   struct Member {
     Song song;
     std::string format;
@@ -14,10 +14,13 @@ struct DuplicateGroup {
   };
 
   Kind kind = Kind::same_bytes;
-  std::vector<Member> members;  ///< in order of path
+  /// In order of path, after the long file if one `contains` the others.
+  std::vector<Member> members;
+  double offset = 0;  ///< seconds into that long file at which the others' sound starts
 };
 
-/// The files with the same bytes, and then those with the same recording. It needs no audio.
+/// The files with the same bytes, then those with the same recording, and then each recording that
+/// lies within a longer file. It needs no audio.
 std::vector<DuplicateGroup> find_duplicates(Store& store);
 
 }  // namespace earmark

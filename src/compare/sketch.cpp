@@ -11,15 +11,21 @@ constexpr int kMarkedRanks = 2;
 constexpr size_t kPartners = 3;
 constexpr Frames kMarkStep = 6;
 
-constexpr double kLeastShareOfShorter = 0.7;
-constexpr double kLeastShareOfLonger = 0.25;
-constexpr Frames kBlock = to_frames(3);
-constexpr double kLeastSharedPeaks = 0.5;
-constexpr double kLeastAgreeingBlocks = 0.85;
+constexpr Frames kSketchedFrames = to_frames(300);
+
+/// Two marks that only the very same peaks have. A song too sparse for any triple still finds its copies.
+std::array<Mark, 2> marks_of_the_whole(std::span<const Peak> peaks) {
+  uint64_t hash = 0;
+  for (const Peak& peak : peaks)
+    hash = hashing::scramble(hash + static_cast<uint64_t>(peak.time) * kBins + peak.bin);
+  return {{{hash, 0}, {~hash, 0}}};
+}
 
 }  // namespace
 
 std::vector<Mark> sketch_of(std::span<const Peak> peaks) {
+  if (peaks.empty()) return {};
+  const size_t wanted = kSketchMarks * static_cast<size_t>(peaks.back().time / kSketchedFrames + 1);
   Peaks strong;
   std::ranges::copy_if(peaks, std::back_inserter(strong),
                        [](const Peak& peak) { return peak.rank < kMarkedRanks; });
@@ -29,8 +35,8 @@ std::vector<Mark> sketch_of(std::span<const Peak> peaks) {
     std::ranges::sort(marks, {}, [](const Mark& mark) { return std::pair(mark.hash, mark.time); });
     const auto same = [](const Mark& one, const Mark& other) { return one.hash == other.hash; };
     marks.erase(std::unique(marks.begin(), marks.end(), same), marks.end());
-    if (marks.size() < kSketchMarks) return;
-    marks.resize(kSketchMarks);
+    if (marks.size() < wanted) return;
+    marks.resize(wanted);
     highest = marks.back().hash;
   };
   for (auto first = strong.begin(); first != strong.end(); ++first) {
@@ -49,30 +55,11 @@ std::vector<Mark> sketch_of(std::span<const Peak> peaks) {
         if (hash < highest) marks.push_back({hash, first->time});
       }
     }
-    if (marks.size() >= 2 * kSketchMarks) keep_lowest();
+    if (marks.size() >= 2 * wanted) keep_lowest();
   }
   keep_lowest();
+  std::ranges::copy(marks_of_the_whole(peaks), std::back_inserter(marks));
   return marks;
-}
-
-bool are_duplicates(std::span<const Peak> one, std::span<const Peak> other, Frames lag) {
-  if (one.empty() || other.empty()) return false;
-  const Frames begin = std::max(one.front().time, other.front().time - lag);
-  const Frames end = std::min(one.back().time, other.back().time - lag);
-  const auto [shorter, longer] =
-      std::minmax({one.back().time - one.front().time, other.back().time - other.front().time});
-  if (end - begin < std::max(kLeastShareOfShorter * shorter, kLeastShareOfLonger * longer)) return false;
-  const Frames most_blocks = (end - begin) / kBlock + 1;
-  const double most_disagreeing = (1 - kLeastAgreeingBlocks) * most_blocks;
-  int blocks = 0;
-  int agreeing = 0;
-  for (Frames at = begin; at < end && blocks - agreeing <= most_disagreeing; at += kBlock) {
-    const auto block = between(one, at, std::min(at + kBlock, end));
-    if (block.empty()) continue;
-    ++blocks;
-    agreeing += shared_peaks(block, other, lag) >= kLeastSharedPeaks ? 1 : 0;
-  }
-  return blocks > 0 && agreeing >= kLeastAgreeingBlocks * blocks;
 }
 
 }  // namespace earmark

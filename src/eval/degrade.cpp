@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "audio/mono_stream.h"
 #include "fingerprint/units.h"
 #include "support/simd.h"
 
@@ -11,7 +12,7 @@ namespace earmark {
 namespace {
 
 /// A second-order Butterworth filter, by the bilinear transform.
-void filter(Sound& sound, double hertz, bool high_pass) {
+void filter(Samples& sound, double hertz, bool high_pass) {
   const double k = std::tan(std::numbers::pi * hertz / kSampleRate);
   const double scale = 1 / (1 + std::numbers::sqrt2 * k + k * k);
   const double b0 = (high_pass ? 1 : k * k) * scale;
@@ -36,7 +37,7 @@ double rms(std::span<const float> sound) {
   return sound.empty() ? 0 : std::sqrt(sum / static_cast<double>(sound.size()));
 }
 
-Sound pink_noise(size_t samples, Random& random) {
+Samples pink_noise(size_t samples, Random& random) {
   // Low-pass filters two octaves apart, each at half the gain of the one below, sum to −3 dB an octave.
   constexpr std::array<double, 4> kCorners{40, 160, 640, 2560};
   std::array<double, kCorners.size()> states{};
@@ -44,7 +45,7 @@ Sound pink_noise(size_t samples, Random& random) {
   std::ranges::transform(kCorners, rates.begin(), [](double hertz) {
     return 1 - std::exp(-2 * std::numbers::pi * hertz / kSampleRate);
   });
-  Sound noise(samples);
+  Samples noise(samples);
   for (float& sample : noise) {
     const double white = uniform(random) - 0.5;
     for (size_t i = 0; i < states.size(); ++i) {
@@ -55,8 +56,8 @@ Sound pink_noise(size_t samples, Random& random) {
   return noise;
 }
 
-void add_noise(Sound& sound, std::span<const float> noise, double snr_db, Random& random) {
-  Sound part(sound.size());
+void add_noise(Samples& sound, std::span<const float> noise, double snr_db, Random& random) {
+  Samples part(sound.size());
   size_t at = random() % noise.size();
   for (float& sample : part) sample = noise[at++ % noise.size()];
   const double level = rms(part);
@@ -64,7 +65,7 @@ void add_noise(Sound& sound, std::span<const float> noise, double snr_db, Random
   for (size_t i = 0; i < sound.size(); ++i) sound[i] += gain * part[i];
 }
 
-void add_echo(Sound& sound, double seconds, Random& random) {
+void add_echo(Samples& sound, double seconds, Random& random) {
   constexpr size_t kSpacing = 8;  // a thousand reflections a second sound like a smooth tail
   constexpr size_t kFirstReflection = kSampleRate / 200;
   std::vector<std::pair<size_t, double>> reflections;
@@ -76,7 +77,7 @@ void add_echo(Sound& sound, double seconds, Random& random) {
     reflections.emplace_back(delay + jitter, random() % 2 == 0 ? size : -size);
     power += size * size;
   }
-  const Sound direct = sound;
+  const Samples direct = sound;
   vectorised([&] {
     for (const auto& [delay, size] : reflections) {
       const auto gain = static_cast<float>(2 * size / std::sqrt(power));
@@ -85,7 +86,30 @@ void add_echo(Sound& sound, double seconds, Random& random) {
   });
 }
 
-void through_telephone(Sound& sound) {
+void through_venue(Samples& sound, std::span<const float> noise, double snr_db, Random& random) {
+  constexpr double kTrebleHertz = 1200;
+  constexpr double kTreblesShare = 0.6;
+  const double seconds = 0.3 * std::pow(7, uniform(random));  // from a living room to a hall
+  Samples bass = sound;
+  filter(bass, kTrebleHertz, false);
+  for (size_t i = 0; i < sound.size(); ++i) sound[i] -= bass[i];
+  add_echo(bass, seconds, random);
+  add_echo(sound, kTreblesShare * seconds, random);
+  for (size_t i = 0; i < sound.size(); ++i) sound[i] += bass[i];
+  add_noise(sound, noise, snr_db, random);
+  filter(sound, 150 + 200 * uniform(random), true);
+}
+
+void change_speed(Samples& sound, double factor) {
+  MonoStream stream(kSampleRate, "a clip");
+  Samples changed;
+  std::ranges::copy(stream.push({sound, 1, static_cast<int>(std::lround(factor * kSampleRate))}),
+                    std::back_inserter(changed));
+  std::ranges::copy(stream.finish(), std::back_inserter(changed));
+  sound = std::move(changed);
+}
+
+void through_telephone(Samples& sound) {
   for (int pass = 0; pass < 2; ++pass) {
     filter(sound, 300, true);
     filter(sound, 3400, false);

@@ -1,5 +1,6 @@
 #include "eval/degrade.h"
 #include "eval/evaluate.h"
+#include "fingerprint/likeness.h"
 #include "support/fail.h"
 #include "support/parallel.h"
 #include "support/stopwatch.h"
@@ -14,21 +15,41 @@ constexpr size_t kStarts = 3;
 constexpr double kRoomSeconds = 1;
 constexpr size_t kMostNoiseSamples = size_t{600} * kSampleRate;
 
+/// Each clip of a condition draws its own value.
+struct Range {
+  double least = 0;
+  double most = 0;
+
+  double draw(Random& random) const { return least + (most - least) * uniform(random); }
+};
+
 struct Condition {
   std::string name;
   int seconds = 0;
   std::optional<double> snr_db = {};
   bool echo = false;
   bool telephone = false;
+  std::optional<Range> venue_snr_db = {};
+  Range speed_change = {};  ///< up or down
+
+  /// Of the song, at most.
+  [[nodiscard]] double seconds_played() const { return seconds * (1 + speed_change.most); }
 };
 
 std::vector<Condition> all_conditions() {
-  std::vector<Condition> conditions{{"clean-1s", 1},
-                                    {"echo-5s", 5, {}, true},
-                                    {"room-5s", 5, 5, true, true},
-                                    {"telephone-5s", 5, {}, false, true}};
+  std::vector<Condition> conditions{
+      {"clean-1s", 1},
+      {"echo-5s", 5, {}, true},
+      {"room-5s", 5, 5, true, true},
+      {"telephone-5s", 5, {}, false, true},
+      {.name = "loud-venue-10s", .seconds = 10, .venue_snr_db = Range{-10, -3}},
+      {.name = "dj-venue-10s", .seconds = 10, .venue_snr_db = Range{5, 15}, .speed_change = {0.01, 0.08}},
+      {.name = "speed-10s", .seconds = 10, .speed_change = {0.02, 0.1}},
+      {.name = "wide-speed-10s", .seconds = 10, .speed_change = {0.1, kWidestChange}}};
   for (const int seconds : {2, 5, 10}) {
     conditions.push_back({fmt::format("clean-{}s", seconds), seconds});
+    conditions.push_back(
+        {.name = fmt::format("venue-{}s", seconds), .seconds = seconds, .venue_snr_db = Range{0, 10}});
     for (const int snr : {6, 0, -6, -12}) {
       conditions.push_back(
           {fmt::format("noise-{}{}dB-{}s", snr < 0 ? "minus" : "", std::abs(snr), seconds), seconds, snr});
@@ -41,7 +62,7 @@ struct Cut {
   size_t begin = 0;  ///< the sample at which `sound` starts, lead-in included
   size_t lead_in = 0;
   size_t length = 0;
-  Sound sound;
+  Samples sound;
 };
 
 struct Plan {
@@ -73,7 +94,7 @@ std::vector<Source> plan_clips(Collection& collection, std::span<const Condition
   for (const Condition& condition : conditions) {
     std::vector<std::pair<uint64_t, Source*>> deck;
     for (Source& source : sources) {
-      if (source.song.duration > condition.seconds + 0.1) deck.emplace_back(random(), &source);
+      if (source.song.duration > condition.seconds_played() + 0.1) deck.emplace_back(random(), &source);
     }
     std::ranges::sort(deck);
     for (size_t i = 0; i < test.clips && !deck.empty(); ++i) {
@@ -81,10 +102,10 @@ std::vector<Source> plan_clips(Collection& collection, std::span<const Condition
       Plan plan{&condition, random(), {}};
       for (Cut& cut : plan.cuts) {
         const auto start = static_cast<size_t>(
-            uniform(random) * (source.song.duration - condition.seconds - 0.1) * kSampleRate);
+            uniform(random) * (source.song.duration - condition.seconds_played() - 0.1) * kSampleRate);
         cut.lead_in = std::min(start, kLeadIn);
         cut.begin = start - cut.lead_in;
-        cut.length = cut.lead_in + static_cast<size_t>(condition.seconds) * kSampleRate;
+        cut.length = cut.lead_in + static_cast<size_t>(condition.seconds_played() * kSampleRate);
       }
       source.plans.push_back(plan);
     }
@@ -121,9 +142,9 @@ double cut_song(Source& source) {
   return std::sqrt(energy / static_cast<double>(at));
 }
 
-Sound read_noise(const std::filesystem::path& path) {
+Samples read_noise(const std::filesystem::path& path) {
   AudioReader reader(open_file(path), kSampleRate);
-  Sound noise;
+  Samples noise;
   for (auto block = reader.read(); !block.empty() && noise.size() < kMostNoiseSamples;
        block = reader.read()) {
     noise.insert(noise.end(), block.begin(), block.end());
@@ -145,31 +166,40 @@ class Examiner {
       const auto loudness = [&](const Cut& cut) { return std::min(rms(cut.sound), level / 10); };
       Cut& cut = *std::ranges::max_element(plan.cuts, {}, loudness);
       const double offset = static_cast<double>(cut.begin + cut.lead_in) / kSampleRate;
-      damage(cut.sound, *plan.condition, plan.seed);
-      const auto clip = std::span(cut.sound).subspan(cut.lead_in);
+      const double speed = damage(cut.sound, *plan.condition, plan.seed);
+      const size_t length = static_cast<size_t>(plan.condition->seconds) * kSampleRate;
+      cut.sound.resize(static_cast<size_t>(static_cast<double>(cut.lead_in) / speed) + length);
+      const auto clip = std::span(cut.sound).last(length);
+      const Alignment truth{source.id, offset * kFramesPerSecond, speed, speed};
 
       Trial trial;
       trial.clip = fmt::format("{} at {:.2f} s ({})", source.song.path.filename().string(), offset,
                                plan.condition->name);
       trial.seconds = plan.condition->seconds;
       trial.condition = kStranger;
-      trials.push_back(ask_as_stranger(trial, clip, source.id, offset));
+      trials.push_back(ask_as_stranger(trial, clip, truth));
       trial.condition = plan.condition->name;
       trial.song = source.song.path;
       if (!plan.condition->echo) trial.snr_db = plan.condition->snr_db;
       const Answer answer = ask(clip, options_, trial);
-      trial.mark(answer, same_sound(answer, source.id, offset, trial.seconds).has_value(), offset);
+      trial.mark(answer, same_sound(answer, truth, trial.seconds).has_value(), offset);
       trials.push_back(trial);
     }
     return trials;
   }
 
  private:
-  void damage(Sound& sound, const Condition& condition, uint64_t seed) const {
+  /// Returns the speed.
+  double damage(Samples& sound, const Condition& condition, uint64_t seed) const {
     Random random(seed);
+    const double sign = random() % 2 == 0 ? 1 : -1;
+    const double speed = 1 + sign * condition.speed_change.draw(random);
+    if (speed != 1) change_speed(sound, speed);
+    if (condition.venue_snr_db) through_venue(sound, noise_, condition.venue_snr_db->draw(random), random);
     if (condition.snr_db) add_noise(sound, noise_, *condition.snr_db, random);
     if (condition.echo) add_echo(sound, kRoomSeconds, random);
     if (condition.telephone) through_telephone(sound);
+    return speed;
   }
 
   Answer ask(std::span<const float> clip, const IdentifyOptions& options, Trial& trial) const {
@@ -182,14 +212,14 @@ class Examiner {
   }
 
   /// Leaves out the song, and any other file of the same recording: naming that is no false match.
-  [[nodiscard]] Trial ask_as_stranger(Trial trial, std::span<const float> clip, SongId song,
-                                      double offset) const {
-    std::vector<SongId> left_out{song};
+  [[nodiscard]] Trial ask_as_stranger(Trial trial, std::span<const float> clip,
+                                      const Alignment& truth) const {
+    std::vector<SongId> left_out{truth.song};
     IdentifyOptions options = options_;
     options.left_out = [&](SongId id) { return std::ranges::count(left_out, id) > 0; };
     for (;;) {
       const Answer answer = ask(clip, options, trial);
-      const std::optional<SongId> twin = same_sound(answer, song, offset, trial.seconds);
+      const std::optional<SongId> twin = same_sound(answer, truth, trial.seconds);
       if (!twin) {
         trial.mark(answer, false, {});
         return trial;
@@ -198,8 +228,8 @@ class Examiner {
     }
   }
 
-  /// The best candidate's song, if it is `song` or has the same sound as `song` has at `offset`.
-  [[nodiscard]] std::optional<SongId> same_sound(const Answer& answer, SongId song, double offset,
+  /// The best candidate's song, if it is the true one or has the same sound as that has in the clip.
+  [[nodiscard]] std::optional<SongId> same_sound(const Answer& answer, const Alignment& truth,
                                                  double seconds) const {
     if (answer.candidates.empty()) return std::nullopt;
     const Match& best = answer.candidates.front();
@@ -207,12 +237,13 @@ class Examiner {
     const Session::Snapshot snapshot(*session);
     const std::optional<FileRow> file = session->store.catalogue().file(best.song.id);
     if (!file) return std::nullopt;
-    if (file->song == song) return song;
-    const Peaks original = session->index.peaks(song);
+    if (file->song == truth.song) return truth.song;
+    const Peaks original = session->index.peaks(truth.song);
     const Peaks other = session->index.peaks(file->song);
     const Alignment found{file->song, best.offset * kFramesPerSecond, best.tempo, best.pitch};
-    const bool same =
-        same_recording(to_frames(seconds), original, {song, offset * kFramesPerSecond}, other, found);
+    constexpr double kLeastShare = 0.55;  // unrelated songs share about a tenth
+    const Peaks heard = truth.projected(original, to_frames(seconds));
+    const bool same = shared_peaks(heard, found.projected(other, to_frames(seconds))) >= kLeastShare;
     return same ? std::optional(file->song) : std::nullopt;
   }
 
@@ -226,7 +257,7 @@ class Examiner {
 std::vector<Trial> evaluate_on_itself(Collection& collection, const SelfTest& test,
                                       const EvaluateOptions& options) {
   Random random(test.seed);
-  const Sound noise =
+  const Samples noise =
       test.noise.empty() ? pink_noise(size_t{60} * kSampleRate, random) : read_noise(test.noise);
   const std::vector<Condition> conditions = all_conditions();
   const std::vector<Source> sources = plan_clips(collection, conditions, test);

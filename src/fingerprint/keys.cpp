@@ -40,18 +40,4 @@ std::vector<Pair> pair_peaks(std::span<const Peak> peaks, int fan_out) {
   return pairs;
 }
 
-double shared_peaks(std::span<const Peak> one, std::span<const Peak> other, Frames lag) {
-  constexpr Frames kSlack = 3;
-  int keyed = 0;
-  int shared = 0;
-  for (const Peak& peak : one) {
-    if (peak.rank >= kKeyedRanks) continue;
-    ++keyed;
-    const auto near = between(other, peak.time + lag - kSlack, peak.time + lag + kSlack + 1);
-    shared +=
-        std::ranges::any_of(near, [&](const Peak& its) { return std::abs(its.bin - peak.bin) <= 1; }) ? 1 : 0;
-  }
-  return keyed == 0 ? 0 : static_cast<double>(shared) / keyed;
-}
-
 }  // namespace earmark

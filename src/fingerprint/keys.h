@@ -46,8 +46,4 @@ struct Pair {
 /// `fan_out` of them on average.
 std::vector<Pair> pair_peaks(std::span<const Peak> peaks, int fan_out);
 
-/// The share of the keyed peaks of `one` that `other` has too, give or take a bin and a few frames,
-/// where `other` runs `lag` frames behind.
-double shared_peaks(std::span<const Peak> one, std::span<const Peak> other, Frames lag = 0);
-
 }  // namespace earmark

@@ -1,6 +1,8 @@
 #include "follow/follower.h"
 
-#include "hear/salience.h"
+#include "fingerprint/likeness.h"
+#include "fingerprint/peak_picker.h"
+#include "hear/ear.h"
 
 namespace earmark {
 namespace {
@@ -13,54 +15,29 @@ constexpr Frames kShortest = to_frames(1);
 constexpr Frames kLongestGap = to_frames(15);
 /// Unless this much silence or another song follows it, or it has run out.
 constexpr Frames kClearGap = to_frames(5);
-constexpr float kSilenceSalience = -2;
 /// A stream is searched again and again, so a chance match is likelier than in one clip.
 constexpr double kRepeatedSearchToll = 2;
 
-StreamTime overlap(Span one, Span other) {
-  return std::min(one.end, other.end) - std::max(one.begin, other.begin);
-}
-
-double song_time(const Track& track, StreamTime time) {
-  return track.alignment.song_time(static_cast<double>(time));
-}
-
-bool has_run_out(const Track& track) {
-  return song_time(track, track.span.end + kShortest) >= track.peaks->back().time;
-}
-
-/// Drops each track that lies inside a longer one of the same song: it was a wrong repetition of its bars.
-void drop_shadowed(std::vector<Track>& tracks) {
-  const std::vector<Track> all = tracks;
-  std::erase_if(tracks, [&](const Track& track) {
-    return std::ranges::any_of(all, [&](const Track& other) {
-      return other.alignment.song == track.alignment.song && other.span.length() > track.span.length() &&
-             overlap(other.span, track.span) > track.span.length() * 4 / 5;
-    });
-  });
-}
-
 }  // namespace
 
-bool Follower::push(const Spectrum& spectrum) {
-  spectra_.push_back(spectrum);
-  ++now_;
-  if (!spectrum.silent()) last_sound_ = now_;
-  return now_ - trail_.span().end >= kStep;
-}
+Follower::Follower(double most_change, std::function<void()> on_due)
+    : most_change_(most_change),
+      window_(kSearched, [this, due = std::move(on_due)](const Spectrum& spectrum) {
+        if (!spectrum.silent()) last_sound_ = window_.now();
+        if (window_.now() - trail_.span().end >= kStep) due();
+      }) {}
 
 std::vector<Track> Follower::advance(Index& index, Voter& voter, bool last) {
-  if (now_ > trail_.span().end) {
-    extend_trail();
-    for (Track& track : tracks_) follow(track);
-    const Span recent{std::max<StreamTime>(now_ - kSearched, 0), now_};
+  if (window_.now() > trail_.span().end) {
+    const bool plain = extend_trail(index.settings().density);
+    follow_tracks(index.settings().density);
+    const Span recent = latest(kSearched);
     const std::vector<Span> spans = unexplained(recent);
     // Each moment lies in two searches, and one of them tries other speeds.
     const Effort most = ++steps_ % 2 == 0 || last ? Effort::rescaled : Effort::dense;
-    if (last_sound_ > recent.begin) {
+    if (!plain && last_sound_ > recent.begin) {
       for (const Span span : spans) search(index, voter, span, most);
-      if (spans.empty())
-        search_underneath(index, voter, {std::max<StreamTime>(now_ - kStep - kShortest, 0), now_});
+      if (spans.empty()) search_underneath(index, voter, latest(kStep + kShortest));
     }
   }
   drop_shadowed(tracks_);
@@ -72,50 +49,48 @@ std::vector<Track> Follower::advance(Index& index, Voter& voter, bool last) {
   return ended;
 }
 
-std::span<const Spectrum> Follower::spectra_in(Span span) const {
-  return std::span(spectra_)
-      .last(static_cast<size_t>(now_ - span.begin))
-      .first(static_cast<size_t>(span.length()));
+Span Follower::latest(Frames frames) const {
+  return {std::max<StreamTime>(window_.now() - frames, 0), window_.now()};
 }
 
-void Follower::extend_trail() {
-  spectra_.erase(spectra_.begin(), spectra_.end() - std::min<ptrdiff_t>(std::ssize(spectra_), kSearched));
-  const StreamTime first = std::max<StreamTime>(trail_.span().end - StreamTime{2} * kContext, 0);
-  const std::span<const Spectrum> window = spectra_in({first, now_});
-  std::vector<Row> rows = salience(window);
-  for (size_t i = 0; i < rows.size(); ++i) {
-    if (window[i].silent()) rows[i].fill(kSilenceSalience);
-  }
-  const StreamTime skipped = first == 0 ? 0 : kContext;
-  trail_.write(first + skipped, std::span(rows).subspan(static_cast<size_t>(skipped)));
+/// Returns whether the new sound is a known play and nothing else, which needs neither the ear nor a search.
+bool Follower::extend_trail(int density) {
+  const Span span{std::max<StreamTime>(trail_.span().end - StreamTime{2} * kContext, 0), window_.now()};
+  const Sound sound = window_.between(span.begin, span.end);
+  const Peaks own_peaks = tracks_.empty() ? Peaks() : peaks_of(sound.spectra, density);
+  const bool plain = is_plainly_a_track(own_peaks, span);
+  const std::vector<Odds> rows = plain ? plain_salience(own_peaks, sound.frames()) : salience(sound);
+  const StreamTime skipped = span.begin == 0 ? 0 : kContext;
+  trail_.write(span.begin + skipped, std::span(rows).subspan(static_cast<size_t>(skipped)));
+  return plain;
 }
 
-/// Corrects the track for drift, and moves its end.
-void Follower::follow(Track& track) const {
-  constexpr int kMostDrift = 4;
-  constexpr float kLeastEvidence = 15;
-  const Span recent{std::max<StreamTime>(now_ - kStep, 0), now_};
-  if (track.span.end < recent.begin - kStep) return;
-  int drift = 0;
-  float most = std::max(trail_.evidence(track.line(), recent), kLeastEvidence);
-  for (int shift = -kMostDrift; shift <= kMostDrift; ++shift) {
-    const float evidence = trail_.evidence({*track.peaks, track.alignment.advanced(shift)}, recent);
-    if (evidence > most) {
-      most = evidence;
-      drift = shift;
+bool Follower::is_plainly_a_track(std::span<const Peak> own_peaks, Span span) const {
+  constexpr double kPlainShare = 0.85;
+  const auto frames = static_cast<Frames>(span.length());
+  return std::ranges::any_of(tracks_, [&](const Track& track) {
+    if (track.log_odds < kSure - kRepeatedSearchToll || track.span.end < span.begin) return false;
+    const Peaks expected =
+        track.alignment.advanced(static_cast<double>(span.begin)).projected(*track.peaks, frames);
+    for (Frames end = frames; end > 2 * kContext; end -= kLikenessBlock) {
+      if (likeness(expected, own_peaks, end - kLikenessBlock).value_or(0) < kPlainShare) return false;
     }
-  }
-  if (drift != 0) {
-    track.alignment = track.alignment.advanced(drift);
-    const double middle = static_cast<double>(recent.begin + recent.end) / 2;
-    const double elapsed = middle - track.anchor_time;
-    const double gained = track.alignment.song_time(middle) - track.anchor_in_song;
-    if (!exact_speed_ && elapsed >= kStep) {
-      const double tempo = std::abs(gained - elapsed) <= kMostDrift ? 1 : gained / elapsed;
-      track.alignment = track.alignment.rescaled(tempo, track.alignment.pitch, middle);
+    return true;
+  });
+}
+
+void Follower::follow_tracks(int density) {
+  const Span recent = latest(kSearched);
+  for (Track& track : tracks_) {
+    if (track.span.end < recent.begin) continue;
+    if (!track.versions.empty()) {
+      const Sound sound = window_.between(recent.begin, recent.end);
+      const Hearing plain = Hearing::plain(peaks_of(sound.spectra, density), sound.frames());
+      const Hearing close = Hearing::close(plain.own_peaks, trail_.rows(recent));
+      track.sift_versions({plain, &close}, recent);
     }
+    track.follow(trail_, latest(kStep), most_change_ == 0);
   }
-  track.span.end = trail_.end_after(track.line(), track.span.end);
 }
 
 std::vector<Span> Follower::unexplained(Span span) const {
@@ -136,11 +111,13 @@ std::vector<Span> Follower::unexplained(Span span) const {
 void Follower::search(Index& index, Voter& voter, Span span, Effort most) {
   if (span.length() < kShortest) return;
   SearchOptions options;
-  options.exact_speed = exact_speed_;
-  const std::vector<Candidate> best =
-      Search(index, voter, spectra_in(span), trail_.rows(span), options).run(most);
-  if (best.empty() || best.front().log_odds < 0) return;
-  const Span found = admit(index, best.front(), span);
+  options.most_change = most_change_;
+  Span found;
+  {
+    Matcher matcher(index, voter, window_.between(span.begin, span.end), options, trail_.rows(span));
+    if (const Verdict verdict = matcher.run(most); verdict.log_odds() >= 0)
+      found = admit(index, matcher, verdict, span);
+  }
   if (found.length() == 0) return;
   search(index, voter, {span.begin, found.begin}, most);
   search(index, voter, {found.end, span.end}, most);
@@ -149,89 +126,72 @@ void Follower::search(Index& index, Voter& voter, Span span, Effort most) {
 /// Looks for a second song where one is playing: a jingle over a bed, or the next song of a long crossfade.
 void Follower::search_underneath(Index& index, Voter& voter, Span span) {
   SearchOptions options;
-  options.exact_speed = true;
+  options.most_change = 0;
   options.left_out = [&](SongId song) {
-    return std::ranges::any_of(tracks_, [&](const Track& track) { return track.alignment.song == song; });
+    return std::ranges::any_of(tracks_, [&](const Track& track) {
+      return track.alignment.song == song || std::ranges::count(track.versions, song, &Version::song) > 0;
+    });
   };
-  const std::vector<Candidate> best =
-      Search(index, voter, spectra_in(span), trail_.rows(span), options).run();
-  if (best.empty() || best.front().log_odds < kSure) return;
+  Matcher matcher(index, voter, window_.between(span.begin, span.end), options, trail_.rows(span));
+  const Verdict verdict = matcher.run();
+  if (verdict.log_odds() < 2 * kRepeatedSearchToll) return;
   // A song that merely shares a part with the playing one adds nothing to what is heard.
   constexpr double kMostSharedPeaks = 0.3;
   const auto frames = static_cast<Frames>(span.length());
-  const Peaks found = best.front().alignment.projected(index.peaks(best.front().alignment.song), frames);
+  const Alignment& best = verdict.candidates.front().alignment;
+  const Peaks found = best.projected(index.peaks(best.song), frames);
   for (const Track& track : tracks_) {
     const Alignment playing = track.alignment.advanced(static_cast<double>(span.begin));
     if (shared_peaks(found, playing.projected(*track.peaks, frames)) > kMostSharedPeaks) return;
   }
-  admit(index, best.front(), span);
+  admit(index, matcher, verdict, span);
 }
 
-/// Makes the candidate a track, or part of one. Returns where it is heard.
-Span Follower::admit(Index& index, const Candidate& candidate, Span searched) {
+/// Makes the best candidate a track, or part of one. Returns where it is heard.
+Span Follower::admit(Index& index, Matcher& matcher, const Verdict& verdict, Span searched) {
+  const auto peaks_of_song = [&](SongId song) { return std::make_shared<const Peaks>(index.peaks(song)); };
+  const Alignment& best = verdict.candidates.front().alignment;
   Track found;
-  found.peaks = std::make_shared<const Peaks>(index.peaks(candidate.alignment.song));
-  found.alignment = candidate.alignment.advanced(static_cast<double>(-searched.begin));
+  found.peaks = peaks_of_song(best.song);
+  found.alignment = best.advanced(static_cast<double>(-searched.begin));
   found.span = trail_.extent(found.line(), searched);
   const Span heard{std::max(found.span.begin, searched.begin), std::min(found.span.end, searched.end)};
   if (heard.length() < kShortest / 2) return {};
-  found.start_in_song = song_time(found, found.span.begin);
-  found.log_odds = candidate.log_odds - kRepeatedSearchToll;
-  found.keys = static_cast<int>(candidate.evidence.keys);
+  found.start_in_song = found.song_time(found.span.begin);
+  found.log_odds = verdict.log_odds() - kRepeatedSearchToll;
+  found.keys = matcher.count_keys(best);
   found.anchor_time = static_cast<double>(heard.begin + heard.end) / 2;
   found.anchor_in_song = found.alignment.song_time(found.anchor_time);
+  const double middle = found.anchor_time - static_cast<double>(searched.begin);
+  for (const Candidate& other : verdict.leaders().subspan(1)) {
+    const Alignment& its = other.alignment;
+    found.versions.push_back(
+        {its.song, peaks_of_song(its.song), its.song_time(middle) - best.song_time(middle)});
+  }
 
-  const auto old = std::find_if(tracks_.rbegin(), tracks_.rend(), [&](const Track& track) {
-    return track.alignment.song == found.alignment.song;
-  });
+  const auto old = std::find_if(tracks_.rbegin(), tracks_.rend(),
+                                [&](const Track& track) { return found.become(track.alignment.song); });
+  const Span whole = found.span;
   if (old != tracks_.rend()) {
-    if (absorb(*old, found, heard)) return found.span;
+    if (old->absorb(trail_, found, heard)) return whole;
     // The song is played again, and the second play cannot start before the first has ended.
-    found.span.begin = std::clamp(old->span.end, found.span.begin, heard.end - 1);
-    found.start_in_song = song_time(found, found.span.begin);
+    found.span.begin = std::max(old->span.end, found.span.begin);
+    if (found.span.length() < kShortest / 2) return whole;
+    found.start_in_song = found.song_time(found.span.begin);
   }
   found.number = ++track_count_;
   tracks_.push_back(found);
-  return found.span;
-}
-
-/// Joins two sightings of a song if they are one play. Songs repeat their own bars, so either sighting
-/// may have the wrong repetition; the line that explains both stretches is the true one.
-bool Follower::absorb(Track& old, const Track& found, Span searched) const {
-  constexpr float kAsGood = 0.75F;
-  const auto explains = [&](const Track& one, const Track& other, Span span) {
-    const float evidence = trail_.evidence(one.line(), span);
-    return evidence > 0 && evidence >= kAsGood * trail_.evidence(other.line(), span);
-  };
-  const bool on_line = std::abs(song_time(old, searched.begin) - song_time(found, searched.begin)) < kContext;
-  Track joined = found;
-  joined.span.begin = old.span.begin;
-  joined.start_in_song = old.start_in_song;
-  const bool new_line_holds = on_line || explains(found, old, old.span);
-  if (explains(old, found, searched) && (old.log_odds >= found.log_odds || !new_line_holds)) {
-    joined = old;
-  } else if (new_line_holds) {
-    joined.span.begin = std::min(old.span.begin, found.span.begin);
-    if (!on_line || found.span.begin < old.span.begin)
-      joined.start_in_song = song_time(found, joined.span.begin);
-  } else if (has_run_out(old) || overlap(old.span, found.span) < kShortest) {
-    return false;
-  }
-  joined.number = old.number;
-  joined.span.end = std::max(old.span.end, found.span.end);
-  joined.log_odds = std::max(old.log_odds, found.log_odds);
-  joined.keys = std::max(old.keys, found.keys);
-  old = joined;
-  return true;
+  return whole;
 }
 
 bool Follower::has_ended(const Track& track) const {
-  const Span since{track.span.end, now_};
+  const Span since{track.span.end, window_.now()};
   if (since.length() < kClearGap) return false;
   const bool replaced = std::ranges::any_of(tracks_, [&](const Track& other) {
     return other.alignment.song != track.alignment.song && overlap(other.span, since) >= kClearGap;
   });
-  return since.length() >= kLongestGap || replaced || has_run_out(track) || now_ - last_sound_ >= kClearGap;
+  return since.length() >= kLongestGap || replaced || track.has_run_out() ||
+         window_.now() - last_sound_ >= kClearGap;
 }
 
 }  // namespace earmark

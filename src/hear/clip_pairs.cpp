@@ -1,68 +1,36 @@
 #include "hear/clip_pairs.h"
 
 #include <cmath>
-#include <functional>
 
-#include "support/simd.h"
+#include "support/keep_best.h"
 
 namespace earmark {
 namespace {
 
-constexpr double kSummitsPerSecond = 120;
-constexpr double kLeastSummits = 360;
-/// Salience knows nothing of how often a song has a peak in a bin at all, and low bins have many more.
-constexpr float kLowBinBonus = 0.65F;
 /// Past about this promise a peak is simply there, and more is no reason to spend every pair on it.
-constexpr float kPromiseCeiling = 3;
+constexpr float kPromiseCeiling = 3.0F;
 /// A song pairs near peaks more often than far ones. These are the tolls at the greatest reach.
-constexpr float kTimeToll = 1;
-constexpr float kBinToll = 0.5F;
+constexpr float kTimeToll = 0.6F;
+constexpr float kBinToll = 0.25F;
 constexpr float kTopRankPromise = 6;
 
-struct Summit {
-  Peak peak;
-  float promise;
-};
-
-template <class T, class Value>
-void keep_best(std::vector<T>& items, size_t count, Value value) {
-  if (items.size() <= count) return;
-  std::ranges::nth_element(items, items.begin() + static_cast<ptrdiff_t>(count), std::greater(), value);
-  items.resize(count);
-}
-
-/// Points that stand above their neighbours in time. Neighbouring bins may both be summits, which gives
-/// slack in frequency just where the clip leaves doubt.
-std::vector<Summit> summits_of(std::span<const Row> salience) {
-  constexpr size_t kReach = 2;
-  std::vector<Summit> summits;
-  for (size_t time = 0; time < salience.size(); time += kReach) {
-    const Row& now = salience[time];
-    const Row& before = salience[time >= kReach ? time - kReach : time];
-    const Row& after = salience[std::min(time + kReach, salience.size() - 1)];
-    std::array<uint8_t, kBins> stands_out;
-    vectorised([&] {
-      for (size_t bin = 0; bin < kBins; ++bin)
-        stands_out[bin] = now[bin] >= larger(larger(before[bin], after[bin]), 0.0F) ? 1 : 0;
-    });
-    for (uint16_t bin = kLowestBin; bin <= kHighestBin; ++bin) {
-      if (stands_out[bin] == 0) continue;
-      const float lean = after[bin] - before[bin];
-      const float curve = 2 * now[bin] - before[bin] - after[bin];
-      // The top of the parabola through the three points, to the nearest frame.
-      const Frames nudge = 2 * std::abs(lean) > curve && time >= kReach ? (lean > 0 ? 1 : -1) : 0;
-      const float bonus = kLowBinBonus * std::log(100 / std::max<float>(bin, 40));
-      summits.push_back({{static_cast<Frames>(time) + nudge, bin, 0}, now[bin] + bonus});
+std::vector<ClipPair> best_pairs(std::span<const Summit> summits, size_t count) {
+  std::vector<ClipPair> pairs;
+  for (auto first = summits.begin(); first != summits.end(); ++first) {
+    for (auto second = first + 1; second != summits.end(); ++second) {
+      const Frames delta = second->peak.time - first->peak.time;
+      if (delta > kMostDelta) break;
+      const int gap = std::abs(second->peak.bin - first->peak.bin);
+      if (!can_pair(gap, delta)) continue;
+      const float toll = kTimeToll / kMostDelta * static_cast<float>(delta) +
+                         kBinToll / kMostBinGap * static_cast<float>(gap);
+      pairs.push_back(
+          {{first->peak, second->peak}, first->promise + second->promise - toll, first->lean, second->lean});
     }
   }
-  const double seconds = to_seconds(static_cast<double>(salience.size()));
-  keep_best(summits, static_cast<size_t>(std::max(kSummitsPerSecond * seconds, kLeastSummits)),
-            &Summit::promise);
-  for (Summit& summit : summits)
-    summit.promise = kPromiseCeiling * std::tanh(summit.promise / kPromiseCeiling);
-  std::ranges::sort(summits, {},
-                    [](const Summit& summit) { return summit.peak.time * kBins + summit.peak.bin; });
-  return summits;
+  keep_best(pairs, count, &ClipPair::promise);
+  std::ranges::sort(pairs, std::greater(), &ClipPair::promise);
+  return pairs;
 }
 
 }  // namespace
@@ -76,22 +44,48 @@ std::vector<ClipPair> sparse_pairs(std::span<const Peak> peaks, int fan_out) {
   return pairs;
 }
 
-std::vector<ClipPair> dense_pairs(std::span<const Row> salience, size_t count) {
-  const std::vector<Summit> summits = summits_of(salience);
-  std::vector<ClipPair> pairs;
-  for (auto first = summits.begin(); first != summits.end(); ++first) {
-    for (auto second = first + 1; second != summits.end(); ++second) {
-      const Frames delta = second->peak.time - first->peak.time;
-      if (delta > kMostDelta) break;
-      const int gap = std::abs(second->peak.bin - first->peak.bin);
-      if (!can_pair(gap, delta)) continue;
-      const float toll = kTimeToll / kMostDelta * static_cast<float>(delta) +
-                         kBinToll / kMostBinGap * static_cast<float>(gap);
-      pairs.push_back({{first->peak, second->peak}, first->promise + second->promise - toll});
-    }
+std::vector<ClipPair> dense_pairs(std::span<const Summit> summits, size_t count) {
+  std::vector<Summit> levelled(summits.begin(), summits.end());
+  for (Summit& summit : levelled)
+    summit.promise = kPromiseCeiling * std::tanh(summit.promise / kPromiseCeiling);
+  return best_pairs(levelled, count);
+}
+
+std::vector<ClipPair> strong_pairs(std::span<const Claim> claims, size_t count) {
+  constexpr float kOtherGradesShare = 0.3F;
+  constexpr float kHeightBonus = 0.4F;  // high keys are rarer, and tell pitches apart
+  std::vector<Summit> summits;
+  for (const Claim& claim : claims) {
+    const float chance = claim.strong + kOtherGradesShare * claim.chance;
+    summits.push_back(
+        {claim.summit.peak,
+         kTopRankPromise / 2 + std::log(chance) + kHeightBonus * std::log(claim.summit.peak.bin / 100.0F),
+         claim.summit.lean});
   }
-  keep_best(pairs, count, &ClipPair::promise);
-  std::ranges::sort(pairs, std::greater(), &ClipPair::promise);
+  return best_pairs(summits, count);
+}
+
+std::vector<ClipPair> in_turn(std::span<const ClipPair> strong, std::span<const ClipPair> sparse,
+                              std::span<const Odds> salience, size_t count) {
+  const auto lean_of = [&](const Peak& peak) {
+    const auto odds = [&](int step) {
+      return odds_of(salience[static_cast<size_t>(peak.time)].steps[0][peak.bin + step]);
+    };
+    return std::clamp((odds(1) - odds(-1)) / (odds(-1) + odds(0) + odds(1)), -0.5F, 0.5F);
+  };
+  std::vector<ClipPair> pairs;
+  const auto add = [&](const ClipPair& fresh) {
+    const auto same = [&](const ClipPair& old) {
+      return old.pair.first.bin == fresh.pair.first.bin && old.pair.second.bin == fresh.pair.second.bin &&
+             std::abs(old.pair.first.time - fresh.pair.first.time) <= kDeltaStep;
+    };
+    if (pairs.size() < count && std::ranges::none_of(pairs, same)) pairs.push_back(fresh);
+  };
+  for (size_t i = 0; i < count; ++i) {
+    if (i < sparse.size())
+      add({sparse[i].pair, sparse[i].promise, lean_of(sparse[i].pair.first), lean_of(sparse[i].pair.second)});
+    if (i < strong.size()) add(strong[i]);
+  }
   return pairs;
 }
 

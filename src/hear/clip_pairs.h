@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "fingerprint/keys.h"
+#include "hear/summits.h"
 
 namespace earmark {
 
@@ -11,12 +12,25 @@ namespace earmark {
 struct ClipPair {
   Pair pair;
   float promise = 0;
+  /// Where each peak lies within its bin, which matters once the bins are rescaled.
+  float first_lean = 0;
+  float second_lean = 0;
 };
 
-/// The pairs that the clip would have if it were a song, the most promising first.
+// Each of these gives the most promising first.
+
+/// The pairs that the clip would have if it were a song.
 std::vector<ClipPair> sparse_pairs(std::span<const Peak> peaks, int fan_out);
 
-/// The `count` most promising pairs among the summits of a clip's salience, in that order.
-std::vector<ClipPair> dense_pairs(std::span<const Row> salience, size_t count);
+/// The `count` best pairs of summits.
+std::vector<ClipPair> dense_pairs(std::span<const Summit> summits, size_t count);
+
+/// The `count` pairs that are likeliest to be keys of the song. No two are guesses at the same key.
+std::vector<ClipPair> strong_pairs(std::span<const Claim> claims, size_t count);
+
+/// The best of two lists in turn, `count` in all. The `sparse` ones are placed within their bins by the
+/// salience.
+std::vector<ClipPair> in_turn(std::span<const ClipPair> strong, std::span<const ClipPair> sparse,
+                              std::span<const Odds> salience, size_t count);
 
 }  // namespace earmark

@@ -1,55 +1,90 @@
 #include "hear/surface.h"
 
-#include <numeric>
+#include <cmath>
 
+#include "fingerprint/transform.h"
+#include "hear/ear.h"
 #include "support/simd.h"
 
 namespace earmark {
 namespace {
 
-/// (1 + x/8)^8, which grows more gently than e^x, so that one bright point does not decide a bin.
-float rough_exp(float x) {
-  const float base = larger(1 + x / 8, 0.0F);
-  const float fourth = (base * base) * (base * base);
-  return fourth * fourth;
-}
+static_assert(kHighestBin < kScannedBins);
+
+/// The notes alone are some evidence, and most of it in a very short clip, so part of a bin's mean stays in.
+constexpr float kMeanShare = 0.65F;
+
+float sum_of(const Row& row) { return mean_of(row) * kBins; }
 
 }  // namespace
 
-Surface::Surface(std::span<const Row> rows)
+Surface::Surface(std::span<const Odds> rows)
     : frames_(static_cast<Frames>(rows.size())),
       stride_(rows.size() + size_t{2} * kMargin),
-      values_(kBins * stride_) {
-  const float share = 1 / static_cast<float>(rows.size());
-  vectorised([&] {
-    Row all_odds{};
-    for (const Row& row : rows) {
-      for (size_t bin = 0; bin < kBins; ++bin) means_[bin] += share * row[bin];
-    }
-    for (const Row& row : rows) {
-      for (size_t bin = 0; bin < kBins; ++bin) {
-        const float value = row[bin] - means_[bin];
-        const float odds = rough_exp(value);
-        variances_[bin] += share * value * value;
-        promises_[bin] += odds * value;
-        all_odds[bin] += odds;
+      values_(kGrades * kScannedBins * stride_) {
+  for (size_t grade = 0; grade < kGrades; ++grade) {
+    Row means{};
+    measure(rows, grade, means);
+    constexpr size_t kTile = 16;  // frames turned at a time, which stay in the cache
+    for (size_t first = 0; first < rows.size(); first += kTile) {
+      const auto tile = rows.subspan(first, std::min(kTile, rows.size() - first));
+      for (size_t bin = kLowestBin; bin <= kHighestBin; ++bin) {
+        const auto mean = static_cast<int>(means[bin]);
+        int8_t* out = &values_[(grade * kScannedBins + bin) * stride_ + kMargin + first];
+        for (const Odds& row : tile) *out++ = static_cast<int8_t>(row.steps[grade][bin] - mean);
       }
     }
-    for (size_t bin = 0; bin < kBins; ++bin) promises_[bin] /= all_odds[bin];
-  });
-  // One bin of a short clip is too small a sample, so each variance leans on the common one.
-  const float common = std::accumulate(variances_.begin(), variances_.end(), 0.0F) / kScannedBins;
-  constexpr float kLeastVariance = 0.01F;
-  for (float& variance : variances_) variance = (variance + common) / 2 + kLeastVariance;
-
-  constexpr size_t kTile = 16;  // frames turned at a time, which stay in the cache
-  for (size_t first = 0; first < rows.size(); first += kTile) {
-    const size_t end = std::min(first + kTile, rows.size());
-    for (size_t bin = kLowestBin; bin <= kHighestBin; ++bin) {
-      for (size_t time = first; time < end; ++time)
-        values_[bin * stride_ + kMargin + time] = rows[time][bin] - means_[bin];
-    }
   }
+}
+
+/// Leaves in `means` the whole steps to take from each bin.
+void Surface::measure(std::span<const Odds> rows, size_t grade, Row& means) {
+  const Row& rates = peak_rates()[grade];
+  Row& variances = variances_[grade];
+  Row& promises = promises_[grade];
+  by_frame_[grade].resize(rows.size());
+  Row sums{};
+  Row squares{};
+  Row all_odds{};
+  Row weighted{};
+  vectorised([&] {
+    for (size_t time = 0; time < rows.size(); ++time) {
+      const std::array<int8_t, kBins> steps = rows[time].steps[grade];
+      std::array<Row, 3> expected;
+      for (size_t bin = 0; bin < kBins; ++bin) {
+        const float nats = steps[bin] * (1 / kStepsANat);
+        const float odds = odds_of(steps[bin]);
+        sums[bin] += nats;
+        squares[bin] += nats * nats;
+        all_odds[bin] += odds;
+        weighted[bin] += odds * nats;
+        expected[0][bin] = rates[bin] * odds;
+        expected[1][bin] = rates[bin] * odds * nats;
+        expected[2][bin] = rates[bin] * odds * nats * nats;
+      }
+      by_frame_[grade][time] = {sum_of(expected[0]), sum_of(expected[1]), sum_of(expected[2])};
+    }
+  });
+  const float share = 1 / static_cast<float>(rows.size());
+  for (size_t bin = kLowestBin; bin <= kHighestBin; ++bin) {
+    const float mean = share * sums[bin];
+    means[bin] = std::round(kMeanShare * mean * kStepsANat);
+    variances[bin] = share * squares[bin] - mean * mean;
+    promises[bin] = weighted[bin] / all_odds[bin] - means[bin] / kStepsANat;
+  }
+  // One bin of a short clip is too small a sample, so each variance leans on the common one.
+  const float common = sum_of(variances) / kScannedBins;
+  constexpr float kLeastVariance = 0.01F;
+  for (float& variance : variances) variance = (variance + common) / 2 + kLeastVariance;
+}
+
+Surface::Promise Surface::promise(size_t grade, Frames begin, Frames end) const {
+  Promise sum;
+  for (Frames time = begin; time < end; ++time) {
+    const Promise& frame = by_frame_[grade][static_cast<size_t>(time)];
+    sum = {sum.peaks + frame.peaks, sum.nats + frame.nats, sum.squares + frame.squares};
+  }
+  return sum;
 }
 
 }  // namespace earmark

@@ -3,38 +3,48 @@
 #include <span>
 #include <vector>
 
-#include "fingerprint/peak.h"
+#include "hear/odds.h"
 
 namespace earmark {
 
-/// How much a song's peak counts: the strong ones are likelier to be heard.
-constexpr float weight_of(const Peak& peak) { return 1 - 0.1F * static_cast<float>(peak.rank); }
-
 /// A clip's salience, laid out for reading at a song's peaks: each bin's frames lie side by side, less
-/// their mean. So a song gains nothing from merely using the clip's notes; it must use them on time.
+/// their mean. So a song gains little from merely using the clip's notes; it must use them on time.
 class Surface {
  public:
   /// This many frames of zeros lie before and after the clip.
-  static constexpr Frames kMargin = 32;
+  static constexpr Frames kMargin = 48;
 
-  explicit Surface(std::span<const Row> rows);
+  /// What the true song should show in some frames, taking the salience at its word.
+  struct Promise {
+    float peaks = 0;
+    float nats = 0;     ///< summed over those peaks
+    float squares = 0;  ///< and their squares
+  };
 
-  [[nodiscard]] const float* at(const Peak& peak) const {
-    return &values_[peak.bin * stride_ + static_cast<size_t>(kMargin + peak.time)];
+  explicit Surface(std::span<const Odds> rows);
+
+  /// In steps of 1 / kStepsANat. The next frame's value follows it.
+  [[nodiscard]] const int8_t* at(const Peak& peak) const {
+    return &values_[(grade_of(peak) * kScannedBins + peak.bin) * stride_ +
+                    static_cast<size_t>(kMargin + peak.time)];
   }
-  [[nodiscard]] float mean(int bin) const { return means_[bin]; }
-  [[nodiscard]] float variance(int bin) const { return variances_[bin]; }
-  /// What a true peak in this bin would read on average, taking the surface as log odds.
-  [[nodiscard]] float promise(int bin) const { return promises_[bin]; }
+  [[nodiscard]] float nats(const Peak& peak, Frames shift = 0) const { return at(peak)[shift] / kStepsANat; }
+  /// Of `nats` over the frames, for the peak's grade and bin.
+  [[nodiscard]] float variance(const Peak& peak) const { return variances_[grade_of(peak)][peak.bin]; }
+  /// What `nats` would be on average for a true peak of that grade and bin.
+  [[nodiscard]] float promise(const Peak& peak) const { return promises_[grade_of(peak)][peak.bin]; }
+  [[nodiscard]] Promise promise(size_t grade, Frames begin, Frames end) const;
   [[nodiscard]] Frames frames() const { return frames_; }
 
  private:
+  void measure(std::span<const Odds> rows, size_t grade, Row& means);
+
   Frames frames_;
   size_t stride_;
-  std::vector<float> values_;
-  Row means_{};
-  Row variances_{};
-  Row promises_{};
+  std::vector<int8_t> values_;
+  std::array<Row, kGrades> variances_{};
+  std::array<Row, kGrades> promises_{};
+  std::array<std::vector<Promise>, kGrades> by_frame_;
 };
 
 }  // namespace earmark

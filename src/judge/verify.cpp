@@ -1,89 +1,126 @@
 #include "judge/verify.h"
 
-#include <cstring>
-
+#include "search/scalings.h"
 #include "support/simd.h"
 
 namespace earmark {
 namespace {
 
-constexpr int kShifts = 16;
-constexpr float kToll = 0.5F;
-constexpr float kRelativeToll = 0.015F;
+/// A fit may move this far either way, and a change of tempo may move the clip's ends as far again.
+constexpr int kReach = kVerifiedFrames;
+constexpr Frames kChunk = 64;
+static_assert(3 * kReach <= Surface::kMargin);
+
+constexpr float kToll = 0.9F;
+constexpr float kRelativeToll = 0.02F;
 /// A few lucky peaks at a song's edge must not score high.
 constexpr float kLeastVariance = 2;
 
-constexpr double kFinePitchStep = 0.001;
-constexpr int kFinePitchSteps = 6;
-/// The search of pitch moves on while its best lies near its edge.
-constexpr int kPitchPasses = 4;
-/// Tempos are tried so close that the clip's ends move this many frames from one to the next.
-constexpr double kTempoStepFrames = 2;
+/// The surface summed at a song's peaks, for each chunk of the clip and each shift in time. A straight line
+/// through it is an offset and a tempo, so one pass over the peaks serves them all.
+class Lattice {
+ public:
+  struct Line {
+    int sum = INT32_MIN;
+    int shift = 0;
+  };
+
+  Lattice(const Surface& surface, std::span<const Peak> song, const Alignment& guess)
+      : frames_(surface.frames()), chunks_(static_cast<size_t>((frames_ + kChunk - 1) / kChunk)) {
+    vectorised([&] {
+      float variance = kLeastVariance;
+      guess.project(song, -kReach, frames_ + kReach, [&](const Peak& peak) {
+        int16_t* __restrict const sums =
+            chunks_[static_cast<size_t>(std::clamp(peak.time, 0, frames_ - 1) / kChunk)].data();
+        const int8_t* __restrict const values = surface.at(peak) - ptrdiff_t{2} * kReach;
+#pragma GCC unroll 1
+        for (int shift = 0; shift < 4 * kReach; ++shift)
+          sums[shift] = static_cast<int16_t>(sums[shift] + values[shift]);
+        if (peak.time >= 0 && peak.time < frames_) variance += surface.variance(peak);
+      });
+      variance_ = variance;
+    });
+  }
+
+  /// The best line that moves `slope` frames for each frame after `pivot`.
+  [[nodiscard]] Line best(double slope, double pivot) const {
+    std::array<int, size_t{2} * kReach> sums{};
+    vectorised([&] {
+      for (size_t i = 0; i < chunks_.size(); ++i) {
+        const int first =
+            std::clamp(static_cast<int>(slope * (middle_of(i) - pivot) + kReach + 0.5), 0, 2 * kReach);
+#pragma GCC unroll 1
+        for (size_t shift = 0; shift < sums.size(); ++shift) sums[shift] += chunks_[i][first + shift];
+      }
+    });
+    const auto* const most = std::ranges::max_element(sums);
+    return {*most, static_cast<int>(most - sums.data()) - kReach};
+  }
+
+  /// The fit of the guess, once moved along a level line.
+  [[nodiscard]] Fit fit(const Alignment& guess, Line line) const {
+    double weights = 0;
+    double moment = 0;
+    for (size_t i = 0; i < chunks_.size(); ++i) {
+      const double weight = std::pow(std::max<double>(chunks_[i][2 * kReach + line.shift], 1), 3);
+      weights += weight;
+      moment += weight * middle_of(i);
+    }
+    Alignment moved = guess;
+    moved.offset = guess.song_time(-line.shift);
+    return {moved, static_cast<float>(line.sum) / kStepsANat / std::sqrt(variance_), moment / weights};
+  }
+
+ private:
+  [[nodiscard]] double middle_of(size_t chunk) const {
+    const auto begin = static_cast<Frames>(chunk) * kChunk;
+    return (begin + std::min(begin + kChunk, frames_)) / 2.0;
+  }
+
+  Frames frames_;
+  std::vector<std::array<int16_t, size_t{4} * kReach>> chunks_;
+  float variance_ = 0;
+};
+
+double longest_arm(const Surface& surface, double pivot) { return std::max(pivot, surface.frames() - pivot); }
 
 }  // namespace
 
 float Fit::merit() const {
-  const bool both = alignment.tempo != 1 && alignment.pitch != 1 && alignment.tempo != alignment.pitch;
-  const float freedoms = (alignment.changed() ? 1.0F : 0.0F) + (both ? 1.0F : 0.0F);
+  const double change = std::max(std::abs(alignment.tempo - 1), std::abs(alignment.pitch - 1));
+  const float freedoms = (alignment.changed() ? 1.0F : 0) + (change > kNearChange ? 0.4F : 0) +
+                         (alignment.stretched() && alignment.pitch != 1 ? 0.8F : 0) +
+                         (alignment.wow.depth != 0 ? 1.5F : 0);
   return z - freedoms * (kToll + kRelativeToll * std::abs(z));
 }
 
 Fit verify(const Surface& surface, std::span<const Peak> song, const Alignment& guess) {
-  std::array<float, kShifts> sums{};
-  float variance = kLeastVariance;
-  vectorised([&] {
-    std::array<float, kShifts> running{};
-    float spread = 0;
-    guess.project(song, -kShifts / 2, surface.frames() + kShifts / 2, [&](const Peak& peak) {
-      const float weight = weight_of(peak);
-      const float* const values = surface.at(peak) - kShifts / 2;
-#pragma GCC unroll 1
-      for (size_t shift = 0; shift < kShifts; ++shift) running[shift] += weight * values[shift];
-      if (peak.time >= 0 && peak.time < surface.frames())
-        spread += weight * weight * surface.variance(peak.bin);
-    });
-    sums = running;
-    variance += spread;
-  });
-  const auto* const best = std::ranges::max_element(sums);
-  const auto shift = static_cast<int>(best - sums.data()) - kShifts / 2;
-  return {guess.advanced(-shift), *best / std::sqrt(variance)};
+  const Lattice lattice(surface, song, guess);
+  return lattice.fit(guess, lattice.best(0, 0));
 }
 
-Fit refine(const Surface& surface, std::span<const Peak> song, const Fit& start) {
-  const double middle = surface.frames() / 2.0;
-  Fit best = start;
-  const auto attempt = [&](const Alignment& from, double tempo, double pitch) {
-    const Fit fit = verify(surface, song, from.rescaled(tempo, pitch, middle));
-    if (fit.merit() > best.merit()) best = fit;
-  };
-  const double tempo_step = std::min(kTempoStepFrames / middle, 0.02);
-  const auto tempo_steps = static_cast<int>(kMostChange / tempo_step);
-  for (int step = -tempo_steps; step <= tempo_steps; ++step) {
-    const double tempo = 1 + step * tempo_step;
-    // The votes may have come from either end of the clip.
-    const double drift = (tempo - start.alignment.tempo) * middle;
-    const int reach = static_cast<int>(std::abs(drift) / kShifts + 0.6);
-    for (int slide = -reach; slide <= reach; ++slide) {
-      attempt(start.alignment.advanced(slide * kShifts), tempo, start.alignment.pitch);
+double tempo_slack(const Surface& surface, double pivot) {
+  constexpr double kMostSlack = 0.03;  // which blurs a chunk by a frame
+  return std::min(kReach / longest_arm(surface, pivot), kMostSlack);
+}
+
+Fit verify_near(const Surface& surface, std::span<const Peak> song, const Alignment& guess, double pivot) {
+  constexpr double kStepFrames = 1.5;  // at the clip's far end
+  const Lattice lattice(surface, song, guess);
+  const double step = kStepFrames / longest_arm(surface, pivot);
+  const auto steps = static_cast<int>(tempo_slack(surface, pivot) / step);
+  Lattice::Line best = lattice.best(0, pivot);
+  double best_slope = 0;
+  for (int i = -steps; i <= steps; ++i) {
+    const Lattice::Line line = lattice.best(i * step, pivot);
+    if (line.sum > best.sum) {
+      best = line;
+      best_slope = i * step;
     }
   }
-  for (int pass = 0; pass < kPitchPasses; ++pass) {
-    const Alignment coarse = best.alignment;
-    for (int step = -kFinePitchSteps; step <= kFinePitchSteps; ++step) {
-      const double pitch = coarse.pitch + step * kFinePitchStep;
-      attempt(coarse, pitch, pitch);
-      attempt(coarse, 1, pitch);
-      if (coarse.tempo != 1) attempt(coarse, coarse.tempo, pitch);
-    }
-    if (std::abs(best.alignment.pitch - coarse.pitch) < kFinePitchStep * kFinePitchSteps / 2) break;
-  }
-  const Alignment fine = best.alignment;
-  if (fine.tempo != 1 && fine.tempo != fine.pitch) {
-    for (int step = -4; step <= 4; ++step) attempt(fine, fine.tempo + step * tempo_step / 4, fine.pitch);
-  }
-  if (fine.pitch != 1) attempt(fine, fine.tempo, 1);
-  return best;
+  if (best_slope == 0) return lattice.fit(guess, best);
+  return verify(surface, song,
+                guess.advanced(-best.shift).rescaled(guess.tempo / (1 + best_slope), guess.pitch, pivot));
 }
 
 }  // namespace earmark

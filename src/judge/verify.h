@@ -9,16 +9,22 @@ struct Fit {
   Alignment alignment;
   /// The surface summed at the song's peaks, in standard deviations of what unrelated peaks would give.
   float z = 0;
+  /// The frame of the clip around which the song fits best.
+  double pivot = 0;
 
   /// `z`, less a toll for each factor that was free to change. Fits compete on this.
   [[nodiscard]] float merit() const;
 };
 
-/// The best fit within eight frames of `guess`.
+constexpr Frames kVerifiedFrames = 16;
+
+/// The best fit within kVerifiedFrames of `guess`.
 Fit verify(const Surface& surface, std::span<const Peak> song, const Alignment& guess);
 
-/// The best fit over all tempos, and pitches close to that of `start`. A factor stays 1, or the two stay
-/// equal, unless the clip gives good reason.
-Fit refine(const Surface& surface, std::span<const Peak> song, const Fit& start);
+/// How far from a guess's tempo `verify_near` looks, as a share of it.
+double tempo_slack(const Surface& surface, double pivot);
+
+/// The same as `verify`, over nearby tempos too. The guess is taken to be truest at the frame `pivot`.
+Fit verify_near(const Surface& surface, std::span<const Peak> song, const Alignment& guess, double pivot);
 
 }  // namespace earmark

@@ -10,6 +10,7 @@
 #include "audio/tags.h"
 #include "fingerprint/peak_blob.h"
 #include "fingerprint/peak_picker.h"
+#include "index/stored.h"
 #include "index/upkeep.h"
 #include "library/presence.h"
 #include "library/songs.h"

@@ -10,6 +10,12 @@ Song song_of(Store& store, const FileRow& file) {
   return {file.id, file.path, file.title, file.artist, static_cast<double>(song->milliseconds) / 1000};
 }
 
+std::vector<Song> songs_of(Store& store, SongId song) {
+  std::vector<Song> songs;
+  for (const FileRow& file : store.catalogue().files_of(song)) songs.push_back(song_of(store, file));
+  return songs;
+}
+
 std::filesystem::path library_path(const std::filesystem::path& path) {
   namespace fs = std::filesystem;
   if (path.empty()) fail(Error::Kind::input, "an empty path names no file");

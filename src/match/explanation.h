@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "match/search.h"
+#include "match/matcher.h"
 
 namespace earmark {
 

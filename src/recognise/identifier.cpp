@@ -1,5 +1,7 @@
 #include "recognise/identifier.h"
 
+#include "fingerprint/likeness.h"
+#include "recognise/matches.h"
 #include "support/fail.h"
 
 namespace earmark {
@@ -13,33 +15,20 @@ constexpr Frames kMostLiveHop = to_frames(1.5);
 /// An answer ends a clip early at this confidence. It is high because there may be many tries.
 constexpr double kEnough = 0.998;
 
-std::span<const Spectrum> without_silent_ends(std::span<const Spectrum> spectra) {
-  while (!spectra.empty() && spectra.front().silent()) spectra = spectra.subspan(1);
-  while (!spectra.empty() && spectra.back().silent()) spectra = spectra.first(spectra.size() - 1);
-  return spectra;
-}
-
 }  // namespace
-
-void check_options(const MatchOptions& options) {
-  if (!(options.min_confidence >= 0 && options.min_confidence <= 1)) {
-    fail(Error::Kind::input, "a minimum confidence of {} is not between 0 and 1", options.min_confidence);
-  }
-}
 
 Identifier::Identifier(Collection& collection, IdentifyOptions options, std::string name)
     : collection_(collection),
       options_(std::move(options)),
       name_(std::move(name)),
-      spectrogram_([this](const Spectrum& spectrum) { take(spectrum); }),
+      window_(kWindowFrames, [this](const Spectrum& spectrum) { take(spectrum); }),
       next_search_(options_.live ? kFirstLiveSearch : kWindowFrames) {
   check_options(options_.match);
-  window_.reserve(kWindowFrames + kWindowHop);
 }
 
 bool Identifier::push(std::span<const float> samples) {
   samples_ += std::ssize(samples);
-  if (!sure_) spectrogram_.push(samples);
+  if (!sure_) window_.push(samples);
   return sure_;
 }
 
@@ -48,20 +37,28 @@ Answer Identifier::finish() {
     fail(Error::Kind::input, "{}: too short to use ({:.2f} s; a clip needs {} s)", name_, seconds,
          kShortestClipSeconds);
   }
-  if (!sure_) spectrogram_.finish();
-  if (!sure_ && frames_ > searched_until_) search();
-  for (size_t i = 0; i < log_odds_.size(); ++i) answer_.candidates[i].confidence = confidence(i);
-  if (!answer_.candidates.empty() && answer_.candidates.front().confidence >= options_.match.min_confidence) {
-    answer_.match = answer_.candidates.front();
+  if (!sure_) window_.finish();
+  if (!sure_ && window_.now() > searched_until_) search();
+  Answer answer;
+  size_t tied_files = 0;
+  for (size_t i = 0; i < entries_.size(); ++i) {
+    const auto& [found, log_odds, keys, files] = entries_[i];
+    for (const Song& song : files)
+      answer.candidates.push_back(
+          {song, to_seconds(found.offset), confidence(log_odds), keys, found.tempo, found.pitch});
+    if (i < tied_) tied_files = answer.candidates.size();
   }
-  return std::move(answer_);
+  if (tied_files > 0 && answer.candidates.front().confidence >= options_.match.min_confidence)
+    answer.match = first_of(std::span(answer.candidates).first(tied_files));
+  answer.candidates.resize(std::min(answer.candidates.size(), options_.top));
+  answer.explanation = std::move(explanation_);
+  return answer;
 }
 
 void Identifier::take(const Spectrum& spectrum) {
   if (sure_) return;
-  window_.push_back(spectrum);
   frames_of_sound_ += spectrum.silent() ? 0 : 1;
-  if (++frames_ < next_search_) return;
+  if (window_.now() < next_search_) return;
   search();
   const auto live_hop =
       std::clamp<int64_t>(static_cast<int64_t>(frames_of_sound_ / 4), kLeastLiveHop, kMostLiveHop);
@@ -69,48 +66,86 @@ void Identifier::take(const Spectrum& spectrum) {
 }
 
 void Identifier::search() {
-  searched_until_ = frames_;
-  window_.erase(window_.begin(), window_.end() - std::min<ptrdiff_t>(std::ssize(window_), kWindowFrames));
-  const std::span<const Spectrum> sound = without_silent_ends(window_);
+  searched_until_ = window_.now();
+  const StreamTime first = std::max<StreamTime>(window_.now() - kWindowFrames, 0);
+  const Sound whole = window_.between(first, window_.now());
+  const Sound sound = whole.without_silent_ends();
   const auto session = collection_.borrow();
   const Session::Snapshot snapshot(*session);
-  if (std::ssize(sound) < to_frames(kShortestClipSeconds)) {
-    if (options_.explain && !answer_.explanation)
-      answer_.explanation = explain(session->index, window_, {}, {});
+  if (sound.frames() < to_frames(kShortestClipSeconds)) {
+    if (options_.explain && !explanation_) explanation_ = explain(session->index, whole.spectra, {}, {});
     return;
   }
-  const auto start = static_cast<double>(frames_ - std::ssize(window_) + (sound.data() - window_.data()));
-  const SearchOptions options{options_.top, options_.match.exact_speed, options_.counts_only,
+  const auto start = static_cast<double>(first + (sound.spectra.data() - whole.spectra.data()));
+  const SearchOptions options{options_.top, most_change(options_.match), options_.counts_only,
                               options_.left_out};
-  Search search(session->index, session->voter, sound, options);
-  const std::vector<Candidate> candidates = search.run();
-  if (!log_odds_.empty() && (candidates.empty() || candidates.front().log_odds <= log_odds_.front())) return;
-
-  answer_.candidates.clear();
-  log_odds_.clear();
-  for (const Candidate& candidate : candidates) {
-    const Alignment& found = candidate.alignment;
-    for (const FileRow& file : session->store.catalogue().files_of(found.song)) {
-      if (log_odds_.size() == options_.top) break;
-      answer_.candidates.push_back({song_of(session->store, file), to_seconds(found.song_time(-start)), 0,
-                                    static_cast<int>(candidate.evidence.keys), found.tempo, found.pitch});
-      log_odds_.push_back(candidate.log_odds);
+  Matcher matcher(session->index, session->voter, sound, options);
+  const Verdict verdict = matcher.run();
+  if (weigh(verdict)) {
+    entries_.clear();
+    tied_ = verdict.tied;
+    for (const Candidate& candidate : verdict.candidates) {
+      const Alignment& found = candidate.alignment;
+      entries_.push_back({found.advanced(-start), candidate.log_odds, matcher.count_keys(found),
+                          songs_of(session->store, found.song)});
+    }
+    if (options_.explain) {
+      const auto best = entries_.empty() ? std::nullopt : std::optional(verdict.candidates.front().alignment);
+      explanation_ = explain(session->index, sound.spectra, matcher.pairs(), best);
+      explanation_->start = to_seconds(start);
     }
   }
-  if (options_.explain) {
-    const auto best = candidates.empty() ? std::nullopt : std::optional(candidates.front().alignment);
-    answer_.explanation = explain(session->index, sound, search.pairs(), best);
-    answer_.explanation->start = to_seconds(start);
-  }
-  sure_ = !log_odds_.empty() && confidence(0) >= std::max(kEnough, options_.match.min_confidence);
+  sure_ = !entries_.empty() &&
+          confidence(entries_.front().log_odds) >= std::max(kEnough, options_.match.min_confidence) &&
+          !may_yet_be_told_apart(session->index);
+}
+
+/// Returns whether the verdict is a better answer than the one so far. If instead it believes in some of the
+/// tied songs, it adds to their odds and rules out the others.
+bool Identifier::weigh(const Verdict& verdict) {
+  if (entries_.empty()) return true;
+  const auto tied = std::span(entries_).first(tied_);
+  const auto leads = [&](const Entry& entry) {
+    return std::ranges::any_of(verdict.leaders(), [&](const Candidate& each) {
+      return each.alignment.song == entry.alignment.song;
+    });
+  };
+  if (std::min(verdict.log_odds(), tied.front().log_odds) < 0 || std::ranges::none_of(tied, leads))
+    return verdict.log_odds() > tied.front().log_odds && confidence(tied.front().log_odds) < kEnough;
+  const double odds = std::max(verdict.log_odds(), tied.front().log_odds);
+  tied_ = static_cast<size_t>(std::ranges::stable_partition(tied, leads).begin() - tied.begin());
+  for (size_t i = 0; i < entries_.size(); ++i)
+    entries_[i].log_odds = i < tied_ ? odds : std::min(entries_[i].log_odds, -odds);
+  return false;
+}
+
+/// Whether the tied songs differ anywhere after what has been heard.
+bool Identifier::may_yet_be_told_apart(Index& index) const {
+  if (tied_ < 2) return false;
+  const auto now = static_cast<double>(window_.now());
+  const auto rest_of = [&](const Alignment& found) {
+    return index.peaks(found.song, static_cast<Frames>(found.song_time(now)) - kLikenessBlock);
+  };
+  const Alignment& best = entries_.front().alignment;
+  const Peaks one = rest_of(best);
+  return std::ranges::any_of(std::span(entries_).subspan(1, tied_ - 1), [&](const Entry& entry) {
+    const Peaks other = rest_of(entry.alignment);
+    const auto lag = static_cast<Frames>(std::lround(entry.alignment.song_time(now) - best.song_time(now)));
+    const Frames end =
+        std::max(one.empty() ? 0 : one.back().time, other.empty() ? 0 : other.back().time - lag);
+    for (auto time = static_cast<Frames>(best.song_time(now)); time < end; time += kLikenessBlock) {
+      if (differ_at(one, other, time, lag)) return true;
+    }
+    return false;
+  });
 }
 
 /// Each window of sound is another chance for a fluke, which divides the odds. Live searches come more
 /// often, but mostly repeat one another.
-double Identifier::confidence(size_t candidate) const {
+double Identifier::confidence(double log_odds) const {
   const double chances = std::max({1.0, frames_of_sound_ / kWindowFrames,
                                    options_.live ? 2 * std::sqrt(to_seconds(frames_of_sound_)) : 0});
-  return to_confidence(log_odds_[candidate] - std::log(chances));
+  return to_confidence(log_odds - std::log(chances));
 }
 
 Answer identify(Collection& collection, AudioReader& clip, const IdentifyOptions& options) {

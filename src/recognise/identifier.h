@@ -1,6 +1,7 @@
 #pragma once
 
 #include "audio/audio_reader.h"
+#include "hear/window.h"
 #include "match/explanation.h"
 #include "recognise/collection.h"
 
@@ -39,28 +40,35 @@ class Identifier {
   Answer finish();
 
  private:
+  /// One song of the best answer so far.
+  struct Entry {
+    Alignment alignment;  ///< from the clip's frame 0
+    double log_odds = 0;
+    int keys = 0;
+    std::vector<Song> files;
+  };
+
   void take(const Spectrum& spectrum);
   void search();
-  [[nodiscard]] double confidence(size_t candidate) const;
+  bool weigh(const Verdict& verdict);
+  [[nodiscard]] bool may_yet_be_told_apart(Index& index) const;
+  [[nodiscard]] double confidence(double log_odds) const;
 
   Collection& collection_;
   IdentifyOptions options_;
   std::string name_;
-  Spectrogram spectrogram_;
-  std::vector<Spectrum> window_;
+  Window window_;
   int64_t samples_ = 0;
-  int64_t frames_ = 0;
-  int64_t searched_until_ = 0;
-  int64_t next_search_;
+  StreamTime searched_until_ = 0;
+  StreamTime next_search_;
   double frames_of_sound_ = 0;
-  std::vector<double> log_odds_;  ///< of the answer's candidates
+  /// Best first. The first `tied_` have had the same sound so far.
+  std::vector<Entry> entries_;
+  size_t tied_ = 0;
+  std::optional<Explanation> explanation_;
   bool sure_ = false;
-  Answer answer_;
 };
 
 Answer identify(Collection& collection, AudioReader& clip, const IdentifyOptions& options);
-
-/// Throws unless the options are in range.
-void check_options(const MatchOptions& options);
 
 }  // namespace earmark

@@ -1,34 +1,39 @@
 #include "recognise/scanner.h"
 
-#include "recognise/identifier.h"
+#include "recognise/matches.h"
 
 namespace earmark {
-namespace {
-
-Play play_of(const Track& track, const Song& song) {
-  return {to_seconds(static_cast<double>(track.span.begin)),
-          to_seconds(static_cast<double>(track.span.end)),
-          {song, to_seconds(std::max(track.start_in_song, 0.0)), to_confidence(track.log_odds), track.keys,
-           track.alignment.tempo, track.alignment.pitch}};
-}
-
-}  // namespace
 
 Scanner::Scanner(Collection& collection, const MatchOptions& options, Report on_end, Report on_start)
     : collection_(collection),
       options_(options),
       on_end_(std::move(on_end)),
       on_start_(std::move(on_start)),
-      follower_(options.exact_speed),
-      spectrogram_([this](const Spectrum& spectrum) {
-        if (follower_.push(spectrum)) advance(false);
-      }) {
+      follower_(most_change(options), [this] { advance(false); }) {
   check_options(options);
 }
 
 void Scanner::finish() {
-  spectrogram_.finish();
+  follower_.window().finish();
   advance(true);
+}
+
+std::optional<Play> Scanner::play_of(const Track& track) const {
+  const auto songs = songs_.find(track.number);
+  if (songs == songs_.end()) return std::nullopt;
+  std::vector<Match> matches;
+  const auto add = [&](SongId id, double lag) {
+    for (const Song& song : songs->second.at(id)) {
+      matches.push_back({song, to_seconds(std::max(track.start_in_song + lag, 0.0)),
+                         to_confidence(track.log_odds), track.keys, track.alignment.tempo,
+                         track.alignment.pitch});
+    }
+  };
+  add(track.alignment.song, 0);
+  for (const Version& version : track.versions) add(version.song, version.lag);
+  if (matches.empty()) return std::nullopt;
+  return Play{to_seconds(static_cast<double>(track.span.begin)),
+              to_seconds(static_cast<double>(track.span.end)), first_of(matches)};
 }
 
 void Scanner::advance(bool last) {
@@ -42,17 +47,23 @@ void Scanner::advance(bool last) {
       for (const Track& track : *tracks) {
         if (songs_.contains(track.number) || to_confidence(track.log_odds) < options_.min_confidence)
           continue;
-        const std::vector<FileRow> files = session->store.catalogue().files_of(track.alignment.song);
-        if (files.empty()) continue;
-        started.push_back(play_of(track, songs_[track.number] = song_of(session->store, files.front())));
+        // A track may become any of its versions, but gains no new one.
+        auto& songs = songs_[track.number];
+        songs[track.alignment.song] = songs_of(session->store, track.alignment.song);
+        for (const Version& version : track.versions)
+          songs[version.song] = songs_of(session->store, version.song);
+        if (const std::optional<Play> play = play_of(track)) started.push_back(*play);
       }
     }
   }
   // The snapshot has ended, so a slow reader of the reports holds up no writer.
   if (on_start_) std::ranges::for_each(started, on_start_);
   for (const Track& track : ended) {
-    if (const auto song = songs_.extract(track.number)) on_end_(play_of(track, song.mapped()));
+    if (const std::optional<Play> play = play_of(track)) on_end_(*play);
   }
+  std::erase_if(songs_, [&](const auto& entry) {
+    return std::ranges::count(follower_.tracks(), entry.first, &Track::number) == 0;
+  });
 }
 
 void scan(Collection& collection, AudioReader& recording, const MatchOptions& options,

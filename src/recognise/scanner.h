@@ -17,20 +17,20 @@ class Scanner {
   Scanner(Collection& collection, const MatchOptions& options, Report on_end, Report on_start = {});
 
   /// Takes mono samples at kSampleRate.
-  void push(std::span<const float> samples) { spectrogram_.push(samples); }
+  void push(std::span<const float> samples) { follower_.window().push(samples); }
   void finish();
 
  private:
   void advance(bool last);
+  [[nodiscard]] std::optional<Play> play_of(const Track& track) const;
 
   Collection& collection_;
   MatchOptions options_;
   Report on_end_;
   Report on_start_;
   Follower follower_;
-  Spectrogram spectrogram_;
-  /// By track, from when it is first believed. The library may lose the song before the play ends.
-  std::map<int64_t, Song> songs_;
+  /// The files of the songs of each track that is believed. The library may lose a song before its play ends.
+  std::map<int64_t, std::map<SongId, std::vector<Song>>> songs_;
 };
 
 /// Scans a whole recording.

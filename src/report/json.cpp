@@ -54,6 +54,7 @@ Json with_match(const Match& match, Json json = Json::object()) {
   json["score"] = match.score;
   json["tempo"] = rounded(match.tempo, 4);
   json["pitch"] = rounded(match.pitch, 4);
+  for (const Match& other : match.also) json["also"].push_back(with_match(other));
   return json;
 }
 
@@ -125,8 +126,9 @@ std::string summary_json(const Summary& summary) {
 }
 
 std::string duplicates_json(const DuplicateGroup& group) {
-  Json json{{"paths", Json::array()},
-            {"kind", group.kind == DuplicateGroup::Kind::same_bytes ? "same-bytes" : "same-recording"}};
+  constexpr std::array<const char*, 3> kKinds{"same-bytes", "same-recording", "contains"};
+  Json json{{"paths", Json::array()}, {"kind", kKinds.at(static_cast<size_t>(group.kind))}};
+  if (group.kind == DuplicateGroup::Kind::contains) json["offset"] = rounded(group.offset, 2);
   for (const DuplicateGroup::Member& member : group.members) {
     json["paths"].push_back(member.song.path.string());
     Json file = with_song(member.song);

@@ -28,6 +28,14 @@ std::string describe(const Match& match) {
     change("tempo", match.tempo);
     change("pitch", match.pitch);
   }
+  constexpr size_t kMostListed = 5;
+  for (size_t i = 0; i < std::min(match.also.size(), kMostListed); ++i) {
+    const Song& other = match.also[i].song;
+    // A copy has the same tags, and only its path tells it apart.
+    text += (i == 0 ? "; also in " : ", ") +
+            (name_of(other) == name_of(match.song) ? other.path.string() : name_of(other));
+  }
+  if (match.also.size() > kMostListed) text += fmt::format(" and {} more", match.also.size() - kMostListed);
   return text;
 }
 

@@ -7,8 +7,16 @@
 
 namespace earmark {
 
-/// Speed, tempo and pitch are searched this far either way.
-constexpr double kMostChange = 0.105;
+/// A warped record's swing in pitch. It moves a peak in time by far less than a frame.
+struct Wow {
+  double depth = 0;  ///< as a share of the pitch
+  double radians_a_frame = 0;
+  double phase = 0;  ///< at the clip's frame 0
+
+  [[nodiscard]] double at(double clip_time) const {
+    return depth == 0 ? 1 : 1 + depth * std::sin(phase + radians_a_frame * clip_time);
+  }
+};
 
 /// A guess at how a clip lies over a song.
 struct Alignment {
@@ -16,18 +24,27 @@ struct Alignment {
   double offset = 0;  ///< the song's frame at the clip's frame 0
   double tempo = 1;
   double pitch = 1;
+  Wow wow = {};
 
   [[nodiscard]] double song_time(double clip_time) const { return offset + clip_time * tempo; }
   [[nodiscard]] double clip_time(double song_time) const { return (song_time - offset) / tempo; }
   [[nodiscard]] bool changed() const { return tempo != 1 || pitch != 1; }
+  /// Whether the tempo changed, and not simply with the pitch.
+  [[nodiscard]] bool stretched() const { return tempo != 1 && tempo != pitch; }
 
   /// At other factors, with the clip's frame `pivot` held in place.
   [[nodiscard]] Alignment rescaled(double new_tempo, double new_pitch, double pivot) const {
-    return {song, song_time(pivot) - pivot * new_tempo, new_tempo, new_pitch};
+    return {song, song_time(pivot) - pivot * new_tempo, new_tempo, new_pitch, wow};
   }
 
   /// For a clip that starts `frames` later in the same sound.
-  [[nodiscard]] Alignment advanced(double frames) const { return {song, song_time(frames), tempo, pitch}; }
+  [[nodiscard]] Alignment advanced(double frames) const {
+    return {song,
+            song_time(frames),
+            tempo,
+            pitch,
+            {wow.depth, wow.radians_a_frame, wow.phase + wow.radians_a_frame * frames}};
+  }
 
   /// Calls `visit(peak)` for the song's peaks that fall in the clip's frames from `begin` up to `end`,
   /// moved to the clip's time and bins.
@@ -39,7 +56,7 @@ struct Alignment {
     for (const Peak& peak : between(peaks, first, last + 1)) {
       // Both are positive before they are cut to whole numbers, so adding a half rounds them.
       const double time = (peak.time - offset) * pace - begin + 0.5;
-      const double bin = peak.bin * pitch + 0.5;
+      const double bin = peak.bin * pitch * wow.at(time + begin) + 0.5;
       if (bin < kLowestBin || bin >= kHighestBin + 1) continue;
       visit(Peak{begin + static_cast<Frames>(time), static_cast<uint16_t>(bin), peak.rank});
     }

@@ -15,7 +15,7 @@ std::vector<SharedKey> shared_keys(std::span<const ClipPair> clip, std::span<con
     earlier[i] = std::exchange(*last_with.insert(hash_key(pairs[i].key()), kNone).first, i);
   }
   std::vector<SharedKey> shared;
-  for (const Probe& probe : probes_for(clip, alignment.tempo, alignment.pitch)) {
+  for (const Probe& probe : probes_for(clip, {alignment.tempo, alignment.pitch})) {
     const uint32_t* const last = last_with.find(probe.hash);
     for (uint32_t i = last != nullptr ? *last : kNone; i != kNone; i = earlier[i]) {
       shared.push_back(

@@ -128,7 +128,7 @@ std::vector<Round> plan_rounds(std::span<const std::unique_ptr<Chains>> tables,
   std::vector<Ask> asks;
   asks.reserve(2 * pairs.size() * scalings.size());
   for (size_t i = 0; i < scalings.size(); ++i) {
-    for (const Probe& probe : probes_for(pairs, scalings[i].tempo, scalings[i].pitch))
+    for (const Probe& probe : probes_for(pairs, scalings[i]))
       asks.push_back(
           {probe.hash, static_cast<uint16_t>(probe.cell), static_cast<uint16_t>(i), probe.promise});
   }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "search/probes.h"
+#include "search/scalings.h"
 
 namespace earmark {
 
@@ -14,11 +15,7 @@ struct Budget {
   size_t lookups = 0;
   size_t records = 0;
   size_t proposals = 0;
-};
-
-struct Scaling {
-  double tempo = 1;
-  double pitch = 1;
+  uint32_t least_votes = 1;  ///< for a proposal
 };
 
 /// A round is planned to bring no more votes from one table, which bounds its memory.

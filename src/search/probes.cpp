@@ -11,15 +11,23 @@ constexpr float kMiddleToll = 1.2F;
 
 }  // namespace
 
-std::vector<Probe> probes_for(std::span<const ClipPair> pairs, double tempo, double pitch) {
-  const auto nearest = [](double value) { return static_cast<int>(std::floor(value + 0.5)); };
+std::vector<Probe> probes_for(std::span<const ClipPair> pairs, const Scaling& scaling) {
+  const double tempo = scaling.tempo;
+  const double pitch = scaling.pitch;
+  // Nothing here is negative, so adding a half rounds it.
+  const auto nearest = [](double value) {
+    return static_cast<int>(value + 0.5);
+  };  // NOLINT(bugprone-incorrect-roundings)
   const double to_song = 1 / pitch;
+  const auto bin_in_song = [&](const Peak& peak, float lean) {
+    return pitch == 1 ? peak.bin : nearest((peak.bin + lean) * to_song);
+  };
   std::vector<Probe> probes;
   probes.reserve(2 * pairs.size());
   for (uint32_t i = 0; i < pairs.size(); ++i) {
-    const auto& [pair, promise] = pairs[i];
-    const int first = nearest(pair.first.bin * to_song);
-    const int second = nearest(pair.second.bin * to_song);
+    const auto& [pair, promise, first_lean, second_lean] = pairs[i];
+    const int first = bin_in_song(pair.first, first_lean);
+    const int second = bin_in_song(pair.second, second_lean);
     if (std::max(first, second) > kHighestBin) continue;
     const Frames delta = nearest((pair.second.time - pair.first.time) * tempo);
     const auto cell = static_cast<Position>(nearest(pair.first.time * tempo / kCellFrames));
@@ -30,7 +38,8 @@ std::vector<Probe> probes_for(std::span<const ClipPair> pairs, double tempo, dou
     const Frames place = (delta - kLeastDelta) % kDeltaStep;
     const bool at_edge = place == 0 || place == kDeltaStep - 1;
     ask(delta, promise);
-    ask(delta + (place < kDeltaStep / 2 ? -2 : 2), promise - (at_edge ? kEdgeToll : kMiddleToll));
+    if (scaling.lenient)
+      ask(delta + (place < kDeltaStep / 2 ? -2 : 2), promise - (at_edge ? kEdgeToll : kMiddleToll));
   }
   return probes;
 }

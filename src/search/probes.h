@@ -2,6 +2,7 @@
 
 #include "hear/clip_pairs.h"
 #include "index/chains.h"
+#include "search/scalings.h"
 
 namespace earmark {
 
@@ -13,8 +14,8 @@ struct Probe {
   uint32_t source = 0;  ///< the index of its pair
 };
 
-/// The keys that the pairs have in a song that the clip plays at `tempo` and `pitch`.
-/// A Δt is asked for in its own step, and with less promise in the next nearest.
-std::vector<Probe> probes_for(std::span<const ClipPair> pairs, double tempo = 1, double pitch = 1);
+/// The keys that the pairs have in a song that the clip plays under `scaling`.
+/// A Δt in the neighbouring step has less promise.
+std::vector<Probe> probes_for(std::span<const ClipPair> pairs, const Scaling& scaling);
 
 }  // namespace earmark

@@ -14,7 +14,7 @@ bool better(const Tally::Score& one, const Tally::Score& other) {
 /// The vote table: the best score of each block that may still be among the leaders.
 class Leaders {
  public:
-  explicit Leaders(size_t count) : count_(count), by_block_(2 * count + kSpare) {}
+  Leaders(size_t count, uint32_t floor) : count_(count), floor_(floor), by_block_(2 * count + kSpare) {}
 
   /// No lower score can be among them.
   [[nodiscard]] uint32_t floor() const { return floor_; }
@@ -42,7 +42,7 @@ class Leaders {
   static constexpr size_t kSpare = 8;
 
   size_t count_;
-  uint32_t floor_ = 1;
+  uint32_t floor_;
   Table by_block_;
 };
 
@@ -57,11 +57,11 @@ void Tally::start(const Layout& layout) {
   counts_.resize(std::max(counts_.size(), (size_t{1} << stripe_bits_) + 1));
 }
 
-std::vector<Tally::Score> Tally::finish(size_t count) {
+std::vector<Tally::Score> Tally::finish(size_t count, uint32_t least_votes) {
   constexpr uint32_t kWeights = kHeaviestVote + 1;
   const Position stripe_cells = 1U << stripe_bits_;
   const auto place = [&](uint32_t vote) { return vote / kWeights & (stripe_cells - 1); };
-  Leaders leaders(count);
+  Leaders leaders(count, least_votes);
   uint16_t* const counts = counts_.data();
   // From the last stripe back, as a stripe's last cell is scored with the next one's first.
   for (size_t number = (layout_->cells() >> stripe_bits_) + 1; number-- > 0;) {

@@ -34,8 +34,9 @@ class Tally {
     }
   }
 
-  /// The best score of each of the `count` best blocks, best first. Removed songs have none.
-  std::vector<Score> finish(size_t count);
+  /// The best score of each of the `count` best blocks, best first. Removed songs have none, and nor
+  /// has a block with fewer than `least_votes`.
+  std::vector<Score> finish(size_t count, uint32_t least_votes = 1);
 
  private:
   static_assert(uint64_t{kMostCells} * (kHeaviestVote + 1) <= UINT32_MAX, "a vote holds its cell and weight");

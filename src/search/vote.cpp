@@ -5,7 +5,7 @@
 namespace earmark {
 namespace {
 
-constexpr size_t kLeastProposalsPerTable = 2;
+constexpr size_t kLeastProposalsPerTable = 1;
 /// The plan judges chains by one table. Another, of other music, may overrun its share of the budget by this.
 constexpr double kMostOverrun = 3;
 /// The bounds of a table's allowance of votes in a round, whatever its share.
@@ -15,7 +15,7 @@ constexpr double kMostVotes = 1.25 * kMostVotesAtOnce;
 /// A key's vote: more for a promising one, less for one whose chain is longer than the table's mean.
 unsigned weight_of(float promise, float log_rarity) {
   return static_cast<unsigned>(
-      std::clamp(4 + 0.5F * promise + 0.7F * log_rarity, 1.0F, float{Tally::kHeaviestVote}));
+      std::clamp(3.5F + 0.7F * promise + 1.2F * log_rarity, 1.0F, float{Tally::kHeaviestVote}));
 }
 
 }  // namespace
@@ -63,7 +63,8 @@ std::vector<Proposal> Voter::vote(std::span<const ClipPair> pairs, std::span<con
       for (size_t i = 0; i < round.ballots.size(); ++i) {
         const Scaling& scaling = scalings[round.first_scaling + i];
         cast(*table, round.ballots[i]);
-        for (const Tally::Score& score : tally_.finish(std::max(quota, kLeastProposalsPerTable))) {
+        for (const Tally::Score& score :
+             tally_.finish(std::max(quota, kLeastProposalsPerTable), budget.least_votes)) {
           const Layout::Stretch stretch = table->layout().at(score.cell);
           const double cell = static_cast<double>(score.cell) - position_of(stretch.begin, 0);
           // The middle of the two cells, plus the half cell that a record's time lost in rounding down.

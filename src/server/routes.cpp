@@ -55,7 +55,8 @@ MatchOptions match_options(const Request& request) {
     throw Refusal(400, "exact_speed must be true or false");
   }
   return {parameter(request, "min_confidence", kDefaultMinConfidence, 0.0, 1.0),
-          exact == "true" || exact == "1"};
+          exact == "true" || exact == "1",
+          parameter(request, "max_change", 100 * kWidestChange, 0.0, 100 * kWidestChange) / 100};
 }
 
 [[noreturn]] void refuse_size(const ServerOptions& options) {

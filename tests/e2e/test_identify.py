@@ -33,13 +33,39 @@ def test_a_batch_keeps_its_order_and_the_worst_status(indexed):
     assert good["match"]["title"] == "Amber"
 
 
-@pytest.mark.parametrize("tempo,pitch", [(1.1, 1.1), (0.9, 0.9), (1.012, 1.012), (1.08, 1), (0.93, 1), (1, 1.06), (1, 0.91)])
+@pytest.mark.parametrize("tempo,pitch", [(1.1, 1.1), (0.9, 0.9), (1.012, 1.012), (1.08, 1), (0.93, 1), (1, 1.06), (1, 0.91),
+                                         (1.3, 1.3), (0.7, 0.7), (1.27, 1), (0.72, 1), (1, 1.26), (1, 0.75), (1.06, 0.94), (0.8, 1.17)])
 def test_changed_speed_is_measured(indexed, tmp_path, tempo, pitch):
     change = f"asetrate={RATE * pitch},aresample={RATE}" if tempo == pitch else f"rubberband=tempo={tempo}:pitch={pitch}"
     ffmpeg("-ss", 10, "-i", SONGS / "dune.ogg", "-af", change, "-t", 10, tmp_path / "clip.wav")
     match = indexed.match(tmp_path / "clip.wav")
     assert (match["title"], match["offset"]) == ("Dune", approx(10, abs=0.1))
     assert (match["tempo"], match["pitch"]) == approx((tempo, pitch), abs=0.005)
+
+
+@pytest.mark.parametrize("clip", ["short.flac", "noisy.flac", "room.flac"])
+def test_no_change_is_reported_where_there_is_none(indexed, clip):
+    match = indexed.match(CLIPS / clip)
+    assert (match["tempo"], match["pitch"]) == (1, 1)
+
+
+def test_a_warped_record_is_named_and_followed(indexed, tmp_path):
+    song = cut("ember", 4, 30)
+    speed = 1 + 0.012 * np.sin(2 * np.pi * np.arange(len(song)) / RATE * 45 / 60)
+    warped = np.interp(np.cumsum(speed), np.arange(len(song)), song)
+    match = indexed.match(save(tmp_path / "clip.wav", warped[: 6 * RATE]))
+    assert (match["title"], match["offset"], match["tempo"], match["pitch"]) == ("Ember", approx(4, abs=0.05), 1, 1)
+    [play] = indexed.json("scan", save(tmp_path / "side.wav", warped))
+    assert (play["start"], play["end"]) == approx((0, 30), abs=0.7)
+
+
+def test_the_change_that_is_searched_can_be_narrowed(indexed, tmp_path):
+    ffmpeg("-i", SONGS / "dune.ogg", "-af", f"asetrate={RATE * 1.2},aresample={RATE}", "-t", 10, tmp_path / "clip.wav")
+    assert indexed.match(tmp_path / "clip.wav", "--max-change", 20)["title"] == "Dune"
+    assert indexed.match(tmp_path / "clip.wav", "--max-change", 15, status=1) is None
+    assert indexed.json("scan", tmp_path / "clip.wav", "--max-change", 15, status=1) == []
+    assert indexed.json("scan", tmp_path / "clip.wav")[0]["tempo"] == approx(1.2, abs=0.005)
+    assert "from 0 to 30" in indexed("identify", tmp_path / "clip.wav", "--max-change", 31, status=2).err
 
 
 def test_options_move_the_answer(indexed):
@@ -138,8 +164,10 @@ def test_a_library_tests_itself(full, tmp_path):
     rows = {row["condition"]: row for row in full.json("evaluate", "--clips", 3, "--report", tmp_path / "r.html")}
     assert rows["clean-5s"]["right"] == rows["telephone-5s"]["right"] == rows["echo-5s"]["right"] == 3
     assert rows["stranger"]["clips"] == 3 * (len(rows) - 1)
-    # One tool composed all these songs from the same chords, so they are unusually alike. The twin alone would give nine.
-    assert rows["stranger"]["wrong"] <= 4
+    assert rows["venue-10s"]["right"] == rows["speed-10s"]["right"] == rows["wide-speed-10s"]["right"] == 3
+    assert rows["wide-speed-10s"]["offset_error"] < 0.05
+    # One tool composed all these songs from the same chords, so they are unusually alike. The twin alone would give a dozen.
+    assert rows["stranger"]["wrong"] <= 1
     assert (tmp_path / "r.html").read_text().count("<svg") == 3
 
 

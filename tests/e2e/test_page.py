@@ -94,6 +94,18 @@ def test_a_long_recording_gets_a_timeline_and_junk_a_reason(page, tmp_path):
     wait_for(page, "status", "not a sound format")
 
 
+def test_songs_with_the_same_sound_are_listed(browser, empty, tmp_path):
+    empty("index", *(save(tmp_path / f"{name}.flac", cut("fjord", 0, 15), cut(name, 0, 5)) for name in ("amber", "birch")))
+    with empty.serving() as process:
+        browser.get(process.url)
+        part(browser, "file").send_keys(str(save(tmp_path / "theme.wav", cut("fjord", 4, 6))))
+        wait_for(browser, "ties", "also in")
+        [other] = browser.find_elements("css selector", "#also button")
+        assert {part(browser, "title").text, other.text.split()[0]} == {"amber", "birch"}
+        other.send_keys(Keys.ENTER)
+        until(browser, "ties.hidden && !player.paused && player.currentTime > 3.9")
+
+
 def test_the_library_is_searched_and_dark_mode_is_dark(page):
     part(page, "search").send_keys("band")
     wait_for(page, "count", "1 song")

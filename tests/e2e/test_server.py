@@ -52,6 +52,13 @@ def test_identify_answers_as_the_command_line_does(server, indexed, tmp_path):
     assert ask(server, "/identify", (CLIPS / "stranger.flac").read_bytes()) == (200, {"clip": "upload", "match": None})
 
 
+def test_the_change_that_is_searched_can_be_narrowed(server):
+    faster = (CLIPS / "faster.flac").read_bytes()
+    assert ask(server, "/identify?max_change=6", faster)[1]["match"]["title"] == "Ember"
+    assert ask(server, "/identify?max_change=2", faster)[1]["match"] is None
+    assert ask(server, "/scan?max_change=31", faster) == (400, {"error": "max_change must be a number from 0 to 30"})
+
+
 def test_scan_answers_in_lines(server, tmp_path):
     _, lines = ask(server, "/scan", save(tmp_path / "r.wav", cut("dune", 0, 9), cut("ember", 9, 9)).read_bytes())
     assert [json.loads(line)["title"] for line in lines.splitlines()] == ["Dune", "Ember"]

@@ -63,8 +63,8 @@ TEST(Summary, HasWilsonsIntervalAndTheQuantiles) {
 
 TEST(Degrade, MixesNoiseAtTheLevelAskedFor) {
   Random random(1);
-  const Sound clean = tone(440, 2);
-  Sound noisy = clean;
+  const Samples clean = tone(440, 2);
+  Samples noisy = clean;
   add_noise(noisy, pink_noise(5000, random), -6, random);
   for (size_t i = 0; i < clean.size(); ++i) noisy[i] -= clean[i];
   EXPECT_NEAR(20 * std::log10(rms(clean) / rms(noisy)), -6, 0.01);
@@ -72,7 +72,7 @@ TEST(Degrade, MixesNoiseAtTheLevelAskedFor) {
 
 TEST(Degrade, EchoHasFourTimesThePowerAndDiesAway) {
   Random random(2);
-  Sound click(kSampleRate);
+  Samples click(kSampleRate);
   click[0] = 1;
   add_echo(click, 1, random);
   EXPECT_NEAR(std::pow(rms(click), 2) * kSampleRate, 5, 0.01);
@@ -83,7 +83,7 @@ TEST(Degrade, EchoHasFourTimesThePowerAndDiesAway) {
 
 TEST(Degrade, ATelephoneKeepsOnlyItsBand) {
   const auto gain = [](double hertz) {
-    Sound sound = tone(hertz, 1);
+    Samples sound = tone(hertz, 1);
     through_telephone(sound);
     return rms(sound) / rms(tone(hertz, 1));
   };

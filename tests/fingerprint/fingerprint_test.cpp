@@ -2,6 +2,7 @@
 
 #include "audio/audio_reader.h"
 #include "fingerprint/keys.h"
+#include "fingerprint/likeness.h"
 #include "fingerprint/peak_blob.h"
 #include "fingerprint/peak_picker.h"
 #include "helpers.h"

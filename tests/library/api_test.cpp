@@ -47,6 +47,7 @@ TEST_F(Api, RefusesMisuse) {
     EXPECT_THROW(static_cast<void>(library_.identify(odd, format)), Error);
   }
   EXPECT_THROW(static_cast<void>(library_.identify(odd, {8000, 1}, {2, false})), Error);
+  EXPECT_THROW(static_cast<void>(library_.identify(odd, {8000, 1}, {.max_change = 30})), Error);
 }
 
 TEST_F(Api, SearchesFromManyThreadsWhileSongsComeAndGo) {

@@ -63,6 +63,10 @@ class Bench:
     def clips(self, condition: str) -> list[Path]:
         return [self.folder / row["clip"] for row in self.truth() if row["condition"] == condition]
 
+    def longest_strangers(self) -> list[Path]:
+        """They last 10 s, and get every effort."""
+        return sorted(self.clips("stranger"), key=lambda clip: -clip.stat().st_size)[:20]
+
     def manifest(self) -> Path:
         """Every clip, or with $STEP every so-manieth: misses and strangers are slow in a large library."""
         path = self.work / "manifest.csv"

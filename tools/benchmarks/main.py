@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import release
 import scale
 import speed
 import streams
@@ -16,7 +17,7 @@ def hashing(bench: Bench) -> None:
     subprocess.run([BUILD / "earmark-bench-hashing", bench.library(), "--benchmark_min_time=0.3"], check=True)
 
 
-PARTS = {"speed": speed.speed, "hashing": hashing, "serve": streams.serve, "scan": streams.scan,
+PARTS = {"speed": speed.speed, "release": release.release, "hashing": hashing, "serve": streams.serve, "scan": streams.scan,
          "fan-out": speed.fan_out, "duplicates": scale.duplicates, "scale": scale.scale}
 
 

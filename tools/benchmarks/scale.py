@@ -52,7 +52,7 @@ def measure(bench: Bench, size: int) -> dict[str, float]:
 
     pairs = [(process_ms(library, clip), process_ms(bench.library(), clip)) for clip in bench.clips("clean-5s")[:60]]
     clean, smallest = (median(times) for times in zip(*pairs))
-    longest = sorted(bench.clips("stranger"), key=lambda clip: -clip.stat().st_size)[:20]  # they get every effort
+    longest = bench.longest_strangers()
     return {"songs": stats["songs"], "gigabytes": stats["bytes"] / 1e9, "MB an hour": stats["bytes_per_hour"] / 1e6,
             "segments": stats["segments"], "% right": right, "% of strangers": named, "clean ms": clean,
             "clean, against the smallest": clean / smallest, "slowest ms": max(process_ms(library, clip) for clip in longest),

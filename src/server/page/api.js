@@ -43,7 +43,7 @@ function upload(file) {
 
 /**
  * @typedef {{id: number, title: string, artist: string, duration: number}} Song
- * @typedef {Song & {offset: number, confidence: number}} Match
+ * @typedef {Song & {offset: number, confidence: number, also?: (Song & {offset: number})[]}} Match
  * @typedef {Match & {start: number, end: number}} Play
  */
 

@@ -46,7 +46,7 @@ export function clear() {
   for (const id of ["answer", "timeline", "spectrogram"]) part(id).hidden = true;
 }
 
-/** @param {import("./api.js").Song & {offset?: number, confidence?: number}} song */
+/** @param {import("./api.js").Song & Partial<import("./api.js").Match>} song */
 export function showSong(song) {
   const offset = Math.max(song.offset ?? 0, 0);
   part("title").textContent = song.title;
@@ -54,6 +54,8 @@ export function showSong(song) {
   part("detail").textContent = song.confidence === undefined
     ? clock(song.duration)
     : `at ${clock(offset)} · confidence ${Math.min(Math.floor(100 * song.confidence), 99)} %`;
+  part("also").replaceChildren(...(song.also ?? []).map((other) => row(other, `at ${clock(other.offset)}`)));
+  part("ties").hidden = !song.also;
   cover.src = address(`songs/${song.id}/cover`);
   player.src = `${address(`songs/${song.id}/audio`)}#t=${offset}`;
   part("answer").hidden = false;

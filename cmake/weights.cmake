@@ -1,0 +1,12 @@
+# earmark_weights(PART NAME) embeds src/PART/NAME.f32, which tools/fit/run writes, in that part.
+# It defines std::span<const float> earmark::NAME_weights().
+function(earmark_weights part name)
+  set(data ${PROJECT_SOURCE_DIR}/src/${part}/${name}.f32)
+  set(source ${CMAKE_CURRENT_BINARY_DIR}/${name}_weights.cpp)
+  # The digest makes the source change with the data, for the sake of compilers' caches.
+  file(SHA256 ${data} digest)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${data})
+  configure_file(${PROJECT_SOURCE_DIR}/cmake/weights.cpp.in ${source} @ONLY)
+  target_sources(earmark_${part} PRIVATE ${source})
+  set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+endfunction()

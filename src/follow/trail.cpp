@@ -1,0 +1,80 @@
+#include "follow/trail.h"
+
+namespace earmark {
+namespace {
+
+constexpr StreamTime kLength = to_frames(60);
+/// Once the sum has fallen this far, the song has stopped, whatever follows.
+constexpr float kLost = -50;
+/// Taken from each peak, so that the sum falls also where the sound says nothing either way.
+constexpr float kDrag = 0.05F;
+
+/// The time of the step at which the running sum is highest, or `from` if it never rises.
+template <class Steps>
+StreamTime summit(Steps first, Steps last, StreamTime from) {
+  float run = 0;
+  for (; first != last && run > kLost; ++first) {
+    run += first->gain;
+    if (run > 0) {
+      from = first->time;
+      run = 0;
+    }
+  }
+  return from;
+}
+
+}  // namespace
+
+void Trail::write(StreamTime begin, std::span<const Odds> rows) {
+  rows_.resize(static_cast<size_t>(begin - begin_));
+  rows_.insert(rows_.end(), rows.begin(), rows.end());
+  for (; std::ssize(rows_) > kLength; ++begin_) rows_.pop_front();
+}
+
+std::vector<Odds> Trail::rows(Span span) const {
+  return {rows_.begin() + (span.begin - begin_), rows_.begin() + (span.end - begin_)};
+}
+
+std::vector<Trail::Step> Trail::steps(const Line& line, Span span) const {
+  const auto size = static_cast<StreamTime>(rows_.size());
+  const auto local = [&](StreamTime time) {
+    return static_cast<Frames>(std::clamp<StreamTime>(time - begin_, 0, size));
+  };
+  std::vector<Step> steps;
+  line.alignment.advanced(static_cast<double>(begin_))
+      .project(line.peaks, local(span.begin), local(span.end), [&](const Peak& peak) {
+        steps.push_back({begin_ + peak.time, rows_[static_cast<size_t>(peak.time)].nats(peak) - kDrag});
+      });
+  return steps;
+}
+
+float Trail::evidence(const Line& line, Span span) const {
+  float sum = 0;
+  for (const Step& step : steps(line, span)) sum += step.gain;
+  return sum;
+}
+
+Span Trail::extent(const Line& line, Span span) const {
+  Span best{span.begin, span.begin};
+  float most = 0;
+  float run = 0;
+  StreamTime begin = span.begin;
+  for (const Step& step : steps(line, span)) {
+    if (run <= 0) begin = step.time;
+    run = std::max(run, 0.0F) + step.gain;
+    if (run > most) {
+      most = run;
+      best = {begin, step.time};
+    }
+  }
+  if (best.length() == 0) return best;
+  const std::vector<Step> before = steps(line, {begin_, best.begin});
+  return {summit(before.rbegin(), before.rend(), best.begin), end_after(line, best.end)};
+}
+
+StreamTime Trail::end_after(const Line& line, StreamTime from) const {
+  const std::vector<Step> after = steps(line, {from + 1, span().end});
+  return summit(after.begin(), after.end(), from);
+}
+
+}  // namespace earmark

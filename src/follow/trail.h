@@ -1,0 +1,56 @@
+#pragma once
+
+#include <deque>
+
+#include "hear/odds.h"
+#include "hear/window.h"
+#include "search/alignment.h"
+
+namespace earmark {
+
+struct Span {
+  StreamTime begin = 0;
+  StreamTime end = 0;
+
+  [[nodiscard]] StreamTime length() const { return end - begin; }
+};
+
+inline StreamTime overlap(Span one, Span other) {
+  return std::min(one.end, other.end) - std::max(one.begin, other.begin);
+}
+
+/// A song laid over a stream: its alignment counts from the stream's frame 0.
+struct Line {
+  std::span<const Peak> peaks;
+  Alignment alignment;
+};
+
+/// The salience of a stream's last minute. Salience is a log of odds, so its sum at a song's peaks rises
+/// while the song plays and falls while it does not; the turning points are the edges of a play.
+class Trail {
+ public:
+  /// Replaces everything from `begin` on.
+  void write(StreamTime begin, std::span<const Odds> rows);
+
+  [[nodiscard]] Span span() const { return {begin_, begin_ + std::ssize(rows_)}; }
+  [[nodiscard]] std::vector<Odds> rows(Span span) const;
+
+  [[nodiscard]] float evidence(const Line& line, Span span) const;
+  /// The part of `span` with the most evidence, grown backwards and forwards as far as that adds to it.
+  [[nodiscard]] Span extent(const Line& line, Span span) const;
+  /// Where the song ends, if it was playing at `from`.
+  [[nodiscard]] StreamTime end_after(const Line& line, StreamTime from) const;
+
+ private:
+  struct Step {
+    StreamTime time;
+    float gain;
+  };
+
+  [[nodiscard]] std::vector<Step> steps(const Line& line, Span span) const;
+
+  StreamTime begin_ = 0;
+  std::deque<Odds> rows_;
+};
+
+}  // namespace earmark

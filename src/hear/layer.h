@@ -1,0 +1,80 @@
+#pragma once
+
+// The parts of a convolutional network that runs one step of time after another.
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <vector>
+
+namespace earmark {
+
+/// Two units' values at one point, in 16 bits each. Processors multiply and add those twice as fast as
+/// floats, and all to the same result.
+using Twin = uint32_t;
+constexpr int kValueScale = 256;
+/// So that two values can be added.
+constexpr int kLargestValue = INT16_MAX / 2;
+
+constexpr Twin twin_of(int first, int second) {
+  return (static_cast<Twin>(first) & 0xFFFFU) | static_cast<Twin>(second) << 16U;
+}
+constexpr int first_in(Twin twin) { return static_cast<int32_t>(twin << 16U) >> 16; }
+constexpr int second_in(Twin twin) { return static_cast<int32_t>(twin) >> 16; }
+
+/// One layer's values through time. A step is made when it is first asked for, and only the last few are
+/// kept, so the whole network works within the processor's cache.
+class Sheet {
+ public:
+  using Make = std::function<void(int step, Twin* out)>;
+
+  /// Zeros lie this far on both sides of each row of bins, and before and after the steps.
+  static constexpr size_t kMargin = 16;
+  /// A layer writes this many bins at a time.
+  static constexpr size_t kBlock = 32;
+
+  Sheet(int steps, size_t units, size_t bins, int kept, Make make);
+
+  /// The first two units' first bin. `step` is less than `kept` behind the latest that was asked for.
+  const Twin* at(int step);
+
+  [[nodiscard]] int steps() const { return steps_; }
+  [[nodiscard]] size_t units() const { return units_; }
+  [[nodiscard]] size_t bins() const { return bins_; }
+  /// From one row of twins to the next.
+  static constexpr size_t stride(size_t bins) { return (bins + kBlock - 1) / kBlock * kBlock + kMargin; }
+
+ private:
+  struct alignas(64) Line {
+    std::array<Twin, kMargin> values;
+  };
+
+  Twin* slot(int number);
+
+  int steps_;
+  size_t units_;
+  size_t bins_;
+  int kept_;
+  int made_ = 0;
+  Make make_;
+  std::vector<Line> lines_;
+};
+
+struct LayerShape {
+  enum class Ending { plain, rectified, residual };
+
+  size_t outputs = 0;  ///< a multiple of 8, or 6
+  int steps = 3;
+  int bins = 3;
+  int step_spacing = 1;
+  int bin_spacing = 1;
+  /// A residual layer adds its input, and is then rectified.
+  Ending ending = Ending::residual;
+};
+
+/// A convolution of `input`, which outlives it. It takes its weights from the front of `weights`: by step,
+/// bin, input and output, and then a bias for each output.
+Sheet convolve(Sheet& input, const LayerShape& shape, std::span<const float>& weights, int kept);
+
+}  // namespace earmark

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "hear/odds.h"
+
+namespace earmark {
+
+/// A point of a clip at which the song may well have a keyed peak.
+struct Summit {
+  Peak peak;
+  float promise = 0;  ///< a log of odds from an arbitrary base
+  float lean = 0;     ///< how far the top lies from the middle of its bin, in bins
+};
+
+/// Points that stand above their neighbours in time, in order of time and then bin. Neighbouring bins may
+/// both be summits, which gives slack in frequency just where the clip leaves doubt.
+std::vector<Summit> summits_of(std::span<const Odds> salience);
+
+/// A place where the clip says that the song has a peak, give or take two frames and a bin.
+struct Claim {
+  Summit summit;
+  float chance = 0;  ///< of a peak of any grade
+  float strong = 0;  ///< of a peak of the first grade
+};
+
+/// One for each hill among the summits.
+std::vector<Claim> claims_of(std::span<const Odds> salience, std::span<const Summit> summits);
+
+/// Takes the clip's own peaks at their word.
+std::vector<Claim> plain_claims(std::span<const Peak> peaks);
+
+}  // namespace earmark

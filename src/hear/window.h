@@ -1,0 +1,38 @@
+#pragma once
+
+#include <vector>
+
+#include "hear/sound.h"
+
+namespace earmark {
+
+/// A frame of a stream, which may run for years.
+using StreamTime = int64_t;
+
+/// The latest sound of a stream, as samples and as spectra.
+class Window {
+ public:
+  /// It holds at least the last `length` frames. `on_frame` is called after each new one.
+  Window(Frames length, std::function<void(const Spectrum&)> on_frame);
+
+  /// Takes mono samples at kSampleRate.
+  void push(std::span<const float> samples);
+  void finish() { spectrogram_.finish(); }
+
+  /// How many frames there have been.
+  [[nodiscard]] StreamTime now() const { return first_ + std::ssize(spectra_); }
+  /// The frames from `begin` up to `end`, which it still holds. Valid until the next frame or push.
+  [[nodiscard]] Sound between(StreamTime begin, StreamTime end) const;
+
+ private:
+  void take(const Spectrum& spectrum);
+
+  Frames length_;
+  std::function<void(const Spectrum&)> on_frame_;
+  Spectrogram spectrogram_;
+  StreamTime first_ = 0;
+  std::vector<float> samples_;
+  std::vector<Spectrum> spectra_;
+};
+
+}  // namespace earmark

@@ -1,0 +1,89 @@
+// The weights are three models, for sparse effort, for dense and rescaled effort, and for counts. Each is:
+//
+//   features F │ members │ first units A │ second units B │ F × least │ F × most │ member │ member │ …
+//
+// A member is a network of three layers, F → A → B → 1. A layer is a row of weights for each input, and then
+// a row of biases.
+
+#include "judge/confidence.h"
+
+#include "support/simd.h"
+#include "support/weights.h"
+
+namespace earmark {
+namespace {
+
+class Model {
+ public:
+  explicit Model(std::span<const float>& weights) {
+    const std::span<const float> sizes = take_weights(weights, 4);
+    members_ = static_cast<size_t>(sizes[1]);
+    units_ = {static_cast<size_t>(sizes[0]), static_cast<size_t>(sizes[2]), static_cast<size_t>(sizes[3]), 1};
+    least_ = take_weights(weights, units_[0]);
+    most_ = take_weights(weights, units_[0]);
+    size_t count = 0;
+    for (size_t i = 1; i < units_.size(); ++i) count += (units_[i - 1] + 1) * units_[i];
+    layers_ = take_weights(weights, members_ * count);
+  }
+
+  [[nodiscard]] double log_odds(std::vector<float> features) const {
+    // New measures must be gathered before they can be fitted. Until then nothing is believed.
+    if (features.size() != units_[0]) return -INFINITY;
+    // The first feature is the log of the library's size. Past the sizes that were fitted, chance matches are
+    // taken to grow in step with it.
+    const float outgrown = std::max(features[0] - most_[0], 0.0F);
+    for (size_t i = 0; i < features.size(); ++i) features[i] = std::clamp(features[i], least_[i], most_[i]);
+    std::span<const float> weights = layers_;
+    double sum = 0;
+    for (size_t member = 0; member < members_; ++member) {
+      std::vector<float> values = features;
+      for (size_t i = 1; i < units_.size(); ++i)
+        values = layer(values, units_[i], weights, i + 1 < units_.size());
+      sum += values[0];
+    }
+    const double odds = sum / static_cast<double>(members_);
+    // A plain match is no matter of chance, however large the library.
+    constexpr double kBeyondChance = 8;
+    return odds - outgrown * std::clamp(1 - odds / kBeyondChance, 0.0, 1.0);
+  }
+
+ private:
+  static std::vector<float> layer(std::span<const float> inputs, size_t outputs,
+                                  std::span<const float>& weights, bool rectified) {
+    const float* const rows = take_weights(weights, inputs.size() * outputs).data();
+    const std::span<const float> biases = take_weights(weights, outputs);
+    std::vector<float> sums(biases.begin(), biases.end());
+    vectorised([&] {
+      for (size_t i = 0; i < inputs.size(); ++i) {
+        const float input = inputs[i];
+        for (size_t j = 0; j < outputs; ++j) sums[j] += input * rows[i * outputs + j];
+      }
+    });
+    if (rectified) {
+      for (float& sum : sums) sum = larger(sum, 0.0F);
+    }
+    return sums;
+  }
+
+  size_t members_ = 0;
+  std::array<size_t, 4> units_{};
+  std::span<const float> least_;
+  std::span<const float> most_;
+  std::span<const float> layers_;
+};
+
+}  // namespace
+
+double log_odds(const Evidence& evidence) {
+  std::span<const float> weights = judge_weights();
+  const Model sparse(weights);
+  const Model close(weights);
+  const Model counts(weights);
+  const Effort effort = evidence.effort;
+  return (effort == Effort::sparse   ? sparse
+          : effort == Effort::counts ? counts
+                                     : close)
+      .log_odds(evidence.features);
+}
+
+}  // namespace earmark

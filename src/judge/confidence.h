@@ -1,0 +1,15 @@
+#pragma once
+
+#include "judge/evidence.h"
+
+namespace earmark {
+
+/// The log of the odds that a candidate with this evidence is the right recording.
+double log_odds(const Evidence& evidence);
+
+inline double to_confidence(double log_odds) { return 1 / (1 + std::exp(-log_odds)); }
+
+/// The models, as tools/fit/fit_judge.py writes them.
+std::span<const float> judge_weights();
+
+}  // namespace earmark

@@ -1,0 +1,196 @@
+#include "match/matcher.h"
+
+#include "fingerprint/peak_picker.h"
+#include "hear/ear.h"
+#include "judge/refine.h"
+#include "judge/versions.h"
+#include "search/matching_keys.h"
+
+namespace earmark {
+namespace {
+
+constexpr size_t kRefined = 3;
+constexpr Frames kBlockFrames = kBlockCells * kCellFrames;
+constexpr size_t kRivals = 5;
+/// A swing of pitch shows only in a fit this good, over this much sound.
+constexpr float kLeastZForWow = 6;
+constexpr Frames kLeastFramesForWow = to_frames(1.5);
+
+void keep_best_of_each_song(std::vector<Fit>& fits) {
+  std::ranges::stable_sort(fits, std::greater(), &Fit::merit);
+  hashing::ChainedSet<uint64_t> seen;
+  std::erase_if(fits,
+                [&](const Fit& fit) { return !seen.insert(static_cast<uint64_t>(fit.alignment.song)); });
+}
+
+/// Other speeds are many more chances for a fluke, so a weak match that they outrank may still be the
+/// likelier. But a song's better fit is the truer account of it.
+bool overturns(const Verdict& rescaled, const Verdict& dense) {
+  if (dense.candidates.empty()) return true;
+  const Candidate& fresh = rescaled.candidates.front();
+  const Candidate& old = dense.candidates.front();
+  return fresh.merit > old.merit &&
+         (fresh.alignment.song == old.alignment.song || fresh.log_odds > old.log_odds);
+}
+
+}  // namespace
+
+Matcher::Matcher(Index& index, Voter& voter, const Sound& sound, const SearchOptions& options,
+                 std::vector<Odds> salience)
+    : index_(index),
+      sound_(sound),
+      options_(options),
+      proposer_(index, voter, options.top),
+      own_peaks_(peaks_of(sound.spectra, index.settings().density)),
+      known_salience_(std::move(salience)) {}
+
+Verdict Matcher::run(Effort most) {
+  std::vector<Fit> fits;
+  const auto attempt = [&](Effort effort) {
+    std::ranges::copy(gather(effort), std::back_inserter(fits));
+    return decide(effort, fits);
+  };
+  if (options_.counts_only) return attempt(Effort::counts);
+  if (known_salience_.empty()) {  // or else the dearest step is already paid for
+    Verdict sparse = attempt(Effort::sparse);
+    if (sparse.log_odds() >= kSure || most == Effort::sparse) return sparse;
+    fits.clear();
+  }
+  Verdict dense = attempt(Effort::dense);
+  if (dense.log_odds() >= kSure || most == Effort::dense || options_.most_change == 0) return dense;
+  Verdict rescaled = attempt(Effort::rescaled);
+  return overturns(rescaled, dense) ? rescaled : dense;
+}
+
+const Hearing& Matcher::hearing(Effort effort) {
+  if (effort == Effort::sparse) {
+    if (!plain_) plain_ = Hearing::plain(own_peaks_, sound_.frames());
+    return *plain_;
+  }
+  if (!close_)
+    close_ =
+        Hearing::close(own_peaks_, known_salience_.empty() ? salience(sound_) : std::move(known_salience_));
+  return *close_;
+}
+
+std::vector<Fit> Matcher::gather(Effort effort) {
+  const Hearing& heard = hearing(effort);
+  std::vector<Proposal> proposals = effort == Effort::sparse ? proposer_.sparse(heard)
+                                    : effort == Effort::rescaled
+                                        ? proposer_.rescaled(heard, reach_for(options_.most_change))
+                                        : proposer_.dense(heard);
+  if (options_.left_out)
+    std::erase_if(proposals, [&](const Proposal& each) { return options_.left_out(each.alignment.song); });
+  if (effort == Effort::counts) proposals.resize(std::min(proposals.size(), 4 * kRivals + options_.top));
+  // By song, so that each one's peaks are read once.
+  std::ranges::stable_sort(proposals, {}, [](const Proposal& each) { return each.alignment.song; });
+  std::vector<Fit> fits;
+  for (const auto& [guess, votes] : proposals) {
+    if (effort == Effort::counts) {
+      fits.push_back({guess, static_cast<float>(count_keys(guess))});
+    } else if (const Peaks peaks = peaks_around(guess); guess.stretched()) {
+      fits.push_back(verify_near(heard.surface, peaks, guess, sound_.frames() / 2.0));
+    } else {
+      fits.push_back(verify(heard.surface, peaks, guess));
+    }
+  }
+  return fits;
+}
+
+void Matcher::refine_leaders(Effort effort, std::vector<Fit>& fits) {
+  const Surface& surface = hearing(effort).surface;
+  const float least_z = fits.front().z / 2;
+  for (Fit& fit : std::span(fits).first(std::min(fits.size(), kRefined))) {
+    if (fit.z < least_z) break;
+    const Peaks peaks = peaks_around(fit.alignment, kBlockFrames);
+    if (options_.most_change > 0) fit = refine(surface, peaks, fit, reach_for(options_.most_change));
+    fit = best_repetition(surface, peaks, fit, kBlockFrames);
+  }
+  keep_best_of_each_song(fits);
+  if (options_.most_change == 0) return;
+  Fit& best = fits.front();
+  if (effort != Effort::sparse && best.z >= kLeastZForWow && sound_.frames() >= kLeastFramesForWow)
+    best = refine_wow(surface, peaks_around(best.alignment), best);
+  if (!best.alignment.changed() && best.alignment.wow.depth == 0) return;
+  // The best one's versions play at its speed.
+  for (Fit& fit : std::span(fits).subspan(1)) {
+    if (fit.z < best.z / 4 || fit.z < kLeastZForWow) break;
+    Alignment alike = fit.alignment.rescaled(best.alignment.tempo, best.alignment.pitch, fit.pivot);
+    alike.wow = best.alignment.wow;
+    if (const Fit again = verify(surface, peaks_around(alike), alike); again.merit() > fit.merit())
+      fit = again;
+  }
+  keep_best_of_each_song(fits);
+}
+
+Verdict Matcher::decide(Effort effort, std::vector<Fit>& fits) {
+  if (fits.empty()) return {};
+  keep_best_of_each_song(fits);
+  if (effort != Effort::counts) refine_leaders(effort, fits);
+
+  std::vector<Fit> versions;
+  std::vector<Peaks> their_peaks;
+  std::vector<Fit> rivals;
+  for (const Fit& fit : fits) {
+    if (rivals.size() >= std::max(kRivals, options_.top) || versions.size() == kMostVersions) break;
+    Peaks peaks = fit.alignment.projected(peaks_around(fit.alignment), sound_.frames());
+    const bool version = versions.empty() || are_versions(their_peaks.front(), peaks);
+    (version ? versions : rivals).push_back(fit);
+    if (version) their_peaks.push_back(std::move(peaks));
+  }
+  std::vector<size_t> standing{0};
+  if (versions.size() > 1)
+    standing = tell_apart(their_peaks,
+                          {hearing(Effort::sparse), effort == Effort::sparse ? nullptr : &hearing(effort)});
+
+  const auto judge = [&](const Fit& fit, const Field& field) {
+    Evidence evidence = examine(hearing(effort), peaks_around(fit.alignment), fit, field, effort);
+    const double odds = log_odds(evidence);
+    return Candidate{fit.alignment, fit.merit(), std::move(evidence), odds};
+  };
+  Field field = field_of(rivals);
+  const Candidate best = judge(versions[standing.front()], field);
+  Verdict verdict{{}, standing.size()};
+  for (const size_t i : standing)
+    verdict.candidates.push_back({versions[i].alignment, best.merit, best.evidence, best.log_odds});
+
+  for (size_t i = 0; i < versions.size(); ++i) {
+    if (std::ranges::count(standing, i) == 0) rivals.push_back(versions[i]);
+  }
+  std::ranges::stable_sort(rivals, std::greater(), &Fit::merit);
+  field.rival = best.merit;
+  for (const Fit& fit : rivals) {
+    if (verdict.candidates.size() >= options_.top) break;
+    Candidate candidate = judge(fit, field);
+    // Confidence must not contradict the order, and two different recordings cannot both be the song.
+    candidate.log_odds = std::min({candidate.log_odds, verdict.candidates.back().log_odds, -best.log_odds});
+    verdict.candidates.push_back(std::move(candidate));
+  }
+  return verdict;
+}
+
+Field Matcher::field_of(std::span<const Fit> rivals) {
+  // A library of a few songs has too few rivals, and what chance usually gives stands in for them.
+  constexpr float kUsualChance = 3;
+  const auto merit = [&](size_t i) {
+    return i < rivals.size() ? std::max(rivals[i].merit(), kUsualChance) : kUsualChance;
+  };
+  Field field{merit(0), 0, index_.hours(), index_.settings().density};
+  for (size_t i = 1; i < kRivals; ++i) field.chance += merit(i) / (kRivals - 1);
+  return field;
+}
+
+/// With room for the alignment to be refined, and moved by `reach` frames of the clip.
+Peaks Matcher::peaks_around(const Alignment& alignment, Frames reach) {
+  const Frames room = static_cast<Frames>(reach * alignment.tempo) + kMostDelta + sound_.frames() / 3;
+  return index_.peaks(alignment.song, static_cast<Frames>(alignment.offset) - room,
+                      static_cast<Frames>(alignment.song_time(sound_.frames())) + room);
+}
+
+int Matcher::count_keys(const Alignment& alignment) {
+  return static_cast<int>(
+      agreeing_keys(pairs(), sound_.frames(), peaks_around(alignment), index_.settings().fan_out, alignment)
+          .size());
+}
+
+}  // namespace earmark

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "earmark/types.h"
+#include "hear/sound.h"
+#include "judge/confidence.h"
+#include "search/propose.h"
+
+namespace earmark {
+
+/// A search takes at most this much sound; longer clips are searched a window at a time.
+constexpr Frames kWindowFrames = to_frames(12);
+static_assert(kWindowFrames * (1 + reach_for(kWidestChange)) < kBlockCells * kCellFrames);
+
+/// Log odds at which no more effort is spent: about 0.999.
+constexpr double kSure = 7;
+
+struct SearchOptions {
+  size_t top = 1;
+  /// How far tempo and pitch may be from the song's, as a share.
+  double most_change = kWidestChange;
+  bool counts_only = false;
+  /// Songs to treat as if the library lacked them.
+  std::function<bool(SongId)> left_out;
+};
+
+struct Candidate {
+  Alignment alignment;
+  float merit = 0;
+  Evidence evidence;
+  double log_odds = 0;
+};
+
+struct Verdict {
+  /// Of different songs, best first.
+  std::vector<Candidate> candidates;
+  /// How many of the first candidates hold the same sound, so that the clip does not tell them apart.
+  size_t tied = 0;
+
+  [[nodiscard]] double log_odds() const {
+    return candidates.empty() ? -INFINITY : candidates.front().log_odds;
+  }
+  [[nodiscard]] std::span<const Candidate> leaders() const { return std::span(candidates).first(tied); }
+};
+
+/// The search for one window of sound. It keeps what one effort heard for the next.
+class Matcher {
+ public:
+  /// `sound` is not empty. All the arguments outlive the matcher. `salience` is given if it is known.
+  Matcher(Index& index, Voter& voter, const Sound& sound, const SearchOptions& options,
+          std::vector<Odds> salience = {});
+
+  /// Spends more and more effort until the answer is sure.
+  Verdict run(Effort most = Effort::rescaled);
+
+  /// The verified proposals of one effort. `rescaled` follows `dense`.
+  std::vector<Fit> gather(Effort effort);
+  /// Refines and judges the best of `fits`, and leaves them in order, one for each song. An effort is given
+  /// its own fits and those of the one before.
+  Verdict decide(Effort effort, std::vector<Fit>& fits);
+
+  /// How many of the clip's keys agree with an alignment.
+  int count_keys(const Alignment& alignment);
+  /// The clip's pairs in the last effort.
+  [[nodiscard]] const std::vector<ClipPair>& pairs() const { return proposer_.pairs(); }
+
+ private:
+  const Hearing& hearing(Effort effort);
+  void refine_leaders(Effort effort, std::vector<Fit>& fits);
+  Field field_of(std::span<const Fit> rivals);
+  Peaks peaks_around(const Alignment& alignment, Frames reach = 0);
+
+  Index& index_;
+  Sound sound_;
+  const SearchOptions& options_;
+  Proposer proposer_;
+  Peaks own_peaks_;
+  std::vector<Odds> known_salience_;
+  std::optional<Hearing> plain_;
+  std::optional<Hearing> close_;
+};
+
+}  // namespace earmark

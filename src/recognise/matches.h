@@ -1,0 +1,21 @@
+#pragma once
+
+// What identifying and scanning share.
+
+#include <span>
+
+#include "earmark/types.h"
+
+namespace earmark {
+
+/// Throws unless the options are in range.
+void check_options(const MatchOptions& options);
+
+inline double most_change(const MatchOptions& options) {
+  return options.exact_speed ? 0 : options.max_change;
+}
+
+/// The first of some matches that are equally good, with the others as its `also`.
+Match first_of(std::span<const Match> tied);
+
+}  // namespace earmark

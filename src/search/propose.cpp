@@ -1,0 +1,86 @@
+#include "search/propose.h"
+
+namespace earmark {
+namespace {
+
+constexpr Budget kSparseBudget{1'200, 300'000, kMostVersions};
+/// A clean clip needs few keys, and each costs a page of the index.
+constexpr size_t kSparsePairs = 64;
+constexpr size_t kSparseProposals = 8;
+/// Past those, a proposal with this share of the best one's votes may be a version of it.
+constexpr float kVersionsVotes = 0.25F;
+/// Fewer votes than about four keys' are chance.
+constexpr float kLeastVersionsVotes = 32;
+
+constexpr Budget kDenseBudget{80'000, 20'000'000, 300};
+/// As many for a short clip, which needs every chance, as for a long one.
+constexpr size_t kDensePairs = 20'000;
+
+/// Among so many scalings, fewer votes than about three keys' are never worth verifying.
+constexpr uint32_t kThreeKeys = 17;
+
+/// Scalings that are searched alike. The more they are, the fewer keys each can have, and so the clearer the
+/// sound must be.
+struct Tier {
+  std::vector<Scaling> scalings;
+  std::span<const ClipPair> pairs;
+  Budget budget;
+  size_t proposals;
+};
+
+std::span<const ClipPair> first(std::span<const ClipPair> pairs, size_t count) {
+  return pairs.first(std::min(pairs.size(), count));
+}
+
+}  // namespace
+
+std::vector<Proposal> Proposer::sparse(const Hearing& plain) {
+  pairs_ = sparse_pairs(plain.own_peaks, index_.settings().fan_out);
+  std::vector<Proposal> proposals =
+      voter_.vote(wanted_ == 1 ? first(pairs_, kSparsePairs) : pairs_, std::array{Scaling()}, kSparseBudget);
+  size_t kept = std::min(proposals.size(), std::max(kSparseProposals, 4 * wanted_));
+  while (kept < proposals.size() &&
+         proposals[kept].votes >= std::max(kVersionsVotes * proposals[0].votes, kLeastVersionsVotes))
+    ++kept;
+  proposals.resize(kept);
+  return proposals;
+}
+
+std::vector<Proposal> Proposer::dense(const Hearing& close) {
+  pairs_ = dense_pairs(close.summits, kDensePairs);
+  Budget budget = kDenseBudget;
+  budget.proposals = for_this_library(budget.proposals);
+  return voter_.vote(pairs_, std::array{Scaling()}, budget);
+}
+
+std::vector<Proposal> Proposer::rescaled(const Hearing& close, double reach) {
+  const double near = std::min(reach, kNearChange);
+  const std::vector<ClipPair> strong = strong_pairs(close.claims, 700);
+  // In clean sound the clip's own peaks are the surer guide.
+  const std::vector<ClipPair> few =
+      in_turn(strong, sparse_pairs(close.own_peaks, index_.settings().fan_out), close.salience, 250);
+  std::vector<Scaling> wide = speeds(near, reach);
+  std::ranges::copy(tempos_and_pitches(near, reach), std::back_inserter(wide));
+  const std::array<Tier, 4> tiers{{
+      {speeds(0, near), strong, {1'400, 250'000, 4, kThreeKeys}, 120},
+      {tempos_and_pitches(0, near), few, {500, 100'000, 2, kThreeKeys}, 60},
+      {wide, first(few, 150), {300, 30'000, 1, kThreeKeys}, 50},
+      {free_scalings(reach), first(few, 50), {100, 6'000, 1, kThreeKeys}, 70},
+  }};
+  std::vector<Proposal> all;
+  for (const Tier& tier : tiers) {
+    if (tier.scalings.empty()) continue;
+    std::vector<Proposal> proposals = voter_.vote(tier.pairs, tier.scalings, tier.budget);
+    proposals.resize(std::min(proposals.size(), for_this_library(tier.proposals)));
+    all.insert(all.end(), proposals.begin(), proposals.end());
+  }
+  return all;
+}
+
+/// More songs put more chance matches ahead of the right one, so more proposals are verified.
+size_t Proposer::for_this_library(size_t proposals) const {
+  return static_cast<size_t>(static_cast<double>(proposals) *
+                             std::clamp(std::sqrt(index_.hours() / 6), 1.0, 8.0));
+}
+
+}  // namespace earmark

@@ -1,0 +1,35 @@
+#pragma once
+
+// Which keys each effort asks for, under which scalings, and how many of the answers are worth verifying.
+
+#include "hear/hearing.h"
+#include "search/vote.h"
+
+namespace earmark {
+
+/// The most songs with the same sound that one search finds.
+constexpr size_t kMostVersions = 256;
+
+class Proposer {
+ public:
+  /// `wanted` is how many candidates will be listed.
+  Proposer(const Index& index, Voter& voter, size_t wanted) : index_(index), voter_(voter), wanted_(wanted) {}
+
+  std::vector<Proposal> sparse(const Hearing& plain);
+  std::vector<Proposal> dense(const Hearing& close);
+  /// Follows `dense`. Tempo and pitch may be up to `reach` from 1.
+  std::vector<Proposal> rescaled(const Hearing& close, double reach);
+
+  /// The clip's pairs, as of the last of the first two.
+  [[nodiscard]] const std::vector<ClipPair>& pairs() const { return pairs_; }
+
+ private:
+  [[nodiscard]] size_t for_this_library(size_t proposals) const;
+
+  const Index& index_;
+  Voter& voter_;
+  size_t wanted_;
+  std::vector<ClipPair> pairs_;
+};
+
+}  // namespace earmark

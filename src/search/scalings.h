@@ -1,0 +1,29 @@
+#pragma once
+
+#include <vector>
+
+namespace earmark {
+
+struct Scaling {
+  double tempo = 1;
+  double pitch = 1;
+  /// Whether a Δt is asked for in the neighbouring step too, as echo and noise demand.
+  bool lenient = true;
+};
+
+/// Changes up to this are common: a DJ's, a radio station's, a tape's.
+constexpr double kNearChange = 0.105;
+
+/// How far to search so that a change of `most_change` is still found and measured.
+constexpr double reach_for(double most_change) { return most_change == 0 ? 0 : most_change + 0.005; }
+
+// Each of these gives the changes of more than `least` and up to `most`, either way.
+
+/// Tempo and pitch together.
+std::vector<Scaling> speeds(double least, double most);
+/// Either of them alone.
+std::vector<Scaling> tempos_and_pitches(double least, double most);
+/// Each by a factor of its own. The steps are coarse, as they are so many.
+std::vector<Scaling> free_scalings(double most);
+
+}  // namespace earmark

@@ -1,0 +1,136 @@
+#include "search/plan.h"
+
+#include <gtest/gtest.h>
+
+#include <set>
+
+#include "fingerprint/peak_blob.h"
+#include "helpers.h"
+#include "index/upkeep.h"
+#include "search/vote.h"
+
+namespace earmark {
+namespace {
+
+/// A large table, known only by its lengths: a key's chain is as long as `scale` times its hash's last digit.
+class Lengths final : public Chains {
+ public:
+  explicit Lengths(size_t scale) : scale_(scale) {}
+
+  void read(KeyHash hash, std::vector<Position>& chain) override { chain.assign(scale_ * (hash % 10), 0); }
+  float estimate(KeyHash hash) override { return static_cast<float>(scale_ * (hash % 10)); }
+  [[nodiscard]] const Layout& layout() const override { return layout_; }
+  [[nodiscard]] uint64_t records() const override { return scale_ * kKeyHashes * 9 / 2; }
+
+ private:
+  size_t scale_;
+  Layout layout_;
+};
+
+class Plan : public testing::Test {
+ protected:
+  using Asked = std::multiset<std::pair<KeyHash, Position>>;
+
+  /// What each scaling asks of `count` tables.
+  std::vector<Asked> asked(size_t count, size_t scale, const Budget& budget) {
+    std::vector<std::unique_ptr<Chains>> tables;
+    while (tables.size() < count) tables.push_back(std::make_unique<Lengths>(scale));
+    std::vector<Asked> all;
+    rounds_ = plan_rounds(tables, pairs_, scalings_, budget);
+    for (const Round& round : rounds_) {
+      EXPECT_EQ(round.first_scaling, all.size());
+      EXPECT_TRUE(std::ranges::is_sorted(round.lookups, {}, &Round::Lookup::hash));
+      for (const auto& ballots : round.ballots) {
+        all.emplace_back();
+        for (const Round::Ballot& ballot : ballots)
+          all.back().emplace(round.lookups.at(ballot.lookup).hash, ballot.cell);
+      }
+    }
+    EXPECT_EQ(all.size(), scalings_.size());
+    return all;
+  }
+
+  static double mean_digit(const Asked& keys) {
+    double sum = 0;
+    for (const auto& [hash, cell] : keys) sum += hash % 10;
+    return sum / static_cast<double>(keys.size());
+  }
+
+  std::mt19937 random_{4};
+  std::vector<ClipPair> pairs_ = sparse_pairs(random_peaks(700, random_), 3);
+  std::vector<Scaling> scalings_{{1, 1}, {1.05, 1.05}, {0.95, 1}};
+  std::vector<Round> rounds_;
+};
+
+TEST_F(Plan, AsksEveryKeyOfASmallLibraryInOneRound) {
+  const std::vector<Asked> all = asked(1, 1, {100'000, 10'000'000, 1});
+  EXPECT_EQ(rounds_.size(), 1U);
+  for (size_t i = 0; i < all.size(); ++i) {
+    Asked expected;
+    for (const Probe& probe : probes_for(pairs_, scalings_[i])) expected.emplace(probe.hash, probe.cell);
+    EXPECT_EQ(all[i], expected);
+  }
+}
+
+TEST_F(Plan, SharesTheLookupsAmongLargeTables) {
+  for (const Asked& keys : asked(4, 100, {2'000, 100'000'000, 1})) {
+    EXPECT_LE(keys.size(), 500U);
+    EXPECT_GT(keys.size(), 350U);
+  }
+}
+
+TEST_F(Plan, SpendsItsRecordsOnShortChainsAndSplitsWhatWouldNotFitInMemory) {
+  constexpr size_t kScale = 2'000;
+  for (const Asked& keys : asked(2, kScale, {8'000, 6'000'000, 1})) {
+    const double records = mean_digit(keys) * kScale * static_cast<double>(keys.size());
+    EXPECT_LE(records, 3'000'000);
+    EXPECT_GT(records, 2'000'000);     // keys of equal worth are kept or dropped together
+    EXPECT_LT(mean_digit(keys), 3.5);  // 4.5 by chance
+  }
+  EXPECT_EQ(rounds_.size(), 3U);
+}
+
+TEST(Scalings, ComeCloseToEveryChangeInRangeAndStayThere) {
+  std::vector<Scaling> all = speeds(0, kNearChange);
+  std::ranges::copy(speeds(kNearChange, reach_for(0.3)), std::back_inserter(all));
+  all.emplace_back();
+  for (int permille = 700; permille <= 1300; ++permille) {
+    const auto miss = [&](const Scaling& each) { return std::abs(std::log(each.pitch * 1000 / permille)); };
+    EXPECT_LE(miss(std::ranges::min(all, {}, miss)), 0.00201) << permille;
+  }
+  EXPECT_EQ(std::ranges::count(all, all.front().pitch, &Scaling::pitch), 1);
+  for (const Scaling& each : free_scalings(0.1)) EXPECT_LT(std::abs(each.pitch - 1), 0.104);
+  EXPECT_TRUE(tempos_and_pitches(0.05, 0.05).empty());
+}
+
+TEST(Voter, LeavesOutAHugeChainThatTheLargestTableGaveNoSignOf) {
+  std::mt19937 random(5);
+  const TempFolder folder;
+  Store store(folder / "library.db", Store::Access::write, to_stored({}));
+  const auto add = [&](const Peaks& peaks) {
+    return store.catalogue().add_song({0, std::to_string(random()), 0, "none"}, encode_peaks(peaks));
+  };
+  add(random_peaks(40'000, random, 40));
+  settle_index(store);
+
+  // These two wait in a smaller table.
+  const Peaks song = random_peaks(400, random);
+  const SongId wanted = add(song);
+  Peaks drone;
+  for (Frames time = 0; time < 100'000; time += 40)
+    drone.insert(drone.end(), {{time, 300, 0}, {time + 20, 310, 0}});
+  add(drone);
+
+  std::vector<ClipPair> pairs = sparse_pairs(song, 3);
+  for (Frames time = 0; time < 700; time += 7) pairs.push_back({{{time, 300, 0}, {time + 20, 310, 0}}, 6});
+  Index index(store);
+  index.refresh();
+  const std::vector<Proposal> proposals =
+      Voter(index).vote(pairs, std::array{Scaling()}, {10'000, 100'000, 50});
+  EXPECT_EQ(proposals.at(0).alignment.song, wanted);
+  EXPECT_EQ(
+      std::ranges::count(proposals, wanted + 1, [](const Proposal& each) { return each.alignment.song; }), 0);
+}
+
+}  // namespace
+}  // namespace earmark

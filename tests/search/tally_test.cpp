@@ -1,0 +1,58 @@
+#include "search/tally.h"
+
+#include <gtest/gtest.h>
+
+#include <random>
+
+namespace earmark {
+namespace {
+
+TEST(Tally, FindsWhatAnExhaustiveCountFinds) {
+  std::mt19937 random(1);
+  Layout layout;
+  for (SongId song = 1; song <= 10; ++song) layout.add(song, 20, song == 4);
+  Tally tally;
+  for (const size_t wanted : {1U, 7U, 500U}) {
+    std::vector<uint32_t> line(layout.cells() + 1);
+    tally.start(layout);
+    for (int key = 0; key < 3000; ++key) {
+      const std::array<Position, 1> chain{static_cast<Position>(random() % layout.cells())};
+      const Position cell = random() % 200;
+      const unsigned weight = 1 + random() % Tally::kHeaviestVote;
+      tally.add(chain, cell, weight);
+      if (chain[0] >= cell) line[chain[0] - cell] += weight;
+    }
+    std::vector<Tally::Score> expected(layout.cells() / kBlockCells);
+    for (Position cell = 0; cell < layout.cells(); ++cell) {
+      const uint32_t votes = line[cell] == 0 || layout.at(cell).removed ? 0 : line[cell] + line[cell + 1];
+      if (votes > expected[cell / kBlockCells].votes) expected[cell / kBlockCells] = {cell, votes};
+    }
+    std::erase(expected, Tally::Score());
+    std::ranges::stable_sort(expected, std::greater(), &Tally::Score::votes);
+    expected.resize(std::min(expected.size(), wanted));
+    EXPECT_TRUE(tally.finish(wanted) == expected);
+  }
+}
+
+TEST(Tally, JoinsNeighbouringCellsAnywhereOnTheLongestLine) {
+  Layout layout;
+  layout.add(1, kMostCells / kBlockCells);
+  Tally tally;
+  for (Position edge = 2; edge < kMostCells; edge *= 2) {
+    tally.start(layout);
+    tally.add(std::array{edge - 1, edge}, 0, 5);
+    EXPECT_TRUE(tally.finish(1) == std::vector<Tally::Score>({{edge - 1, 10}})) << edge;
+  }
+}
+
+TEST(Tally, LeavesOutBlocksWithTooFewVotes) {
+  Layout layout;
+  layout.add(1, 4);
+  Tally tally;
+  tally.start(layout);
+  tally.add(std::array<Position, 3>{300, 301, 900}, 0, 8);
+  EXPECT_TRUE(tally.finish(5, 9) == std::vector<Tally::Score>({{300, 16}}));
+}
+
+}  // namespace
+}  // namespace earmark

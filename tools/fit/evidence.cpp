@@ -1,0 +1,145 @@
+// earmark-evidence LIBRARY TRIALS.tsv > EVIDENCE.f32: what fit_judge.py learns from, computed by the code
+// that will use the result.
+//
+// A trial is a line: number, clip, song, offset, tempo, pitch, the share of peaks past which another song
+// holds the same sound, 0 to leave out other speeds, and notes. The song is "-" for none, and need not be in
+// the library. Where it is, the clip is asked twice: as it is, and with the song left out. Each effort's best
+// candidate gives a row of floats:
+//
+//   trial's number │ effort │ whether the song was there │ whether it is right │ count │ features…
+
+#include <fstream>
+
+#include "audio/audio_reader.h"
+#include "fingerprint/likeness.h"
+#include "fingerprint/peak_picker.h"
+#include "match/matcher.h"
+#include "recognise/collection.h"
+#include "support/parallel.h"
+
+namespace earmark {
+namespace {
+
+struct Trial {
+  int number = 0;
+  std::string clip;
+  std::string song;
+  double offset = 0;
+  double tempo = 1;
+  double pitch = 1;
+  double same_share = 1;
+  int rescaled = 0;
+};
+
+std::vector<Trial> read_trials(const std::filesystem::path& path) {
+  std::string notes;
+  std::vector<Trial> trials;
+  std::ifstream file(path);
+  for (Trial row; file >> row.number >> std::ws && std::getline(file, row.clip, '\t') &&
+                  std::getline(file, row.song, '\t') &&
+                  file >> row.offset >> row.tempo >> row.pitch >> row.same_share >> row.rescaled &&
+                  std::getline(file, notes);) {
+    row.clip = path.parent_path() / row.clip;
+    trials.push_back(row);
+  }
+  if (!file.eof()) throw std::runtime_error(path.string() + ": not a list of trials");
+  return trials;
+}
+
+std::vector<float> samples_in(const std::string& path) {
+  return AudioReader(open_file(path), kSampleRate).read_all();
+}
+
+class Hearer {
+ public:
+  Hearer(Session& session, const Trial& trial) : session_(session), trial_(trial) {
+    if (const auto file = session.store.catalogue().file_at(trial.song)) song_ = file->song;
+  }
+
+  std::vector<float> rows() {
+    const std::vector<float> samples = samples_in(trial_.clip);
+    const std::vector<Spectrum> spectra = spectra_of(samples);
+    const Sound sound = Sound{samples, spectra}.without_silent_ends();
+    if (sound.frames() < to_frames(0.5)) return {};
+    frames_ = sound.frames();
+    start_ = static_cast<double>(sound.spectra.data() - spectra.data());
+    const SearchOptions options;
+    Matcher matcher(session_.index, session_.voter, sound, options);
+    std::array<std::vector<Fit>, 2> fits;  // without the song, and with it
+    for (const Effort effort : {Effort::sparse, Effort::dense, Effort::rescaled, Effort::counts}) {
+      constexpr int kCountedEvery = 4;  // that model is small
+      if (effort == Effort::counts && trial_.number % kCountedEvery != 0) continue;
+      if (effort == Effort::rescaled && trial_.rescaled == 0) continue;
+      const std::vector<Fit> fresh = matcher.gather(effort);
+      for (const bool known : {false, true}) {
+        if (known && !song_) continue;
+        std::vector<Fit>& some = fits[known ? 1 : 0];
+        if (effort != Effort::rescaled) some.clear();
+        const float earlier = some.empty() ? -INFINITY : some.front().merit();
+        std::ranges::copy_if(fresh, std::back_inserter(some),
+                             [&](const Fit& fit) { return known || fit.alignment.song != song_; });
+        const Verdict verdict = matcher.decide(effort, some);
+        if (!verdict.candidates.empty() && verdict.candidates.front().merit > earlier) note(verdict, known);
+      }
+    }
+    return std::move(rows_);
+  }
+
+ private:
+  void note(const Verdict& verdict, bool known) {
+    const Candidate& best = verdict.candidates.front();
+    const bool right = std::ranges::any_of(
+        verdict.leaders(), [&](const Candidate& each) { return each.alignment.song == song_; });
+    if (!right && holds_the_same_sound(best.alignment)) return;
+    const std::vector<float>& features = best.evidence.features;
+    rows_.insert(rows_.end(), {static_cast<float>(trial_.number), static_cast<float>(best.evidence.effort),
+                               known ? 1.0F : 0, right ? 1.0F : 0, static_cast<float>(features.size())});
+    rows_.insert(rows_.end(), features.begin(), features.end());
+  }
+
+  /// Then naming it is neither right nor wrong.
+  bool holds_the_same_sound(const Alignment& found) {
+    if (trial_.song == "-") return false;
+    if (peaks_.empty()) {
+      peaks_ = song_ ? session_.index.peaks(*song_)
+                     : peaks_of(spectra_of(samples_in(trial_.song)), session_.index.settings().density);
+    }
+    const Alignment truth =
+        Alignment{0, trial_.offset * kFramesPerSecond, trial_.tempo, trial_.pitch}.advanced(start_);
+    const Peaks heard = truth.projected(peaks_, frames_);
+    const Peaks named = found.projected(session_.index.peaks(found.song), frames_);
+    return std::max(shared_peaks(heard, named), shared_peaks(named, heard)) > trial_.same_share;
+  }
+
+  Session& session_;
+  const Trial& trial_;
+  std::optional<SongId> song_;
+  Peaks peaks_;  ///< the true song's
+  Frames frames_ = 0;
+  double start_ = 0;
+  std::vector<float> rows_;
+};
+
+}  // namespace
+}  // namespace earmark
+
+int main(int count, char** arguments) try {
+  using namespace earmark;
+  if (count != 3) throw std::runtime_error("usage: earmark-evidence LIBRARY TRIALS.tsv");
+  Collection collection(arguments[1]);
+  const std::vector<Trial> trials = read_trials(arguments[2]);
+  map_in_order(
+      trials.size(), 0,
+      [&](size_t i) {
+        const auto session = collection.borrow();
+        const Session::Snapshot snapshot(*session);
+        return Hearer(*session, trials[i]).rows();
+      },
+      [](size_t, const std::vector<float>& rows) {
+        std::fwrite(rows.data(), sizeof(float), rows.size(), stdout);
+      });
+  return 0;
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "earmark-evidence: %s\n", error.what());
+  return 2;
+}

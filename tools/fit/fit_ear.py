@@ -1,0 +1,181 @@
+#!/usr/bin/python3
+"""Fit the ear: fit_ear.py WORK NATIVE WEIGHTS.
+
+It learns, from fresh damaged clips at every step, where the undamaged song has its peaks.
+NATIVE is the library that native.cpp builds. src/hear/ear.cpp runs the same layers.
+"""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter1d
+from torch import Tensor, nn
+from torch.nn import functional
+
+from audio import RATE, Audio, Rng, by_share, excerpt, mixed, one_of, rms, sped
+from damage import LEAD_IN, World, random_change, read_all, rescaled, with_wow
+from native import BINS, CUES, FRAMES_A_STEP, HOP, LOWEST_BIN, Native
+
+STEPS = 14_000
+STEPS_A_BATCH = 384
+CLIP_STEPS = [32, 64, 96, 128, 128, 192]
+FINE, COARSE = 16, 32
+POOL = (2, 4)
+GRADE_OF_RANK = np.array([0, 0, 1, 1, 2, 2, 2, 2])
+GRADES = 3
+CONDITIONS = {"venue": 0.6, "noise": 0.14, "talk": 0.11, "echo": 0.03, "murmur": 0.03, "codec": 0.03, "clean": 0.06}
+Labels = NDArray[np.float32]
+
+
+def convolution(inputs: int, outputs: int, size: tuple[int, int] = (3, 3), spacing: tuple[int, int] = (1, 1)) -> nn.Conv2d:
+    return nn.Conv2d(inputs, outputs, size, dilation=spacing, padding=(size[0] // 2 * spacing[0], size[1] // 2 * spacing[1]))
+
+
+class Ear(nn.Module):  # type: ignore[misc]
+    """Fine layers follow each partial through time. Coarse ones see a second either way, and a third of the band."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.stem = convolution(CUES, FINE, (3, 5))
+        self.early = convolution(FINE, FINE, spacing=(2, 1))
+        self.down = convolution(FINE, COARSE)
+        self.wide = nn.ModuleList(convolution(COARSE, COARSE, spacing=spacing) for spacing in [(2, 2), (4, 5), (8, 13)])
+        self.up = convolution(COARSE, FINE, (1, 1))
+        self.late = nn.ModuleList(convolution(FINE, FINE, spacing=(spacing, 1)) for spacing in (4, 8, 2, 1))
+        self.head = convolution(FINE, FRAMES_A_STEP * GRADES, (1, 1))
+
+    def forward(self, cues: Tensor) -> Tensor:
+        fine = self.stem(cues).relu_()
+        fine = self.early(fine).add_(fine).relu_()
+        coarse = self.down(functional.avg_pool2d(fine, POOL)).relu_()
+        for layer in self.wide:
+            coarse = layer(coarse).add_(coarse).relu_()
+        clips, units, steps, bins = fine.shape
+        blocks = fine.permute(0, 2, 3, 1).view(clips, steps // POOL[0], POOL[0], bins // POOL[1], POOL[1], units)
+        blocks = blocks + self.up(coarse).permute(0, 2, 3, 1)[:, :, None, :, None]
+        fine = blocks.view(clips, steps, bins, units).permute(0, 3, 1, 2)
+        for layer in self.late:
+            fine = layer(fine).add_(fine).relu_()
+        odds: Tensor = self.head(fine)
+        return odds.permute(0, 2, 3, 1)
+
+    def layers(self) -> list[nn.Conv2d]:
+        return [module for module in self.modules() if isinstance(module, nn.Conv2d)]
+
+
+class Lessons:
+    """Endless damaged clips, each with its song's peaks."""
+
+    def __init__(self, work: Path, native: Native) -> None:
+        self.world, self.native = World(work), native
+        self.recorded, self.rendered = read_all(work / "music"), read_all(work / "takes", "solo-*")
+
+    def song(self, length: int, rng: Rng) -> Audio:
+        """Retuned, so that the ear learns no song by heart. Some get a voice, which is then part of the song."""
+        while True:
+            whole = one_of(self.recorded if rng.random() < 0.8 else self.rendered, rng)
+            part = excerpt(whole, int(1.15 * length), rng)
+            if rms(part) > rms(whole[::64]) / 10:
+                break
+        part = (sped(part, rng.uniform(1, 1.12))[0] if rng.random() < 0.6 else part)[:length]
+        return mixed(part, self.world.echoed(self.world.speaker(length, rng), rng), rng.uniform(-3, 8)) if rng.random() < 0.07 else part
+
+    def clip(self, steps: int, rng: Rng) -> tuple[NDArray[np.float32], Labels]:
+        """Cues by step, cue and bin. Labels by step, bin, and frame of the step × grade."""
+        condition, frames = by_share(CONDITIONS, rng), steps * FRAMES_A_STEP
+        changed = rng.random() < (0.5 if condition == "clean" else 0.05)
+        tempo, pitch = random_change(rng, 0.3 if condition == "clean" else 0.1) if changed else (1.0, 1.0)
+        heard = song = self.song(LEAD_IN + int(max(tempo, 1) * frames * HOP) + 3 * RATE // 4, rng)
+        if changed:
+            heard, tempo, pitch = rescaled(song, tempo, pitch)
+        elif rng.random() < 0.01:
+            heard = with_wow(song, rng)
+        start = int(LEAD_IN / tempo) + int(rng.integers(HOP))
+        cues = self.native.cues(self.world.damaged(heard, condition, rng)[start:start + frames * HOP])
+        times, bins, ranks = self.native.peaks(song).T
+        times, bins = np.rint(times / tempo - start / HOP).astype(int), np.rint(bins * pitch).astype(int) - LOWEST_BIN
+        inside = (times >= 0) & (times < frames) & (bins >= 0) & (bins < BINS)
+        labels = np.zeros((steps, BINS, FRAMES_A_STEP, GRADES), "f4")
+        labels[times[inside] // FRAMES_A_STEP, bins[inside], times[inside] % FRAMES_A_STEP, GRADE_OF_RANK[ranks[inside]]] = 1
+        return cues, labels.reshape(steps, BINS, -1)
+
+    def batch(self, rng: Rng) -> tuple[Tensor, Tensor]:
+        steps = one_of(CLIP_STEPS, rng)
+        cues, labels = zip(*(self.clip(steps, rng) for _ in range(STEPS_A_BATCH // steps)))
+        inputs = torch.from_numpy(np.stack(cues)).bfloat16().permute(0, 2, 1, 3)
+        return inputs.contiguous(memory_format=torch.channels_last), torch.from_numpy(np.stack(labels))
+
+    def log_rates(self, rng: Rng) -> NDArray[np.float32]:
+        """By grade and bin: how often a point is a peak, before anything is heard."""
+        counts, frames = np.zeros((GRADES, BINS)), 0
+        for _ in range(1000):
+            song = self.song(8 * RATE, rng)
+            _, bins, ranks = self.native.peaks(song).T
+            np.add.at(counts, (GRADE_OF_RANK[ranks], bins - LOWEST_BIN), 1)
+            frames += len(song) // HOP
+        rates: NDArray[np.float32] = np.log(gaussian_filter1d(counts + 3, 4, axis=1) / frames).astype("f4")
+        return rates
+
+
+def orthogonalised(slope: Tensor) -> Tensor:
+    """The nearest matrix whose singular values are all about 1. Steps along it (Muon) fit small layers in few passes."""
+    matrix = slope.reshape(len(slope), -1).numpy()
+    left, _, right = np.linalg.svd(matrix, full_matrices=False)
+    return torch.from_numpy(left @ right).view(slope.shape)
+
+
+def fit(ear: Ear, lessons: Lessons, log_rates: Tensor, path: Path, rng: Rng) -> None:
+    inner = [layer.weight for layer in ear.layers() if layer is not ear.head]
+    momenta = [torch.zeros_like(weight) for weight in inner]
+    adam = torch.optim.Adam([ear.head.weight, *(layer.bias for layer in ear.layers() if layer.bias is not None)], betas=(0.9, 0.99))
+    gains = []
+    for step in range(STEPS):
+        rate = min((step + 1) / 100, (1 - step / STEPS) / 0.8, 1)
+        cues, labels = lessons.batch(rng)
+        with torch.autocast("cpu", torch.bfloat16):
+            odds = ear(cues)
+        logits = odds.detach().float().add_(log_rates)
+        peaks = labels.sum((1, 2, 3), keepdim=True) + 1
+        gain = (odds.detach() * labels).sum((1, 2, 3), keepdim=True) / peaks
+        gains.append(float(gain.mean()))
+        # Clear clips have the most to teach and need it least, so they count for less.
+        shares = 1.4 / (0.4 + gain.clamp(0.3, 3)) / peaks.sum()
+        ear.zero_grad()
+        odds.backward(logits.sigmoid_().sub_(labels).mul_(shares).bfloat16())  # the logistic loss's slope
+        nn.utils.clip_grad_norm_(ear.parameters(), 2.0)
+        adam.param_groups[0]["lr"] = 3e-3 * rate
+        adam.step()
+        with torch.no_grad():
+            for weight, momentum in zip(inner, momenta):
+                assert weight.grad is not None
+                momentum.mul_(0.95).add_(weight.grad)
+                weight.mul_(1 - 2e-4 * rate).sub_(orthogonalised(weight.grad + 0.95 * momentum), alpha=0.008 * rate)
+        if (step + 1) % 500 == 0:
+            print(f"step {step + 1}: {np.mean(gains[-500:]):.3f} nats a peak", flush=True)
+            save(ear, log_rates[:, :GRADES].T.numpy(), path)
+
+
+def save(ear: Ear, log_rates: NDArray[np.float32], path: Path) -> None:
+    """Floats: for each layer its weights by step, bin, input and output, then its biases. Last, the rates."""
+    parts = [part for layer in ear.layers() for part in (layer.weight.permute(2, 3, 1, 0), layer.bias) if part is not None]
+    np.concatenate([*(part.detach().numpy().ravel() for part in parts), log_rates.ravel()]).astype("<f4").tofile(path)
+
+
+def main() -> None:
+    if len(sys.argv) != 4:
+        sys.exit(__doc__)
+    torch.manual_seed(1)
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    rng, lessons, ear = np.random.default_rng(1), Lessons(Path(sys.argv[1]), Native(Path(sys.argv[2]))), Ear()
+    log_rates = lessons.log_rates(rng)
+    fit(ear, lessons, torch.from_numpy(np.tile(log_rates.T, FRAMES_A_STEP)), Path(sys.argv[3]), rng)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,120 @@
+#!/usr/bin/python3
+"""Fit the models of confidence: fit_judge.py WORK WEIGHTS.
+
+It reads the evidence.f32 that earmark-evidence wrote in each folder of WORK/trials. Each model is the mean of a few
+small networks. Each network is kept from a different share of the songs, and the figures that are printed come from
+those. src/judge/confidence.cpp describes the file.
+"""
+
+from __future__ import annotations
+
+import sys
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from torch import nn
+
+SPARSE, DENSE, RESCALED, COUNTS = range(4)
+# The efforts that each model serves, and the sizes of its layers.
+MODELS = [([SPARSE], (48, 24)), ([DENSE, RESCALED], (64, 32)), ([COUNTS], (8, 8))]
+MEMBERS = 5
+STEPS = 4000
+BATCH = 256
+# How much each kind of clip counts, which is how often the models expect it. The trials hold far more sound-alikes
+# than life does, and closer ones, since there is most to learn from them.
+SHARES = {"again": 0.4, "cover": 0.6, "partial": 0.6, "under": 0.6}
+DEFAULT_CONFIDENCE = 0.75
+Floats = NDArray[np.float32]
+
+
+@dataclass
+class Row:
+    clip: tuple[str, int, bool]  # its library, its number, and whether the song was there
+    effort: int
+    right: bool
+    weight: float
+    fold: int
+    group: str
+    features: Floats
+
+
+def read_rows(folder: Path) -> list[Row]:
+    trials = [line.split("\t") for line in (folder / "trials.tsv").read_text().splitlines()]
+    values, rows = np.fromfile(folder / "evidence.f32", "<f4"), []
+    while len(values):
+        number, effort, known, right, count = map(int, values[:5])
+        _, _, song, _, _, _, _, rescaled_weight, kind, _, _ = trials[number]
+        piece, take = Path(song).name.split(".")[0], Path(song).stem.split(".")[-1]
+        group = take if kind == "alike" else kind if known else "stranger"
+        weight = SHARES.get(group, 1) * (float(rescaled_weight) if effort == RESCALED else 1)
+        rows.append(Row((folder.name, number, bool(known)), effort, bool(right), weight, zlib.crc32(piece.encode()) % MEMBERS, group,
+                        values[5:5 + count]))
+        values = values[5 + count:]
+    return rows
+
+
+def fit_member(features: Floats, right: Floats, weights: Floats, units: tuple[int, int]) -> nn.Sequential:
+    network = nn.Sequential(nn.Linear(features.shape[1], units[0]), nn.ReLU(), nn.Linear(*units), nn.ReLU(), nn.Linear(units[1], 1))
+    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.15)
+    inputs, labels, shares = map(torch.from_numpy, (features, right, weights / weights.mean()))
+    for step in range(STEPS):
+        optimiser.param_groups[0]["lr"] = 3e-3 * min((step + 1) / 100, 1 - step / STEPS)
+        rows = torch.randint(len(inputs), (BATCH,))
+        # A little noise, and leaving some out, keeps a network from leaning on any one measure.
+        odds = network(nn.functional.dropout(inputs[rows], 0.1) + 0.08 * torch.randn(BATCH, inputs.shape[1]))[:, 0]
+        optimiser.zero_grad()
+        nn.functional.binary_cross_entropy_with_logits(odds, labels[rows], shares[rows]).backward()
+        optimiser.step()
+    return network
+
+
+def fit_model(rows: list[Row], units: tuple[int, int]) -> tuple[Floats, Floats]:
+    """Its weights, and for each row the log odds from the member that never saw that song."""
+    features = np.array([row.features for row in rows])
+    right, weights, folds = np.array([(row.right, row.weight, row.fold) for row in rows], "f4").T
+    least, most = np.quantile(features, [0.0005, 0.9995], axis=0).astype("f4")
+    mean, deviation = features.mean(axis=0), features.std(axis=0) + np.float32(1e-2)
+    standard = (np.clip(features, least, most) - mean) / deviation
+    parts, held_out = [np.array([features.shape[1], MEMBERS, *units]), least, most], np.zeros(len(rows), "f4")
+    for fold in range(MEMBERS):
+        network = fit_member(standard[folds != fold], right[folds != fold], weights[folds != fold], units)
+        held_out[folds == fold] = network(torch.from_numpy(standard[folds == fold])).detach().numpy()[:, 0]
+        first, bias, *rest = (parameter.detach().numpy().T for parameter in network.parameters())
+        parts += [first / deviation[:, None], bias - (mean / deviation) @ first, *rest]
+    return np.concatenate([part.ravel() for part in parts]).astype("<f4"), held_out
+
+
+def report(rows: list[Row], log_odds: Floats) -> None:
+    best: dict[tuple[str, int, bool], tuple[float, Row]] = {}
+    for row, odds in zip(rows, log_odds):
+        best[row.clip] = max(best.get(row.clip, (-np.inf, row)), (float(odds), row), key=lambda each: each[0])
+    for group in sorted({row.group for row in rows}):
+        odds, right = np.array([(odds, row.right) for odds, row in best.values() if row.group == group]).T
+        named, sure = odds >= np.log(DEFAULT_CONFIDENCE / (1 - DEFAULT_CONFIDENCE)), odds >= np.log(99)
+        print(f"{group:>10}: {len(odds):6} clips, {np.mean(right):6.1%} come first, {np.mean(named * right):6.1%} named right, "
+              f"{np.mean(named * (1 - right)):6.2%} wrong, {np.mean(sure * (1 - right)):6.2%} wrong at 99 %")
+
+
+def main() -> None:
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
+    torch.manual_seed(1)
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    rows = [row for path in sorted(Path(sys.argv[1]).glob("trials/*/evidence.f32")) for row in read_rows(path.parent)]
+    models = []
+    for efforts, units in MODELS:
+        some = [row for row in rows if row.effort in efforts]
+        weights, held_out = fit_model(some, units)
+        models.append(weights)
+        print(f"efforts {efforts}, {len(some)} rows")
+        report(some, held_out)
+    np.concatenate(models).tofile(sys.argv[2])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,163 @@
+#!/usr/bin/python3
+"""Make what the models are fitted on: material.py WORK. It makes only the folders that WORK lacks.
+
+packages/  unpacked Debian packages
+music/     recorded music
+takes/     performances of scores, as SCORE.TAKE.wav
+voices/, effects/, rooms/, crowds/, noises/
+"""
+
+from __future__ import annotations
+
+import shutil
+import subprocess
+import sys
+import zipfile
+import zlib
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
+from pathlib import Path
+from typing import Callable, Iterable, TypeVar
+
+import mido
+import numpy as np
+import soundfile
+from scipy import signal
+
+import performances
+import rooms
+import scores
+from audio import RATE, Audio, Rng, levelled, rms, run_filter, write
+from damage import read_all
+from noises import Street
+
+MUSIC = ["ufoai-music", "nexuiz-music", "planetblupi-music-ogg", "drascula-music", "supertux-data"]
+MIDI = ["openttd-openmsx", "simutrans-data", "planetblupi-music-midi"]
+FONTS = ["musescore-general-soundfont-lossless", "csound-soundfont", "opl3-soundfont", "fluid-soundfont-gm"]
+PROMPTS = [f"asterisk-core-sounds-{language}-g722" for language in ("en", "es", "fr", "it", "ru")]
+ACTORS = ["fillets-ng-data-cs", "fillets-ng-data-nl"]
+EFFECTS = ["lincity-ng-data", "supertux-data"]
+SHORTEST_SONG_SECONDS = 30
+# Scores to compose. The ear hears only the solos; studies are more of the same.
+COMPOSED = {"solo": 150, "study": 100, "band": 30}
+ROOMS, CROWDS, NOISES = 1500, 300, 400
+NOISE_LENGTH = 20 * RATE
+T = TypeVar("T")
+
+
+def seeded(name: str) -> Rng:
+    return np.random.default_rng(zlib.crc32(name.encode()))
+
+
+def files(work: Path, packages: list[str], pattern: str) -> list[Path]:
+    return [path for package in packages for path in sorted((work / "packages" / package).rglob(pattern)) if not path.is_symlink()]
+
+
+def unpack(out: Path, package: str) -> None:
+    subprocess.run(["apt-get", "-qq", "-o", "APT::Sandbox::User=root", "download", package], cwd=out, check=True)
+    archive = next(out.glob(f"{package}_*.deb"))
+    subprocess.run(["dpkg-deb", "-x", archive, out / package], check=True)
+    archive.unlink()
+
+
+def decoded(path: Path) -> Audio:
+    samples, rate = soundfile.read(path, dtype="float32", always_2d=True)
+    audio: Audio = signal.resample_poly(samples.mean(axis=1), RATE, rate, window=("kaiser", 8)) if len(samples) else samples[:, 0]
+    return audio
+
+
+def make_music(out: Path, package: str) -> None:
+    for archive in files(out.parent, [package], "*.pk3"):
+        zipfile.ZipFile(archive).extractall(archive.parent)
+    for path in files(out.parent, [package], "*.ogg"):
+        if soundfile.info(path).duration >= SHORTEST_SONG_SECONDS and "sounds" not in path.parts:
+            audio = run_filter(["ffmpeg", "-nostdin", "-i", path, *f"-t 240 -ac 1 -ar {RATE} -f f32le -".split()])
+            write(out / f"{package.split('-')[0]}-{path.stem.replace('.', '-')}.wav", audio)
+
+
+def make_voice(out: Path, package: str) -> None:
+    if package in PROMPTS:
+        prompts = [path.read_bytes() for path in files(out.parent, [package], "*.g722") if "silence" not in path.parts]
+        write(out / f"{package}.wav", run_filter(f"ffmpeg -f g722 -i - -ar {RATE} -f f32le -".split(), b"".join(prompts)))
+        return
+    lines = [levelled(line) for line in map(decoded, files(out.parent, [package], "*.ogg")[::2]) if len(line)]
+    for part in range(3):
+        write(out / f"{package}-{part}.wav", np.concatenate(lines[part::3]))
+
+
+def make_effects(out: Path, package: str) -> None:
+    for path in files(out.parent, [package], "sounds/*"):
+        if path.suffix in (".wav", ".ogg"):
+            write(out / f"{package}-{path.stem}.wav", decoded(path)[: 6 * RATE])
+
+
+def make_room(out: Path, number: int) -> None:
+    soundfile.write(out / f"{number}.wav", rooms.response(seeded(f"room {number}")), RATE, "FLOAT")
+
+
+@cache
+def street(work: Path) -> Street:
+    return Street(read_all(work / "voices"), read_all(work / "effects"), read_all(work / "rooms"))
+
+
+def make_crowd(out: Path, number: int) -> None:
+    write(out / f"{number}.wav", street(out.parent).crowd(NOISE_LENGTH, seeded(f"crowd {number}")))
+
+
+def make_noise(out: Path, number: int) -> None:
+    write(out / f"{number}.wav", street(out.parent).noise(NOISE_LENGTH, seeded(f"noise {number}")))
+
+
+def make_takes(out: Path, source: Path | str) -> None:
+    """Of a MIDI file, or of a new score by that name."""
+    name = source if isinstance(source, str) else f"midi-{zlib.crc32(source.read_bytes()):08x}"
+    rng = seeded(name)
+    if isinstance(source, Path):
+        try:
+            score, sequenced = scores.read_score(source, rng), rng.random() < 0.5
+        except mido.KeySignatureError as error:
+            print(f"{source.name} is left out: {error}", file=sys.stderr)
+            return
+    else:
+        sequenced = source.startswith("band")
+        score = scores.compose(rng, 4, rng.random() < 0.7) if sequenced else scores.compose(rng)
+    if not sequenced:
+        score = performances.as_solo(score, rng)
+    for take, (played, font) in performances.takes(score, sequenced, rng).items():
+        audio = performances.render(played, files(out.parent, FONTS, font)[0], seeded(name))
+        if len(audio) >= 20 * RATE and rms(audio) > 1e-5:
+            write(out / f"{name}.{take}.wav", audio)
+
+
+def fill(folder: Path, make: Callable[[Path, T], None], jobs: Iterable[T]) -> None:
+    """The folder appears only when it is whole."""
+    if folder.exists():
+        return
+    unfinished = folder.with_suffix(".part")
+    shutil.rmtree(unfinished, ignore_errors=True)
+    unfinished.mkdir(parents=True)
+    with ProcessPoolExecutor() as pool:
+        for done in [pool.submit(make, unfinished, job) for job in jobs]:
+            done.result()
+    unfinished.rename(folder)
+    print(f"{folder.name}: {len(list(folder.iterdir()))}", flush=True)
+
+
+def main() -> None:
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    work = Path(sys.argv[1]).resolve()
+    fill(work / "packages", unpack, {*MUSIC, *MIDI, *FONTS, *PROMPTS, *ACTORS, *EFFECTS})
+    fill(work / "music", make_music, MUSIC)
+    fill(work / "voices", make_voice, PROMPTS + ACTORS)
+    fill(work / "effects", make_effects, EFFECTS)
+    fill(work / "rooms", make_room, range(ROOMS))
+    fill(work / "crowds", make_crowd, range(CROWDS))
+    fill(work / "noises", make_noise, range(NOISES))
+    composed = [f"{kind}-{number}" for kind, count in COMPOSED.items() for number in range(count)]
+    sources: list[Path | str] = [*composed, *files(work, MIDI, "*.mid")]
+    fill(work / "takes", make_takes, sources)
+
+
+if __name__ == "__main__":
+    main()

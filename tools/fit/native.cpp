@@ -1,0 +1,29 @@
+// The signal path for native.py, so that the ear is fitted on what the program will compute.
+
+#include "fingerprint/peak_picker.h"
+#include "fingerprint/settings.h"
+#include "hear/cues.h"
+
+extern "C" {
+
+/// Writes the time, bin and rank of at most `room` peaks, and returns how many.
+[[gnu::visibility("default")]] size_t earmark_peaks(const float* samples, size_t count, int32_t* out,
+                                                    size_t room) {
+  using namespace earmark;
+  Peaks peaks = peaks_of(spectra_of({samples, count}), Settings().density);
+  peaks.resize(std::min(peaks.size(), room));
+  for (const Peak& peak : peaks) {
+    for (const int value : {peak.time, int{peak.bin}, int{peak.rank}}) *out++ = value;
+  }
+  return peaks.size();
+}
+
+/// Writes the cues by step, cue and bin.
+[[gnu::visibility("default")]] void earmark_cues(const float* samples, size_t count, float* out) {
+  using namespace earmark;
+  const std::vector<Spectrum> spectra = spectra_of({samples, count});
+  Cues cues({{samples, count}, spectra});
+  for (int step = 0; step < cues.steps(); ++step, out += Cues::kCount * kScannedBins)
+    cues.write(step, out, kScannedBins);
+}
+}

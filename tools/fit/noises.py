@@ -1,0 +1,93 @@
+"""The noises of public places, made from speech, sound effects and synthesis."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from audio import (RATE, Audio, Rng, by_share, coloured, convolved, excerpt, log_uniform, mixed, one_of, rms, sped, wandering,
+                   white)
+
+
+def hiss(length: int, rng: Rng) -> Audio:
+    """Wind, fans, traffic: coloured noise whose bands swell and fade."""
+    sound = np.zeros(length, "f4")
+    for _ in range(int(rng.integers(1, 4))):
+        band = coloured(white(length, rng), rng, rng.uniform(1, 7), rng.uniform(-0.3, 2.5))
+        sound += band / rms(band) * np.exp(rng.uniform(0, 0.5) * wandering(length, log_uniform(0.15, 4, rng), rng))
+    return sound
+
+
+def engine(length: int, rng: Rng) -> Audio:
+    """A motor, a hum or a squeal, whose pitch may drift."""
+    hertz = log_uniform(25, 900, rng) * np.exp(log_uniform(0.0005, 0.15, rng) * wandering(length, log_uniform(0.5, 6, rng), rng))
+    phase = 2 * np.pi * np.cumsum(hertz, dtype="f8") / RATE
+    sound = np.zeros(length, "f4")
+    for number in range(1, min(int(rng.integers(2, 14)), int(RATE / 2 / hertz.max())) + 1):
+        sound += np.sin((number * phase % (2 * np.pi)).astype("f4")) * np.float32(rng.lognormal(0, 0.8) / number**0.5)
+    return mixed(sound * np.exp(0.7 * wandering(length, log_uniform(0.3, 4, rng), rng)), hiss(length, rng), rng.uniform(-14, 2))
+
+
+def knock(rng: Rng) -> Audio:
+    """A cup, a step or a door: a burst of noise and a few ringing modes."""
+    time = np.arange(RATE // 3, dtype="f4") / RATE
+    sound: Audio = coloured(white(len(time), rng), rng, 6, rng.uniform(-1, 3)) * np.exp(-time / log_uniform(0.002, 0.05, rng))
+    sound /= np.abs(sound).max()
+    for _ in range(int(rng.integers(0, 5))):
+        ring = np.sin(2 * np.pi * log_uniform(200, 3900, rng) * time) * np.exp(-time / log_uniform(0.004, 0.08, rng))
+        sound += rng.uniform(0.05, 0.6) * ring
+    return sound
+
+
+def scattered(sounds: list[Audio], length: int, each_second: float, rng: Rng) -> Audio:
+    whole = np.zeros(length, "f4")
+    for start in rng.integers(0, length, int(each_second * length / RATE) + 1):
+        sound = one_of(sounds, rng)[: length - start]
+        whole[start:start + len(sound)] += sound * np.float32(rng.lognormal(0, 0.7))
+    return whole
+
+
+def rain(length: int, rng: Rng) -> Audio:
+    drops = white(length, rng) ** 3 * (rng.random(length) < log_uniform(0.002, 0.2, rng))
+    return mixed(coloured(drops, rng, 4, rng.uniform(-1, 1)), hiss(length, rng), rng.uniform(-8, 10))
+
+
+def rails(length: int, rng: Rng) -> Audio:
+    """Knocks that come round again and again, over a rumble."""
+    turn = scattered([knock(rng), knock(rng)], int(RATE * rng.uniform(0.4, 2.5)), 3, rng)
+    return mixed(np.resize(turn, length) * np.exp(0.4 * wandering(length, 0.5, rng)), engine(length, rng), rng.uniform(-10, 4))
+
+
+@dataclass
+class Street:
+    """What noises are made of."""
+
+    voices: list[Audio]
+    effects: list[Audio]
+    rooms: list[Audio]
+
+    def talk(self, length: int, rng: Rng) -> Audio:
+        """One voice, lowered or raised so that it stands for another speaker."""
+        part = sped(excerpt(one_of(self.voices, rng), int(1.3 * length), rng), log_uniform(0.75, 1.2, rng))[0][:length]
+        return part / np.float32(rms(part))
+
+    def crowd(self, length: int, rng: Rng) -> Audio:
+        sound = np.zeros(length, "f4")
+        for _ in range(int(log_uniform(3, 30, rng))):
+            sound += self.talk(length, rng) * np.float32(rng.lognormal(0, 0.45))
+        sound = mixed(sound, scattered([knock(rng) for _ in range(12)], length, log_uniform(0.2, 5, rng), rng), rng.uniform(2, 25))
+        sound = coloured(convolved(sound, one_of(self.rooms, rng)), rng, 3, rng.uniform(-1, 0.4))
+        return mixed(sound, hiss(length, rng), rng.uniform(3, 25))
+
+    def bustle(self, length: int, rng: Rng) -> Audio:
+        sound = convolved(scattered(self.effects, length, log_uniform(0.5, 4, rng), rng), one_of(self.rooms, rng))
+        return mixed(sound, hiss(length, rng), rng.uniform(-8, 10))
+
+    def noise(self, length: int, rng: Rng) -> Audio:
+        """Of any kind but crowds alone, and sometimes two kinds at once."""
+        kinds = {hiss: 3.0, engine: 2.0, rain: 1.5, rails: 1.5, self.bustle: 2.0}
+        sound = by_share(kinds, rng)(length, rng)
+        if rng.random() < 0.4:
+            sound = mixed(sound, by_share({**kinds, self.crowd: 8.0}, rng)(length, rng), rng.uniform(-5, 10))
+        return sound
