@@ -8,6 +8,8 @@ namespace {
 constexpr Frames kLastNotes = to_frames(1);
 /// Two sightings this close in the song are on one line.
 constexpr Frames kSameLine = to_frames(0.5);
+/// Of two tracks whose lengths are this close, the surer counts as the longer.
+constexpr Frames kSameLength = to_frames(0.25);
 /// Versions are compared on no more of a play than this.
 constexpr StreamTime kMostCompared = to_frames(30);
 
@@ -17,9 +19,11 @@ Peaks peaks_in(const Line& line, Span span) {
 }
 
 bool shadows(const Track& longer, const Track& track) {
-  if (longer.span.length() <= track.span.length() ||
-      overlap(longer.span, track.span) <= track.span.length() * 4 / 5)
-    return false;
+  const StreamTime longer_by = longer.span.length() - track.span.length();
+  const bool outranks = std::abs(longer_by) > kSameLength ? longer_by > 0
+                                                          : std::pair(longer.log_odds, track.number) >
+                                                                std::pair(track.log_odds, longer.number);
+  if (!outranks || overlap(longer.span, track.span) <= track.span.length() * 4 / 5) return false;
   const Span last{std::max(track.span.begin, track.span.end - kMostCompared), track.span.end};
   return longer.alignment.song == track.alignment.song ||
          are_versions(peaks_in(longer.line(), last), peaks_in(track.line(), last));

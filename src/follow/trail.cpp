@@ -69,7 +69,21 @@ Span Trail::extent(const Line& line, Span span) const {
   }
   if (best.length() == 0) return best;
   const std::vector<Step> before = steps(line, {begin_, best.begin});
-  return {summit(before.rbegin(), before.rend(), best.begin), end_after(line, best.end)};
+  return {or_first_notes(line, summit(before.rbegin(), before.rend(), best.begin)),
+          end_after(line, best.end)};
+}
+
+/// A song's first peaks were picked with silence before them, so many differ in a stream. If the song started
+/// just before `begin`, a few plain ones are enough to move it there.
+StreamTime Trail::or_first_notes(const Line& line, StreamTime begin) const {
+  constexpr Frames kFirstNotes = to_frames(1.5);
+  constexpr float kPlainGain = 4;
+  constexpr size_t kLeastPlain = 3;
+  if (line.alignment.song_time(static_cast<double>(begin)) > line.peaks.front().time + kFirstNotes)
+    return begin;
+  std::vector<Step> plain = steps(line, {begin - kFirstNotes, begin});
+  std::erase_if(plain, [](const Step& step) { return step.gain < kPlainGain; });
+  return plain.size() >= kLeastPlain ? plain.front().time : begin;
 }
 
 StreamTime Trail::end_after(const Line& line, StreamTime from) const {

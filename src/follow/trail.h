@@ -48,6 +48,7 @@ class Trail {
   };
 
   [[nodiscard]] std::vector<Step> steps(const Line& line, Span span) const;
+  [[nodiscard]] StreamTime or_first_notes(const Line& line, StreamTime begin) const;
 
   StreamTime begin_ = 0;
   std::deque<Odds> rows_;

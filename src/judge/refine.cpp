@@ -2,6 +2,8 @@
 
 #include <numbers>
 
+#include "fingerprint/keys.h"
+
 namespace earmark {
 namespace {
 
@@ -13,6 +15,9 @@ constexpr std::array<int, 3> kStepsEachWay{6, 2, 2};
 constexpr std::array<double, 3> kTurnsAMinute{100.0 / 3, 45, 78};
 constexpr double kUsualWow = 0.008;
 constexpr int kWowPhases = 12;
+
+constexpr float kPlainZ = 10;
+constexpr float kNearlyAsGood = 0.6F;
 
 /// Keeps the best of the fits that it is offered.
 struct Contest {
@@ -34,13 +39,24 @@ struct Contest {
 }  // namespace
 
 Fit best_repetition(const Surface& surface, std::span<const Peak> song, const Fit& start, Frames reach) {
-  Fit best = start;
+  std::vector<Fit> fits{start};
   for (Frames shift = -reach; shift <= reach; shift += 2 * kVerifiedFrames) {
     Alignment guess = start.alignment;
     guess.offset = guess.song_time(shift);
-    if (const Fit fit = verify(surface, song, guess); fit.z > best.z) best = fit;
+    fits.push_back(verify(surface, song, guess));
   }
-  return best;
+  const Fit best = std::ranges::max(fits, {}, &Fit::z);
+  if (best.z < kPlainZ) return best;
+  // A sparse sound's faint peaks never come back, and z gains from laying them over other sound, which cannot
+  // deny them. So among the plain fits, the one that finds the most wins.
+  std::erase_if(fits, [&](const Fit& fit) { return fit.z < kNearlyAsGood * best.z; });
+  return std::ranges::max(fits, {}, [&](const Fit& fit) {
+    float found = 0;
+    fit.alignment.project(song, 0, surface.frames(), [&](const Peak& peak) {
+      found += peak.rank < kKeyedRanks ? std::max(surface.nats(peak), 0.0F) : 0;
+    });
+    return found;
+  });
 }
 
 Fit refine(const Surface& surface, std::span<const Peak> song, const Fit& start, double reach) {

@@ -16,6 +16,10 @@ constexpr float kRelativeToll = 0.02F;
 /// A few lucky peaks at a song's edge must not score high.
 constexpr float kLeastVariance = 2;
 
+constexpr double kLeastOverlap = to_frames(1.2);
+constexpr double kLeastShare = 0.7;
+constexpr float kGrazingZ = -1000;
+
 /// The surface summed at a song's peaks, for each chunk of the clip and each shift in time. A straight line
 /// through it is an offset and a tempo, so one pass over the peaks serves them all.
 class Lattice {
@@ -40,6 +44,12 @@ class Lattice {
       });
       variance_ = variance;
     });
+    // Any song's first or last note fits somewhere, so the two must overlap by more, if they are that long.
+    if (song.empty()) return;
+    const double first = guess.clip_time(song.front().time);
+    const double last = guess.clip_time(song.back().time);
+    const double overlap = std::min<double>(last, frames_) - std::max(first, 0.0);
+    grazes_ = overlap < std::min(kLeastOverlap, kLeastShare * std::min<double>(last - first, frames_));
   }
 
   /// The best line that moves `slope` frames for each frame after `pivot`.
@@ -68,6 +78,7 @@ class Lattice {
     }
     Alignment moved = guess;
     moved.offset = guess.song_time(-line.shift);
+    if (grazes_) return {moved, kGrazingZ, frames_ / 2.0};
     return {moved, static_cast<float>(line.sum) / kStepsANat / std::sqrt(variance_), moment / weights};
   }
 
@@ -80,6 +91,7 @@ class Lattice {
   Frames frames_;
   std::vector<std::array<int16_t, size_t{4} * kReach>> chunks_;
   float variance_ = 0;
+  bool grazes_ = false;
 };
 
 double longest_arm(const Surface& surface, double pivot) { return std::max(pivot, surface.frames() - pivot); }

@@ -142,6 +142,12 @@ Verdict Matcher::decide(Effort effort, std::vector<Fit>& fits) {
   if (versions.size() > 1)
     standing = tell_apart(their_peaks,
                           {hearing(Effort::sparse), effort == Effort::sparse ? nullptr : &hearing(effort)});
+  // Another performance may have nearly the same peaks, give or take a few frames, and still fit far worse.
+  constexpr float kLeastShareOfATie = 0.75F;
+  const float best_z = versions[standing.front()].z;
+  std::erase_if(standing, [&](size_t i) {
+    return versions[i].z < best_z - (1 - kLeastShareOfATie) * std::abs(best_z);
+  });
 
   const auto judge = [&](const Fit& fit, const Field& field) {
     Evidence evidence = examine(hearing(effort), peaks_around(fit.alignment), fit, field, effort);

@@ -14,8 +14,8 @@ namespace earmark {
 constexpr Frames kWindowFrames = to_frames(12);
 static_assert(kWindowFrames * (1 + reach_for(kWidestChange)) < kBlockCells * kCellFrames);
 
-/// Log odds at which no more effort is spent: about 0.999.
-constexpr double kSure = 7;
+/// Log odds at which no more effort is spent: about 0.996.
+constexpr double kSure = 5.5;
 
 struct SearchOptions {
   size_t top = 1;

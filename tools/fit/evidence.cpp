@@ -108,7 +108,9 @@ class Hearer {
         Alignment{0, trial_.offset * kFramesPerSecond, trial_.tempo, trial_.pitch}.advanced(start_);
     const Peaks heard = truth.projected(peaks_, frames_);
     const Peaks named = found.projected(session_.index.peaks(found.song), frames_);
-    return std::max(shared_peaks(heard, named), shared_peaks(named, heard)) > trial_.same_share;
+    // One note in common, at an end of the named song, is a mistake like any other.
+    return 2 * named.size() >= heard.size() &&
+           std::max(shared_peaks(heard, named), shared_peaks(named, heard)) > trial_.same_share;
   }
 
   Session& session_;

@@ -26,7 +26,9 @@ STEPS = 4000
 BATCH = 256
 # How much each kind of clip counts, which is how often the models expect it. The trials hold far more sound-alikes
 # than life does, and closer ones, since there is most to learn from them.
-SHARES = {"again": 0.4, "cover": 0.6, "partial": 0.6, "under": 0.6}
+SHARES = {"again": 0.4, "cover": 0.6, "remix": 0.25, "partial": 0.4, "under": 0.4, "same band": 2.5}
+# And most real libraries are of lossy files, where few of the trials' are.
+LOSSY_SHARE = 3
 DEFAULT_CONFIDENCE = 0.75
 Floats = NDArray[np.float32]
 
@@ -49,8 +51,11 @@ def read_rows(folder: Path) -> list[Row]:
         number, effort, known, right, count = map(int, values[:5])
         _, _, song, _, _, _, _, rescaled_weight, kind, _, _ = trials[number]
         piece, take = Path(song).name.split(".")[0], Path(song).stem.split(".")[-1]
-        group = take if kind == "alike" else kind if known else "stranger"
+        # Rendered songs share their very samples.
+        stranger = "same band" if take == "first" else "stranger"
+        group = take if kind == "alike" else kind if known else stranger
         weight = SHARES.get(group, 1) * (float(rescaled_weight) if effort == RESCALED else 1)
+        weight *= LOSSY_SHARE if folder.name.startswith("lossy") else 1
         rows.append(Row((folder.name, number, bool(known)), effort, bool(right), weight, zlib.crc32(piece.encode()) % MEMBERS, group,
                         values[5:5 + count]))
         values = values[5 + count:]
@@ -99,6 +104,14 @@ def report(rows: list[Row], log_odds: Floats) -> None:
               f"{np.mean(named * (1 - right)):6.2%} wrong, {np.mean(sure * (1 - right)):6.2%} wrong at 99 %")
 
 
+def report_calibration(rows: list[Row], log_odds: Floats) -> None:
+    right, weights = np.array([(row.right, row.weight) for row in rows]).T
+    for least in range(-2, 10, 2):
+        some = (log_odds >= least) & (log_odds < least + 2)
+        odds = ((weights * right)[some].sum() + 0.5) / ((weights * (1 - right))[some].sum() + 0.5)
+        print(f"at log odds from {least} to {least + 2}, {some.sum()} rows give {np.log(odds):.1f}")
+
+
 def main() -> None:
     if len(sys.argv) != 3:
         sys.exit(__doc__)
@@ -113,6 +126,7 @@ def main() -> None:
         models.append(weights)
         print(f"efforts {efforts}, {len(some)} rows")
         report(some, held_out)
+        report_calibration(some, held_out)
     np.concatenate(models).tofile(sys.argv[2])
 
 

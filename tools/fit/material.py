@@ -4,6 +4,7 @@
 packages/  unpacked Debian packages
 music/     recorded music
 takes/     performances of scores, as SCORE.TAKE.wav
+slow/      slow piano pieces, each played once
 voices/, effects/, rooms/, crowds/, noises/
 """
 
@@ -40,7 +41,7 @@ EFFECTS = ["lincity-ng-data", "supertux-data"]
 SHORTEST_SONG_SECONDS = 30
 # Scores to compose. The ear hears only the solos; studies are more of the same.
 COMPOSED = {"solo": 150, "study": 100, "band": 30}
-ROOMS, CROWDS, NOISES = 1500, 300, 400
+SLOW_PIECES, ROOMS, CROWDS, NOISES = 60, 1500, 300, 400
 NOISE_LENGTH = 20 * RATE
 T = TypeVar("T")
 
@@ -129,6 +130,13 @@ def make_takes(out: Path, source: Path | str) -> None:
             write(out / f"{name}.{take}.wav", audio)
 
 
+def make_slow_piece(out: Path, number: int) -> None:
+    rng = seeded(f"slow {number}")
+    font = files(out.parent, FONTS, list(performances.PIANO_FONTS)[number % 3 // 2])[0]
+    write(out / f"slow-{number}.first.wav", performances.render(performances.Player.at_random(rng).play(scores.compose_slowly(rng), rng),
+                                                                font, rng))
+
+
 def fill(folder: Path, make: Callable[[Path, T], None], jobs: Iterable[T]) -> None:
     """The folder appears only when it is whole."""
     if folder.exists():
@@ -157,6 +165,7 @@ def main() -> None:
     composed = [f"{kind}-{number}" for kind, count in COMPOSED.items() for number in range(count)]
     sources: list[Path | str] = [*composed, *files(work, MIDI, "*.mid")]
     fill(work / "takes", make_takes, sources)
+    fill(work / "slow", make_slow_piece, range(SLOW_PIECES))
 
 
 if __name__ == "__main__":

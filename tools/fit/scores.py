@@ -74,6 +74,18 @@ def figure(texture: str, chord: int, beats: int, each_beat: int, degree: int, rn
         now, count = now + length, count + 1
 
 
+def compose_slowly(rng: Rng) -> Score:
+    """Single notes, octaves and plain chords that ring on, as any two slow pieces have in common."""
+    notes, now, key, scale = list[Note](), 0.0, one_of([48, 50, 51, 53, 55], rng), one_of(SCALES, rng)
+    while now < SECONDS:
+        length, root, loudness = log_uniform(0.3, 3, rng), int(rng.integers(-7, 15)), rng.uniform(25, 95)
+        for step in by_share({(0,): 5.0, (0, 7): 1.5, (0, 2): 1.0, (0, 2, 4): 1.0, (-7, 0, 2, 4, 7): 1.0}, rng):
+            pitch = key + 12 * ((root + step) // 7) + scale[(root + step) % 7]
+            notes.append(Note(now, now + length * rng.uniform(0.6, 1.3), pitch, loudness, 0))
+        now += length
+    return Score(notes, {0: 0})
+
+
 def compose(rng: Rng, parts: int = 2, drums: bool = False) -> Score:
     """Phrases in the textures of keyboard music, from slow chords to quick runs. Part 0 is the lowest."""
     beat, beats, key, scale = log_uniform(0.33, 1.2, rng), one_of([2, 3, 4, 4], rng), int(rng.integers(42, 54)), one_of(SCALES, rng)

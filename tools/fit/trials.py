@@ -76,6 +76,7 @@ def libraries(work: Path) -> list[Library]:
         *(Library(f"tiny-{number}", some(takes if number % 2 else music, 1 + number % 7), 70, number % 3) for number in range(60)),
         *(Library(f"lossy-{count}", some(takes, count) + some(music, count // 12), 300 + 12 * count, lossy=True) for count in (4, 7, 60, 90)),
         *(Library(f"edges-{count}", some(takes, count) + some(music, count // 2), 700, edges=True) for count in (20, 150)),
+        *(Library(f"slow-{count}", some(sorted((work / "slow").iterdir()), count) + some(takes, 15), 1200) for count in (35, 60)),
     ]
 
 
@@ -102,7 +103,7 @@ class Examiner:
         self.edges = library.edges
         self.copies = {song: lossy_copy(song, folder, self.rng) for song in library.songs if library.lossy}
         self.songs = {"whole": library.songs, "partial": library.songs, "under": library.songs, "nothing": library.songs,
-                      "alike": [take for song in library.songs if song.name.endswith(".first.wav")
+                      "alike": [take for song in library.songs if song.parent.name == "takes"
                                 for take in sorted(song.parent.glob(song.name.replace(".first.", ".*."))) if take != song],
                       "jingle": [folder / f"jingle-{number}.wav" for number in range(library.jingles)]}
         covers = sorted((work / "takes").glob("*.cover.wav"))
@@ -176,7 +177,7 @@ class Examiner:
         write(clip, self.world.damaged(audio[: start + length + RATE // 4], condition, rng, milder_db)[start:][:length])
         weight = 1 if changed or kind == "alike" else RESCALED_EVERY if number % RESCALED_EVERY == 0 else 0
         truth = "-" if kind == "nothing" else self.copies.get(song, song)
-        same = SAME_SHARE_RENDERED if song.parent.name == "takes" else SAME_SHARE_RECORDED
+        same = SAME_SHARE_RENDERED if song.parent.name in ("takes", "slow") else SAME_SHARE_RECORDED
         return "\t".join(map(str, [number, clip.name, truth, offset, tempo, pitch, same, weight, kind, condition, length / RATE])) + "\n"
 
 
