@@ -45,6 +45,8 @@ std::vector<Track> Follower::advance(Index& index, Voter& voter, bool last) {
   std::vector<Track> open;
   for (const Track& track : tracks_) (last || has_ended(track) ? ended : open).push_back(track);
   tracks_ = std::move(open);
+  just_ended_.clear();
+  for (const Track& track : ended) just_ended_.push_back(track.span);
   std::ranges::sort(ended, {}, [](const Track& track) { return track.span.begin; });
   return ended;
 }
@@ -94,9 +96,13 @@ void Follower::follow_tracks(int density) {
 }
 
 std::vector<Span> Follower::unexplained(Span span) const {
-  std::vector<Span> covered;
+  std::vector<Span> covered = just_ended_;
   for (const Track& track : tracks_) {
-    if (track.log_odds >= kSure - kRepeatedSearchToll) covered.push_back(track.span);
+    // A play that was first seen with only its start in view may be on the wrong repetition, so it is seen
+    // again.
+    const bool glimpsed =
+        track.span.begin >= span.begin && track.span.end < span.end - kShortest && track.has_run_out();
+    if (!glimpsed && track.log_odds >= kSure - kRepeatedSearchToll) covered.push_back(track.span);
   }
   std::ranges::sort(covered, {}, &Span::begin);
   covered.push_back({span.end, span.end});

@@ -42,6 +42,8 @@ class Follower {
   int64_t track_count_ = 0;
   Trail trail_;
   std::vector<Track> tracks_;
+  /// Of the tracks that ended at the last step. The last search may come early, and reach back to them.
+  std::vector<Span> just_ended_;
 };
 
 }  // namespace earmark

@@ -77,7 +77,7 @@ Span Trail::extent(const Line& line, Span span) const {
 /// just before `begin`, a few plain ones are enough to move it there.
 StreamTime Trail::or_first_notes(const Line& line, StreamTime begin) const {
   constexpr Frames kFirstNotes = to_frames(1.5);
-  constexpr float kPlainGain = 4;
+  constexpr float kPlainGain = 3;
   constexpr size_t kLeastPlain = 3;
   if (line.alignment.song_time(static_cast<double>(begin)) > line.peaks.front().time + kFirstNotes)
     return begin;

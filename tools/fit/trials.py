@@ -62,7 +62,7 @@ def outsiders(work: Path) -> list[Path]:
 def libraries(work: Path) -> list[Library]:
     rng = seeded("libraries")
     music = sorted(set((work / "music").iterdir()) - set(outsiders(work)))
-    takes = sorted((work / "takes").glob("*.first.wav"))
+    takes, slow = sorted((work / "takes").glob("*.first.wav")), sorted((work / "slow").iterdir())
 
     def some(songs: list[Path], count: int) -> list[Path]:
         return [songs[number] for number in rng.permutation(len(songs))[:count]]
@@ -74,9 +74,10 @@ def libraries(work: Path) -> list[Library]:
         *(Library(f"takes-{number}", some(takes, count), 2300, 10) for number, count in enumerate([300, 200, 130, 100, 100, 60, 25])),
         *(Library(f"density-{density}", some(music, 50) + some(takes, 40), 500, 10, density) for density in (10, 20, 34, 90, 150)),
         *(Library(f"tiny-{number}", some(takes if number % 2 else music, 1 + number % 7), 70, number % 3) for number in range(60)),
-        *(Library(f"lossy-{count}", some(takes, count) + some(music, count // 12), 300 + 12 * count, lossy=True) for count in (4, 7, 60, 90)),
+        *(Library(f"lossy-{count}", some(takes, count) + some(music, count // 12), 300 + 12 * count, lossy=True)
+          for count in (4, 7, 60, 90)),
         *(Library(f"edges-{count}", some(takes, count) + some(music, count // 2), 700, edges=True) for count in (20, 150)),
-        *(Library(f"slow-{count}", some(sorted((work / "slow").iterdir()), count) + some(takes, 15), 1200) for count in (35, 60)),
+        *(Library(f"slow-{count}", some(slow, count) + some(takes, 15), 1200) for count in (35, 60)),
     ]
 
 
