@@ -57,8 +57,8 @@ class Lattice {
     std::array<int, size_t{2} * kReach> sums{};
     vectorised([&] {
       for (size_t i = 0; i < chunks_.size(); ++i) {
-        const int first =
-            std::clamp(static_cast<int>(slope * (middle_of(i) - pivot) + kReach + 0.5), 0, 2 * kReach);
+        const int first = std::clamp(
+            static_cast<int>(std::floor(slope * (middle_of(i) - pivot) + kReach + 0.5)), 0, 2 * kReach);
 #pragma GCC unroll 1
         for (size_t shift = 0; shift < sums.size(); ++shift) sums[shift] += chunks_[i][first + shift];
       }

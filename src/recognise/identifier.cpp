@@ -113,7 +113,7 @@ bool Identifier::weigh(const Verdict& verdict) {
   if (std::min(verdict.log_odds(), tied.front().log_odds) < 0 || std::ranges::none_of(tied, leads))
     return verdict.log_odds() > tied.front().log_odds && confidence(tied.front().log_odds) < kEnough;
   const double odds = std::max(verdict.log_odds(), tied.front().log_odds);
-  tied_ = static_cast<size_t>(std::ranges::stable_partition(tied, leads).begin() - tied.begin());
+  tied_ = static_cast<size_t>(std::stable_partition(tied.begin(), tied.end(), leads) - tied.begin());
   for (size_t i = 0; i < entries_.size(); ++i)
     entries_[i].log_odds = i < tied_ ? odds : std::min(entries_[i].log_odds, -odds);
   return false;

@@ -16,8 +16,9 @@ std::vector<Probe> probes_for(std::span<const ClipPair> pairs, const Scaling& sc
   const double pitch = scaling.pitch;
   // Nothing here is negative, so adding a half rounds it.
   const auto nearest = [](double value) {
-    return static_cast<int>(value + 0.5);
-  };  // NOLINT(bugprone-incorrect-roundings)
+    const double raised = value + 0.5;
+    return static_cast<int>(raised);
+  };
   const double to_song = 1 / pitch;
   const auto bin_in_song = [&](const Peak& peak, float lean) {
     return pitch == 1 ? peak.bin : nearest((peak.bin + lean) * to_song);

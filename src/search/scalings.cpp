@@ -16,7 +16,7 @@ std::vector<double> factors(double least, double most, double step) {
   std::vector<double> all;
   for (const double sign : {-1, 1}) {
     const auto steps = [&](double change) {
-      return static_cast<int>(std::abs(std::log1p(sign * change)) / step + 0.5);
+      return static_cast<int>(std::lround(std::abs(std::log1p(sign * change)) / step));
     };
     for (int i = steps(least) + 1; i <= steps(most); ++i) all.push_back(std::exp(sign * i * step));
   }
