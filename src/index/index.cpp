@@ -43,8 +43,14 @@ void Index::refresh() {
 
 double Index::hours() const {
   double cells = 0;
-  for (const auto& table : tables_) cells += table->layout().cells();
-  return to_seconds(cells * kCellFrames) / 3600;
+  double records = 0;
+  for (const auto& table : tables_) {
+    cells += table->layout().cells();
+    records += static_cast<double>(table->records());
+  }
+  const double usual_records_a_second = 1.0 * settings_.density * kKeyedRanks / kRanks * settings_.fan_out;
+  constexpr double kSparsestShare = 0.25;
+  return std::min(to_seconds(cells * kCellFrames), records / usual_records_a_second / kSparsestShare) / 3600;
 }
 
 Peaks Index::peaks(SongId song, Frames begin, Frames end) {

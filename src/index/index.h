@@ -20,7 +20,8 @@ class Index {
   /// The stored segments, and a table in memory of the songs that are in none yet.
   [[nodiscard]] const std::vector<std::unique_ptr<Chains>>& tables() const { return tables_; }
   [[nodiscard]] const Settings& settings() const { return settings_; }
-  /// The length of all the tables' lines, which is a little more than that of the songs.
+  /// The length of all the tables' lines, which is a little more than that of the songs. Long empty
+  /// stretches bring no chance matches, and count for little.
   [[nodiscard]] double hours() const;
 
   /// A song's peaks from time `begin` up to `end`.
