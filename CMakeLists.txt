@@ -1,7 +1,8 @@
 cmake_minimum_required(VERSION 3.24)
-project(earmark VERSION 1.1.0 LANGUAGES CXX DESCRIPTION "Names the song in a few seconds of sound")
+project(earmark VERSION 1.2.0 LANGUAGES CXX DESCRIPTION "Names the song in a few seconds of sound")
 
 option(EARMARK_PROGRAM "Build the earmark program, not only the library" ${PROJECT_IS_TOP_LEVEL})
+option(EARMARK_BINDINGS "Build the Python package" OFF)
 option(EARMARK_TESTS "Build the tests" OFF)
 option(EARMARK_TOOLS "Build the benchmarks and the fitting tool" OFF)
 option(EARMARK_WERROR "Treat warnings as errors" OFF)
@@ -18,6 +19,9 @@ include(cmake/weights.cmake)
 include(cmake/dependencies.cmake)
 
 add_subdirectory(src)
+if(EARMARK_BINDINGS)
+  add_subdirectory(python)
+endif()
 include(cmake/install.cmake)
 
 if(EARMARK_TOOLS)

@@ -5,18 +5,26 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
 namespace earmark {
 
-/// One file in a library.
+/// One file in a library, or one track of a file that has a cue sheet.
 struct Song {
   std::int64_t id = 0;  ///< stays the same while the file is in the library, also when it moves
   std::filesystem::path path;
   std::string title;    ///< UTF-8
   std::string artist;   ///< UTF-8; empty if unknown
   double duration = 0;  ///< seconds
+  /// These are empty if unknown.
+  std::string album = {};
+  std::string isrc = {};
+  std::string musicbrainz_id = {};  ///< of the recording
+  std::string reference = {};       ///< the owner's own id, from a catalogue
+  std::optional<int> track = {};    ///< its number in the cue sheet; 0 for sound before the first
+  double track_start = 0;           ///< seconds into the file. Offsets count from here.
 };
 
 struct Match {
@@ -28,13 +36,15 @@ struct Match {
   double pitch = 1;       ///< against the song: 1.05 is 5 % higher
   /// Other songs that hold the very sound that was heard, so that it may as well be any of them.
   std::vector<Match> also = {};
+  bool partial = false;  ///< a shard of a cluster was out of reach, and may hold a better answer
 };
 
 /// One song heard inside a long recording.
 struct Play {
   double start = 0;  ///< seconds into the recording
   double end = 0;
-  Match match;  ///< its offset is that of `start`
+  Match match;              ///< its offset is that of `start`
+  std::int64_t number = 0;  ///< tells it from the recording's other plays, also while it is under way
 };
 
 inline constexpr double kDefaultMinConfidence = 0.75;
@@ -60,6 +70,7 @@ struct Added {
   Status status = Status::failed;
   std::string error;    ///< why it failed
   std::string warning;  ///< for instance that it was cut short
+  int tracks = 0;       ///< how many songs its cue sheet made of it
 };
 
 }  // namespace earmark

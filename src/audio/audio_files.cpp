@@ -1,11 +1,15 @@
 #include "audio/audio_files.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <deque>
 
+#include "audio/exclusions.h"
 #include "hashing/chained_table.h"
 #include "hashing/perfect_hash.h"
+#include "support/fail.h"
+#include "support/stop.h"
 #include "support/text.h"
 
 namespace earmark {
@@ -22,31 +26,47 @@ constexpr hashing::PerfectHash kEndings(std::to_array<std::string_view>(
      ".rf64", ".rm",  ".shn",  ".snd",  ".spx",  ".tak", ".thd",  ".ts",  ".tta",  ".vob",  ".voc",
      ".w64",  ".wav", ".wave", ".weba", ".webm", ".wma", ".wmv",  ".wv"}));
 
-using Visited = hashing::ChainedSet<std::string, hashing::Fnv1aHash>;
+class Walker {
+ public:
+  Walker(std::vector<FoundFile>& found, const std::stop_token& stop) : found_(found), stop_(stop) {}
 
-void walk(const fs::path& folder, Visited& visited, std::vector<FoundFile>& found,
-          std::vector<fs::path>& links) {
-  std::error_code error;
-  if (!visited.insert(fs::canonical(folder, error).string()) && !error) return;
-  std::vector<fs::directory_entry> entries;
-  for (fs::directory_iterator at(folder, error), end; !error && at != end; at.increment(error)) {
-    entries.push_back(*at);
+  /// Linked folders come last, so that a folder is known by its own name where it has one.
+  void walk_all(const fs::path& top, const Exclusions& exclusions) {
+    for (links_.emplace_back(top, exclusions); !links_.empty(); links_.pop_front())
+      walk(links_.front().first, links_.front().second);
   }
-  if (error) found.push_back({folder, fmt::format("{}: {}", folder.string(), error.message())});
-  std::sort(entries.begin(), entries.end());
-  for (const fs::directory_entry& entry : entries) {
-    if (entry.is_directory(error)) {
-      if (entry.is_symlink(error)) {
-        links.push_back(entry.path());
-      } else {
-        walk(entry.path(), visited, found, links);
+
+ private:
+  void walk(const fs::path& folder, const Exclusions& inherited) {
+    check_stop(stop_);
+    std::error_code error;
+    if (!visited_.insert(fs::canonical(folder, error).string()) && !error) return;
+    std::vector<fs::directory_entry> entries;
+    for (fs::directory_iterator at(folder, error), end; !error && at != end; at.increment(error)) {
+      entries.push_back(*at);
+    }
+    if (error) found_.push_back({folder, fmt::format("{}: {}", folder.string(), error.message())});
+    const Outcome<Exclusions> rules = or_bad_input([&] { return inherited.within(folder); });
+    if (!rules.value) return found_.push_back({folder, rules.error});
+    std::sort(entries.begin(), entries.end());
+    for (const fs::directory_entry& entry : entries) {
+      const bool is_folder = entry.is_directory(error);
+      if (rules.value->cover(entry.path(), is_folder)) continue;
+      if (is_folder && entry.is_symlink(error)) {
+        links_.emplace_back(entry.path(), *rules.value);
+      } else if (is_folder) {
+        walk(entry.path(), *rules.value);
+      } else if (has_audio_ending(entry.path()) && !entry.is_other(error)) {
+        found_.push_back({entry.path(), ""});
       }
-    } else if (has_audio_ending(entry.path()) && !entry.is_other(error) &&
-               !entry.path().filename().string().starts_with("._")) {  // macOS keeps attributes in those
-      found.push_back({entry.path(), ""});
     }
   }
-}
+
+  std::vector<FoundFile>& found_;
+  const std::stop_token& stop_;
+  hashing::ChainedSet<std::string, hashing::Fnv1aHash> visited_;
+  std::deque<std::pair<fs::path, Exclusions>> links_;
+};
 
 }  // namespace
 
@@ -54,7 +74,8 @@ bool has_audio_ending(const fs::path& path) {
   return kEndings.find(ascii_lower(path.extension().string())).has_value();
 }
 
-std::vector<FoundFile> find_audio_files(std::span<const fs::path> operands) {
+std::vector<FoundFile> find_audio_files(std::span<const fs::path> operands,
+                                        std::span<const std::string> exclude, const std::stop_token& stop) {
   std::vector<FoundFile> found;
   for (const fs::path& operand : operands) {
     std::error_code ignored;
@@ -62,10 +83,7 @@ std::vector<FoundFile> find_audio_files(std::span<const fs::path> operands) {
       found.push_back({operand, ""});
       continue;
     }
-    // Linked folders come last, so that a folder is known by its own name where it has one.
-    Visited visited;
-    std::vector<fs::path> folders{operand};
-    for (size_t i = 0; i < folders.size(); ++i) walk(fs::path(folders[i]), visited, found, folders);
+    Walker(found, stop).walk_all(operand, Exclusions(operand, exclude));
   }
   return found;
 }

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <span>
+#include <stop_token>
 #include <string>
 #include <vector>
 
@@ -16,7 +17,10 @@ struct FoundFile {
 bool has_audio_ending(const std::filesystem::path& path);
 
 /// Replaces each folder by the sound files in it, to any depth, sorted by name. Anything else is kept as
-/// it was given. Links are followed, and no folder is entered twice for one operand.
-std::vector<FoundFile> find_audio_files(std::span<const std::filesystem::path> operands);
+/// it was given. Links are followed, and no folder is entered twice for one operand. See Exclusions for what
+/// is passed over.
+std::vector<FoundFile> find_audio_files(std::span<const std::filesystem::path> operands,
+                                        std::span<const std::string> exclude = {},
+                                        const std::stop_token& stop = {});
 
 }  // namespace earmark

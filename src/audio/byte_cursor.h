@@ -9,27 +9,18 @@
 
 namespace earmark {
 
-struct ByteRange {
-  int64_t begin = 0;
-  int64_t end = INT64_MAX;
-};
-
-/// A read position in a range of a source, shaped for the callbacks of C libraries. No exception may
+/// A read position in a source, shaped for the callbacks of C libraries. No exception may
 /// pass through those, so a failed read counts as the end, and `rethrow` raises it afterwards.
 class ByteCursor {
  public:
-  explicit ByteCursor(ByteSource& source, ByteRange range = {})
-      : source_(source),
-        begin_(range.begin),
-        length_(std::min(range.end, source.size().value_or(INT64_MAX)) - range.begin) {}
+  explicit ByteCursor(ByteSource& source) : source_(source), length_(source.size().value_or(INT64_MAX)) {}
 
   int64_t read(void* into, int64_t count) noexcept {
     const auto wanted =
         static_cast<size_t>(std::clamp<int64_t>(length_ - position_, 0, std::max<int64_t>(count, 0)));
-    if (wanted == 0) return 0;
+    if (wanted == 0 || error_) return 0;
     try {
-      const auto got =
-          static_cast<int64_t>(source_.read(begin_ + position_, {static_cast<char*>(into), wanted}));
+      const auto got = static_cast<int64_t>(source_.read(position_, {static_cast<char*>(into), wanted}));
       position_ += got;
       return got;
     } catch (...) {
@@ -54,7 +45,6 @@ class ByteCursor {
 
  private:
   ByteSource& source_;
-  int64_t begin_;
   int64_t length_;
   int64_t position_ = 0;
   std::exception_ptr error_;

@@ -3,9 +3,11 @@
 #include <cstdint>
 #include <cstdio>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
+#include <stop_token>
 #include <string>
 #include <string_view>
 
@@ -29,6 +31,9 @@ class ByteSource {
   /// Nothing for a pipe.
   [[nodiscard]] virtual std::optional<int64_t> size() const = 0;
 
+  /// Says that no decoder will start over, so that a pipe need keep nothing.
+  virtual void commit() {}
+
   /// `count` bytes from `offset`, or all that there are.
   std::string bytes(int64_t offset, size_t count) {
     std::string result(count, '\0');
@@ -49,8 +54,17 @@ class ByteSource {
   std::string name_;
 };
 
-std::unique_ptr<ByteSource> open_file(const std::filesystem::path& path);
-std::unique_ptr<ByteSource> open_standard_input();
+/// `stop` ends the wait for a pipe's next bytes.
+std::unique_ptr<ByteSource> open_file(const std::filesystem::path& path, const std::stop_token& stop = {});
+/// The descriptor is left open.
+std::unique_ptr<ByteSource> open_descriptor(int descriptor, std::string name,
+                                            const std::stop_token& stop = {});
+/// The bytes outlive the source.
+std::unique_ptr<ByteSource> open_bytes(std::string_view bytes, std::string name);
+/// `take` gives the next bytes and returns their count, 0 at the end.
+std::unique_ptr<ByteSource> open_pipe(std::string name, std::function<size_t(std::span<char>)> take);
+/// A part of `whole`, which can seek and outlives it.
+std::unique_ptr<ByteSource> open_slice(ByteSource& whole, int64_t begin, int64_t end);
 
 /// Gathers bytes in a temporary file that has no name.
 class Spool {
@@ -60,6 +74,8 @@ class Spool {
 
   void append(std::string_view bytes);
   [[nodiscard]] int64_t size() const { return size_; }
+  /// Of the file, with all that was appended.
+  int descriptor();
   /// Ends the writing.
   std::unique_ptr<ByteSource> finish();
 

@@ -26,23 +26,40 @@ bool is_mpeg_frame(std::string_view head) {
   return byte_at(head, 0) == 0xFF && byte_at(head, 1) >= 0xE0 && has_layer && byte_at(head, 2) < 0xF0;
 }
 
+/// Where the next Ogg page starts, from `offset` on.
+std::optional<int64_t> find_page(ByteSource& source, int64_t offset) {
+  constexpr std::string_view kMark("OggS\0", 5);
+  constexpr size_t kBlockBytes = 4096;
+  for (; offset < *source.size(); offset += kBlockBytes) {
+    const size_t at = source.bytes(offset, kBlockBytes + kMark.size()).find(kMark);
+    if (at != std::string::npos) return offset + static_cast<int64_t>(at);
+  }
+  return std::nullopt;
+}
+
 /// Walks the pages (RFC 3533). A link starts at a stream's first page that follows an ordinary page.
 void inspect_ogg(ByteSource& source, Container& container) {
   constexpr size_t kFixedBytes = 27;
-  int64_t offset = 0;
+  int64_t previous = 0;
   bool among_first_pages = true;
-  for (;;) {
+  for (int64_t offset = 0; offset != *source.size();) {
     const std::string page = source.bytes(offset, kFixedBytes + 255);
     if (page.size() < kFixedBytes || !page.starts_with("OggS")) {
-      container.cut_short = offset > *source.size() || (!page.empty() && page.size() < kFixedBytes);
-      return;
+      // The page before may have been cut, so that the next one starts inside it.
+      const std::optional<int64_t> next = find_page(source, previous + 1);
+      container.cut_short |= next || page.size() < kFixedBytes;  // or else it is a tag at the end
+      if (!next) return;
+      previous = offset = *next;
+      continue;
     }
     const bool first_page = (byte_at(page, 5) & 2U) != 0;
     if (first_page && !among_first_pages) {
       container.links.back().end = offset;
       container.links.push_back({offset, INT64_MAX});
     }
+    container.interleaved |= first_page && among_first_pages && offset > 0;
     among_first_pages = first_page;
+    previous = offset;
     offset += static_cast<int64_t>(kFixedBytes + byte_at(page, 26));
     for (const char lacing : page.substr(kFixedBytes, byte_at(page, 26)))
       offset += static_cast<uint8_t>(lacing);
@@ -75,8 +92,7 @@ bool wav_runs_on(ByteSource& source) {
 }  // namespace
 
 Container inspect(ByteSource& source) {
-  constexpr std::array<std::string_view, 8> kPlain{"RIFF", "RIFX", "RF64", "riff",
-                                                   "fLaC", "FORM", ".snd", "NIST"};
+  constexpr std::array<std::string_view, 7> kPlain{"RIFF", "RIFX", "RF64", "riff", "FORM", ".snd", "NIST"};
   constexpr std::array<std::string_view, 5> kFirstBoxes{"ftyp", "moov", "mdat", "wide", "free"};
   const bool seekable = source.size().has_value();
   const int64_t start = seekable ? skip_id3(source) : 0;
@@ -88,6 +104,10 @@ Container inspect(ByteSource& source) {
   } else if (head.starts_with("OggS")) {
     container.kind = Container::Kind::ogg;
     if (seekable) inspect_ogg(source, container);
+  } else if (head.starts_with("fLaC")) {
+    container.kind = Container::Kind::flac;
+    const std::string depth = source.bytes(start + 20, 2);  // five bits of STREAMINFO, across two bytes
+    container.wide = depth.size() == 2 && (byte_at(depth, 0) % 2 * 16 + byte_at(depth, 1) / 16) >= 24;
   } else if (head.starts_with("caff") || std::ranges::count(kFirstBoxes, head.substr(4, 4)) > 0) {
     container.kind = Container::Kind::needs_seek;
   } else if (std::ranges::count(kPlain, head.substr(0, 4)) > 0) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -7,6 +8,8 @@
 #include <vector>
 
 #include "audio/byte_cursor.h"
+#include "audio/container.h"
+#include "audio/raw_tags.h"
 
 namespace earmark {
 
@@ -17,17 +20,15 @@ struct Block {
   int rate = 0;
 };
 
-struct Tags {
-  std::string title;
-  std::string artist;
-};
-
 /// What a file's header claims.
 struct Header {
   std::string format;
   std::optional<double> seconds;
   bool guessed = false;  ///< `seconds` comes from the file's size and first bit rate
-  Tags tags;
+  RawTags tags;
+  bool in_segments = false;  ///< it is HLS, whose sound arrives many seconds at a time
+  int tracks = 1;            ///< of audio
+  int track = 1;             ///< the one that is read, from 1
 };
 
 /// One decoding library at work on one source.
@@ -50,10 +51,11 @@ class Decoder {
 
 // Each of these throws an Error if its library refuses the source.
 
-/// `links` are decoded one after another, each as a file of its own.
-std::unique_ptr<Decoder> open_sndfile(ByteSource& source, std::vector<ByteRange> links);
+std::unique_ptr<Decoder> open_sndfile(ByteSource& source);
 std::unique_ptr<Decoder> open_mpg123(ByteSource& source);
-/// The entry of the FFmpeg module. With `to_the_end`, a WAV file is read past the length in its header.
-using OpenFfmpeg = Decoder*(ByteSource& source, bool to_the_end);
+std::unique_ptr<Decoder> open_flac(ByteSource& source);
+/// Decodes `links` one after another, each as a file of its own, and passes over those that `open` refuses.
+std::unique_ptr<Decoder> open_chain(ByteSource& source, std::vector<ByteRange> links,
+                                    std::function<std::unique_ptr<Decoder>(ByteSource&)> open);
 
 }  // namespace earmark

@@ -2,20 +2,21 @@
 
 #include <fcntl.h>
 #include <portaudio.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
-#include <condition_variable>
-#include <deque>
-#include <mutex>
+#include <thread>
 
 #include "audio/microphone.h"
 #include "support/fail.h"
+#include "support/ring.h"
+#include "support/stopwatch.h"
 #include "support/text.h"
 
 namespace earmark {
 namespace {
 
-constexpr auto kLongestWait = std::chrono::seconds(4);
+constexpr double kLongestWaitSeconds = 4;
 constexpr size_t kMostQueuedSeconds = 30;
 
 /// While PortAudio probes devices, ALSA and JACK print complaints about those that are absent.
@@ -37,9 +38,26 @@ class Hush {
   int saved_ = dup(STDERR_FILENO);
 };
 
+/// With no ALSA configuration, PortAudio fails an assertion as it starts. So a child tries first.
+bool survives_starting() {
+  const pid_t child = fork();
+  if (child == 0) {
+    const Hush hush;
+    if (Pa_Initialize() == paNoError) Pa_Terminate();
+    _exit(0);
+  }
+  int status = 0;
+  return child < 0 || waitpid(child, &status, 0) != child || status == 0;
+}
+
 class PortAudioMicrophone final : public Microphone {
  public:
   PortAudioMicrophone() {
+    if (!survives_starting()) {
+      fail(Error::Kind::system,
+           "cannot reach the sound system, as PortAudio crashes when it starts; check that ALSA has its "
+           "configuration (alsa.conf, from libasound2-data on Debian)");
+    }
     const Hush hush;
     if (const PaError status = Pa_Initialize(); status != paNoError) {
       fail(Error::Kind::system, "cannot reach the sound system ({}); check that it is running",
@@ -50,11 +68,6 @@ class PortAudioMicrophone final : public Microphone {
   PortAudioMicrophone& operator=(const PortAudioMicrophone&) = delete;
 
   ~PortAudioMicrophone() override {
-    {
-      const std::lock_guard lock(mutex_);
-      closing_ = true;
-    }
-    changed_.notify_all();
     const Hush hush;
     Pa_Terminate();  // closes the stream
   }
@@ -80,6 +93,7 @@ class PortAudioMicrophone final : public Microphone {
     name_ = device.name;
     channels_ = std::min(info.maxInputChannels, 2);
     rate_ = static_cast<int>(info.defaultSampleRate);
+    queue_.emplace(kMostQueuedSeconds * static_cast<size_t>(rate_) * static_cast<size_t>(channels_));
     const PaStreamParameters input{device.number, channels_, paFloat32, info.defaultHighInputLatency,
                                    nullptr};
     const Hush hush;
@@ -96,16 +110,14 @@ class PortAudioMicrophone final : public Microphone {
   }
 
   Block read() override {
-    const size_t count = static_cast<size_t>(rate_ / 10) * static_cast<size_t>(channels_);
-    std::unique_lock lock(mutex_);
-    if (!changed_.wait_for(lock, kLongestWait, [&] { return queue_.size() >= count; })) {
-      fail(Error::Kind::system,
-           "{}: no sound arrives; check that it is still plugged in, or see --list-devices", name_);
+    block_.resize(static_cast<size_t>(rate_ / 10) * static_cast<size_t>(channels_));
+    for (const Stopwatch waiting; !queue_->pop(block_);
+         std::this_thread::sleep_for(std::chrono::milliseconds(10))) {
+      if (waiting.seconds() > kLongestWaitSeconds) {
+        fail(Error::Kind::system,
+             "{}: no sound arrives; check that it is still plugged in, or see --list-devices", name_);
+      }
     }
-    const auto end = queue_.begin() + static_cast<ptrdiff_t>(count);
-    block_.assign(queue_.begin(), end);
-    queue_.erase(queue_.begin(), end);
-    changed_.notify_all();
     return {block_, channels_, rate_};
   }
 
@@ -119,7 +131,7 @@ class PortAudioMicrophone final : public Microphone {
     if (found == all.end() &&
         (wanted.empty() || wanted.find_first_not_of("0123456789") != std::string::npos)) {
       found = std::ranges::find_if(all, [&](const InputDevice& device) {
-        return fold_case(device.name).find(fold_case(wanted)) != std::string::npos;
+        return folded(device.name).find(folded(wanted)) != std::string::npos;
       });
     }
     if (found == all.end())
@@ -127,31 +139,22 @@ class PortAudioMicrophone final : public Microphone {
     return *found;
   }
 
-  /// The queue covers the time that a search takes. A device that outruns the clock is made to wait.
+  /// It may neither wait nor allocate. The queue covers the time that a search takes; past that, sound is
+  /// lost.
   static int deliver(const void* input, void* /*output*/, unsigned long frames,
                      const PaStreamCallbackTimeInfo* /*time*/, PaStreamCallbackFlags /*flags*/, void* user) {
     auto& self = *static_cast<PortAudioMicrophone*>(user);
     const auto channels = static_cast<size_t>(self.channels_);
     const std::span samples(static_cast<const float*>(input), input != nullptr ? frames * channels : 0);
-    std::unique_lock lock(self.mutex_);
-    self.changed_.wait(lock, [&] {
-      return self.closing_ ||
-             self.queue_.size() < kMostQueuedSeconds * static_cast<size_t>(self.rate_) * channels;
-    });
-    if (self.closing_) return paAbort;
-    self.queue_.insert(self.queue_.end(), samples.begin(), samples.end());
-    self.changed_.notify_all();
+    self.queue_->push(samples);
     return paContinue;
   }
 
   std::string name_;
   int channels_ = 1;
   int rate_ = 0;
-  std::mutex mutex_;
-  std::condition_variable changed_;
-  std::deque<float> queue_;
+  std::optional<Ring<float>> queue_;
   std::vector<float> block_;
-  bool closing_ = false;
 };
 
 }  // namespace

@@ -51,32 +51,30 @@ bool log_tells_of_a_cut(SNDFILE* file) {
 
 class SndfileDecoder final : public Decoder {
  public:
-  SndfileDecoder(ByteSource& source, std::vector<ByteRange> links)
-      : source_(source), links_(std::move(links)) {
-    if (!open_next_link())
-      fail(Error::Kind::input, "{}: not a sound format that earmark reads", source.name());
+  explicit SndfileDecoder(ByteSource& source) : cursor_(source) {
+    if (!open()) fail(Error::Kind::input, "{}: not a sound format that earmark reads", source.name());
     header.format = format_name(info_.format);
-    if (links_.size() == 1 && info_.frames != SF_COUNT_MAX) {
-      header.seconds = static_cast<double>(info_.frames) / info_.samplerate;
+    if (info_.frames != SF_COUNT_MAX) header.seconds = static_cast<double>(info_.frames) / info_.samplerate;
+    for (const auto& [field, key] :
+         {std::pair(RawTags::title, SF_STR_TITLE), std::pair(RawTags::artist, SF_STR_ARTIST),
+          std::pair(RawTags::album, SF_STR_ALBUM)}) {
+      if (const char* const text = sf_get_string(file_.get(), key))
+        header.tags.offer(field, text, is_utf8(text));
     }
     damaged = log_tells_of_a_cut(file_.get());
   }
 
   Block read() override {
-    while (file_) {
-      const sf_count_t frames = read_frames();
-      cursor_->rethrow();
-      if (frames > 0) {
-        return {std::span(samples_).first(static_cast<size_t>(frames * info_.channels)), info_.channels,
-                info_.samplerate};
-      }
-      gave_up |= sf_error(file_.get()) != SF_ERR_NO_ERROR;
-      // It stops at the length in a FLAC header, even with much of the file unread.
-      gave_up |= (info_.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC &&
-                 cursor_->length() - cursor_->seek(0, SEEK_CUR) > kMostTrailingBytes;
-      file_.reset();
-      if (!gave_up && next_link_ < links_.size()) gave_up = !open_next_link();
+    const sf_count_t frames = read_frames();
+    cursor_.rethrow();
+    if (frames > 0) {
+      return {std::span(samples_).first(static_cast<size_t>(frames * info_.channels)), info_.channels,
+              info_.samplerate};
     }
+    gave_up |= sf_error(file_.get()) != SF_ERR_NO_ERROR;
+    // It stops at the length in a FLAC header, even with much of the file unread.
+    gave_up |= (info_.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC &&
+               cursor_.length() - cursor_.seek(0, SEEK_CUR) > kMostTrailingBytes;
     return {};
   }
 
@@ -93,25 +91,20 @@ class SndfileDecoder final : public Decoder {
     return sf_readf_float(file_.get(), samples_.data(), std::ssize(samples_) / info_.channels);
   }
 
-  bool open_next_link() {
+  bool open() {
     static SF_VIRTUAL_IO io{
         [](void* user) { return cursor_of(user).length(); },
         [](sf_count_t offset, int whence, void* user) { return cursor_of(user).seek(offset, whence); },
         [](void* into, sf_count_t count, void* user) { return cursor_of(user).read(into, count); }, nullptr,
         [](void* user) { return cursor_of(user).seek(0, SEEK_CUR); }};
     static std::mutex opening;  // opening writes to libsndfile's global error state
-    cursor_.emplace(source_, links_[next_link_++]);
-    info_ = {};
     const std::lock_guard lock(opening);
-    file_.reset(sf_open_virtual(&io, SFM_READ, &info_, &*cursor_));
-    cursor_->rethrow();
+    file_.reset(sf_open_virtual(&io, SFM_READ, &info_, &cursor_));
+    cursor_.rethrow();
     return file_ != nullptr;
   }
 
-  ByteSource& source_;
-  std::vector<ByteRange> links_;
-  size_t next_link_ = 0;
-  std::optional<ByteCursor> cursor_;
+  ByteCursor cursor_;
   Owned<SNDFILE, sf_close> file_;
   SF_INFO info_{};
   std::vector<float> samples_ = std::vector<float>(kBlockSamples);
@@ -119,8 +112,6 @@ class SndfileDecoder final : public Decoder {
 
 }  // namespace
 
-std::unique_ptr<Decoder> open_sndfile(ByteSource& source, std::vector<ByteRange> links) {
-  return std::make_unique<SndfileDecoder>(source, std::move(links));
-}
+std::unique_ptr<Decoder> open_sndfile(ByteSource& source) { return std::make_unique<SndfileDecoder>(source); }
 
 }  // namespace earmark

@@ -1,26 +1,30 @@
 #include "cli/added_report.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/console.h"
 #include "report/json.h"
+#include "report/words.h"
 
 namespace earmark {
 
 void AddedReport::add(const Added& added) {
   ++counts_[added.status];
-  if (!added.error.empty()) warn(added.error);
+  if (!added.error.empty()) complain(added.error);
   if (!added.warning.empty()) warn(added.warning);
   if (json_) {
     print(added_json(added));
   } else if (added.status != Added::Status::unchanged && added.status != Added::Status::failed) {
-    print_text(fmt::format("{:8} {}", name_of(added.status), added.path.string()));
+    const std::string tracks = added.tracks > 0 ? fmt::format(", as {}", counted(added.tracks, "track")) : "";
+    print(styled(Style::good, fmt::format("{:8}", name_of(added.status))) + " " +
+          styled(Style::plain, added.path.string() + tracks));
   }
 }
 
 void AddedReport::add_removed(const Song& song) {
   ++removed_;
-  json_ ? print(removed_json(song)) : print_text(fmt::format("{:8} {}", "removed", song.path.string()));
+  json_ ? print(removed_json(song))
+        : print(styled(Style::bad, "removed") + "  " + styled(Style::plain, place_of(song)));
 }
 
 Exit AddedReport::finish(const std::filesystem::path& library) const {
@@ -32,7 +36,9 @@ Exit AddedReport::finish(const std::filesystem::path& library) const {
   };
   for (const auto& [status, files] : counts_) count(files, name_of(status));
   count(removed_, "removed");
-  if (!json_) print_text(fmt::format("{}: {}", library.string(), sum.empty() ? "nothing changed" : sum));
+  if (!json_)
+    print_text(fmt::format("{}: {}{}", library_name(library), sum.empty() ? "nothing changed" : sum,
+                           dry_run_ ? " (a dry run, so the library is as it was)" : ""));
   return counts_.contains(Added::Status::failed) ? Exit::error : Exit::done;
 }
 

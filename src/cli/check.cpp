@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/command.h"
 #include "cli/console.h"
@@ -22,14 +22,14 @@ class CheckCommand final : public Command {
   }
 
   Exit run(const Arguments& arguments) override {
-    const std::string name = arguments.library;
-    const Health health = check_library(arguments.library);
+    const std::string name = library_name(arguments.library);
+    const Health health = Library::check(arguments.library, ProgressBar().control());
     const bool sound = health.faults.empty();
     if (!arguments.json) {
       for (const std::string& fault : health.faults) print_text(fmt::format("{}: {}", name, fault));
     }
     const std::optional<Repair> repair =
-        repair_ ? std::optional(repair_library(arguments.library)) : std::nullopt;
+        repair_ ? std::optional(Library::repair(arguments.library, ProgressBar().control())) : std::nullopt;
     if (arguments.json) {
       print(health_json(health, repair));
     } else if (repair) {
@@ -39,8 +39,12 @@ class CheckCommand final : public Command {
     } else if (sound) {
       print_text(fmt::format("{}: ok, {}", name, counted(health.songs, "song")));
     }
+    if (health.missing > 0 && !arguments.json)
+      print_text(
+          fmt::format("{}: no file is at the path of {}; see `earmark relocate` and `earmark index --prune`",
+                      name, counted(health.missing, "song")));
     if (sound || repair) return Exit::done;
-    warn(fmt::format("{}: damaged; run `earmark check --repair`", name));
+    complain(fmt::format("{}: damaged; run `earmark check --repair`", name));
     return Exit::error;
   }
 

@@ -6,7 +6,7 @@
 #include <variant>
 #include <vector>
 
-#include "earmark/types.h"
+#include "earmark/cluster.h"
 
 namespace earmark {
 
@@ -23,10 +23,12 @@ struct Option {
   using Target = std::variant<bool*, int*, double*, Percent, std::string*, std::vector<std::string>*>;
 
   std::string name;
-  std::string value;  ///< its name in the help; FILE also completes file names
+  /// Its name in the help. FILE also completes file names, and a|b lists all that it may be.
+  std::string value;
   std::string help;
   Target target;
-  double least = 0;  ///< for numbers
+  std::string usual = {};  ///< its default, in words
+  double least = 0;        ///< for numbers
   double most = 0;
 };
 
@@ -39,6 +41,7 @@ struct Description {
   std::string summary;
   std::vector<Option> options;
   std::vector<std::string> examples;
+  bool uses_library = true;
 };
 
 /// What every command is given.
@@ -62,26 +65,27 @@ class Command {
 
 constexpr size_t kAnyNumber = SIZE_MAX;
 
-inline Option jobs_option(int& jobs) {
-  return {"--jobs", "N", "Work on N files at once (default: one a core)", &jobs, 1, 256};
+inline Option jobs_option(int& jobs, const char* help = "Work on N files at once") {
+  return {"--jobs", "N", help, &jobs, "one a core", 1, 256};
 }
 
-inline Option confidence_option(MatchOptions& match) {
-  return {"--min-confidence",    "P", "Name a song only at this confidence, from 0 to 1 (default: 0.75)",
-          &match.min_confidence, 0,   1};
+inline Option track_option(int& track) {
+  return {"--track", "N", "Read this audio track of a video", &track, "its own default", 1, 1000};
 }
 
-inline Option exact_speed_option(MatchOptions& match) {
-  return {"--exact-speed", "", "Do not search other speeds, tempos and pitches", &match.exact_speed};
+inline Option dry_run_option(bool& dry_run) {
+  return {"--dry-run", "", "Say what would change, and change nothing", &dry_run};
 }
 
-inline Option max_change_option(MatchOptions& match) {
-  return {"--max-change",
-          "PERCENT",
-          "Search speed, tempo and pitch this far either way, from 0 to 30 (default: 30)",
-          Percent{&match.max_change},
-          0,
-          100 * kWidestChange};
+/// `others`, and then those of every command that searches.
+inline std::vector<Option> with_match_options(std::vector<Option> others, MatchOptions& match) {
+  others.push_back(
+      {"--min-confidence", "P", "Take a match only at this confidence", &match.min_confidence, "0.75", 0, 1});
+  others.push_back({"--max-change", "PERCENT", "Search speed, tempo and pitch this far either way",
+                    Percent{&match.max_change}, "30", 0, 100 * kWidestChange});
+  others.push_back(
+      {"--exact-speed", "", "Do not search other speeds, tempos and pitches", &match.exact_speed});
+  return others;
 }
 
 std::unique_ptr<Command> index_command();
@@ -96,5 +100,13 @@ std::unique_ptr<Command> remove_command();
 std::unique_ptr<Command> stats_command();
 std::unique_ptr<Command> check_command();
 std::unique_ptr<Command> merge_command();
+std::unique_ptr<Command> relocate_command();
+std::unique_ptr<Command> backup_command();
+std::unique_ptr<Command> restore_command();
+std::unique_ptr<Command> compare_command();
+std::unique_ptr<Command> monitor_command();
+std::unique_ptr<Command> plays_command();
+std::unique_ptr<Command> work_command();
+std::unique_ptr<Command> cluster_command();
 
 }  // namespace earmark

@@ -1,11 +1,15 @@
 #include "cli/console.h"
 
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <csignal>
+#include <array>
 #include <mutex>
+#include <utility>
 
+#include "cli/signals.h"
+#include "report/words.h"
 #include "support/fail.h"
 #include "support/text.h"
 
@@ -14,7 +18,10 @@ namespace {
 
 std::mutex terminal;
 bool status_shown = false;
-std::atomic<bool> stop_requested = false;
+bool in_colour = false;
+bool is_quiet = false;
+
+std::string_view setting(const char* name) { return std::getenv(name) != nullptr ? std::getenv(name) : ""; }
 
 bool write_line(FILE* stream, std::string_view line) {
   const std::lock_guard lock(terminal);
@@ -25,59 +32,75 @@ bool write_line(FILE* stream, std::string_view line) {
 
 }  // namespace
 
+void set_up_console(std::string_view colour, bool quiet) {
+  in_colour = colour == "always" || (colour == "auto" && isatty(STDOUT_FILENO) != 0 &&
+                                     setting("NO_COLOR").empty() && setting("TERM") != "dumb");
+  is_quiet = quiet;
+}
+
+size_t terminal_width() {
+  constexpr size_t kOffATerminal = 100;
+  winsize size{};
+  const bool known = ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0;
+  return known ? size.ws_col : number_in<size_t>(setting("COLUMNS")).value_or(kOffATerminal);
+}
+
+std::string styled(Style style, std::string_view text) {
+  constexpr std::array<int, 6> kCodes{0, 1, 36, 2, 32, 31};
+  if (!in_colour || style == Style::plain || text.empty()) return printable(text);
+  return fmt::format("\x1B[{}m{}\x1B[0m", kCodes.at(static_cast<size_t>(style)), printable(text));
+}
+
+std::string styled_place(const Song& song) {
+  return styled(Style::plain, identifiers_of(song)) + "  " + styled(Style::faint, "(" + place_of(song) + ")");
+}
+
+std::string styled_match(const Match& match) {
+  const std::string name = name_of(match.song);
+  return styled(Style::name, name) + styled(Style::plain, describe(match).substr(name.size())) +
+         styled_place(match.song);
+}
+
 void print(std::string_view line) {
-  if (!write_line(stdout, line)) fail(Error::Kind::system, "standard output: {}", cause(errno));
+  if (!is_quiet && !write_line(stdout, line)) fail(Error::Kind::system, "standard output: {}", cause(errno));
 }
 
 void print_text(std::string_view line) { print(printable(line)); }
 
-void warn(std::string_view message) { note(fmt::format("earmark: {}", message)); }
+void complain(std::string_view message) { write_line(stderr, "earmark: " + printable(message)); }
 
-void note(std::string_view message) { write_line(stderr, printable(message)); }
+void warn(std::string_view message) {
+  if (!is_quiet) complain(message);
+}
+
+void note(std::string_view message) {
+  if (!is_quiet) write_line(stderr, printable(message));
+}
 
 void show_status(std::string_view line) {
   static const bool on_terminal = isatty(STDERR_FILENO) != 0;
   const std::lock_guard lock(terminal);
-  if (!on_terminal || (line.empty() && !status_shown)) return;
+  if (!on_terminal || is_quiet || (line.empty() && !status_shown)) return;
   std::fprintf(stderr, "\r%s\x1B[K", printable(line).c_str());
   status_shown = !line.empty();
 }
 
-void ProgressBar::show(double share, size_t done, size_t total) const {
+Control ProgressBar::control() const {
+  return {catch_stop_signals(), [this](const Progress& progress) { show(progress); }};
+}
+
+void ProgressBar::show(const Progress& progress) const {
   constexpr size_t kWidth = 30;
-  const auto filled = static_cast<size_t>(std::clamp(share, 0.0, 1.0) * kWidth);
-  const std::string left =
-      share > 0 ? fmt::format(", {} left", clock_time(stopwatch_.seconds() * (1 - share) / share + 0.5)) : "";
-  show_status(fmt::format("[{:<{}}] {} of {}{}", std::string(filled, '#'), kWidth, done, total, left));
-}
-
-const std::atomic<bool>& catch_stop_signals() {
-  struct sigaction action {};
-  action.sa_handler = [](int) { stop_requested = true; };
-  action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
-  for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
-  return stop_requested;
-}
-
-std::unique_ptr<ByteSource> open_operand(const std::filesystem::path& operand) {
-  return operand == "-" ? open_standard_input() : open_file(operand);
-}
-
-void check_output(const std::filesystem::path& path, const std::filesystem::path& library) {
-  std::error_code ignored;
-  if (std::filesystem::equivalent(path, library, ignored))
-    fail(Error::Kind::input, "{}: this is the library itself", path.string());
-  const bool exists = std::filesystem::exists(path, ignored);
-  if (eaccess((exists ? path : std::filesystem::absolute(path).parent_path()).c_str(), W_OK) != 0) {
-    fail(Error::Kind::input, "{}: {}", path.string(), cause(errno));
-  }
-}
-
-void write_file(const std::filesystem::path& path, std::string_view bytes) {
-  FILE* const file = std::fopen(path.c_str(), "wbe");
-  const bool written = file != nullptr && std::fwrite(bytes.data(), 1, bytes.size(), file) == bytes.size();
-  if (file == nullptr || std::fclose(file) != 0 || !written)
-    fail(Error::Kind::input, "{}: {}", path.string(), cause(errno));
+  constexpr double kFrameSeconds = 0.05;
+  const double now = stopwatch_.seconds();
+  if (const std::lock_guard lock(terminal); status_shown && now < shown_at_ + kFrameSeconds) return;
+  shown_at_ = now;
+  if (progress.share <= 0) return show_status(clock_time(progress.seconds) + " read");
+  const auto filled = static_cast<size_t>(std::min(progress.share, 1.0) * kWidth);
+  const std::string done = progress.files > 1 ? fmt::format("{} of {}", progress.files_done, progress.files)
+                                              : clock_time(progress.seconds) + " read";
+  show_status(fmt::format("[{:<{}}] {}, {} left", std::string(filled, '#'), kWidth, done,
+                          clock_time(now * (1 - progress.share) / progress.share)));
 }
 
 }  // namespace earmark

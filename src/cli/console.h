@@ -1,21 +1,34 @@
 #pragma once
 
-#include <atomic>
-#include <filesystem>
 #include <string>
 #include <string_view>
 
-#include "audio/byte_source.h"
+#include "earmark/control.h"
+#include "earmark/types.h"
 #include "support/stopwatch.h"
 
 namespace earmark {
 
+/// `colour` is auto, always or never. When it is `quiet`, only errors are written.
+void set_up_console(std::string_view colour, bool quiet);
+size_t terminal_width();
+
+enum class Style { plain, name, label, faint, good, bad };
+
+/// A user's text, which must not reach the terminal as control codes, in a colour for standard output.
+std::string styled(Style style, std::string_view text);
+/// " [Album]  (path)"
+std::string styled_place(const Song& song);
+/// All that is known of it, on one line.
+std::string styled_match(const Match& match);
+
 /// Writes a line of results to standard output at once. Throws if it cannot.
 void print(std::string_view line);
-/// The same for a line that holds a user's text, which must not reach the terminal as control codes.
+/// The same for a line that holds a user's text.
 void print_text(std::string_view line);
 
-/// "earmark: …" on standard error.
+/// "earmark: …" on standard error: an error, and a warning.
+void complain(std::string_view message);
 void warn(std::string_view message);
 /// A plain line on standard error.
 void note(std::string_view message);
@@ -32,20 +45,14 @@ class ProgressBar {
   ProgressBar& operator=(const ProgressBar&) = delete;
   ~ProgressBar() { show_status(""); }
 
-  void show(double share, size_t done, size_t total) const;
+  /// For a call that moves the bar, and that a signal stops. It is valid while the bar lives.
+  [[nodiscard]] Control control() const;
 
  private:
+  void show(const Progress& progress) const;
+
   Stopwatch stopwatch_;
+  mutable double shown_at_ = -1;
 };
-
-/// From now on, SIGINT and SIGTERM set the flag instead of ending the process. A second signal ends it.
-const std::atomic<bool>& catch_stop_signals();
-
-/// A file, or standard input for "-".
-std::unique_ptr<ByteSource> open_operand(const std::filesystem::path& operand);
-
-/// Throws if `path` cannot be written or is the library, before any work is spent on its content.
-void check_output(const std::filesystem::path& path, const std::filesystem::path& library);
-void write_file(const std::filesystem::path& path, std::string_view bytes);
 
 }  // namespace earmark

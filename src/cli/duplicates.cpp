@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/command.h"
 #include "cli/console.h"
@@ -24,18 +24,18 @@ class DuplicatesCommand final : public Command {
   }
 
   Exit run(const Arguments& arguments) override {
-    Store store(arguments.library, Store::Access::read);
-    const std::vector<DuplicateGroup> groups = find_duplicates(store);
+    const std::vector<DuplicateGroup> groups =
+        Library::open(arguments.library).duplicates(ProgressBar().control());
     if (groups.empty() && !arguments.json) print("no duplicates");
     for (const DuplicateGroup& group : groups) {
       if (arguments.json) {
         print(duplicates_json(group));
         continue;
       }
-      print(heading_of(group));
+      print(styled(Style::name, heading_of(group)));
       for (const auto& [song, format, bytes] : group.members) {
         print_text(fmt::format("  {:7}{:>8}{:>11}  {}", format, clock_time(song.duration),
-                               byte_size(static_cast<double>(bytes)), song.path.string()));
+                               byte_size(static_cast<double>(bytes)), place_of(song)));
       }
     }
     return Exit::done;

@@ -1,6 +1,7 @@
 #include "eval/evaluate.h"
 #include "cli/command.h"
 #include "cli/console.h"
+#include "cli/files.h"
 #include "report/html_report.h"
 #include "report/json.h"
 #include "support/fail.h"
@@ -26,40 +27,35 @@ void print_table(const std::vector<Summary>& rows) {
 class EvaluateCommand final : public Command {
  public:
   Description describe() override {
-    return {
-        "evaluate",
-        "",
-        0,
-        0,
-        "Measure accuracy, on listed clips or on clips cut from the library's songs",
-        {{"--manifest", "FILE", "A CSV file with the columns clip,song and optionally offset,condition",
-          &manifest_},
-         {"--report", "FILE", "Also write an HTML page with charts and the misses", &report_},
-         {"--min-accuracy", "A", "Exit with 1 below this accuracy: a share up to 1, or a percentage",
-          &least_accuracy_, 0, 1000},
-         {"--scoring", "verified|counts", "With counts, rank by matching keys alone (default: verified)",
-          &scoring_},
-         {"--clips", "N", "Without a manifest: clips for each condition (default: 50)", &clips_, 1, 10000},
-         {"--seed", "N", "Without a manifest: picks the clips and their damage (default: 1)", &seed_, 0,
-          INT32_MAX},
-         {"--noise", "FILE", "Without a manifest: the noise to mix in (default: pink noise)", &noise_},
-         confidence_option(options_.identify.match),
-         max_change_option(options_.identify.match),
-         exact_speed_option(options_.identify.match),
-         jobs_option(jobs_)},
-        {"earmark evaluate --noise pub.wav --report accuracy.html",
-         "earmark evaluate --manifest truth.csv --min-accuracy 90"}};
+    return {"evaluate",
+            "",
+            0,
+            0,
+            "Measure accuracy, on listed clips or on clips cut from the library's songs",
+            with_match_options(
+                {{"--manifest", "FILE",
+                  "A CSV file with the columns clip,song and optionally offset,condition", &manifest_},
+                 {"--report", "FILE", "Also write an HTML page with charts and the misses", &report_},
+                 {"--min-accuracy", "A", "Exit with 1 below this accuracy: a share up to 1, or a percentage",
+                  &least_accuracy_, "0", 0, 100},
+                 {"--scoring", "verified|counts", "With counts, rank by matching keys alone", &scoring_,
+                  "verified"},
+                 {"--clips", "N", "Without a manifest: clips for each condition", &clips_, "50", 1, 10000},
+                 {"--seed", "N", "Without a manifest: picks the clips and their damage", &seed_, "1", 0,
+                  INT32_MAX},
+                 {"--noise", "FILE", "Without a manifest: the noise to mix in", &noise_, "pink noise"},
+                 jobs_option(jobs_)},
+                options_.match),
+            {"earmark evaluate --noise pub.wav --report accuracy.html",
+             "earmark evaluate --manifest truth.csv --min-accuracy 90"}};
   }
 
   Exit run(const Arguments& arguments) override {
-    if (scoring_ != "verified" && scoring_ != "counts")
-      fail(Error::Kind::input, "--scoring is verified or counts, not \"{}\"", scoring_);
     if (!manifest_.empty() && !noise_.empty())
       fail(Error::Kind::input, "--noise damages clips that earmark cuts, so it does not go with --manifest");
-    Collection collection(arguments.library);
     if (!report_.empty()) check_output(report_, arguments.library);
     Exit status = Exit::done;
-    const std::vector<Trial> trials = run_trials(collection, status);
+    const std::vector<Trial> trials = run_trials(arguments.library, status);
 
     std::vector<Summary> rows = summarise_conditions(trials);
     const Summary songs =
@@ -72,7 +68,9 @@ class EvaluateCommand final : public Command {
       if (songs.clips > rows.front().clips) rows.push_back(songs);
       print_table(rows);
     }
-    if (!report_.empty()) write_file(report_, html_report(arguments.library.filename(), trials));
+    if (!report_.empty())
+      write_file(report_,
+                 html_report(std::filesystem::path(library_name(arguments.library)).filename(), trials));
 
     // Each is held to the floor on its own, so that strangers cannot make up for missed songs.
     const double least_percent = least_accuracy_ <= 1 ? 100 * least_accuracy_ : least_accuracy_;
@@ -86,20 +84,19 @@ class EvaluateCommand final : public Command {
   }
 
  private:
-  std::vector<Trial> run_trials(Collection& collection, Exit& status) const {
+  std::vector<Trial> run_trials(const std::filesystem::path& library, Exit& status) const {
     const ProgressBar bar;
     EvaluateOptions options = options_;
     options.jobs = static_cast<unsigned>(jobs_);
-    options.identify.counts_only = scoring_ == "counts";
-    options.on_progress = [&](size_t done, size_t total) {
-      bar.show(static_cast<double>(done) / static_cast<double>(total), done, total);
-    };
+    options.counts_only = scoring_ == "counts";
+    options.control = bar.control();
+    options.on_warning = warn;
     options.on_error = [&](const std::string& message) {
-      warn(message);
+      complain(message);
       status = Exit::error;
     };
-    if (!manifest_.empty()) return evaluate_manifest(collection, manifest_, options);
-    return evaluate_on_itself(collection, {static_cast<size_t>(clips_), static_cast<uint64_t>(seed_), noise_},
+    if (!manifest_.empty()) return evaluate_manifest(library, manifest_, options);
+    return evaluate_on_itself(library, {static_cast<size_t>(clips_), static_cast<uint64_t>(seed_), noise_},
                               options);
   }
 

@@ -33,4 +33,6 @@ void tune_heap() {
   move_to_huge_pages();
 }
 
+void share_heaps(unsigned count) { mallopt(M_ARENA_MAX, static_cast<int>(count)); }
+
 }  // namespace earmark

@@ -6,4 +6,7 @@ namespace earmark {
 /// It changes only the speed, and does nothing where the system declines.
 void tune_heap();
 
+/// For a process with very many threads, of which only a few search at once.
+void share_heaps(unsigned count);
+
 }  // namespace earmark

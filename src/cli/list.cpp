@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/command.h"
 #include "cli/console.h"
@@ -16,7 +16,7 @@ class ListCommand final : public Command {
             "[WORD...]",
             0,
             kAnyNumber,
-            "List the songs, or those with every WORD in title, artist or path",
+            "List the songs, or those with every WORD in title, artist, album or path",
             {},
             {"earmark list", "earmark list bach cello --json"}};
   }
@@ -24,10 +24,10 @@ class ListCommand final : public Command {
   Exit run(const Arguments& arguments) override {
     std::string filter;
     for (const auto& word : arguments.operands) filter += word.string() + " ";
-    Collection(arguments.library).each_song(filter, 0, INT64_MAX, [&](const Song& song) {
+    Library::open(arguments.library).each_song({filter}, [&](const Song& song) {
       arguments.json ? print(song_json(song))
-                     : print_text(fmt::format("{:>7}  {}  ({})", clock_time(song.duration), name_of(song),
-                                              song.path.string()));
+                     : print(fmt::format("{:>7}  {}{}", clock_time(song.duration),
+                                         styled(Style::name, name_of(song)), styled_place(song)));
     });
     return Exit::done;
   }

@@ -1,7 +1,11 @@
+#include <cmath>
+#include <set>
+
 #include "audio/microphone.h"
+#include "audio/mono_stream.h"
 #include "cli/command.h"
 #include "cli/console.h"
-#include "recognise/scanner.h"
+#include "cli/signals.h"
 #include "report/json.h"
 #include "report/words.h"
 #include "support/fail.h"
@@ -11,13 +15,14 @@ namespace earmark {
 namespace {
 
 constexpr double kUsualSeconds = 20;
+constexpr int kRecordedRate = 8000;
 constexpr const char* kClipName = "microphone";
 
 /// Records as mono, with a level meter.
 class Recorder {
  public:
   Recorder(Microphone& microphone, const std::string& device)
-      : microphone_(microphone), name_(microphone.start(device).name), mono_(kSampleRate, name_) {}
+      : microphone_(microphone), name_(microphone.start(device).name), mono_(kRecordedRate, name_) {}
 
   std::span<const float> read() {
     const Block block = microphone_.read();
@@ -53,20 +58,19 @@ class Recorder {
 class ListenCommand final : public Command {
  public:
   Description describe() override {
-    return {"listen",
-            "",
-            0,
-            0,
-            "Name the song that the microphone hears",
-            {{"--seconds", "S", "Give up after this long (default: 20, or never with --follow)", &seconds_, 1,
-              1e9},
+    return {
+        "listen",
+        "",
+        0,
+        0,
+        "Name the song that the microphone hears",
+        with_match_options(
+            {{"--seconds", "S", "Give up after this long", &seconds_, "20, or never with --follow", 1, 1e9},
              {"--follow", "", "Keep naming songs as they change", &follow_},
-             {"--device", "NAME", "The input: its number, or part of its name", &device_},
-             {"--list-devices", "", "List the inputs", &list_},
-             confidence_option(options_.match),
-             max_change_option(options_.match),
-             exact_speed_option(options_.match)},
-            {"earmark listen", "earmark listen --follow --device USB"}};
+             {"--device", "NAME", "The input: its number, or part of its name", &device_, "the system's"},
+             {"--list-devices", "", "List the inputs", &list_}},
+            options_.match),
+        {"earmark listen", "earmark listen --follow --device USB"}};
   }
 
   Exit run(const Arguments& arguments) override {
@@ -80,10 +84,10 @@ class ListenCommand final : public Command {
       }
       return Exit::done;
     }
-    Collection collection(arguments.library);
+    const Library library = Library::open(arguments.library);
     Recorder recorder(*microphone, device_);
     if (seconds_ == 0) seconds_ = follow_ ? std::numeric_limits<double>::infinity() : kUsualSeconds;
-    follow_ ? follow(collection, recorder) : listen_once(collection, recorder);
+    follow_ ? follow(library, recorder) : listen_once(library, recorder);
     show_status("");
     if (!recorder.heard()) throw Error(Error::Kind::input, recorder.silence_message());
     if (!named_) show({});
@@ -95,9 +99,9 @@ class ListenCommand final : public Command {
   template <class Take>
   void record(Recorder& recorder, Take take) const {
     constexpr double kSilenceWarningSeconds = 5;
-    const std::atomic<bool>& stopped = catch_stop_signals();
+    const std::stop_token stop = catch_stop_signals();
     bool warned = false;
-    while (recorder.seconds() < seconds_ && !stopped && !take(recorder.read())) {
+    while (recorder.seconds() < seconds_ && !stop.stop_requested() && !take(recorder.read())) {
       if (!recorder.heard() && recorder.seconds() > kSilenceWarningSeconds &&
           recorder.seconds() < seconds_ - 1 && !std::exchange(warned, true)) {
         warn(recorder.silence_message());
@@ -105,27 +109,34 @@ class ListenCommand final : public Command {
     }
   }
 
-  void listen_once(Collection& collection, Recorder& recorder) {
-    options_.live = true;
-    Identifier identifier(collection, options_, kClipName);
-    record(recorder, [&](std::span<const float> samples) { return identifier.push(samples); });
-    if (const Answer answer = identifier.finish(); answer.match) show(answer.match);
+  void listen_once(const Library& library, Recorder& recorder) {
+    Listener listener = library.listen({kRecordedRate}, options_);
+    record(recorder, [&](std::span<const float> samples) { return listener.push(samples); });
+    if (const Answer answer = listener.finish(); answer.match) show(answer.match);
   }
 
-  void follow(Collection& collection, Recorder& recorder) {
-    Scanner scanner(
-        collection, options_.match, [](const Play&) {}, [&](const Play& play) { show(play.match); });
-    record(recorder, [&](std::span<const float> samples) {
-      scanner.push(samples);
+  void follow(const Library& library, Recorder& recorder) {
+    Stream stream = library.follow({kRecordedRate}, options_.match);
+    std::set<int64_t> shown;
+    const auto show_new = [&](const std::vector<Play>& ended) {
+      std::set<int64_t> under_way;
+      for (const std::vector<Play>& plays : {ended, stream.playing()}) {
+        for (const Play& play : plays) {
+          if (!shown.contains(play.number)) show(play.match);
+          under_way.insert(play.number);
+        }
+      }
+      shown = under_way;
       return false;
-    });
-    scanner.finish();
+    };
+    record(recorder, [&](std::span<const float> samples) { return show_new(stream.push(samples)); });
+    show_new(stream.finish());
   }
 
   void show(const std::optional<Match>& match) {
     named_ |= match.has_value();
     json_ ? print(answer_json(kClipName, {match, {}, {}, ""}, false))
-          : print_text(match ? earmark::describe(*match) : "no match");
+          : print(match ? styled_match(*match) : styled(Style::bad, "no match"));
   }
 
   IdentifyOptions options_;

@@ -1,8 +1,8 @@
 #include "cli/manual.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "earmark/earmark.h"
+#include "cli/console.h"
 #include "support/text.h"
 
 namespace earmark {
@@ -25,30 +25,57 @@ std::string roff(const std::string& text) {
   return "\\&" + replaced(replaced(text, "\\", "\\e"), "-", "\\-");
 }
 
+/// With its range and its default.
+std::string explained(const Option& option) {
+  std::string notes = option.least < option.most ? fmt::format("{} to {}", option.least, option.most) : "";
+  if (!option.usual.empty()) notes += (notes.empty() ? "default: " : "; default: ") + option.usual;
+  return notes.empty() ? option.help : fmt::format("{} ({})", option.help, notes);
+}
+
+/// `words` beside `label`, from the column `indent` up to the terminal's edge. A long label has its own line.
+std::string wrapped(const std::string& label, size_t indent, std::string_view words) {
+  std::string text = styled(Style::label, label);
+  size_t column = label.size();
+  for (bool first = true; !words.empty(); first = false) {
+    const std::string_view word = words.substr(0, words.find(' '));
+    words.remove_prefix(std::min(word.size() + 1, words.size()));
+    if (first ? column > 0 && column + 2 > indent : column + 1 + word.size() > terminal_width()) {
+      text += '\n';
+      column = 0;
+    }
+    const size_t blanks = column < indent || column == 0 ? indent - column : 1;
+    text.append(blanks, ' ').append(word);
+    column += blanks + word.size();
+  }
+  return text + '\n';
+}
+
+std::string heading(const char* words) { return "\n" + styled(Style::name, words); }
+
 }  // namespace
 
 std::string overview(std::span<const Description> commands) {
-  std::string text =
-      fmt::format("earmark {}.\n\nUsage: earmark COMMAND [OPTIONS] [OPERANDS]\n\nCommands:\n", kPurpose);
-  for (const Description& command : commands)
-    text += fmt::format("  {:12}{}\n", command.name, command.summary);
-  return text + fmt::format(R"(
-Examples:
-  earmark index ~/Music
-  earmark identify clip.m4a
-  earmark evaluate --report accuracy.html
-
-Every command takes --db FILE, --json and --help. --version shows the version.
-Exit status: {})",
-                            kExitStatus);
+  std::string text = wrapped("", 0, fmt::format("earmark {}.", kPurpose)) + heading("Usage:") +
+                     " earmark COMMAND [OPTIONS] [OPERANDS]\n" + heading("Commands:") + "\n";
+  for (const Description& command : commands) text += wrapped("  " + command.name, 14, command.summary);
+  text +=
+      heading("Examples:") +
+      "\n  earmark index ~/Music\n  earmark identify clip.m4a\n  earmark evaluate --report accuracy.html\n\n";
+  text += wrapped("", 0,
+                  "`earmark COMMAND --help` lists a command's options. -V or --version shows the version.");
+  text += wrapped("", 0, fmt::format("Exit status: {}", kExitStatus));
+  text.pop_back();
+  return text;
 }
 
 std::string help_for(const Description& command) {
-  std::string text = fmt::format("{}.\n\nUsage: earmark {} {}\n\nOptions:\n", command.summary, command.name,
-                                 joined("[OPTIONS]", command.operands));
+  std::string text = wrapped("", 0, command.summary + ".") + heading("Usage:") +
+                     fmt::format(" earmark {} {}\n", command.name, joined("[OPTIONS]", command.operands)) +
+                     heading("Options:") + "\n";
   for (const Option& option : command.options)
-    text += fmt::format("  {:24}{}\n", joined(option.name, option.value), option.help);
-  text += "\nExamples:";
+    text +=
+        wrapped("  " + joined(option.name, option.value), terminal_width() < 70 ? 6 : 26, explained(option));
+  text += heading("Examples:");
   for (const std::string& example : command.examples) text += "\n  " + example;
   return text;
 }
@@ -61,7 +88,8 @@ std::string manual_page(std::span<const Description> commands) {
   for (const Description& command : commands) {
     page += fmt::format(".SS {}\n{}.\n", roff(joined(command.name, command.operands)), roff(command.summary));
     for (const Option& option : command.options) {
-      page += fmt::format(".TP\n.B {}\n{}.\n", roff(joined(option.name, option.value)), roff(option.help));
+      page +=
+          fmt::format(".TP\n.B {}\n{}.\n", roff(joined(option.name, option.value)), roff(explained(option)));
     }
     page += ".PP\n.EX\n";
     for (const std::string& example : command.examples) page += roff(example) + "\n";

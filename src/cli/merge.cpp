@@ -1,5 +1,5 @@
-#include "library/merge.h"
 #include "cli/added_report.h"
+#include "cli/console.h"
 
 namespace earmark {
 namespace {
@@ -18,8 +18,10 @@ class MergeCommand final : public Command {
 
   Exit run(const Arguments& arguments) override {
     AddedReport report(arguments.json);
-    for (const auto& other : arguments.operands)
-      merge_library(arguments.library, other, [&](const Added& added) { report.add(added); });
+    for (const auto& other : arguments.operands) {
+      Library::open_with(arguments.library, {.access = OpenOptions::Access::create, .like = other})
+          .merge(other, report.taker(), ProgressBar().control());
+    }
     return report.finish(arguments.library);
   }
 };

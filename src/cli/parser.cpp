@@ -3,6 +3,7 @@
 #include <CLI/CLI.hpp>
 
 #include "support/fail.h"
+#include "support/text.h"
 
 namespace earmark {
 namespace {
@@ -18,6 +19,10 @@ void check_value(CLI::Option* declared, const Option& option) {
                            std::is_integral_v<Value> ? "whole " : "", option.least, option.most);
       }
     }
+    if (option.value.find('|') != std::string::npos &&
+        (text.find('|') != std::string::npos ||
+         ('|' + option.value + '|').find('|' + text + '|') == std::string::npos))
+      return fmt::format("\"{}\" is not one of {}", text, option.value);
     return text.empty() ? "the " + option.value + " is empty" : "";
   });
 }
@@ -25,7 +30,7 @@ void check_value(CLI::Option* declared, const Option& option) {
 template <class Value>
 void declare(CLI::App& app, const Option& option, Value* target) {
   if constexpr (std::is_same_v<Value, bool>) {
-    app.add_flag(option.name, *target);
+    app.add_flag(option.name == "--quiet" ? "-q,--quiet" : option.name, *target);
   } else if constexpr (std::is_same_v<Value, std::vector<std::string>>) {
     app.add_option(option.name, *target)->allow_extra_args(false);
   } else {
@@ -36,6 +41,16 @@ void declare(CLI::App& app, const Option& option, Value* target) {
 void declare(CLI::App& app, const Option& option, Percent target) {
   const auto take = [target](const double& percent) { *target.share = percent / 100; };
   check_value<double>(app.add_option_function<double>(option.name, take), option);
+}
+
+std::string unknown_option(const std::string& word, const Description& description) {
+  std::vector<std::string_view> names;
+  for (const Option& option : description.options) names.emplace_back(option.name);
+  const std::string typed = (word.starts_with("--") ? "" : "-") + word.substr(0, word.find('='));
+  const std::string_view meant = nearest_word(typed, names);
+  return fmt::format(
+      "no option {} ({})", word,
+      meant.empty() ? "a file of that name goes after --" : fmt::format("did you mean {}?", meant));
 }
 
 }  // namespace
@@ -60,15 +75,14 @@ std::vector<std::filesystem::path> parse(const Description& description, std::sp
   }
   std::vector<std::filesystem::path> operands;
   for (const std::string& word : app.remaining()) {
-    if (word.starts_with('-') && word != "-")
-      refuse(fmt::format("no option {} (a file of that name goes after --)", word));
+    if (word.starts_with('-') && word != "-") refuse(unknown_option(word, description));
     operands.emplace_back(word);
   }
   if (options_end != words.end()) operands.insert(operands.end(), options_end + 1, words.end());
   if (operands.size() < description.least_operands)
     refuse(fmt::format("{} needs {}", description.name, description.operands));
   if (operands.size() > description.most_operands)
-    refuse(fmt::format("\"{}\" is one word too many", operands.back().string()));
+    refuse(fmt::format("\"{}\" is one word too many", library_name(operands.back())));
   return operands;
 }
 

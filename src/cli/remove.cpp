@@ -1,9 +1,7 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/added_report.h"
 #include "cli/console.h"
-#include "index/upkeep.h"
-#include "library/removal.h"
 
 namespace earmark {
 namespace {
@@ -16,22 +14,25 @@ class RemoveCommand final : public Command {
             1,
             kAnyNumber,
             "Forget files or folders; the files themselves are not touched",
-            {},
+            {dry_run_option(dry_run_)},
             {"earmark remove ~/Music/Podcasts"}};
   }
 
   Exit run(const Arguments& arguments) override {
-    Store store(arguments.library, Store::Access::write);
-    AddedReport report(arguments.json);
+    Library library =
+        Library::open_with(arguments.library, {.access = OpenOptions::Access::change, .dry_run = dry_run_});
+    AddedReport report(arguments.json, dry_run_);
     for (const auto& path : arguments.operands) {
-      const std::vector<Song> removed = remove_path(store, path);
-      if (removed.empty())
+      const Removal removal = library.forget({&path, 1}, ProgressBar().control());
+      if (!removal.passed_over.empty())
         report.add({path, Added::Status::failed, fmt::format("{}: not in the library", path.string()), ""});
-      for (const Song& song : removed) report.add_removed(song);
+      for (const Song& song : removal.removed) report.add_removed(song);
     }
-    settle_index(store);
     return report.finish(arguments.library);
   }
+
+ private:
+  bool dry_run_ = false;
 };
 
 }  // namespace

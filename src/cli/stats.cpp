@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/command.h"
 #include "cli/console.h"
@@ -15,22 +15,22 @@ class StatsCommand final : public Command {
   }
 
   Exit run(const Arguments& arguments) override {
-    Session session(arguments.library);
-    const Stats stats = stats_of(session);
+    const Stats stats = Library::open(arguments.library).stats();
     if (arguments.json) {
       print(stats_json(stats));
       return Exit::done;
     }
     const auto line = [](const char* label, const std::string& value) {
-      print_text(fmt::format("{:13}{}", label, value));
+      print(styled(Style::label, fmt::format("{:13}", label)) + styled(Style::plain, value));
     };
     const char* const sampled = stats.sampled ? " (from a sample)" : "";
-    line("library", arguments.library);
+    line("library", library_name(arguments.library));
     line("songs", std::to_string(stats.songs));
     line("hours", fmt::format("{:.2f}", stats.hours));
     line("size", fmt::format("{}, {} an hour", byte_size(static_cast<double>(stats.bytes)),
                              byte_size(stats.bytes_an_hour())));
     line("settings", fmt::format("density {}, fan-out {}", stats.settings.density, stats.settings.fan_out));
+    if (is_shared_library(arguments.library)) return Exit::done;  // the nodes hold the index
     line("keys", fmt::format("{}{}", stats.keys, sampled));
     line("records",
          fmt::format("{} in {}", stats.records, counted(static_cast<int64_t>(stats.segments), "segment")));

@@ -7,7 +7,9 @@
 #include "compare/sketch.h"
 #include "hashing/repeats.h"
 #include "index/stored.h"
+#include "library/presence.h"
 #include "library/songs.h"
+#include "support/stop.h"
 
 namespace earmark {
 namespace {
@@ -24,13 +26,16 @@ struct Hint {
   Frames lag;
 };
 
-std::vector<Hint> find_hints(Store& store, const std::vector<SongId>& songs) {
+std::vector<Hint> find_hints(Ledger& ledger, const std::vector<SongId>& songs, const Control& control) {
   // Each place is tied to only the next few, so a mark that many songs have costs linear time.
   constexpr size_t kMostTies = 4;
   const auto groups = hashing::find_repeats<uint64_t, Place, hashing::UniversalHash>(
       songs.size() * kSketchMarks, [&](auto emit) {
+        Progress progress{0, 0, songs.size()};
         for (uint32_t i = 0; i < songs.size(); ++i) {
-          for (const Mark& mark : sketch_of(peaks_of(store, songs[i]))) emit(mark.hash, Place{i, mark.time});
+          check_stop(control.stop);
+          count_a_file(progress, control);
+          for (const Mark& mark : sketch_of(peaks_of(ledger, songs[i]))) emit(mark.hash, Place{i, mark.time});
         }
       });
   std::vector<Hint> hints;
@@ -114,10 +119,10 @@ struct Kinship {
   }
 };
 
-Kinship find_kinship(Store& store, const std::vector<SongId>& songs) {
+Kinship find_kinship(Ledger& ledger, const std::vector<SongId>& songs, const Control& control) {
   constexpr size_t kLeastHints = 2;
   constexpr Frames kLagSlack = 2;
-  const std::vector<Hint> hints = find_hints(store, songs);
+  const std::vector<Hint> hints = find_hints(ledger, songs, control);
   Kinship kinship;
   const Families& families = kinship.families;
   for (size_t begin = 0, end = 0; begin < hints.size(); begin = end) {
@@ -125,38 +130,41 @@ Kinship find_kinship(Store& store, const std::vector<SongId>& songs) {
       return next.first == last.first && next.second == last.second && next.lag - last.lag <= kLagSlack;
     };
     for (end = begin + 1; end < hints.size() && agrees(hints[end], hints[end - 1]);) ++end;
+    check_stop(control.stop);
     const Hint& hint = hints[(begin + end) / 2];
     if (end - begin < kLeastHints || families.find(hint.first) == families.find(hint.second)) continue;
     if (const auto overlap =
-            overlap_of(peaks_of(store, songs[hint.first]), peaks_of(store, songs[hint.second]), hint.lag))
+            overlap_of(peaks_of(ledger, songs[hint.first]), peaks_of(ledger, songs[hint.second]), hint.lag))
       kinship.add(hint.first, hint.second, *overlap);
   }
   kinship.join_trims();
   return kinship;
 }
 
-DuplicateGroup group_of(Store& store, DuplicateGroup::Kind kind, const std::vector<SongId>& songs) {
+DuplicateGroup group_of(Ledger& ledger, DuplicateGroup::Kind kind, const std::vector<SongId>& songs) {
   DuplicateGroup group{kind, {}};
   for (const SongId song : songs) {
-    for (const FileRow& file : store.catalogue().files_of(song)) {
-      group.members.push_back({song_of(store, file), store.catalogue().song(song).value().format, file.size});
+    for (const FileRow& file : ledger.catalogue().files_of(song)) {
+      group.members.push_back(
+          {song_of(ledger, file), ledger.catalogue().song(song).value().format, file.size});
     }
   }
   std::ranges::sort(group.members, {}, [](const DuplicateGroup::Member& member) { return member.song.path; });
+  std::stable_partition(group.members.begin(), group.members.end(),
+                        [](const DuplicateGroup::Member& member) { return !is_missing(member.song.path); });
   return group;
 }
 
 }  // namespace
 
-std::vector<DuplicateGroup> find_duplicates(Store& store) {
-  settings_of(store);  // refuses peaks of another version
-  const Transaction snapshot = store.read();
+std::vector<DuplicateGroup> find_duplicates(Ledger& ledger, const Control& control) {
+  settings_of(ledger);  // refuses peaks of another version
   std::vector<DuplicateGroup> groups;
-  for (const SongId song : store.catalogue().songs_with_copies()) {
-    groups.push_back(group_of(store, DuplicateGroup::Kind::same_bytes, {song}));
+  for (const SongId song : ledger.catalogue().songs_with_copies()) {
+    groups.push_back(group_of(ledger, DuplicateGroup::Kind::same_bytes, {song}));
   }
-  const std::vector<SongId> songs = store.catalogue().song_ids();
-  Kinship kinship = find_kinship(store, songs);
+  const std::vector<SongId> songs = ledger.catalogue().song_ids();
+  Kinship kinship = find_kinship(ledger, songs, control);
   const auto sets = kinship.families.sets();
   const auto family_of = [&](uint32_t first) {
     std::vector<SongId> ids;
@@ -165,15 +173,15 @@ std::vector<DuplicateGroup> find_duplicates(Store& store) {
     return ids;
   };
   for (const auto& [first, family] : sets)
-    groups.push_back(group_of(store, DuplicateGroup::Kind::same_recording, family_of(first)));
+    groups.push_back(group_of(ledger, DuplicateGroup::Kind::same_recording, family_of(first)));
   std::set<std::pair<uint32_t, uint32_t>> told;
   for (auto& [whole, parts] : kinship.parts) {
     std::ranges::stable_sort(parts, {}, [](const Part& part) { return part.place.begin; });
     for (const Part& part : parts) {
       const std::pair pair(kinship.families.find(whole), kinship.families.find(part.song));
       if (pair.first == pair.second || !told.insert(pair).second) continue;
-      DuplicateGroup group = group_of(store, DuplicateGroup::Kind::contains, family_of(pair.second));
-      group.members.insert(group.members.begin(), group_of(store, group.kind, {songs[whole]}).members.at(0));
+      DuplicateGroup group = group_of(ledger, DuplicateGroup::Kind::contains, family_of(pair.second));
+      group.members.insert(group.members.begin(), group_of(ledger, group.kind, {songs[whole]}).members.at(0));
       group.offset = to_seconds(part.place.begin);
       groups.push_back(std::move(group));
     }

@@ -1,6 +1,9 @@
+#include "cluster/open.h"
 #include "eval/degrade.h"
 #include "eval/evaluate.h"
 #include "fingerprint/likeness.h"
+#include "library/songs.h"
+#include "recognise/identifier.h"
 #include "support/fail.h"
 #include "support/parallel.h"
 #include "support/stopwatch.h"
@@ -74,22 +77,21 @@ struct Plan {
 struct Source {
   Song song;
   SongId id = 0;
-  std::vector<Plan> plans;
+  int audio_track = 0;
+  std::vector<Plan> plans = {};
 };
 
 /// Deals each condition's clips among the songs that are long enough, evenly and at random.
-std::vector<Source> plan_clips(Collection& collection, std::span<const Condition> conditions,
-                               const SelfTest& test) {
+std::vector<Source> plan_clips(Finder& finder, std::span<const Condition> conditions, const SelfTest& test) {
   std::vector<Source> sources;
-  {
-    const auto session = collection.borrow();
-    const Transaction snapshot = session->store.read();
-    hashing::ChainedSet<uint64_t> seen;
-    session->store.catalogue().each_file("", 0, INT64_MAX, [&](const FileRow& file) {
+  hashing::ChainedSet<uint64_t> seen;
+  finder.consult([&](Ledger& ledger) {
+    ledger.catalogue().each_file("", 0, INT64_MAX, [&](const FileRow& file, const SongRow& song) {
       if (seen.insert(static_cast<uint64_t>(file.song)))
-        sources.push_back({song_of(session->store, file), file.song, {}});
+        sources.push_back(
+            {song_of(file, song), file.song, static_cast<int>(file.details.value_or(Details()).audio_track)});
     });
-  }
+  });
   Random random(test.seed);
   for (const Condition& condition : conditions) {
     std::vector<std::pair<uint64_t, Source*>> deck;
@@ -115,7 +117,7 @@ std::vector<Source> plan_clips(Collection& collection, std::span<const Condition
   std::vector<Source> portions;
   for (const Source& source : sources) {
     for (size_t i = 0; i < source.plans.size(); ++i) {
-      if (i % kMostPlans == 0) portions.push_back({source.song, source.id, {}});
+      if (i % kMostPlans == 0) portions.push_back({source.song, source.id, source.audio_track});
       portions.back().plans.push_back(source.plans[i]);
     }
   }
@@ -124,26 +126,31 @@ std::vector<Source> plan_clips(Collection& collection, std::span<const Condition
 
 /// Fills the plans' cuts in one pass over the song, and returns the song's level.
 double cut_song(Source& source) {
-  AudioReader reader(open_file(source.song.path), kSampleRate);
+  Audio audio = Audio::file(source.song.path);
+  audio.track = source.audio_track;
+  AudioReader reader(audio, kSampleRate);
+  const auto track_start = static_cast<size_t>(source.song.track_start * kSampleRate);
   size_t at = 0;
   double energy = 0;
   for (auto block = reader.read(); !block.empty(); at += block.size(), block = reader.read()) {
     energy += std::pow(rms(block), 2) * static_cast<double>(block.size());
     for (Plan& plan : source.plans) {
       for (Cut& cut : plan.cuts) {
-        const size_t end = std::min(cut.begin + cut.length, at + block.size());
-        for (size_t i = std::max(cut.begin, at); i < end; ++i) cut.sound.push_back(block[i - at]);
+        const size_t end = std::min(track_start + cut.begin + cut.length, at + block.size());
+        for (size_t i = std::max(track_start + cut.begin, at); i < end; ++i)
+          cut.sound.push_back(block[i - at]);
       }
     }
   }
-  if (std::abs(reader.seconds() - source.song.duration) > 0.1) {
+  const double surplus = reader.seconds() - source.song.track_start - source.song.duration;
+  if (surplus < -0.1 || (surplus > 0.1 && !source.song.track)) {
     fail(Error::Kind::input, "{}: changed since it was indexed; run `earmark index` on it", reader.name());
   }
   return std::sqrt(energy / static_cast<double>(at));
 }
 
 Samples read_noise(const std::filesystem::path& path) {
-  AudioReader reader(open_file(path), kSampleRate);
+  AudioReader reader(Audio::file(path), kSampleRate);
   Samples noise;
   for (auto block = reader.read(); !block.empty() && noise.size() < kMostNoiseSamples;
        block = reader.read()) {
@@ -156,8 +163,8 @@ Samples read_noise(const std::filesystem::path& path) {
 
 class Examiner {
  public:
-  Examiner(Collection& collection, const IdentifyOptions& options, std::span<const float> noise)
-      : collection_(collection), options_(options), noise_(noise) {}
+  Examiner(Finder& finder, Inquiry options, std::span<const float> noise)
+      : finder_(finder), options_(std::move(options)), noise_(noise) {}
 
   [[nodiscard]] std::vector<Trial> examine(Source source) const {
     const double level = cut_song(source);
@@ -202,9 +209,9 @@ class Examiner {
     return speed;
   }
 
-  Answer ask(std::span<const float> clip, const IdentifyOptions& options, Trial& trial) const {
+  Answer ask(std::span<const float> clip, const Inquiry& options, Trial& trial) const {
     const Stopwatch stopwatch;
-    Identifier identifier(collection_, options, trial.clip);
+    Identifier identifier(finder_, options, trial.clip);
     identifier.push(clip);
     Answer answer = identifier.finish();
     trial.milliseconds = 1000 * stopwatch.seconds();
@@ -215,7 +222,7 @@ class Examiner {
   [[nodiscard]] Trial ask_as_stranger(Trial trial, std::span<const float> clip,
                                       const Alignment& truth) const {
     std::vector<SongId> left_out{truth.song};
-    IdentifyOptions options = options_;
+    Inquiry options = options_;
     options.left_out = [&](SongId id) { return std::ranges::count(left_out, id) > 0; };
     for (;;) {
       const Answer answer = ask(clip, options, trial);
@@ -233,13 +240,13 @@ class Examiner {
                                                  double seconds) const {
     if (answer.candidates.empty()) return std::nullopt;
     const Match& best = answer.candidates.front();
-    const auto session = collection_.borrow();
-    const Session::Snapshot snapshot(*session);
-    const std::optional<FileRow> file = session->store.catalogue().file(best.song.id);
+    std::optional<FileRow> file;
+    finder_.consult([&](Ledger& ledger) { file = ledger.catalogue().file(best.song.id); });
     if (!file) return std::nullopt;
     if (file->song == truth.song) return truth.song;
-    const Peaks original = session->index.peaks(truth.song);
-    const Peaks other = session->index.peaks(file->song);
+    const std::unique_ptr<View> view = finder_.view({});
+    const Peaks original = view->peaks({truth.song});
+    const Peaks other = view->peaks({file->song});
     const Alignment found{file->song, best.offset * kFramesPerSecond, best.tempo, best.pitch};
     constexpr double kLeastShare = 0.55;  // unrelated songs share about a tenth
     const Peaks heard = truth.projected(original, to_frames(seconds));
@@ -247,35 +254,36 @@ class Examiner {
     return same ? std::optional(file->song) : std::nullopt;
   }
 
-  Collection& collection_;
-  const IdentifyOptions& options_;
+  Finder& finder_;
+  Inquiry options_;
   std::span<const float> noise_;
 };
 
 }  // namespace
 
-std::vector<Trial> evaluate_on_itself(Collection& collection, const SelfTest& test,
+std::vector<Trial> evaluate_on_itself(const std::filesystem::path& library, const SelfTest& test,
                                       const EvaluateOptions& options) {
+  const std::shared_ptr<Finder> finder = open_finder(library);
   Random random(test.seed);
   const Samples noise =
       test.noise.empty() ? pink_noise(size_t{60} * kSampleRate, random) : read_noise(test.noise);
   const std::vector<Condition> conditions = all_conditions();
-  const std::vector<Source> sources = plan_clips(collection, conditions, test);
-  if (sources.empty())
-    fail(Error::Kind::input, "{}: holds no song to cut clips from", collection.path().string());
-  const Examiner examiner(collection, options.identify, noise);
+  const std::vector<Source> sources = plan_clips(*finder, conditions, test);
+  if (sources.empty()) fail(Error::Kind::input, "{}: holds no song to cut clips from", finder->name());
+  const Examiner examiner(*finder, {{options.match}, options.control.stop, options.counts_only}, noise);
+  Progress progress{0, 0, sources.size()};
   std::vector<Trial> trials;
   std::string last_error;
   map_in_order(
       sources.size(), options.jobs,
       [&](size_t i) { return or_bad_input([&] { return examiner.examine(sources[i]); }); },
-      [&](size_t i, const Outcome<std::vector<Trial>>& outcome) {
+      [&](size_t, const Outcome<std::vector<Trial>>& outcome) {
         if (outcome.value) {
           trials.insert(trials.end(), outcome.value->begin(), outcome.value->end());
         } else if (std::exchange(last_error, outcome.error) != outcome.error) {
           options.on_error(outcome.error);
         }
-        options.on_progress(i + 1, sources.size());
+        count_a_file(progress, options.control);
       });
   return trials;
 }

@@ -1,73 +1,77 @@
 #include <map>
 
+#include "cluster/open.h"
 #include "eval/evaluate.h"
 #include "eval/manifest.h"
+#include "library/songs.h"
+#include "recognise/identifier.h"
 #include "support/fail.h"
 #include "support/parallel.h"
 #include "support/stopwatch.h"
 #include "support/text.h"
+#include "table/table.h"
 
 namespace earmark {
 namespace {
 
 namespace fs = std::filesystem;
 
-/// What a cell may mean: its own bytes, or those in UTF-8, with Windows' separators or without.
-/// The first that names something is taken, so a wrong guess at the code page cannot pass unseen.
-std::vector<fs::path> spellings_of(const std::string& cell) {
-  std::vector<fs::path> spellings;
-  for (std::string text : {cell, guess_text(cell), to_utf8(cell, "MACINTOSH").value_or(cell)}) {
-    spellings.emplace_back(text);
-    std::ranges::replace(text, '\\', '/');
-    spellings.emplace_back(text);
-  }
-  return spellings;
-}
+/// A file that a manifest names as a song.
+struct Truth {
+  std::string path;
+  double seconds = 0;
+  std::map<SongId, double> starts;  ///< of its songs in it: one, or its cue sheet's tracks
+};
 
 /// Finds the manifest's songs in the library: by path, or else by the end of their path, since the
 /// manifest may have moved away from the music.
 class SongFinder {
  public:
-  SongFinder(Collection& collection, fs::path folder) : folder_(std::move(folder)) {
-    collection.borrow()->store.catalogue().each_file("", 0, INT64_MAX, [&](const FileRow& file) {
-      by_name_.emplace(fs::path(file.path).filename(), std::pair(file.path, file.song));
+  SongFinder(Finder& finder, fs::path folder, std::vector<std::string> encodings)
+      : folder_(std::move(folder)), encodings_(std::move(encodings)) {
+    finder.consult([&](Ledger& ledger) {
+      ledger.catalogue().each_file("", 0, INT64_MAX, [&](const FileRow& file, const SongRow& row) {
+        const Song song = song_of(file, row);
+        Truth& truth = by_name_[song.path.filename()][song.path];
+        truth.path = song.path;
+        truth.seconds = std::max(truth.seconds, song.track_start + song.duration);
+        truth.starts[file.song] = song.track_start;
+        songs_[file.id] = file.song;
+      });
     });
   }
 
-  [[nodiscard]] std::pair<std::string, SongId> find(const std::string& cell) const {
-    for (const fs::path& spelling : spellings_of(cell)) {
+  [[nodiscard]] const Truth& find(const std::string& cell) const {
+    for (const fs::path& spelling : spellings_of(cell, encodings_)) {
+      const auto namesakes = by_name_.find(spelling.filename());
+      if (namesakes == by_name_.end()) continue;
       const std::string whole = library_path(folder_ / spelling);
       const std::string ending = "/" + spelling.lexically_normal().string();
-      std::vector<std::pair<std::string, SongId>> fitting;
-      for (auto [at, end] = by_name_.equal_range(spelling.filename()); at != end; ++at) {
-        if (at->second.first == whole) return at->second;
-        if (at->second.first.ends_with(ending)) fitting.push_back(at->second);
+      std::vector<const Truth*> fitting;
+      for (const auto& [path, truth] : namesakes->second) {
+        if (path == whole) return truth;
+        if (path.ends_with(ending)) fitting.push_back(&truth);
       }
-      if (fitting.size() == 1) return fitting.front();
+      if (fitting.size() == 1) return *fitting.front();
       if (!fitting.empty())
         fail(Error::Kind::input, "several songs are named {}; give more of the path", cell);
     }
     fail(Error::Kind::input, "the song {} is not in the library; index it, or leave the cell empty", cell);
   }
 
-  [[nodiscard]] SongId song_at(const fs::path& path) const {
-    for (auto [at, end] = by_name_.equal_range(path.filename()); at != end; ++at) {
-      if (at->second.first == path) return at->second.second;
-    }
-    return 0;
+  /// Where in the true file a song starts, if it is in it.
+  [[nodiscard]] std::optional<double> start_in(const Truth& truth, const Song& song) const {
+    const auto known = songs_.find(song.id);
+    const auto start = truth.starts.find(known == songs_.end() ? 0 : known->second);
+    return start == truth.starts.end() ? std::nullopt : std::optional(start->second);
   }
 
  private:
   fs::path folder_;
-  std::multimap<std::string, std::pair<std::string, SongId>> by_name_;
+  std::vector<std::string> encodings_;
+  std::map<std::string, std::map<std::string, Truth>> by_name_;
+  std::map<int64_t, SongId> songs_;
 };
-
-fs::path find_clip(const fs::path& folder, const std::string& cell) {
-  for (const fs::path& spelling : spellings_of(cell)) {
-    if (std::error_code ignored; fs::exists(folder / spelling, ignored)) return folder / spelling;
-  }
-  return folder / cell;
-}
 
 /// The level of noise in a name such as "crowd-0dB-5s" or "speech-minus15dB".
 std::optional<double> snr_in(std::string_view condition) {
@@ -83,34 +87,42 @@ std::optional<double> snr_in(std::string_view condition) {
 
 }  // namespace
 
-std::vector<Trial> evaluate_manifest(Collection& collection, const fs::path& manifest,
+std::vector<Trial> evaluate_manifest(const fs::path& library, const fs::path& manifest,
                                      const EvaluateOptions& options) {
-  const auto source = open_file(manifest);
-  const auto size = static_cast<size_t>(source->size().value_or(INT64_MAX));
-  const std::vector<ManifestRow> rows =
-      parse_manifest(source->bytes(0, std::min(size, kMostManifestBytes + 1)), manifest);
+  const std::shared_ptr<Finder> finder = open_finder(library);
+  const Manifest table = parse_manifest(table_bytes(manifest), manifest);
+  if (!table.warning.empty()) options.on_warning(table.warning);
+  const std::vector<ManifestRow>& rows = table.rows;
   const fs::path folder = manifest.parent_path();
-  const SongFinder songs(collection, folder);
+  const SongFinder songs(*finder, folder, table.encodings);
 
   const auto ask = [&](const ManifestRow& row) {
     Trial trial;
-    SongId truth = -1;
-    if (!row.song.empty()) std::tie(trial.song, truth) = songs.find(row.song);
+    const Truth truth = row.song.empty() ? Truth() : songs.find(row.song);
+    if (!row.song.empty() && row.offset > truth.seconds) {
+      fail(Error::Kind::input,
+           "the offset {:g} lies past the end of {}, which lasts {:.1f} s; offsets are in seconds",
+           *row.offset, row.song, truth.seconds);
+    }
+    trial.song = truth.path;
     trial.condition = row.condition;
     if (trial.condition.empty()) trial.condition = row.song.empty() ? kStranger : "all";
     trial.snr_db = snr_in(trial.condition);
-    trial.clip = find_clip(folder, row.clip);
+    trial.clip = existing_spelling(folder, row.clip, table.encodings);
     const Stopwatch stopwatch;
-    AudioReader clip(open_file(trial.clip), kSampleRate);
-    const Answer answer = identify(collection, clip, options.identify);
+    AudioReader clip(Audio::file(trial.clip), kSampleRate);
+    const Answer answer =
+        identify(*finder, clip, {{options.match}, options.control.stop, options.counts_only});
     trial.milliseconds = 1000 * stopwatch.seconds();
     trial.seconds = std::max(clip.seconds(), clip.header().seconds.value_or(0));
-    trial.mark(answer,
-               !answer.candidates.empty() && songs.song_at(answer.candidates.front().song.path) == truth,
-               row.offset);
+    const auto start =
+        answer.candidates.empty() ? std::nullopt : songs.start_in(truth, answer.candidates.front().song);
+    trial.mark(answer, start.has_value(),
+               start && row.offset ? std::optional(*row.offset - *start) : std::nullopt);
     return trial;
   };
   std::vector<Trial> trials;
+  Progress progress{0, 0, rows.size()};
   map_in_order(
       rows.size(), options.jobs, [&](size_t i) { return or_bad_input([&] { return ask(rows[i]); }); },
       [&](size_t i, Outcome<Trial> outcome) {
@@ -119,7 +131,7 @@ std::vector<Trial> evaluate_manifest(Collection& collection, const fs::path& man
         } else {
           options.on_error(fmt::format("{}, row {}: {}", manifest.string(), rows[i].number, outcome.error));
         }
-        options.on_progress(i + 1, rows.size());
+        count_a_file(progress, options.control);
       });
   return trials;
 }

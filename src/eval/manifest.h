@@ -7,8 +7,6 @@
 
 namespace earmark {
 
-constexpr size_t kMostManifestBytes = 64 << 20;
-
 struct ManifestRow {
   size_t number = 0;
   std::string clip;
@@ -17,8 +15,14 @@ struct ManifestRow {
   std::string condition;
 };
 
-/// Reads a manifest as spreadsheets save it. Paths keep their bytes if the encoding is unknown.
-/// An Error names the manifest as `name`, the row and the cause.
-std::vector<ManifestRow> parse_manifest(std::string_view bytes, const std::string& name);
+struct Manifest {
+  std::vector<ManifestRow> rows;
+  /// In which to read the paths, which keep their bytes. See `spellings_of`.
+  std::vector<std::string> encodings;
+  std::string warning;
+};
+
+/// Reads a manifest as spreadsheets save it. An Error names it as `name`, the row and the cause.
+Manifest parse_manifest(std::string_view bytes, const std::string& name);
 
 }  // namespace earmark

@@ -1,5 +1,7 @@
 #include "eval/trial.h"
 
+#include <algorithm>
+#include <cmath>
 #include <cstring>
 #include <set>
 

@@ -5,7 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "recognise/identifier.h"
+#include "earmark/answers.h"
+#include "earmark/control.h"
 
 namespace earmark {
 
@@ -33,11 +34,13 @@ struct Trial {
 };
 
 struct EvaluateOptions {
-  IdentifyOptions identify;
+  MatchOptions match;
+  bool counts_only = false;
   unsigned jobs = 0;
   /// Told of each clip or song that cannot be used; the rest are done.
   std::function<void(const std::string&)> on_error;
-  std::function<void(size_t done, size_t total)> on_progress;
+  std::function<void(const std::string&)> on_warning;
+  Control control;
 };
 
 struct Summary {

@@ -31,13 +31,14 @@ struct Transform::Plan {
   std::vector<float> window;
 };
 
-/// One plan of each size serves every thread: FFTW's planner is not thread-safe, but running a plan is.
+/// One plan of each size serves every thread: running a plan is thread-safe.
 const Transform::Plan& Transform::shared_plan(size_t size) {
   static std::mutex mutex;
   static auto& plans = *new std::map<size_t, Plan>;  // threads may outlive the static destructors
   const std::lock_guard lock(mutex);
   Plan& plan = plans[size];
   if (plan.fft != nullptr) return plan;
+  fftwf_make_planner_thread_safe();  // the host may be planning too, under no lock of ours
   Arrays arrays(size);
   plan.window.resize(size);
   for (size_t i = 0; i < size; ++i) {

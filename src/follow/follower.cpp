@@ -27,17 +27,17 @@ Follower::Follower(double most_change, std::function<void()> on_due)
         if (window_.now() - trail_.span().end >= kStep) due();
       }) {}
 
-std::vector<Track> Follower::advance(Index& index, Voter& voter, bool last) {
+std::vector<Track> Follower::advance(Corpus& corpus, bool last) {
   if (window_.now() > trail_.span().end) {
-    const bool plain = extend_trail(index.settings().density);
-    follow_tracks(index.settings().density);
+    const bool plain = extend_trail(corpus.settings().density);
+    follow_tracks(corpus.settings().density);
     const Span recent = latest(kSearched);
     const std::vector<Span> spans = unexplained(recent);
     // Each moment lies in two searches, and one of them tries other speeds.
     const Effort most = ++steps_ % 2 == 0 || last ? Effort::rescaled : Effort::dense;
     if (!plain && last_sound_ > recent.begin) {
-      for (const Span span : spans) search(index, voter, span, most);
-      if (spans.empty()) search_underneath(index, voter, latest(kStep + kShortest));
+      for (const Span span : spans) search(corpus, span, most);
+      if (spans.empty()) search_underneath(corpus, latest(kStep + kShortest));
     }
   }
   drop_shadowed(tracks_);
@@ -114,23 +114,23 @@ std::vector<Span> Follower::unexplained(Span span) const {
   return gaps;
 }
 
-void Follower::search(Index& index, Voter& voter, Span span, Effort most) {
+void Follower::search(Corpus& corpus, Span span, Effort most) {
   if (span.length() < kShortest) return;
   SearchOptions options;
   options.most_change = most_change_;
   Span found;
   {
-    Matcher matcher(index, voter, window_.between(span.begin, span.end), options, trail_.rows(span));
+    Matcher matcher(corpus, window_.between(span.begin, span.end), options, trail_.rows(span));
     if (const Verdict verdict = matcher.run(most); verdict.log_odds() >= 0)
-      found = admit(index, matcher, verdict, span);
+      found = admit(corpus, matcher, verdict, span);
   }
   if (found.length() == 0) return;
-  search(index, voter, {span.begin, found.begin}, most);
-  search(index, voter, {found.end, span.end}, most);
+  search(corpus, {span.begin, found.begin}, most);
+  search(corpus, {found.end, span.end}, most);
 }
 
 /// Looks for a second song where one is playing: a jingle over a bed, or the next song of a long crossfade.
-void Follower::search_underneath(Index& index, Voter& voter, Span span) {
+void Follower::search_underneath(Corpus& corpus, Span span) {
   SearchOptions options;
   options.most_change = 0;
   options.left_out = [&](SongId song) {
@@ -138,27 +138,27 @@ void Follower::search_underneath(Index& index, Voter& voter, Span span) {
       return track.alignment.song == song || std::ranges::count(track.versions, song, &Version::song) > 0;
     });
   };
-  Matcher matcher(index, voter, window_.between(span.begin, span.end), options, trail_.rows(span));
+  Matcher matcher(corpus, window_.between(span.begin, span.end), options, trail_.rows(span));
   const Verdict verdict = matcher.run();
   if (verdict.log_odds() < 2 * kRepeatedSearchToll) return;
   // A song that merely shares a part with the playing one adds nothing to what is heard.
   constexpr double kMostSharedPeaks = 0.3;
   const auto frames = static_cast<Frames>(span.length());
   const Alignment& best = verdict.candidates.front().alignment;
-  const Peaks found = best.projected(index.peaks(best.song), frames);
+  const Peaks found = best.projected(*corpus.whole(best.song), frames);
   for (const Track& track : tracks_) {
     const Alignment playing = track.alignment.advanced(static_cast<double>(span.begin));
     if (shared_peaks(found, playing.projected(*track.peaks, frames)) > kMostSharedPeaks) return;
   }
-  admit(index, matcher, verdict, span);
+  admit(corpus, matcher, verdict, span);
 }
 
 /// Makes the best candidate a track, or part of one. Returns where it is heard.
-Span Follower::admit(Index& index, Matcher& matcher, const Verdict& verdict, Span searched) {
-  const auto peaks_of_song = [&](SongId song) { return std::make_shared<const Peaks>(index.peaks(song)); };
+Span Follower::admit(Corpus& corpus, Matcher& matcher, const Verdict& verdict, Span searched) {
   const Alignment& best = verdict.candidates.front().alignment;
   Track found;
-  found.peaks = peaks_of_song(best.song);
+  found.peaks = corpus.whole(best.song);
+  if (found.peaks->empty()) return {};
   found.alignment = best.advanced(static_cast<double>(-searched.begin));
   found.span = trail_.extent(found.line(), searched);
   const Span heard{std::max(found.span.begin, searched.begin), std::min(found.span.end, searched.end)};
@@ -171,8 +171,8 @@ Span Follower::admit(Index& index, Matcher& matcher, const Verdict& verdict, Spa
   const double middle = found.anchor_time - static_cast<double>(searched.begin);
   for (const Candidate& other : verdict.leaders().subspan(1)) {
     const Alignment& its = other.alignment;
-    found.versions.push_back(
-        {its.song, peaks_of_song(its.song), its.song_time(middle) - best.song_time(middle)});
+    if (auto peaks = corpus.whole(its.song); !peaks->empty())
+      found.versions.push_back({its.song, std::move(peaks), its.song_time(middle) - best.song_time(middle)});
   }
 
   const auto old = std::find_if(tracks_.rbegin(), tracks_.rend(),

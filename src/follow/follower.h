@@ -20,7 +20,7 @@ class Follower {
 
   /// Works through the new sound, and returns the tracks that have ended; all of them if it is the `last`
   /// call.
-  std::vector<Track> advance(Index& index, Voter& voter, bool last);
+  std::vector<Track> advance(Corpus& corpus, bool last);
 
   [[nodiscard]] const std::vector<Track>& tracks() const { return tracks_; }
 
@@ -29,9 +29,9 @@ class Follower {
   bool extend_trail(int density);
   [[nodiscard]] bool is_plainly_a_track(std::span<const Peak> own_peaks, Span span) const;
   void follow_tracks(int density);
-  void search(Index& index, Voter& voter, Span span, Effort most);
-  void search_underneath(Index& index, Voter& voter, Span span);
-  Span admit(Index& index, Matcher& matcher, const Verdict& verdict, Span searched);
+  void search(Corpus& corpus, Span span, Effort most);
+  void search_underneath(Corpus& corpus, Span span);
+  Span admit(Corpus& corpus, Matcher& matcher, const Verdict& verdict, Span searched);
   [[nodiscard]] std::vector<Span> unexplained(Span span) const;
   [[nodiscard]] bool has_ended(const Track& track) const;
 

@@ -4,7 +4,7 @@ namespace earmark {
 namespace {
 
 /// Old frames are dropped this many at a time.
-constexpr Frames kSpare = 256;
+constexpr Frames kSpare = 64;
 
 }  // namespace
 

@@ -22,7 +22,13 @@ void Index::refresh() {
   const int64_t revision = store_.revision();
   if (revision == revision_) return;
   revision_.reset();
-  tables_.clear();
+  std::vector<std::unique_ptr<Chains>> before = std::exchange(tables_, {});
+  if (const int64_t generation = store_.generation(); std::exchange(generation_, generation) != generation) {
+    settings_ = settings_of(store_);
+    pages_.limit(0);
+    blobs_.clear();
+    before.clear();
+  }
   uint64_t bytes = 0;
   for (SegmentRow& row : store_.segments().all()) {
     auto segment = std::make_unique<Segment>(std::move(row), pages_);
@@ -30,8 +36,17 @@ void Index::refresh() {
     tables_.push_back(std::move(segment));
   }
   pages_.limit(bytes <= kWholeIndexBytes ? kWholeIndexBytes : kLastPagesBytes);
-  MemoryTable* table = nullptr;
-  for (const SongId song : store_.segments().waiting_songs()) {
+  // While songs are being added, those that waited before need not be keyed again.
+  const std::vector<SongId> waiting = store_.segments().waiting_songs();
+  auto* table = before.empty() ? nullptr : dynamic_cast<MemoryTable*>(before.back().get());
+  const size_t keyed = table != nullptr ? std::min(table->layout().songs(), waiting.size()) : 0;
+  if (table != nullptr && std::ranges::equal(table->layout().stretches(), std::span(waiting).first(keyed), {},
+                                             &Layout::Stretch::song)) {
+    tables_.push_back(std::move(before.back()));
+  } else {
+    table = nullptr;
+  }
+  for (const SongId song : std::span(waiting).subspan(table != nullptr ? keyed : 0)) {
     if (table == nullptr || table->layout().cells() > kMostCells / 2) {
       tables_.push_back(std::make_unique<MemoryTable>());
       table = static_cast<MemoryTable*>(tables_.back().get());
@@ -41,14 +56,14 @@ void Index::refresh() {
   revision_ = revision;
 }
 
-double Index::hours() const {
+double hours_in(std::span<const std::unique_ptr<Chains>> tables, const Settings& settings) {
   double cells = 0;
   double records = 0;
-  for (const auto& table : tables_) {
+  for (const auto& table : tables) {
     cells += table->layout().cells();
     records += static_cast<double>(table->records());
   }
-  const double usual_records_a_second = 1.0 * settings_.density * kKeyedRanks / kRanks * settings_.fan_out;
+  const double usual_records_a_second = 1.0 * settings.density * kKeyedRanks / kRanks * settings.fan_out;
   constexpr double kSparsestShare = 0.25;
   return std::min(to_seconds(cells * kCellFrames), records / usual_records_a_second / kSparsestShare) / 3600;
 }

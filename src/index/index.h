@@ -9,6 +9,10 @@
 
 namespace earmark {
 
+/// The length of all the tables' lines, which is a little more than that of the songs. Long empty
+/// stretches bring no chance matches, and count for little.
+double hours_in(std::span<const std::unique_ptr<Chains>> tables, const Settings& settings);
+
 /// A reader's view of a library's index, for one thread. Making one reads no page.
 class Index {
  public:
@@ -20,9 +24,6 @@ class Index {
   /// The stored segments, and a table in memory of the songs that are in none yet.
   [[nodiscard]] const std::vector<std::unique_ptr<Chains>>& tables() const { return tables_; }
   [[nodiscard]] const Settings& settings() const { return settings_; }
-  /// The length of all the tables' lines, which is a little more than that of the songs. Long empty
-  /// stretches bring no chance matches, and count for little.
-  [[nodiscard]] double hours() const;
 
   /// A song's peaks from time `begin` up to `end`.
   Peaks peaks(SongId song, Frames begin = 0, Frames end = INT32_MAX);
@@ -31,6 +32,7 @@ class Index {
   Store& store_;
   Settings settings_;
   std::optional<int64_t> revision_;
+  std::optional<int64_t> generation_;
   PageCache pages_;
   std::vector<std::unique_ptr<Chains>> tables_;
   hashing::ChainedDictionary<uint64_t, std::string> blobs_;

@@ -12,7 +12,7 @@
 
 #include "index/segment.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "index/bucket.h"
 #include "support/simd.h"
@@ -22,7 +22,6 @@ namespace {
 
 /// A bucket costs five bytes of its own, and a look-up scans half of it. The load is 1 to 2 times this.
 constexpr uint64_t kLeastLoad = 24;
-constexpr Position kMostCellsOfFormat1 = 1U << 25U;
 
 std::string encode(const SegmentHeader& header) {
   std::string bytes;
@@ -113,7 +112,7 @@ void Segment::read_range(KeyHash begin, KeyHash end, std::vector<Record>& record
 }
 
 SegmentWriter::SegmentWriter(SegmentTable table, Layout layout, uint64_t expected_records)
-    : table_(table), id_(table.start()), cells_(layout.cells()) {
+    : table_(table), draft_(table.start()), cells_(layout.cells()) {
   const auto fitting_bits = static_cast<unsigned>(std::bit_width(expected_records / kLeastLoad | 1U)) - 1;
   header_.bucket_bits = std::min(fitting_bits, kKeyBits);
   header_.layout = std::move(layout);
@@ -124,27 +123,23 @@ void SegmentWriter::close_bucket() {
   header_.records += numbers_.size();
   numbers_.clear();
   directory_.push_back(static_cast<uint32_t>(pages_written_ * kPageBytes + unwritten_.size()));
-  write_pages(kPageBytes);
+  if (unwritten_.size() >= kPagesATurn * kPageBytes) write_pages(unwritten_.size() / kPageBytes);
 }
 
-void SegmentWriter::write_pages(size_t least_bytes) {
-  std::string_view rest = unwritten_;
-  while (rest.size() >= least_bytes) {
-    table_.write_page(id_, pages_written_++, rest.substr(0, kPageBytes));
-    rest.remove_prefix(std::min(rest.size(), kPageBytes));
-  }
-  unwritten_.erase(0, unwritten_.size() - rest.size());
+void SegmentWriter::write_pages(size_t count) {
+  table_.write_pages(draft_.id, pages_written_, std::string_view(unwritten_).substr(0, count * kPageBytes));
+  pages_written_ += static_cast<uint32_t>(count);
+  unwritten_.erase(0, count * kPageBytes);
 }
 
-void SegmentWriter::finish() {
+void SegmentWriter::finish(std::span<const SegmentId> replaced) {
   while (directory_.size() <= header_.buckets()) close_bucket();
   header_.directory_at = directory_.back();
   unwritten_.append(reinterpret_cast<const char*>(directory_.data()), 4 * directory_.size());
-  write_pages(1);
+  write_pages(unwritten_.size() / kPageBytes + 1);
   std::vector<SongId> songs;
   for (const Layout::Stretch& stretch : header_.layout.stretches()) songs.push_back(stretch.song);
-  table_.finish(id_, encode(header_), songs);
-  if (cells_ > kMostCellsOfFormat1) table_.require_format_2();
+  table_.publish(draft_.id, encode(header_), songs, replaced);
 }
 
 void write_segment(SegmentTable segments, MemoryTable& table) {

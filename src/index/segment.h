@@ -52,7 +52,7 @@ class Segment final : public Chains {
   PageCache& pages_;
 };
 
-/// Writes a new segment, inside the caller's transaction.
+/// Writes a new segment, a few pages at a time. Nobody sees it until it is finished.
 class SegmentWriter {
  public:
   SegmentWriter(SegmentTable table, Layout layout, uint64_t expected_records);
@@ -63,14 +63,15 @@ class SegmentWriter {
     numbers_.push_back(uint64_t{hash & ((1U << header_.tag_bits()) - 1)} * cells_ + position);
   }
 
-  void finish();
+  /// It takes the place of the segments `replaced`.
+  void finish(std::span<const SegmentId> replaced = {});
 
  private:
   void close_bucket();
-  void write_pages(size_t least_bytes);
+  void write_pages(size_t count);
 
   SegmentTable table_;
-  SegmentId id_;
+  Draft draft_;
   SegmentHeader header_;
   Position cells_;
   std::vector<uint64_t> numbers_;
@@ -79,7 +80,7 @@ class SegmentWriter {
   uint32_t pages_written_ = 0;
 };
 
-/// Writes the table out as a new segment, inside the caller's transaction.
+/// Writes the table out as a new segment.
 void write_segment(SegmentTable segments, MemoryTable& table);
 
 }  // namespace earmark

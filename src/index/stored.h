@@ -11,10 +11,10 @@ namespace earmark {
 StoredSettings to_stored(const Settings& settings);
 
 /// Throws if the library was fingerprinted in a way that this version does not know.
-Settings settings_of(Store& store);
+Settings settings_of(Ledger& ledger);
 
 /// These throw if the song's peaks are missing or damaged.
-Peaks decode_stored(const Store& store, SongId song, std::string_view blob, Frames begin, Frames end);
-Peaks peaks_of(Store& store, SongId song);
+Peaks decode_stored(Ledger& ledger, SongId song, std::string_view blob, Frames begin, Frames end);
+Peaks peaks_of(Ledger& ledger, SongId song);
 
 }  // namespace earmark

@@ -1,6 +1,6 @@
 // Segments merge in tiers: four of about one size become one of the next. So a record is rewritten a few
-// times in all, however the library grew, and a look-up visits few segments. Each step is a transaction
-// that reads all it needs from the file, so a crash or a second writer finds nothing half done.
+// times in all, however the library grew, and a look-up visits few segments. A new segment is a draft
+// until one short transaction publishes it, so a crash or a second writer finds nothing half done.
 
 #include "index/upkeep.h"
 
@@ -10,6 +10,7 @@
 #include "index/memory_table.h"
 #include "index/segment.h"
 #include "index/stored.h"
+#include "support/stop.h"
 
 namespace earmark {
 namespace {
@@ -23,17 +24,20 @@ constexpr KeyHash kMergeStep = 256;
 constexpr size_t kMergeCacheBytes = 1 << 20;
 
 /// Returns whether there was a song to write.
-bool write_waiting_songs(Store& store) {
-  Transaction transaction = store.write();
-  const int fan_out = settings_of(store).fan_out;
+bool write_waiting_songs(Store& store, const std::stop_token& stop) {
+  FileLock claim = store.segments().claim(SegmentTable::Chore::write_waiting);
+  claim.take(INFINITY, stop);
   MemoryTable table;
-  for (const SongId song : store.segments().waiting_songs()) {
-    table.add(song, peaks_of(store, song), fan_out);
-    if (table.records() > 2 * kMostWaitingRecords || table.layout().cells() > kMostCells / 2) break;
+  {
+    const Transaction snapshot = store.read();
+    const int fan_out = settings_of(store).fan_out;
+    for (const SongId song : store.segments().waiting_songs()) {
+      table.add(song, peaks_of(store, song), fan_out);
+      if (table.records() > 2 * kMostWaitingRecords || table.layout().cells() > kMostCells / 2) break;
+    }
   }
   if (table.layout().songs() == 0) return false;
   write_segment(store.segments(), table);
-  transaction.commit();
   return true;
 }
 
@@ -64,7 +68,7 @@ std::vector<Segment*> choose_merge(const std::vector<std::unique_ptr<Segment>>& 
   return {};
 }
 
-void merge(const std::vector<Segment*>& segments, SegmentTable table) {
+void merge(const std::vector<Segment*>& segments, SegmentTable table, const std::stop_token& stop) {
   constexpr Position kGone = UINT32_MAX;
   struct Source {
     std::vector<Position> new_block_starts;
@@ -72,9 +76,11 @@ void merge(const std::vector<Segment*>& segments, SegmentTable table) {
     size_t next = 0;
   };
   std::vector<Source> sources(segments.size());
+  std::vector<SegmentId> replaced;
   Layout layout;
   uint64_t records = 0;
   for (size_t i = 0; i < segments.size(); ++i) {
+    replaced.push_back(segments[i]->id());
     records += segments[i]->records() * segments[i]->layout().live_cells() / segments[i]->layout().cells();
     for (const Layout::Stretch& stretch : segments[i]->layout().stretches()) {
       for (Position cell = 0; cell < stretch.end - stretch.begin; cell += kBlockCells) {
@@ -83,10 +89,11 @@ void merge(const std::vector<Segment*>& segments, SegmentTable table) {
       if (!stretch.removed) layout.add(stretch.song, (stretch.end - stretch.begin) / kBlockCells);
     }
   }
-  if (layout.songs() == 0) return;
+  if (layout.songs() == 0) return table.withdraw(replaced);
 
   SegmentWriter writer(table, std::move(layout), records);
   for (KeyHash begin = 0; begin < kKeyHashes; begin += kMergeStep) {
+    check_stop(stop);
     for (size_t i = 0; i < segments.size(); ++i) {
       sources[i].records.clear();
       sources[i].next = 0;
@@ -106,39 +113,52 @@ void merge(const std::vector<Segment*>& segments, SegmentTable table) {
       }
     }
   }
-  writer.finish();
+  writer.finish(replaced);
 }
 
-void merge_while_due(Store& store) {
+/// Unless another writer is at it, who will go on until nothing is due.
+void merge_while_due(Store& store, const std::stop_token& stop) {
+  FileLock claim = store.segments().claim(SegmentTable::Chore::merge);
+  if (!claim.try_take()) return;
   for (;;) {
-    Transaction transaction = store.write();
+    store.segments().sweep(stop);
     PageCache pages(store.segments(), kMergeCacheBytes);
     std::vector<std::unique_ptr<Segment>> segments;
-    for (const SegmentRow& row : store.segments().all())
-      segments.push_back(std::make_unique<Segment>(row, pages));
+    {
+      const Transaction snapshot = store.read();
+      for (const SegmentRow& row : store.segments().all())
+        segments.push_back(std::make_unique<Segment>(row, pages));
+    }
     const std::vector<Segment*> chosen = choose_merge(segments);
     if (chosen.empty()) return;
-    merge(chosen, store.segments());
-    for (const Segment* const segment : chosen) store.segments().drop(segment->id());
-    transaction.commit();
+    merge(chosen, store.segments(), stop);
   }
+}
+
+Store* with_index(Ledger& ledger) {
+  auto* const store = dynamic_cast<Store*>(&ledger);
+  return store != nullptr && store->keeps_index() ? store : nullptr;
 }
 
 }  // namespace
 
-void index_if_due(Store& store) {
+void index_if_due(Ledger& ledger, const std::stop_token& stop) {
+  Store* const store = with_index(ledger);
+  if (store == nullptr) return;
   const auto keyed_peaks =
-      static_cast<uint64_t>(store.segments().waiting_peak_bytes()) / 2 * kKeyedRanks / kRanks;
-  if (keyed_peaks * static_cast<uint64_t>(settings_of(store).fan_out) < kMostWaitingRecords) return;
-  write_waiting_songs(store);
-  merge_while_due(store);
+      static_cast<uint64_t>(store->segments().waiting_peak_bytes()) / 2 * kKeyedRanks / kRanks;
+  if (keyed_peaks * static_cast<uint64_t>(settings_of(*store).fan_out) < kMostWaitingRecords) return;
+  write_waiting_songs(*store, stop);
+  merge_while_due(*store, stop);
 }
 
-void settle_index(Store& store) {
+void settle_index(Ledger& ledger, const std::stop_token& stop) {
+  Store* const store = with_index(ledger);
+  if (store == nullptr) return;
   do {
-    merge_while_due(store);
-  } while (write_waiting_songs(store));
-  store.shrink();
+    merge_while_due(*store, stop);
+  } while (write_waiting_songs(*store, stop));
+  store->shrink();
 }
 
 }  // namespace earmark

@@ -2,7 +2,10 @@
 
 #include "index/segment.h"
 #include "index/stored.h"
+#include "library/presence.h"
+#include "library/songs.h"
 #include "support/fail.h"
+#include "support/stop.h"
 
 namespace earmark {
 namespace {
@@ -16,14 +19,15 @@ uint64_t mark_of(KeyHash hash, Position position) {
 
 class Checker {
  public:
-  explicit Checker(Store& store) : store_(store) {}
+  Checker(Ledger& ledger, const Control& control) : ledger_(ledger), control_(control) {}
 
   Health run() {
-    attempt([&] { health_.faults = store_.structural_faults(); });
-    attempt([&] { settings_ = settings_of(store_); });
+    auto* const file = dynamic_cast<Store*>(&ledger_);
+    if (file != nullptr) attempt([&] { health_.faults = file->structural_faults(); });
+    attempt([&] { settings_ = settings_of(ledger_); });
     attempt([&] { check_files(); });
     attempt([&] { check_songs(); });
-    attempt([&] { check_segments(); });
+    if (file != nullptr) attempt([&] { check_segments(file->segments()); });
     return health_;
   }
 
@@ -44,47 +48,49 @@ class Checker {
   }
 
   void check_files() {
-    store_.catalogue().scan_files([&](const FileRow& file) {
+    ledger_.catalogue().scan_files([&](const FileRow& file) {
+      check_stop(control_.stop);
       ++health_.songs;
+      health_.missing += is_missing(file.file_path()) ? 1 : 0;
       if (!file.intact) {
         note(fmt::format("the entry for {} fails its checksum", file.path));
-      } else if (!store_.catalogue().song(file.song, true)) {
+      } else if (!ledger_.catalogue().song(file.song, true)) {
         note(fmt::format("the song of {} is missing", file.path));
       }
     });
   }
 
   void check_songs() {
-    for (const SongId song : store_.catalogue().song_ids()) {
+    for (const SongId song : ledger_.catalogue().song_ids()) {
+      check_stop(control_.stop);
       ++unplaced_;
       attempt([&] {
-        store_.catalogue().song(song);
-        if (store_.catalogue().files_of(song).empty()) note(fmt::format("song {} has no file", song));
-        peaks_of(store_, song);
+        ledger_.catalogue().song(song);
+        if (ledger_.catalogue().files_of(song).empty()) note(fmt::format("song {} has no file", song));
+        peaks_of(ledger_, song);
       });
     }
-    unplaced_ -= std::ssize(store_.segments().waiting_songs());
   }
 
-  void check_segments() {
-    PageCache pages(store_.segments(), 1 << 20);
-    int64_t stray_pages = store_.segments().page_count();
-    for (const SegmentRow& row : store_.segments().all()) {
+  void check_segments(SegmentTable table) {
+    progress_.files = static_cast<size_t>(unplaced_);
+    unplaced_ -= std::ssize(table.waiting_songs());
+    PageCache pages(table, 1 << 20);
+    for (const SegmentRow& row : table.all()) {
       Segment segment(row, pages);
-      stray_pages -= static_cast<int64_t>(segment.header().pages());
+      if (table.page_count(row.id) != static_cast<int64_t>(segment.header().pages()))
+        note("the index has too many or too few pages");
       std::vector<SongId> songs;
       for (const Layout::Stretch& stretch : segment.layout().stretches()) {
         if (!stretch.removed) songs.push_back(stretch.song);
       }
       std::ranges::sort(songs);
       unplaced_ -= std::ssize(songs);
-      if (songs != store_.segments().songs_in(row.id) ||
-          songs.size() + row.removed.size() != segment.layout().songs()) {
+      if (songs != table.songs_in(row.id) || songs.size() + row.removed.size() != segment.layout().songs()) {
         note(fmt::format("segment {} and the catalogue disagree on its songs", row.id));
       }
       attempt([&] { check_records(segment); });
     }
-    if (stray_pages != 0) note("the index has too many or too few pages");
     if (unplaced_ != 0) note("some songs are missing from the index");
   }
 
@@ -96,6 +102,7 @@ class Checker {
     uint64_t balance = 0;
     std::vector<Segment::Record> records;
     for (KeyHash begin = 0; begin < kKeyHashes; begin += kStep) {
+      check_stop(control_.stop);
       records.clear();
       segment.read_range(begin, begin + kStep, records);
       for (const auto [hash, position] : records)
@@ -104,14 +111,18 @@ class Checker {
     if (!settings_) return;
     for (const Layout::Stretch& stretch : segment.layout().stretches()) {
       if (stretch.removed) continue;
-      for (const Pair& pair : pair_peaks(peaks_of(store_, stretch.song), settings_->fan_out)) {
+      check_stop(control_.stop);
+      count_a_file(progress_, control_);
+      for (const Pair& pair : pair_peaks(peaks_of(ledger_, stretch.song), settings_->fan_out)) {
         balance -= mark_of(hash_key(pair.key()), position_of(stretch.begin, pair.first.time));
       }
     }
     if (balance != 0) note(fmt::format("segment {} does not hold the keys of its songs", segment.id()));
   }
 
-  Store& store_;
+  Ledger& ledger_;
+  const Control& control_;
+  Progress progress_;
   Health health_;
   std::optional<Settings> settings_;
   int64_t unplaced_ = 0;
@@ -119,11 +130,11 @@ class Checker {
 
 }  // namespace
 
-Health check_library(const std::filesystem::path& library) {
+Health check_library(const std::filesystem::path& location, const Control& control) {
   try {
-    Store store(library, Store::Access::read);
-    const Transaction snapshot = store.read();
-    return Checker(store).run();
+    const std::unique_ptr<Ledger> ledger = open_ledger(location, Ledger::Access::read, {}, control.stop);
+    const Transaction snapshot = ledger->read();
+    return Checker(*ledger, control).run();
   } catch (const Damage& damage) {
     return {0, {damage.fault}};
   }

@@ -1,33 +1,35 @@
 #pragma once
 
-#include <functional>
 #include <span>
 
-#include "earmark/types.h"
-#include "store/store.h"
+#include "earmark/upkeep.h"
+#include "library/reading.h"
+#include "store/ledger.h"
 
 namespace earmark {
 
-struct IndexOptions {
-  /// These set up a new library. An existing one must agree with those that are given.
-  std::optional<int> density;
-  std::optional<int> fan_out;
+/// Adds files to a library.
+class Indexer {
+ public:
+  /// Without `decode`, it only finds out what would change.
+  Indexer(Ledger& ledger, IndexOptions options, Control control, bool decode = true);
+
+  /// The files, and those in the folders to any depth. With no operand, those of the options' catalogue.
+  std::vector<Task> plan(std::span<const std::filesystem::path> operands);
+  /// Fills in a task that has its path, its root and its labels.
+  void examine(Task& task);
+
+  /// `report` is called for each file in order, on this thread, once the file is safely in the library.
+  void run(std::span<const Task> tasks, const OnAdded& report);
+
+ private:
+  Ledger& ledger_;
+  IndexOptions options_;
+  Control control_;
+  bool decode_;
+  SheetFinder sheets_;
+  TagReader tags_;
+  std::string warning_;  ///< about the catalogue; it goes with the first file
 };
-
-/// How far a run has come, in bytes of the files that need reading.
-struct IndexProgress {
-  size_t files_done = 0;
-  size_t files = 0;
-  int64_t bytes_done = 0;
-  int64_t bytes = 0;
-};
-
-/// Opens the library for writing, and makes it if it is missing.
-Store open_for_indexing(const std::filesystem::path& library, const IndexOptions& options);
-
-/// Adds files, and folders to any depth. `report` is called for each file in order, on this thread,
-/// once the file is safely in the library.
-void index_paths(Store& store, std::span<const std::filesystem::path> operands, unsigned jobs,
-                 const std::function<void(const Added&, const IndexProgress&)>& report);
 
 }  // namespace earmark

@@ -21,9 +21,14 @@ fs::path mount_point(const fs::path& folder) {
   return top;
 }
 
+bool is_missing(const fs::path& file) {
+  std::error_code ignored;
+  return fs::status(file, ignored).type() == fs::file_type::not_found;
+}
+
 Presence presence_of(const FileRow& file) {
   std::error_code error;
-  if (fs::status(file.path, error).type() != fs::file_type::not_found) return Presence::present;
+  if (!is_missing(file.file_path())) return Presence::present;
   if (!device_of(file.mount) || mount_point(file.mount) != file.mount) return Presence::drive_away;
   return fs::is_empty(file.root, error) || error ? Presence::folder_away : Presence::gone;
 }

@@ -11,6 +11,9 @@ namespace earmark {
 /// The folder at which the file system that holds `folder` is mounted.
 std::filesystem::path mount_point(const std::filesystem::path& folder);
 
+/// Whether it is known that nothing is at the path.
+bool is_missing(const std::filesystem::path& file);
+
 enum class Presence {
   present,  ///< or not known to be missing, as in a folder that may not be read
   gone,

@@ -1,10 +1,10 @@
-#include <unistd.h>
-
 #include "fingerprint/peak_blob.h"
 #include "index/stored.h"
 #include "index/upkeep.h"
 #include "library/check.h"
+#include "library/songs.h"
 #include "support/fail.h"
+#include "support/stop.h"
 
 namespace earmark {
 namespace {
@@ -32,32 +32,16 @@ Settings salvage_settings(Store& store) {
   return settings && settings->valid() ? *settings : Settings();
 }
 
-/// A library beside the real one, which is deleted afterwards.
-struct Scratch {
-  explicit Scratch(const fs::path& library) : path(fmt::format("{}.repair-{}", library.string(), getpid())) {
-    erase();
-  }
-  Scratch(const Scratch&) = delete;
-  Scratch& operator=(const Scratch&) = delete;
-  ~Scratch() { erase(); }
-
-  void erase() const {
-    std::error_code ignored;
-    for (const char* const ending : {"", "-wal", "-shm"}) fs::remove(path + ending, ignored);
-  }
-
-  std::string path;
-};
-
 class Salvage {
  public:
-  Salvage(Store& damaged, Store& fresh) : damaged_(damaged), fresh_(fresh) {}
+  Salvage(Store& damaged, Store& fresh, std::stop_token stop)
+      : damaged_(damaged), fresh_(fresh), stop_(std::move(stop)) {}
 
   Repair run() {
-    survives([&] { fresh_.catalogue().continue_ids_of(damaged_.catalogue()); });
+    continue_ids(damaged_, fresh_);
     int64_t last = 0;
     const bool scanned = survives([&] {
-      damaged_.catalogue().scan_files([&](const FileRow& file) {
+      damaged_.catalogue().without_details().scan_files([&](const FileRow& file) {
         last = file.id;
         keep(file);
       });
@@ -65,26 +49,30 @@ class Salvage {
     if (!scanned) {  // a broken page ends a scan, but the rows past it can be reached by id
       constexpr int64_t kMostIds = 10'000'000;
       int64_t end = kMostIds;
-      survives([&] { end = std::min(end, damaged_.catalogue().last_file_id()); });
+      survives([&] { end = std::min(end, damaged_.catalogue().last_id("files")); });
       for (int64_t id = std::clamp<int64_t>(last, 0, kMostIds) + 1; id <= end; ++id) {
         std::optional<FileRow> file;
-        repair_.names_lost |= !survives([&] { file = damaged_.catalogue().file(id, true); });
+        repair_.names_lost |=
+            !survives([&] { file = damaged_.catalogue().without_details().file(id, true); });
         if (file) keep(*file);
       }
     }
     survives([&] { repair_.names_lost |= damaged_.catalogue().song_ids().size() > seen_.size(); });
-    settle_index(fresh_);
+    settle_index(fresh_, stop_);
     repair_.songs = fresh_.catalogue().totals().files;
     return repair_;
   }
 
  private:
   void keep(FileRow file) {
+    check_stop(stop_);
+    if (!survives([&] { file = damaged_.catalogue().file(file.id, true).value_or(file); }))
+      file.intact = false;
     const auto old_id = static_cast<uint64_t>(file.song);
     seen_.insert(old_id);
     Peaks peaks;
     if (!file.path.starts_with('/') || !survives([&] { peaks = peaks_of(damaged_, file.song); })) {
-      repair_.to_index.emplace_back(file.path);
+      repair_.to_index.emplace_back(file.file_path());
       return;
     }
     std::optional<SongRow> song;
@@ -92,7 +80,7 @@ class Salvage {
       // The peaks are whole, so the song stays findable. No file has this size, so `index` will read it
       // again.
       file.size = -1;
-      repair_.to_index.emplace_back(file.path);
+      repair_.to_index.emplace_back(file.file_path());
     }
     if (!song) {
       const double seconds = peaks.empty() ? 0 : to_seconds(peaks.back().time);
@@ -104,30 +92,37 @@ class Salvage {
     if (file.id < 1 || file.id > INT32_MAX || catalogue.file(file.id)) file.id = 0;
     if (catalogue.file_at(file.path)) return;
     const std::optional<SongId> known = catalogue.song_with_digest(song->digest);
-    file.song = known ? *known : catalogue.add_song(*song, encode_peaks(peaks));
+    file.song =
+        known ? *known
+              : catalogue.add_song({0, song->digest, song->milliseconds, song->format}, encode_peaks(peaks));
     catalogue.put_file(file);
     transaction.commit();
-    index_if_due(fresh_);
+    index_if_due(fresh_, stop_);
   }
 
   Store& damaged_;
   Store& fresh_;
+  std::stop_token stop_;
   hashing::ChainedSet<uint64_t> seen_;
   Repair repair_;
 };
 
 }  // namespace
 
-Repair repair_library(const fs::path& library) {
+Repair repair_library(const fs::path& library, const Control& control) {
+  if (is_postgres(library))
+    fail(Error::Kind::input,
+         "a library on PostgreSQL has no index to repair; remove a damaged song and index it again, or "
+         "restore a backup");
   try {
-    Store target(library, Store::Access::salvage);
+    Store target(library, Store::Access::salvage, {}, control.stop);
     Store damaged(library, Store::Access::salvage);
     // Without the table of files there is nothing to go by, and the file is better left for other tools.
-    damaged.catalogue().file(0, true);
-    const Scratch scratch(library);
-    Store fresh(scratch.path, Store::Access::write, to_stored(salvage_settings(damaged)));
+    damaged.catalogue().without_details().file(0, true);
+    const ScratchFile scratch(library.string() + ".repair");
+    Store fresh(scratch.path(), Store::Access::write, to_stored(salvage_settings(damaged)));
     Repair repair;
-    target.replace_with(fresh, [&] { repair = Salvage(damaged, fresh).run(); });
+    target.replace_with(fresh, [&] { repair = Salvage(damaged, fresh, control.stop).run(); });
     return repair;
   } catch (const Damage& damage) {
     fail(Error::Kind::damage,

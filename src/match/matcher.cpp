@@ -1,6 +1,7 @@
 #include "match/matcher.h"
 
 #include "fingerprint/peak_picker.h"
+#include "hashing/chained_table.h"
 #include "hear/ear.h"
 #include "judge/refine.h"
 #include "judge/versions.h"
@@ -35,13 +36,12 @@ bool overturns(const Verdict& rescaled, const Verdict& dense) {
 
 }  // namespace
 
-Matcher::Matcher(Index& index, Voter& voter, const Sound& sound, const SearchOptions& options,
-                 std::vector<Odds> salience)
-    : index_(index),
+Matcher::Matcher(Corpus& corpus, const Sound& sound, const SearchOptions& options, std::vector<Odds> salience)
+    : corpus_(corpus),
       sound_(sound),
       options_(options),
-      proposer_(index, voter, options.top),
-      own_peaks_(peaks_of(sound.spectra, index.settings().density)),
+      proposer_(corpus, options.top),
+      own_peaks_(peaks_of(sound.spectra, corpus.settings().density)),
       known_salience_(std::move(salience)) {}
 
 Verdict Matcher::run(Effort most) {
@@ -84,6 +84,10 @@ std::vector<Fit> Matcher::gather(Effort effort) {
   if (effort == Effort::counts) proposals.resize(std::min(proposals.size(), 4 * kRivals + options_.top));
   // By song, so that each one's peaks are read once.
   std::ranges::stable_sort(proposals, {}, [](const Proposal& each) { return each.alignment.song; });
+  std::vector<Excerpt> wanted;
+  wanted.reserve(proposals.size());
+  for (const Proposal& each : proposals) wanted.push_back(excerpt_around(each.alignment));
+  corpus_.expect(wanted);
   std::vector<Fit> fits;
   for (const auto& [guess, votes] : proposals) {
     if (effort == Effort::counts) {
@@ -181,21 +185,21 @@ Field Matcher::field_of(std::span<const Fit> rivals) {
   const auto merit = [&](size_t i) {
     return i < rivals.size() ? std::max(rivals[i].merit(), kUsualChance) : kUsualChance;
   };
-  Field field{merit(0), 0, index_.hours(), index_.settings().density};
+  Field field{merit(0), 0, corpus_.hours(), corpus_.settings().density};
   for (size_t i = 1; i < kRivals; ++i) field.chance += merit(i) / (kRivals - 1);
   return field;
 }
 
 /// With room for the alignment to be refined, and moved by `reach` frames of the clip.
-Peaks Matcher::peaks_around(const Alignment& alignment, Frames reach) {
+Excerpt Matcher::excerpt_around(const Alignment& alignment, Frames reach) const {
   const Frames room = static_cast<Frames>(reach * alignment.tempo) + kMostDelta + sound_.frames() / 3;
-  return index_.peaks(alignment.song, static_cast<Frames>(alignment.offset) - room,
-                      static_cast<Frames>(alignment.song_time(sound_.frames())) + room);
+  return {alignment.song, static_cast<Frames>(alignment.offset) - room,
+          static_cast<Frames>(alignment.song_time(sound_.frames())) + room};
 }
 
 int Matcher::count_keys(const Alignment& alignment) {
   return static_cast<int>(
-      agreeing_keys(pairs(), sound_.frames(), peaks_around(alignment), index_.settings().fan_out, alignment)
+      agreeing_keys(pairs(), sound_.frames(), peaks_around(alignment), corpus_.settings().fan_out, alignment)
           .size());
 }
 

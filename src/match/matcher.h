@@ -49,8 +49,7 @@ struct Verdict {
 class Matcher {
  public:
   /// `sound` is not empty. All the arguments outlive the matcher. `salience` is given if it is known.
-  Matcher(Index& index, Voter& voter, const Sound& sound, const SearchOptions& options,
-          std::vector<Odds> salience = {});
+  Matcher(Corpus& corpus, const Sound& sound, const SearchOptions& options, std::vector<Odds> salience = {});
 
   /// Spends more and more effort until the answer is sure.
   Verdict run(Effort most = Effort::rescaled);
@@ -70,9 +69,12 @@ class Matcher {
   const Hearing& hearing(Effort effort);
   void refine_leaders(Effort effort, std::vector<Fit>& fits);
   Field field_of(std::span<const Fit> rivals);
-  Peaks peaks_around(const Alignment& alignment, Frames reach = 0);
+  [[nodiscard]] Excerpt excerpt_around(const Alignment& alignment, Frames reach = 0) const;
+  Peaks peaks_around(const Alignment& alignment, Frames reach = 0) {
+    return corpus_.peaks(excerpt_around(alignment, reach));
+  }
 
-  Index& index_;
+  Corpus& corpus_;
   Sound sound_;
   const SearchOptions& options_;
   Proposer proposer_;

@@ -1,70 +1,39 @@
 #pragma once
 
+#include <condition_variable>
 #include <filesystem>
-#include <memory>
 #include <mutex>
-#include <optional>
-#include <vector>
 
-#include "library/songs.h"
-#include "search/vote.h"
+#include "recognise/finder.h"
+#include "store/store.h"
 
 namespace earmark {
 
-/// One thread's means of searching a library.
-struct Session {
-  explicit Session(const std::filesystem::path& path)
-      : store(path, Store::Access::read), index(store), voter(index) {}
-
-  /// Fixes what the session sees for as long as it lives.
-  class Snapshot {
-   public:
-    explicit Snapshot(Session& session) : transaction_(session.store.read()) { session.index.refresh(); }
-
-   private:
-    Transaction transaction_;
-  };
-
-  Store store;
-  Index index;
-  Voter voter;
-};
-
-/// An open library, which lends each thread a session of its own. It is thread-safe.
-class Collection {
+/// A library file, which lends each thread a connection and caches of its own.
+class Collection final : public Finder {
  public:
-  /// Returns its session to the collection when it ends.
-  class Loan {
-   public:
-    Loan(Collection& owner, std::unique_ptr<Session> session) : owner_(owner), session_(std::move(session)) {}
-    Loan(const Loan&) = delete;
-    Loan& operator=(const Loan&) = delete;
-    ~Loan();
-
-    Session& operator*() const { return *session_; }
-    Session* operator->() const { return session_.get(); }
-
-   private:
-    Collection& owner_;
-    std::unique_ptr<Session> session_;
-  };
-
   /// The library must exist.
-  explicit Collection(std::filesystem::path path);
+  explicit Collection(const std::filesystem::path& path);
+  ~Collection() override;
 
-  Loan borrow();
-
-  /// See Catalogue::each_file.
-  void each_song(std::string_view filter, int64_t skip, int64_t limit,
-                 const std::function<void(const Song&)>& visit);
-  std::optional<Song> song(int64_t id);
-
-  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  std::unique_ptr<View> view(const std::stop_token& stop) override;
+  void consult(const std::function<void(Ledger&)>& read) override;
+  [[nodiscard]] const std::string& name() const override { return path_; }
 
  private:
-  std::filesystem::path path_;
+  struct Session;
+  class Loan;
+  class FileView;
+
+  std::unique_ptr<Session> lend();
+  void take_back(std::unique_ptr<Session> session);
+
+  std::string path_;
   std::mutex mutex_;
+  std::condition_variable returned_;
   std::vector<std::unique_ptr<Session>> idle_;
+  size_t lent_ = 0;
+  FileMark mark_;
 };
 
 }  // namespace earmark

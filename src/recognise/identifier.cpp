@@ -17,13 +17,15 @@ constexpr double kEnough = 0.998;
 
 }  // namespace
 
-Identifier::Identifier(Collection& collection, IdentifyOptions options, std::string name)
-    : collection_(collection),
+Identifier::Identifier(Finder& finder, Inquiry options, std::string name)
+    : finder_(finder),
       options_(std::move(options)),
       name_(std::move(name)),
       window_(kWindowFrames, [this](const Spectrum& spectrum) { take(spectrum); }),
       next_search_(options_.live ? kFirstLiveSearch : kWindowFrames) {
   check_options(options_.match);
+  if (options_.top < 1 || options_.top > kMostCandidates)
+    fail(Error::Kind::input, "{} candidates are not between 1 and {}", options_.top, kMostCandidates);
 }
 
 bool Identifier::push(std::span<const float> samples) {
@@ -44,12 +46,21 @@ Answer Identifier::finish() {
   for (size_t i = 0; i < entries_.size(); ++i) {
     const auto& [found, log_odds, keys, files] = entries_[i];
     for (const Song& song : files)
-      answer.candidates.push_back(
-          {song, to_seconds(found.offset), confidence(log_odds), keys, found.tempo, found.pitch});
+      answer.candidates.push_back({song,
+                                   to_seconds(found.offset),
+                                   confidence(log_odds),
+                                   keys,
+                                   found.tempo,
+                                   found.pitch,
+                                   {},
+                                   !missing_.empty()});
     if (i < tied_) tied_files = answer.candidates.size();
   }
+  put_present_first(std::span(answer.candidates).first(tied_files));
   if (tied_files > 0 && answer.candidates.front().confidence >= options_.match.min_confidence)
     answer.match = first_of(std::span(answer.candidates).first(tied_files));
+  if (!missing_.empty() && !answer.match)
+    fail(Error::Kind::unavailable, "{}: {}, and the rest of the library has no match", name_, missing_);
   answer.candidates.resize(std::min(answer.candidates.size(), options_.top));
   answer.explanation = std::move(explanation_);
   return answer;
@@ -70,16 +81,15 @@ void Identifier::search() {
   const StreamTime first = std::max<StreamTime>(window_.now() - kWindowFrames, 0);
   const Sound whole = window_.between(first, window_.now());
   const Sound sound = whole.without_silent_ends();
-  const auto session = collection_.borrow();
-  const Session::Snapshot snapshot(*session);
+  const std::unique_ptr<View> view = finder_.view(options_.stop);
   if (sound.frames() < to_frames(kShortestClipSeconds)) {
-    if (options_.explain && !explanation_) explanation_ = explain(session->index, whole.spectra, {}, {});
+    if (options_.explain && !explanation_) explanation_ = explain(*view, 0, whole.spectra, {}, {});
     return;
   }
   const auto start = static_cast<double>(first + (sound.spectra.data() - whole.spectra.data()));
   const SearchOptions options{options_.top, most_change(options_.match), options_.counts_only,
                               options_.left_out};
-  Matcher matcher(session->index, session->voter, sound, options);
+  Matcher matcher(*view, sound, options);
   const Verdict verdict = matcher.run();
   if (weigh(verdict)) {
     entries_.clear();
@@ -87,17 +97,17 @@ void Identifier::search() {
     for (const Candidate& candidate : verdict.candidates) {
       const Alignment& found = candidate.alignment;
       entries_.push_back({found.advanced(-start), candidate.log_odds, matcher.count_keys(found),
-                          songs_of(session->store, found.song)});
+                          view->songs_of(found.song)});
     }
     if (options_.explain) {
       const auto best = entries_.empty() ? std::nullopt : std::optional(verdict.candidates.front().alignment);
-      explanation_ = explain(session->index, sound.spectra, matcher.pairs(), best);
-      explanation_->start = to_seconds(start);
+      explanation_ = explain(*view, start, sound.spectra, matcher.pairs(), best);
     }
   }
   sure_ = !entries_.empty() &&
           confidence(entries_.front().log_odds) >= std::max(kEnough, options_.match.min_confidence) &&
-          !may_yet_be_told_apart(session->index);
+          !may_yet_be_told_apart(*view);
+  if (missing_.empty()) missing_ = view->missing();
 }
 
 /// Returns whether the verdict is a better answer than the one so far. If instead it believes in some of the
@@ -120,11 +130,11 @@ bool Identifier::weigh(const Verdict& verdict) {
 }
 
 /// Whether the tied songs differ anywhere after what has been heard.
-bool Identifier::may_yet_be_told_apart(Index& index) const {
+bool Identifier::may_yet_be_told_apart(Corpus& corpus) const {
   if (tied_ < 2) return false;
   const auto now = static_cast<double>(window_.now());
   const auto rest_of = [&](const Alignment& found) {
-    return index.peaks(found.song, static_cast<Frames>(found.song_time(now)) - kLikenessBlock);
+    return corpus.peaks({found.song, static_cast<Frames>(found.song_time(now)) - kLikenessBlock});
   };
   const Alignment& best = entries_.front().alignment;
   const Peaks one = rest_of(best);
@@ -148,8 +158,8 @@ double Identifier::confidence(double log_odds) const {
   return to_confidence(log_odds - std::log(chances));
 }
 
-Answer identify(Collection& collection, AudioReader& clip, const IdentifyOptions& options) {
-  Identifier identifier(collection, options, clip.name());
+Answer identify(Finder& finder, AudioReader& clip, const Inquiry& options) {
+  Identifier identifier(finder, options, clip.name());
   for (auto samples = clip.read(); !samples.empty() && !identifier.push(samples);) samples = clip.read();
   Answer answer = identifier.finish();
   answer.warning = clip.warning();

@@ -3,40 +3,31 @@
 #include "audio/audio_reader.h"
 #include "hear/window.h"
 #include "match/explanation.h"
-#include "recognise/collection.h"
+#include "recognise/finder.h"
 
 namespace earmark {
 
 constexpr double kShortestClipSeconds = 0.5;
-constexpr size_t kMostCandidates = 100;
 
-struct IdentifyOptions {
-  MatchOptions match;
-  size_t top = 1;
+/// The public options, and those that only evaluating and listening need.
+struct Inquiry : IdentifyOptions {
+  std::stop_token stop = {};
   bool counts_only = false;
-  bool explain = false;
   /// The sound arrives as it is played, so it is searched early and often.
   bool live = false;
-  std::function<bool(SongId)> left_out;
-};
-
-struct Answer {
-  std::optional<Match> match;
-  /// Best first, however unlikely. Each file of a song has an entry.
-  std::vector<Match> candidates;
-  std::optional<Explanation> explanation;
-  std::string warning;
+  std::function<bool(SongId)> left_out = {};
 };
 
 /// Identifies one clip of any length, a window at a time, in constant memory.
 class Identifier {
  public:
   /// `name` is what messages call the clip.
-  Identifier(Collection& collection, IdentifyOptions options, std::string name);
+  Identifier(Finder& finder, Inquiry options, std::string name);
 
   /// Takes mono samples at kSampleRate. Returns true once the answer is sure and more would not change it.
   bool push(std::span<const float> samples);
-  /// Throws if the clip was too short to use.
+  /// Throws if the clip was too short to use, or if nothing matched while a part of the library was out of
+  /// reach.
   Answer finish();
 
  private:
@@ -51,11 +42,11 @@ class Identifier {
   void take(const Spectrum& spectrum);
   void search();
   bool weigh(const Verdict& verdict);
-  [[nodiscard]] bool may_yet_be_told_apart(Index& index) const;
+  [[nodiscard]] bool may_yet_be_told_apart(Corpus& corpus) const;
   [[nodiscard]] double confidence(double log_odds) const;
 
-  Collection& collection_;
-  IdentifyOptions options_;
+  Finder& finder_;
+  Inquiry options_;
   std::string name_;
   Window window_;
   int64_t samples_ = 0;
@@ -67,8 +58,9 @@ class Identifier {
   size_t tied_ = 0;
   std::optional<Explanation> explanation_;
   bool sure_ = false;
+  std::string missing_;
 };
 
-Answer identify(Collection& collection, AudioReader& clip, const IdentifyOptions& options);
+Answer identify(Finder& finder, AudioReader& clip, const Inquiry& options);
 
 }  // namespace earmark

@@ -1,5 +1,8 @@
 #include "recognise/matches.h"
 
+#include <algorithm>
+
+#include "library/presence.h"
 #include "support/fail.h"
 
 namespace earmark {
@@ -10,6 +13,12 @@ void check_options(const MatchOptions& options) {
   if (!(options.max_change >= 0 && options.max_change <= kWidestChange))
     fail(Error::Kind::input, "a greatest change of {} is not between 0 and {}", options.max_change,
          kWidestChange);
+}
+
+void put_present_first(std::span<Match> tied) {
+  if (tied.size() > 1)
+    std::stable_partition(tied.begin(), tied.end(),
+                          [](const Match& match) { return !is_missing(match.song.path); });
 }
 
 Match first_of(std::span<const Match> tied) {

@@ -15,6 +15,9 @@ inline double most_change(const MatchOptions& options) {
   return options.exact_speed ? 0 : options.max_change;
 }
 
+/// Among matches that are equally good, those whose files are missing go last.
+void put_present_first(std::span<Match> tied);
+
 /// The first of some matches that are equally good, with the others as its `also`.
 Match first_of(std::span<const Match> tied);
 

@@ -2,9 +2,8 @@
 
 #include <map>
 
-#include "audio/audio_reader.h"
 #include "follow/follower.h"
-#include "recognise/collection.h"
+#include "recognise/finder.h"
 
 namespace earmark {
 
@@ -13,28 +12,33 @@ class Scanner {
  public:
   using Report = std::function<void(const Play&)>;
 
-  /// `on_end` gets each play when it has ended. `on_start`, if given, gets it as soon as it is known.
-  Scanner(Collection& collection, const MatchOptions& options, Report on_end, Report on_start = {});
+  /// `on_end` gets each play when it has ended.
+  Scanner(Finder& finder, const MatchOptions& options, Report on_end);
 
   /// Takes mono samples at kSampleRate.
   void push(std::span<const float> samples) { follower_.window().push(samples); }
   void finish();
 
+  [[nodiscard]] std::vector<Play> playing() const;
+  /// See View::missing. It is that of the latest search.
+  [[nodiscard]] const std::string& missing() const { return missing_; }
+
  private:
+  /// What is kept of a track that is believed. The library may lose a song before its play ends.
+  struct Known {
+    std::map<SongId, std::vector<Song>> files;
+    bool partial = false;
+  };
+
   void advance(bool last);
   [[nodiscard]] std::optional<Play> play_of(const Track& track) const;
 
-  Collection& collection_;
+  Finder& finder_;
   MatchOptions options_;
   Report on_end_;
-  Report on_start_;
   Follower follower_;
-  /// The files of the songs of each track that is believed. The library may lose a song before its play ends.
-  std::map<int64_t, std::map<SongId, std::vector<Song>>> songs_;
+  std::map<int64_t, Known> known_;  ///< by the track's number
+  std::string missing_;
 };
-
-/// Scans a whole recording.
-void scan(Collection& collection, AudioReader& recording, const MatchOptions& options,
-          const Scanner::Report& report);
 
 }  // namespace earmark

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "index/index.h"
 #include "index/segment.h"
 
 namespace earmark {
@@ -32,16 +33,19 @@ std::vector<uint32_t> chain_lengths(const Index& index, KeyHash stride) {
 
 }  // namespace
 
-Stats stats_of(Session& session) {
-  const Session::Snapshot snapshot(session);
-  const Totals totals = session.store.catalogue().totals();
+Stats stats_of(Ledger& ledger) {
+  const Totals totals = ledger.catalogue().totals();
   Stats stats;
   stats.songs = totals.files;
   stats.hours = static_cast<double>(totals.milliseconds) / 3'600'000;
-  stats.bytes = session.store.bytes();
-  stats.settings = session.index.settings();
+  stats.bytes = ledger.bytes();
+  stats.settings = settings_of(ledger);
+  auto* const store = dynamic_cast<Store*>(&ledger);
+  if (store == nullptr) return stats;
+  Index index(*store);
+  index.refresh();
   double stored_records = 0;
-  for (const auto& table : session.index.tables()) {
+  for (const auto& table : index.tables()) {
     stats.records += table->records();
     if (const auto* const segment = dynamic_cast<const Segment*>(table.get())) {
       ++stats.segments;
@@ -52,7 +56,7 @@ Stats stats_of(Session& session) {
   if (stats.buckets > 0) stats.load_factor = stored_records / static_cast<double>(stats.buckets);
 
   const auto stride = static_cast<KeyHash>(stats.records / kMostRecordsRead + 1);
-  std::vector<uint32_t> lengths = chain_lengths(session.index, stride);
+  std::vector<uint32_t> lengths = chain_lengths(index, stride);
   if (lengths.empty()) return stats;
   std::ranges::sort(lengths);
   stats.sampled = stride > 1;

@@ -1,7 +1,8 @@
 #include "report/chart.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 
 #include "support/text.h"
@@ -17,7 +18,7 @@ std::string escaped(std::string_view text) {
   return safe;
 }
 
-std::string Chart::svg() const {
+std::string Chart::html() const {
   constexpr std::array<const char*, 8> kColours{"#2b7bd6", "#e2571a", "#2a9d62", "#a155c9",
                                                 "#c29a0a", "#d6437f", "#1aa3b0", "#888888"};
   constexpr double kLeft = 56;
@@ -29,7 +30,7 @@ std::string Chart::svg() const {
     return kLeft + (kRight - kLeft) * (range > 0 ? (x - x_ticks.front()) / range : 0.5);
   };
   const auto down = [&](double y) { return kBottom - (kBottom - kTop) * y / 100; };
-  std::string svg = fmt::format(R"(<svg viewBox="0 0 560 305" role="img" aria-label="{} against {}">)",
+  std::string svg = fmt::format(R"(<svg viewBox="0 0 416 305" role="img" aria-label="{} against {}">)",
                                 escaped(y_label), escaped(x_label));
   const auto label = [&](double x, double y, const char* anchor, const std::string& text,
                          std::string_view more = "") {
@@ -51,19 +52,28 @@ std::string Chart::svg() const {
   }
   label((kLeft + kRight) / 2, kBottom + 42, "middle", x_label);
   label(-(kTop + kBottom) / 2, 14, "middle", y_label, R"svg(transform="rotate(-90)")svg");
-  for (size_t i = 0; i < series.size(); ++i) {
+  // The legend runs from the highest curve to the lowest, as they lie at their right ends.
+  std::vector<Series> ranked = series;
+  std::ranges::stable_sort(ranked, std::greater(), [](const Series& each) {
+    return each.points.empty() ? std::pair(0.0, 0.0) : std::pair(each.points.back().y, each.points.front().y);
+  });
+  std::string legend;
+  for (size_t i = 0; i < ranked.size(); ++i) {
     const char* const colour = kColours[i % kColours.size()];
+    const bool dashed = i / kColours.size() % 2 == 1;
     std::string line;
-    for (const Point& point : series[i].points) {
+    for (const Point& point : ranked[i].points) {
       line += fmt::format("{:.1f},{:.1f} ", across(point.x), down(point.y));
       svg += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="4" fill="{}"><title>{}</title></circle>)",
                          across(point.x), down(point.y), colour, escaped(point.note));
     }
-    svg += fmt::format(R"(<polyline points="{}" fill="none" stroke="{}" stroke-width="2"/>)", line, colour);
-    label(kRight + 16, kTop + 10 + 17 * static_cast<double>(i), "start", series[i].name,
-          fmt::format(R"(style="fill:{}")", colour));
+    svg += fmt::format(
+        R"(<polyline points="{}" fill="none" stroke="{}" stroke-width="2" stroke-dasharray="{}"/>)", line,
+        colour, dashed ? "5" : "none");
+    legend += fmt::format(R"(<li><i style="border-top: 3px {} {}"></i>{}</li>)", dashed ? "dashed" : "solid",
+                          colour, escaped(ranked[i].name));
   }
-  return svg + "</svg>";
+  return fmt::format("<figure>{}</svg><ol>{}</ol></figure>", svg, legend);
 }
 
 }  // namespace earmark

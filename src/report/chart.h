@@ -26,7 +26,7 @@ struct Chart {
   std::vector<Series> series;
   bool diagonal = false;
 
-  [[nodiscard]] std::string svg() const;
+  [[nodiscard]] std::string html() const;
 };
 
 }  // namespace earmark

@@ -1,7 +1,9 @@
 #include "report/html_report.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
+#include <cmath>
 #include <map>
 #include <set>
 
@@ -21,8 +23,16 @@ constexpr std::string_view kHead = R"(<!doctype html>
 :root { color-scheme: light dark; font: 15px/1.45 system-ui, sans-serif }
 body { max-width: 72rem; margin: 2rem auto; padding: 0 1rem }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
-th, td { padding: .2rem .7rem; border-bottom: 1px solid #8884; text-align: left; overflow-wrap: anywhere }
-.figures { white-space: nowrap }
+th, td { padding: .2rem .7rem; border-bottom: 1px solid #8884; text-align: left; white-space: nowrap }
+h1 { font-size: 1.3rem }
+.headline { font-size: 1.15rem }
+.headline strong { font-size: 2.6rem; line-height: 1.1; display: block }
+.wide { overflow-x: auto }
+figure { display: flex; flex-wrap: wrap; gap: 0 1rem; margin: 0 }
+figure svg { flex: 1 1 18rem; max-width: 26rem }
+figure ol { margin: .5rem 0; padding: 0; list-style: none; font-size: 13px; white-space: nowrap }
+figure i { display: inline-block; width: 1.3rem; margin-right: .4rem; vertical-align: middle }
+@media (max-width: 40rem) { .figures :is(th, td):nth-child(n+3):not(:nth-child(6)) { display: none } }
 .figures :is(th, td):not(:first-child) { text-align: right }
 .charts { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(28rem, 100%), 1fr)); gap: 0 2rem }
 text { fill: currentColor; font-size: 13px }
@@ -37,9 +47,9 @@ std::string table_row(const char* tag, const std::vector<std::string>& cells) {
 }
 
 std::string conditions_table(std::span<const Trial> trials) {
-  std::string html =
-      "<table class=\"figures\">" + table_row("th", {"condition", "clips", "right", "wrong", "missed",
-                                                     "% right", "95 % interval", "median ms"});
+  std::string html = R"(<div class="wide"><table class="figures">)" +
+                     table_row("th", {"condition", "clips", "right", "wrong", "missed", "% right",
+                                      "95 % interval", "median ms"});
   for (const Summary& row : summarise_conditions(trials)) {
     html += table_row(
         "td",
@@ -47,10 +57,23 @@ std::string conditions_table(std::span<const Trial> trials) {
          std::to_string(row.missed), fmt::format("{:.1f}", 100 * row.accuracy()),
          fmt::format("{:.1f}–{:.1f}", 100 * row.low, 100 * row.high), fmt::format("{:.1f}", row.median_ms)});
   }
-  return html + "</table>\n";
+  return html + "</table></div>\n";
 }
 
-struct Share {
+std::string headline(std::span<const Trial> trials) {
+  const Summary songs = summarise(trials, "", [](const Trial& trial) { return !trial.song.empty(); });
+  const Summary strangers = summarise(trials, "", [](const Trial& trial) { return trial.song.empty(); });
+  std::string html;
+  if (songs.clips > 0) {
+    html = fmt::format("<strong>{:.1f}&nbsp;%</strong> of {} clips were named right, and {} wrongly. ",
+                       100 * songs.accuracy(), songs.clips, songs.wrong);
+  }
+  if (strangers.clips > 0)
+    html += fmt::format("Of {} strangers, {} got a name.", strangers.clips, strangers.wrong);
+  return fmt::format("<p class=\"headline\">{}</p>\n", html);
+}
+
+struct Hits {
   int right = 0;
   int clips = 0;
   double x_sum = 0;
@@ -68,7 +91,7 @@ struct Share {
 /// `place(trial)` gives the series and the x of a song's clip, or nothing to leave it out.
 template <class Place>
 std::string accuracy_chart(std::span<const Trial> trials, const char* x_label, Place place) {
-  std::map<std::string, std::map<double, Share>> shares;
+  std::map<std::string, std::map<double, Hits>> shares;
   std::set<double> ticks;
   for (const Trial& trial : trials) {
     const std::optional<std::pair<std::string, double>> at = place(trial);
@@ -82,7 +105,7 @@ std::string accuracy_chart(std::span<const Trial> trials, const char* x_label, P
     chart.series.push_back({name, {}});
     for (const auto& [x, share] : by_x) chart.series.back().points.push_back(share.point());
   }
-  return chart.svg();
+  return chart.html();
 }
 
 /// "room-5s" less its length.
@@ -96,7 +119,7 @@ std::string kind_of(const Trial& trial) {
 
 std::string calibration_chart(std::span<const Trial> trials) {
   constexpr std::array<double, 8> kEdges{0.05, 0.2, 0.4, 0.6, 0.8, 0.95, 0.995, 2};
-  std::array<Share, kEdges.size()> shares;
+  std::array<Hits, kEdges.size()> shares;
   for (const Trial& trial : trials) {
     if (!trial.best) continue;
     const auto band =
@@ -108,10 +131,10 @@ std::string calibration_chart(std::span<const Trial> trials) {
               {0, 25, 50, 75, 100},
               {{"measured", {}}},
               true};
-  for (const Share& share : shares) {
+  for (const Hits& share : shares) {
     if (share.clips > 0) chart.series[0].points.push_back(share.point());
   }
-  return chart.svg();
+  return chart.html();
 }
 
 std::string misses_table(std::span<const Trial> trials) {
@@ -129,8 +152,9 @@ std::string misses_table(std::span<const Trial> trials) {
   }
   if (count == 0) return "<p>None.</p>";
   const std::string more = count > kMostMisses ? fmt::format("<p>And {} more.</p>", count - kMostMisses) : "";
-  return "<table>" + table_row("th", {"result", "condition", "clip", "true song", "best candidate"}) + rows +
-         "</table>" + more;
+  return R"(<div class="wide"><table>)" +
+         table_row("th", {"result", "condition", "clip", "true song", "best candidate"}) + rows +
+         "</table></div>" + more;
 }
 
 }  // namespace
@@ -152,8 +176,8 @@ std::string html_report(const std::string& library, std::span<const Trial> trial
       "{}<h1>Accuracy of {}</h1>\n{}<div class=\"charts\">\n<section><h2>Against noise</h2>{}</section>\n"
       "<section><h2>Against clip length</h2>{}</section>\n<section><h2>Calibration</h2>{}</section>\n</div>\n"
       "<h2>Misses</h2>\n{}\n</html>\n",
-      kHead, escaped(library), conditions_table(trials), noise, length, calibration_chart(trials),
-      misses_table(trials));
+      kHead, escaped(library), headline(trials) + conditions_table(trials), noise, length,
+      calibration_chart(trials), misses_table(trials));
 }
 
 }  // namespace earmark

@@ -1,68 +1,13 @@
 #include "report/json.h"
 
-#include <fmt/core.h>
-
-#include <nlohmann/json.hpp>
-
-#include "support/text.h"
+#include "report/json_values.h"
 
 namespace earmark {
-namespace {
-
-using Json = nlohmann::ordered_json;
-
-/// The library escapes the C0 controls only; a terminal obeys DEL and the C1 controls too.
-std::string line_of(const Json& json) {
-  const std::string text = json.dump(-1, ' ', false, Json::error_handler_t::replace);
-  std::string line;
-  for (size_t i = 0; i < text.size(); ++i) {
-    const bool c1 = text[i] == '\xC2' && static_cast<uint8_t>(text[i + 1]) < 0xA0;
-    if (c1) ++i;
-    if (c1 || text[i] == '\x7F') {
-      line += fmt::format("\\u{:04x}", static_cast<uint8_t>(text[i]));
-    } else {
-      line += text[i];
-    }
-  }
-  return line;
-}
-
-double rounded(double value, int decimals) {
-  const double scale = std::pow(10, decimals);
-  return std::round(value * scale) / scale + 0.0;  // the sum turns −0 into 0
-}
-
-Json named(const char* key, const std::string& name, Json json = Json::object()) {
-  json[key] = name;
-  if (!is_utf8(name)) json[std::string(key) + "_hex"] = hex(name);
-  return json;
-}
-
-Json with_song(const Song& song, Json json = Json::object()) {
-  json = named("path", song.path, std::move(json));
-  json["title"] = song.title;
-  json["artist"] = song.artist;
-  json["duration"] = rounded(song.duration, 3);
-  json["id"] = song.id;
-  return json;
-}
-
-Json with_match(const Match& match, Json json = Json::object()) {
-  json = with_song(match.song, std::move(json));
-  json["offset"] = rounded(match.offset, 3);
-  json["confidence"] = rounded(match.confidence, 4);
-  json["score"] = match.score;
-  json["tempo"] = rounded(match.tempo, 4);
-  json["pitch"] = rounded(match.pitch, 4);
-  for (const Match& other : match.also) json["also"].push_back(with_match(other));
-  return json;
-}
-
-}  // namespace
 
 std::string answer_json(const std::string& clip, const Answer& answer, bool with_candidates) {
   Json json = named("clip", clip);
   json["match"] = answer.match ? with_match(*answer.match) : Json();
+  if (answer.match && answer.match->partial) json["partial"] = true;
   if (with_candidates) {
     json["candidates"] = Json::array();
     for (const Match& candidate : answer.candidates) json["candidates"].push_back(with_match(candidate));
@@ -79,10 +24,17 @@ std::string failed_clip_json(const std::string& clip, const std::string& error) 
 }
 
 std::string play_json(const std::string& recording, const Play& play) {
-  Json json = named("recording", recording);
-  json["start"] = rounded(play.start, 2);
-  json["end"] = rounded(play.end, 2);
-  return line_of(with_match(play.match, json));
+  return line_of(with_play(recording, play));
+}
+
+std::string stretch_json(const SharedStretch& stretch) {
+  return line_of({{"a_start", rounded(stretch.a_start, 4)},
+                  {"a_end", rounded(stretch.a_end, 4)},
+                  {"b_start", rounded(stretch.b_start, 4)},
+                  {"b_end", rounded(stretch.b_end, 4)},
+                  {"tempo", rounded(stretch.tempo, 4)},
+                  {"pitch", rounded(stretch.pitch, 4)},
+                  {"confidence", rounded(stretch.confidence, 4)}});
 }
 
 const char* name_of(Added::Status status) {
@@ -93,6 +45,7 @@ const char* name_of(Added::Status status) {
 std::string added_json(const Added& added) {
   Json json = named("path", added.path);
   json["status"] = name_of(added.status);
+  if (added.tracks > 0) json["tracks"] = added.tracks;
   if (!added.error.empty()) json["error"] = added.error;
   if (!added.warning.empty()) json["warning"] = added.warning;
   return line_of(json);
@@ -101,6 +54,7 @@ std::string added_json(const Added& added) {
 std::string removed_json(const Song& song) {
   Json json = named("path", song.path);
   json["status"] = "removed";
+  if (song.track) json["track"] = *song.track;
   return line_of(json);
 }
 
@@ -163,11 +117,36 @@ std::string health_json(const Health& health, const std::optional<Repair>& repai
   Json json{{"ok", health.faults.empty()},
             {"songs", repair ? repair->songs : health.songs},
             {"faults", health.faults}};
+  if (health.missing > 0) json["missing"] = health.missing;
   if (repair) {
     json["repaired"] = true;
     json["index_again"] = std::vector<std::string>(repair->to_index.begin(), repair->to_index.end());
     json["names_lost"] = repair->names_lost;
   }
+  return line_of(json);
+}
+
+std::string copy_json(const std::string& file, int64_t songs) {
+  Json json = named("path", file);
+  json["songs"] = songs;
+  return line_of(json);
+}
+
+std::string queued_json(size_t jobs) { return line_of({{"queued", jobs}}); }
+
+std::string cluster_json(const ClusterStatus& status, bool whole) {
+  Json json{{"ok", whole}, {"nodes", Json::array()}, {"shards", Json::array()}, {"jobs", status.jobs}};
+  for (const NodeStatus& node : status.nodes) {
+    json["nodes"].push_back({{"url", node.url},
+                             {"shard", node.shard},
+                             {"shards", node.shards},
+                             {"alive", node.alive},
+                             {"ready", node.ready},
+                             {"lag", node.lag},
+                             {"hours", rounded(node.hours, 4)}});
+  }
+  for (const ClusterStatus::Shard& shard : status.shards)
+    json["shards"].push_back({{"shard", shard.shard}, {"shards", shard.shards}, {"nodes", shard.nodes}});
   return line_of(json);
 }
 

@@ -6,10 +6,8 @@
 #include <span>
 #include <string>
 
-#include "compare/duplicates.h"
+#include "earmark/cluster.h"
 #include "eval/trial.h"
-#include "library/check.h"
-#include "recognise/stats.h"
 
 namespace earmark {
 
@@ -17,6 +15,7 @@ namespace earmark {
 std::string answer_json(const std::string& clip, const Answer& answer, bool with_candidates);
 std::string failed_clip_json(const std::string& clip, const std::string& error);
 std::string play_json(const std::string& recording, const Play& play);
+std::string stretch_json(const SharedStretch& stretch);
 std::string added_json(const Added& added);
 std::string removed_json(const Song& song);
 std::string song_json(const Song& song);
@@ -25,6 +24,10 @@ std::string summary_json(const Summary& summary);
 std::string duplicates_json(const DuplicateGroup& group);
 std::string stats_json(const Stats& stats);
 std::string health_json(const Health& health, const std::optional<Repair>& repair);
+/// For `backup` and `restore`.
+std::string copy_json(const std::string& file, int64_t songs);
+std::string queued_json(size_t jobs);
+std::string cluster_json(const ClusterStatus& status, bool whole);
 std::string device_json(int number, const std::string& name, bool is_default);
 /// {"key": "text"}
 std::string message_json(const char* key, const std::string& text);

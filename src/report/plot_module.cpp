@@ -1,10 +1,14 @@
 // The module that draws through cairo.
 
+#include <cairo-svg.h>
 #include <cairo.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
+#include <cmath>
 #include <numbers>
 
+#include "earmark/error.h"
 #include "report/plot.h"
 #include "support/owned.h"
 
@@ -100,38 +104,49 @@ class Painter {
          -std::numbers::pi / 2);
   }
 
-  void spectrogram(const Panel& panel, const std::vector<Row>& levels) {
+  void spectrogram(const Panel& panel, const std::vector<std::vector<float>>& levels) {
     constexpr float kRange = 13;  // 56 dB
     const auto frames = static_cast<int>(levels.size());
-    float loudest = kSilentLevel + kRange;
-    for (const Row& row : levels) loudest = std::max(loudest, *std::ranges::max_element(row));
+    constexpr float kLeastTop = -19;  // so that silence is not drawn as if it were loud
+    if (levels.empty()) return;
+    const auto bins = static_cast<int>(levels.front().size());
+    float loudest = kLeastTop;
+    for (const std::vector<float>& row : levels) loudest = std::max(loudest, *std::ranges::max_element(row));
     const Owned<cairo_surface_t, cairo_surface_destroy> shade(
-        cairo_image_surface_create(CAIRO_FORMAT_A8, frames, kBins));
+        cairo_image_surface_create(CAIRO_FORMAT_A8, frames, bins));
     unsigned char* const pixels = cairo_image_surface_get_data(shade.get());
     const int stride = cairo_image_surface_get_stride(shade.get());
     for (int time = 0; time < frames; ++time) {
-      for (int bin = 0; bin < kBins; ++bin) {
-        const float darkness =
-            std::clamp(1 + (levels[static_cast<size_t>(time)][bin] - loudest) / kRange, 0.0F, 1.0F);
-        pixels[(kBins - 1 - bin) * stride + time] = static_cast<unsigned char>(230 * darkness * darkness);
+      for (int bin = 0; bin < bins; ++bin) {
+        const float darkness = std::clamp(
+            1 + (levels[static_cast<size_t>(time)][static_cast<size_t>(bin)] - loudest) / kRange, 0.0F, 1.0F);
+        pixels[(bins - 1 - bin) * stride + time] = static_cast<unsigned char>(230 * darkness * darkness);
       }
     }
     cairo_surface_mark_dirty(shade.get());
     cairo_save(pen_);
     cairo_translate(pen_, panel.left, Panel::kTop);
-    cairo_scale(pen_, panel.width / frames, Panel::kTall / kBins);
+    cairo_scale(pen_, panel.width / frames, Panel::kTall / bins);
     use(kInk);
     cairo_mask_surface(pen_, shade.get(), 0, 0);
     cairo_restore(pen_);
   }
 
-  void dots(const Panel& panel, const Peaks& peaks, double radius, Colour colour) {
+  void dots(const Panel& panel, const std::vector<Explanation::Point>& peaks, double radius, Colour colour) {
     use(colour);
-    for (const Peak& peak : peaks) {
-      cairo_arc(pen_, panel.across(panel.x.least + to_seconds(peak.time + 0.5)),
-                panel.down((peak.bin + 0.5) * kHertzPerBin), radius, 0, 2 * std::numbers::pi);
+    for (const Explanation::Point& peak : peaks) {
+      cairo_arc(pen_, panel.across(peak.time), panel.down(peak.hertz), radius, 0, 2 * std::numbers::pi);
       cairo_fill(pen_);
     }
+  }
+
+  void line(double x, double y, double to_x, double to_y, double width, Colour colour) {
+    use(colour);
+    cairo_set_line_width(pen_, width);
+    cairo_set_line_cap(pen_, CAIRO_LINE_CAP_ROUND);
+    cairo_move_to(pen_, x, y);
+    cairo_line_to(pen_, to_x, to_y);
+    cairo_stroke(pen_);
   }
 
  private:
@@ -142,11 +157,10 @@ class Painter {
 };
 
 void draw_clip(Painter& painter, const Explanation& seen) {
-  const double seconds = to_seconds(static_cast<double>(seen.levels.size()));
   const Panel panel{80,
                     760,
-                    {seen.start, seen.start + seconds, "time in the clip (s)"},
-                    {0, kSampleRate / 2.0, "frequency (Hz)"}};
+                    {seen.start, std::max(seen.end, seen.start + 0.1), "time in the clip (s)"},
+                    {0, seen.top_hertz, "frequency (Hz)"}};
   painter.spectrogram(panel, seen.levels);
   painter.dots(panel, seen.peaks, 1.8, kPeakColour);
   painter.dots(panel, seen.matching, 4, kMatchColour);
@@ -157,7 +171,7 @@ void draw_clip(Painter& painter, const Explanation& seen) {
 }
 
 void draw_histogram(Painter& painter, const Explanation& seen) {
-  const double step = to_seconds(Explanation::kStep);
+  const double step = seen.offset_step;
   const int most = seen.histogram.empty() ? 0 : *std::ranges::max_element(seen.histogram);
   const double end = seen.first_offset + std::max(step * static_cast<double>(seen.histogram.size()), 1.0);
   const Panel panel{940,
@@ -176,23 +190,58 @@ void draw_histogram(Painter& painter, const Explanation& seen) {
   painter.text(seen.histogram.empty() ? "no song shares a key" : "the best candidate", panel.left, 72, 0, 15);
 }
 
+void draw_stretches(Painter& painter, const Comparison& comparison, const std::string& a,
+                    const std::string& b) {
+  constexpr Colour kShade{0.99, 0.91, 0.86};
+  const std::string across = "A: " + a + " (s)";
+  const std::string up = "B: " + b + " (s)";
+  const Panel panel{
+      100, 1260, {0, comparison.a_seconds, across.c_str()}, {0, comparison.b_seconds, up.c_str()}};
+  for (const SharedStretch& each : comparison.stretches) {
+    const double left = panel.across(each.a_start);
+    painter.box(left, panel.down(each.b_end), panel.across(each.a_end) - left,
+                panel.down(each.b_start) - panel.down(each.b_end), kShade);
+  }
+  for (const SharedStretch& each : comparison.stretches)
+    painter.line(panel.across(each.a_start), panel.down(each.b_start), panel.across(each.a_end),
+                 panel.down(each.b_end), 4, kMatchColour);
+  painter.axes(panel);
+}
+
+template <class Draw>
+void render(const std::string& heading, PlotFormat format, std::string& bytes, Draw draw) {
+  const auto append = [](void* out, const unsigned char* some, unsigned count) {
+    static_cast<std::string*>(out)->append(reinterpret_cast<const char*>(some), count);
+    return CAIRO_STATUS_SUCCESS;
+  };
+  const Owned<cairo_surface_t, cairo_surface_destroy> surface(
+      format == PlotFormat::svg ? cairo_svg_surface_create_for_stream(append, &bytes, kWidth, kHeight)
+                                : cairo_image_surface_create(CAIRO_FORMAT_RGB24, kWidth, kHeight));
+  Painter painter(surface.get());
+  painter.text(heading, 80, 36, 0, 20);
+  draw(painter);
+  if (format == PlotFormat::png) cairo_surface_write_to_png_stream(surface.get(), append, &bytes);
+  cairo_surface_finish(surface.get());
+}
+
 }  // namespace
 
 extern "C" EARMARK_API void earmark_draw_plot(const Explanation& explanation, const std::string& heading,
-                                              std::string& png) {
-  const Owned<cairo_surface_t, cairo_surface_destroy> surface(
-      cairo_image_surface_create(CAIRO_FORMAT_RGB24, kWidth, kHeight));
-  Painter painter(surface.get());
-  painter.text(heading, 80, 36, 0, 20);
-  draw_clip(painter, explanation);
-  draw_histogram(painter, explanation);
-  cairo_surface_write_to_png_stream(
-      surface.get(),
-      [](void* out, const unsigned char* bytes, unsigned count) {
-        static_cast<std::string*>(out)->append(reinterpret_cast<const char*>(bytes), count);
-        return CAIRO_STATUS_SUCCESS;
-      },
-      &png);
+                                              PlotFormat format, std::string& bytes) {
+  static_assert(std::is_same_v<decltype(earmark_draw_plot), DrawPlot>);
+  render(heading, format, bytes, [&](Painter& painter) {
+    draw_clip(painter, explanation);
+    draw_histogram(painter, explanation);
+  });
+}
+
+extern "C" EARMARK_API void earmark_draw_comparison(const Comparison& comparison, const std::string& a,
+                                                    const std::string& b, PlotFormat format,
+                                                    std::string& bytes) {
+  static_assert(std::is_same_v<decltype(earmark_draw_comparison), DrawComparison>);
+  const size_t count = comparison.stretches.size();
+  render(fmt::format("{} shared stretch{}", count, count == 1 ? "" : "es"), format, bytes,
+         [&](Painter& painter) { draw_stretches(painter, comparison, a, b); });
 }
 
 }  // namespace earmark

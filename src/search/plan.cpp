@@ -121,8 +121,9 @@ std::vector<Round> plan_rounds(std::span<const std::unique_ptr<Chains>> tables,
     large_tables += std::clamp(static_cast<double>(table->records()) / kRecordsOfALargeTable, 0.1, 1.0);
   }
   const double share = share_of(largest, tables);
-  const Cost most{static_cast<double>(budget.lookups) / std::max(large_tables, 1.0),
-                  std::min<double>(share * static_cast<double>(budget.records), kMostVotesAtOnce)};
+  const Cost most{
+      static_cast<double>(budget.lookups) / std::max(large_tables * budget.shards, 1.0),
+      std::min<double>(share * static_cast<double>(budget.records) / budget.shards, kMostVotesAtOnce)};
 
   pairs = pairs.first(std::min(pairs.size(), static_cast<size_t>(kChoice * most.lookups / 2)));
   std::vector<Ask> asks;

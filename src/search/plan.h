@@ -16,6 +16,7 @@ struct Budget {
   size_t records = 0;
   size_t proposals = 0;
   uint32_t least_votes = 1;  ///< for a proposal
+  uint32_t shards = 1;       ///< so many indexes share the look-ups and the records
 };
 
 /// A round is planned to bring no more votes from one table, which bounds its memory.

@@ -19,15 +19,6 @@ constexpr size_t kDensePairs = 20'000;
 /// Among so many scalings, fewer votes than about three keys' are never worth verifying.
 constexpr uint32_t kThreeKeys = 17;
 
-/// Scalings that are searched alike. The more they are, the fewer keys each can have, and so the clearer the
-/// sound must be.
-struct Tier {
-  std::vector<Scaling> scalings;
-  std::span<const ClipPair> pairs;
-  Budget budget;
-  size_t proposals;
-};
-
 std::span<const ClipPair> first(std::span<const ClipPair> pairs, size_t count) {
   return pairs.first(std::min(pairs.size(), count));
 }
@@ -35,9 +26,9 @@ std::span<const ClipPair> first(std::span<const ClipPair> pairs, size_t count) {
 }  // namespace
 
 std::vector<Proposal> Proposer::sparse(const Hearing& plain) {
-  pairs_ = sparse_pairs(plain.own_peaks, index_.settings().fan_out);
-  std::vector<Proposal> proposals =
-      voter_.vote(wanted_ == 1 ? first(pairs_, kSparsePairs) : pairs_, std::array{Scaling()}, kSparseBudget);
+  pairs_ = sparse_pairs(plain.own_peaks, corpus_.settings().fan_out);
+  std::vector<Proposal> proposals = corpus_.vote(std::array{Poll{
+      {Scaling()}, wanted_ == 1 ? first(pairs_, kSparsePairs) : pairs_, kSparseBudget, 2 * kMostVersions}});
   size_t kept = std::min(proposals.size(), std::max(kSparseProposals, 4 * wanted_));
   while (kept < proposals.size() &&
          proposals[kept].votes >= std::max(kVersionsVotes * proposals[0].votes, kLeastVersionsVotes))
@@ -50,7 +41,7 @@ std::vector<Proposal> Proposer::dense(const Hearing& close) {
   pairs_ = dense_pairs(close.summits, kDensePairs);
   Budget budget = kDenseBudget;
   budget.proposals = for_this_library(budget.proposals);
-  return voter_.vote(pairs_, std::array{Scaling()}, budget);
+  return corpus_.vote(std::array{Poll{{Scaling()}, pairs_, budget, budget.proposals}});
 }
 
 std::vector<Proposal> Proposer::rescaled(const Hearing& close, double reach) {
@@ -58,29 +49,25 @@ std::vector<Proposal> Proposer::rescaled(const Hearing& close, double reach) {
   const std::vector<ClipPair> strong = strong_pairs(close.claims, 700);
   // In clean sound the clip's own peaks are the surer guide.
   const std::vector<ClipPair> few =
-      in_turn(strong, sparse_pairs(close.own_peaks, index_.settings().fan_out), close.salience, 250);
+      in_turn(strong, sparse_pairs(close.own_peaks, corpus_.settings().fan_out), close.salience, 250);
   std::vector<Scaling> wide = speeds(near, reach);
   std::ranges::copy(tempos_and_pitches(near, reach), std::back_inserter(wide));
-  const std::array<Tier, 4> tiers{{
+  // The more scalings a poll has, the fewer keys each can have, and so the clearer the sound must be.
+  std::vector<Poll> polls{
       {speeds(0, near), strong, {1'400, 250'000, 4, kThreeKeys}, 120},
       {tempos_and_pitches(0, near), few, {500, 100'000, 2, kThreeKeys}, 60},
       {wide, first(few, 150), {300, 30'000, 1, kThreeKeys}, 50},
       {free_scalings(reach), first(few, 50), {100, 6'000, 1, kThreeKeys}, 70},
-  }};
-  std::vector<Proposal> all;
-  for (const Tier& tier : tiers) {
-    if (tier.scalings.empty()) continue;
-    std::vector<Proposal> proposals = voter_.vote(tier.pairs, tier.scalings, tier.budget);
-    proposals.resize(std::min(proposals.size(), for_this_library(tier.proposals)));
-    all.insert(all.end(), proposals.begin(), proposals.end());
-  }
-  return all;
+  };
+  std::erase_if(polls, [](const Poll& poll) { return poll.scalings.empty(); });
+  for (Poll& poll : polls) poll.kept = for_this_library(poll.kept);
+  return corpus_.vote(polls);
 }
 
 /// More songs put more chance matches ahead of the right one, so more proposals are verified.
 size_t Proposer::for_this_library(size_t proposals) const {
   return static_cast<size_t>(static_cast<double>(proposals) *
-                             std::clamp(std::sqrt(index_.hours() / 6), 1.0, 8.0));
+                             std::clamp(std::sqrt(corpus_.hours() / 6), 1.0, 8.0));
 }
 
 }  // namespace earmark

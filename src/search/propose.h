@@ -3,7 +3,7 @@
 // Which keys each effort asks for, under which scalings, and how many of the answers are worth verifying.
 
 #include "hear/hearing.h"
-#include "search/vote.h"
+#include "search/corpus.h"
 
 namespace earmark {
 
@@ -13,7 +13,7 @@ constexpr size_t kMostVersions = 256;
 class Proposer {
  public:
   /// `wanted` is how many candidates will be listed.
-  Proposer(const Index& index, Voter& voter, size_t wanted) : index_(index), voter_(voter), wanted_(wanted) {}
+  Proposer(Corpus& corpus, size_t wanted) : corpus_(corpus), wanted_(wanted) {}
 
   std::vector<Proposal> sparse(const Hearing& plain);
   std::vector<Proposal> dense(const Hearing& close);
@@ -26,8 +26,7 @@ class Proposer {
  private:
   [[nodiscard]] size_t for_this_library(size_t proposals) const;
 
-  const Index& index_;
-  Voter& voter_;
+  Corpus& corpus_;
   size_t wanted_;
   std::vector<ClipPair> pairs_;
 };

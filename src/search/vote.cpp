@@ -49,16 +49,18 @@ void Voter::cast(const Chains& table, std::span<const Round::Ballot> ballots) {
   }
 }
 
-std::vector<Proposal> Voter::vote(std::span<const ClipPair> pairs, std::span<const Scaling> scalings,
+std::vector<Proposal> Voter::vote(std::span<const std::unique_ptr<Chains>> tables,
+                                  std::span<const ClipPair> pairs, std::span<const Scaling> scalings,
                                   const Budget& budget) {
-  const std::vector<Round> rounds = plan_rounds(index_.tables(), pairs, scalings, budget);
+  const std::vector<Round> rounds = plan_rounds(tables, pairs, scalings, budget);
   std::vector<Proposal> proposals;
-  for (const auto& table : index_.tables()) {
-    const double share = share_of(*table, index_.tables());
+  for (const auto& table : tables) {
+    const double share = share_of(*table, tables);
     // Rarity is judged within a table, so each has its own quota.
     const auto quota = static_cast<size_t>(std::ceil(share * static_cast<double>(budget.proposals)));
     for (const Round& round : rounds) {
-      const double votes = kMostOverrun * share * static_cast<double>(budget.records * round.ballots.size());
+      const double votes =
+          kMostOverrun * share * static_cast<double>(budget.records * round.ballots.size()) / budget.shards;
       fetch(*table, round, static_cast<size_t>(std::clamp(votes, kLeastVotes, kMostVotes)));
       for (size_t i = 0; i < round.ballots.size(); ++i) {
         const Scaling& scaling = scalings[round.first_scaling + i];

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "index/index.h"
 #include "search/alignment.h"
 #include "search/plan.h"
 #include "search/tally.h"
@@ -15,11 +14,9 @@ struct Proposal {
 /// Counts matching keys for each song and offset. For one thread.
 class Voter {
  public:
-  explicit Voter(Index& index) : index_(index) {}
-
   /// The places with the most votes under each scaling, best first.
-  std::vector<Proposal> vote(std::span<const ClipPair> pairs, std::span<const Scaling> scalings,
-                             const Budget& budget);
+  std::vector<Proposal> vote(std::span<const std::unique_ptr<Chains>> tables, std::span<const ClipPair> pairs,
+                             std::span<const Scaling> scalings, const Budget& budget);
 
  private:
   /// A chain among `positions_`.
@@ -32,7 +29,6 @@ class Voter {
   void fetch(Chains& table, const Round& round, size_t most_votes);
   void cast(const Chains& table, std::span<const Round::Ballot> ballots);
 
-  Index& index_;
   std::vector<Position> chain_;
   std::vector<Position> positions_;
   std::vector<Fetched> fetched_;

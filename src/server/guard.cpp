@@ -1,17 +1,21 @@
 #include "server/guard.h"
 
+#include <netdb.h>
+#include <openssl/crypto.h>
+#include <unistd.h>
+
+#include <algorithm>
+
 #include "server/refusal.h"
 #include "support/fail.h"
 #include "support/owned.h"
 #include "support/text.h"
 
 namespace earmark {
-namespace {
 
-/// "example.org:80" or "[::1]:80" without its port and brackets.
-std::string name_in(std::string_view host) {
-  if (host.starts_with('[')) return ascii_lower(host.substr(1, host.find(']') - 1));
-  return ascii_lower(host.substr(0, host.find(':')));
+std::string host_in(std::string_view authority) {
+  if (authority.starts_with('[')) return ascii_lower(authority.substr(1, authority.find(']') - 1));
+  return ascii_lower(authority.substr(0, authority.find_first_of(":/")));
 }
 
 std::string machine_name() {
@@ -19,8 +23,6 @@ std::string machine_name() {
   gethostname(name.data(), name.size() - 1);
   return ascii_lower(name.data());
 }
-
-}  // namespace
 
 bool is_loopback(const std::string& host) {
   addrinfo* found = nullptr;
@@ -38,11 +40,11 @@ bool is_loopback(const std::string& host) {
   return true;
 }
 
-void check_host_and_origin(const httplib::Request& request, const ServerOptions& options) {
-  const std::string host = ascii_lower(request.get_header_value("Host"));
-  const std::string name = name_in(host);
+void check_host_and_origin(const Request& request, const ServerOptions& options) {
+  const std::string host = ascii_lower(request.header("host"));
+  const std::string name = host_in(host);
   std::vector<std::string> ours = options.allowed_hosts;
-  ours.insert(ours.end(), {"localhost", "127.0.0.1", "::1", options.host, request.local_addr});
+  ours.insert(ours.end(), {"localhost", "127.0.0.1", "::1", options.host, request.local_address});
   // Anyone on the network can claim these names, so they count only behind a token.
   if (!options.token.empty()) ours.insert(ours.end(), {machine_name(), machine_name() + ".local"});
   const auto names_us = [&](const std::string& our) {
@@ -53,21 +55,24 @@ void check_host_and_origin(const httplib::Request& request, const ServerOptions&
         403,
         fmt::format("the host \"{}\" is not this server's; start it with --allow-host to add a name", name));
   }
-  const std::string origin = ascii_lower(request.get_header_value("Origin"));
-  if (request.has_header("Origin") && origin != "http://" + host && origin != "https://" + host) {
+  const std::string origin = ascii_lower(request.header("origin"));
+  if (request.headers.contains("origin") && origin != "http://" + host && origin != "https://" + host) {
     throw Refusal(403, fmt::format("a page from {} may not use this server", origin));
   }
 }
 
-void check_token(const httplib::Request& request, const ServerOptions& options) {
+void check_token(const Request& request, const ServerOptions& options) {
   const auto is_token = [&](std::string_view given) {
     return given.size() == options.token.size() &&
            CRYPTO_memcmp(given.data(), options.token.data(), given.size()) == 0;
   };
   constexpr std::string_view kScheme = "bearer ";
-  const std::string header = request.get_header_value("Authorization");
+  const std::string header = request.header("authorization");
   const bool in_header = ascii_lower(header).starts_with(kScheme) && is_token(header.substr(kScheme.size()));
-  if (!options.token.empty() && !in_header && !is_token(request.get_param_value("token"))) {
+  // A plus that was typed into an address arrives as a space.
+  std::string typed = request.parameter("token");
+  std::ranges::replace(typed, ' ', '+');
+  if (!options.token.empty() && !in_header && !is_token(request.parameter("token")) && !is_token(typed)) {
     throw Refusal(401, "the token is missing or wrong; send it as \"Authorization: Bearer TOKEN\"");
   }
 }

@@ -1,10 +1,9 @@
 #include "server/media.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "audio/audio_reader.h"
 #include "audio/tags.h"
-#include "fingerprint/units.h"
 #include "server/refusal.h"
 
 namespace earmark {
@@ -27,10 +26,11 @@ const char* type_of(std::string_view head, std::initializer_list<Signature> sign
 
 /// A library may come from anyone, so a path in it is served only if a sound file is there.
 void require_sound(const Song& song) {
+  constexpr int kAnyRate = 8000;
   try {
     std::error_code ignored;
     if (std::filesystem::is_regular_file(song.path, ignored) &&
-        !AudioReader(open_file(song.path), kSampleRate).read().empty())
+        !AudioReader(Audio::file(song.path), kAnyRate).read().empty())
       return;
   } catch (const Error&) {
     // refused below
@@ -40,18 +40,15 @@ void require_sound(const Song& song) {
 
 }  // namespace
 
-void send_audio(const Song& song, const httplib::Request& request, httplib::Response& response) {
+Response audio_of(const Song& song, const Request& request) {
   require_sound(song);
   const std::shared_ptr<ByteSource> file = open_file(song.path);
   const int64_t size = file->size().value_or(0);
-  if (!request.ranges.empty()) {  // cpp-httplib does not hold a range to the content's length
-    auto& [first, last] = const_cast<httplib::Request&>(request).ranges.front();
-    if (first >= size || (first < 0 && last == 0)) {
-      response.set_header("Content-Range", fmt::format("bytes */{}", size));
-      throw Refusal(416, "the range lies past the end of the file");
-    }
-    if (first >= 0) last = std::min<ssize_t>(last, size - 1);
-  }
+  const auto range = byte_range(request.header("range"), size);
+  const auto [begin, end] = range.value_or(std::pair(int64_t{0}, size));
+  if (begin >= end)
+    throw Refusal(416, "the range lies past the end of the file",
+                  {{"Content-Range", fmt::format("bytes */{}", size)}});
   const char* const type = type_of(file->bytes(0, 12),
                                    {{0, "OggS", "audio/ogg"},
                                     {0, "fLaC", "audio/flac"},
@@ -62,20 +59,12 @@ void send_audio(const Song& song, const httplib::Request& request, httplib::Resp
                                     {0, "ID3", "audio/mpeg"},
                                     {0, "\xFF", "audio/mpeg"}},
                                    "application/octet-stream");
-  response.set_header("Accept-Ranges", "bytes");
-  response.set_content_provider(
-      static_cast<size_t>(size), type, [file](size_t offset, size_t length, httplib::DataSink& sink) {
-        try {
-          const std::string block =
-              file->bytes(static_cast<int64_t>(offset), std::min<size_t>(length, 1U << 16U));
-          return !block.empty() && sink.write(block.data(), block.size());
-        } catch (const Error&) {
-          return false;
-        }
-      });
+  Response response{range ? 206 : 200, type, "", {{"Accept-Ranges", "bytes"}}, file, begin, end};
+  if (range) response.headers["Content-Range"] = fmt::format("bytes {}-{}/{}", begin, end - 1, size);
+  return response;
 }
 
-void send_cover(const Song& song, httplib::Response& response) {
+Response cover_of(const Song& song) {
   require_sound(song);
   const std::string picture = read_cover(song.path);
   // By content, and no SVG, which could hold a script.
@@ -86,7 +75,7 @@ void send_cover(const Song& song, httplib::Response& response) {
                                     {8, "WEBP", "image/webp"}},
                                    nullptr);
   if (type == nullptr) throw Refusal(404, "this song has no cover");
-  response.set_content(picture, type);
+  return {200, type, picture};
 }
 
 }  // namespace earmark

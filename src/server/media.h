@@ -1,14 +1,13 @@
 #pragma once
 
-#include <httplib.h>
-
 #include "earmark/types.h"
+#include "server/message.h"
 
 namespace earmark {
 
-/// Sends the song's file, or the range of it that the request asks for.
-void send_audio(const Song& song, const httplib::Request& request, httplib::Response& response);
+/// The song's file, or the range of it that the request asks for.
+Response audio_of(const Song& song, const Request& request);
 
-void send_cover(const Song& song, httplib::Response& response);
+Response cover_of(const Song& song);
 
 }  // namespace earmark

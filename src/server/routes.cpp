@@ -1,25 +1,28 @@
 #include "server/routes.h"
 
-#include <charconv>
-
-#include "recognise/scanner.h"
+#include "report/airplay.h"
 #include "report/json.h"
 #include "server/assets.h"
 #include "server/guard.h"
 #include "server/media.h"
+#include "server/upload.h"
 #include "support/fail.h"
 #include "support/parallel.h"
+#include "support/stopwatch.h"
+#include "support/text.h"
+#include "support/utc.h"
 
 namespace earmark {
 namespace {
 
-using httplib::Request;
-using httplib::Response;
-
 constexpr const char* kJson = "application/json";
 constexpr uint64_t kMostWaitingClips = 64;
 constexpr uint64_t kMostWaitingRecordings = 4;
+constexpr uint64_t kMostWaitingNodes = 200;
 constexpr int64_t kMostSongsAPage = 1000;
+constexpr size_t kMostPlaysAPage = 50'000;
+constexpr int kMostShardRequestMib = 16;
+constexpr std::string_view kSongs = "/songs/";
 
 unsigned jobs_of(const ServerOptions& options) { return options.jobs == 0 ? core_count() : options.jobs; }
 
@@ -39,18 +42,23 @@ const char* type_of(const Asset& asset) {
 
 template <class Number>
 Number parameter(const Request& request, const char* name, Number usual, Number least, Number most) {
-  if (!request.has_param(name)) return usual;
-  const std::string text = request.get_param_value(name);
-  Number value{};
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error != std::errc() || end != text.data() + text.size() || !(value >= least && value <= most)) {
+  if (!request.parameters.contains(name)) return usual;
+  const std::optional<Number> value = number_in<Number>(request.parameter(name));
+  if (!(value >= least && value <= most))
     throw Refusal(400, fmt::format("{} must be a number from {} to {}", name, least, most));
-  }
-  return value;
+  return *value;
+}
+
+double moment_in(const Request& request, const char* name, double usual) {
+  const std::optional<double> moment =
+      request.parameters.contains(name) ? parse_iso_time(request.parameter(name)) : usual;
+  if (!moment)
+    throw Refusal(400, fmt::format("{} must be a time such as 2026-03-01 or 2026-03-01T18:30Z", name));
+  return *moment;
 }
 
 MatchOptions match_options(const Request& request) {
-  const std::string exact = request.get_param_value("exact_speed");
+  const std::string exact = request.parameter("exact_speed");
   if (!exact.empty() && exact != "true" && exact != "false" && exact != "1" && exact != "0") {
     throw Refusal(400, "exact_speed must be true or false");
   }
@@ -59,179 +67,197 @@ MatchOptions match_options(const Request& request) {
           parameter(request, "max_change", 100 * kWidestChange, 0.0, 100 * kWidestChange) / 100};
 }
 
-[[noreturn]] void refuse_size(const ServerOptions& options) {
-  throw Refusal(413, fmt::format("the upload is larger than the limit of {} MiB", options.most_upload_mib));
+/// The id in "/songs/12/audio", and the path with {id} in its place.
+std::pair<int64_t, std::string> split_id(const std::string& path) {
+  const size_t end = std::min(path.find('/', kSongs.size()), path.size());
+  const auto id = path.starts_with(kSongs)
+                      ? number_in<int64_t>(path.substr(kSongs.size(), end - kSongs.size()))
+                      : std::nullopt;
+  return {id.value_or(0), id ? fmt::format("{}{{id}}{}", kSongs, path.substr(end)) : path};
 }
 
-/// The body, or the form's first file, in a temporary file: memory stays flat however many are uploading.
-std::unique_ptr<ByteSource> receive(const Request& request, const httplib::ContentReader& body,
-                                    const ServerOptions& options) {
-  std::optional<Spool> upload;
-  bool wanted = false;
-  bool is_file = false;
-  int64_t bytes = 0;
-  const auto take = [&](const char* data, size_t size) {
-    bytes += static_cast<int64_t>(size);
-    if (bytes > int64_t{options.most_upload_mib} << 20U) refuse_size(options);
-    if (wanted) upload->append({data, size});
-    return true;
-  };
-  const auto start_part = [&](const httplib::MultipartFormData& part) {
-    wanted = !upload || (!is_file && !part.filename.empty());
-    if (wanted) {
-      is_file = !part.filename.empty();
-      upload.emplace(is_file ? part.filename : "upload");
-    }
-    return true;
-  };
-  const bool has_body = request.has_header("Content-Length") || request.has_header("Transfer-Encoding");
-  const bool whole =
-      !has_body || (request.is_multipart_form_data() ? body(start_part, take) : start_part({}) && body(take));
-  if (!whole) throw Refusal(400, "the upload is malformed, cut short or too slow");
-  if (!upload || upload->size() == 0)
-    throw Refusal(400, "no sound was sent; post it as the body, or as a file in a form");
-  return upload->finish();
+Response json_response(const std::string& line, int status = 200) { return {status, kJson, line + '\n'}; }
+
+Response guarded(Response response) {
+  response.headers.insert({{"Content-Security-Policy",
+                            "default-src 'self'; media-src 'self' blob:; base-uri 'none'; form-action "
+                            "'none'; frame-ancestors 'none'"},
+                           {"Cross-Origin-Resource-Policy", "same-origin"},
+                           {"X-Content-Type-Options", "nosniff"},
+                           {"Referrer-Policy", "same-origin"},
+                           {"Cache-Control", "no-store"}});
+  return response;
+}
+
+int status_for(Error::Kind kind) {
+  if (kind == Error::Kind::input) return 422;
+  if (kind == Error::Kind::limit) return 413;
+  return kind == Error::Kind::unavailable ? 503 : 500;
+}
+
+Audio with_track(Audio audio, const Request& request) {
+  audio.track = parameter(request, "track", 0, 1, 1000);
+  return audio;
 }
 
 }  // namespace
 
-bool honours_range(const Request& request) {
-  return request.ranges.size() == 1 && request.path.ends_with("/audio");
-}
-
-Routes::Routes(httplib::Server& http, Collection& collection, const ServerOptions& options)
-    : collection_(collection),
+Routes::Routes(Library library, const Node* node, const ServerOptions& options)
+    : library_(std::move(library)),
+      node_(node),
       options_(options),
-      clips_(jobs_of(options), kMostWaitingClips),
+      // On a node, a search spends much of its time waiting for the others.
+      clips_(uint64_t{jobs_of(options)} * (node != nullptr && options.node.shards > 1 ? 2 : 1),
+             kMostWaitingClips),
       recordings_(std::max(jobs_of(options) / 2, 1U), kMostWaitingRecordings),
-      lookups_(2, kMostWaitingClips) {
-  http.set_default_headers({{"Content-Security-Policy",
-                             "default-src 'self'; media-src 'self' blob:; base-uri 'none'; form-action "
-                             "'none'; frame-ancestors 'none'"},
-                            {"Cross-Origin-Resource-Policy", "same-origin"},
-                            {"X-Content-Type-Options", "nosniff"},
-                            {"Referrer-Policy", "same-origin"},
-                            {"Cache-Control", "no-store"}});
-  http.set_pre_routing_handler([this](const Request& request, Response& response) {
-    admit(request);
-    const Asset* const asset = asset_at(request.path);
-    if (asset == nullptr) return httplib::Server::HandlerResponse::Unhandled;
-    response.set_content(asset->bytes.data(), asset->bytes.size(), type_of(*asset));
-    return httplib::Server::HandlerResponse::Handled;
-  });
-  http.set_exception_handler(
-      [this](const Request& request, Response& response, const std::exception_ptr& failure) {
-        const_cast<Request&>(request).ranges.clear();  // or the message would be cut to the range
-        answer_failure(response, failure);
-      });
-  http.set_error_handler([](const Request& request, Response& response) {
-    const_cast<Request&>(request).ranges.clear();
-    if (!response.body.empty()) return;
-    response.set_content(message_json("error", response.status == 404 ? "no such route; see /openapi.json"
-                                                                      : "a malformed request"),
-                         kJson);
-  });
+      lookups_(2, kMostWaitingClips),
+      shards_(jobs_of(options), kMostWaitingNodes) {}
 
-  http.Post("/identify", [this](const Request& request, Response& response,
-                                const httplib::ContentReader& body) { identify(request, response, body); });
-  http.Post("/scan", [this](const Request& request, Response& response, const httplib::ContentReader& body) {
-    scan(request, response, body);
-  });
-  http.Get("/songs", [this](const Request& request, Response& response) { list_songs(request, response); });
-  http.Get(R"(/songs/(\d{1,18}))", [this](const Request& request, Response& response) {
-    response.set_content(song_json(song_in(request)) + '\n', kJson);
-  });
-  http.Get(R"(/songs/(\d{1,18})/audio)", [this](const Request& request, Response& response) {
-    send_audio(song_in(request), request, response);
-  });
-  http.Get(R"(/songs/(\d{1,18})/cover)",
-           [this](const Request& request, Response& response) { send_cover(song_in(request), response); });
-  http.Get("/stats", [this](const Request&, Response& response) {
-    response.set_content(lookups_.pass([&] { return stats_json(stats_of(*collection_.borrow())); }) + '\n',
-                         kJson);
-  });
-  http.Get("/health", [](const Request&, Response& response) {
-    response.set_content(message_json("status", "ok") + '\n', kJson);
-  });
-}
-
-/// Runs before any of a body is read.
-void Routes::admit(const Request& request) const {
-  check_host_and_origin(request, options_);
-  if (asset_at(request.path) == nullptr && request.path != "/health") check_token(request, options_);
-  const bool takes_sound = request.path == "/identify" || request.path == "/scan";
-  if (takes_sound ? request.method != "POST" : request.method != "GET" && request.method != "HEAD") {
-    throw Refusal(405, "sound is posted to /identify or /scan, and everything else is read with GET");
-  }
-  constexpr uint64_t kFormBytes = 4096;
-  if (request.get_header_value<uint64_t>("Content-Length") >
-      (static_cast<uint64_t>(options_.most_upload_mib) << 20U) + kFormBytes) {
-    refuse_size(options_);
-  }
-}
-
-void Routes::answer_failure(Response& response, const std::exception_ptr& failure) const {
-  std::string cause;
-  response.status = 500;
+Response Routes::answer(const Request& request) {
+  std::string_view route = "other";
+  Response response;
   try {
-    std::rethrow_exception(failure);
+    response = guarded(dispatch(request, route));
   } catch (const Refusal& refusal) {
-    response.status = refusal.status;
-    cause = refusal.what();
+    response = refuse(refusal.status, refusal.what());
+    response.headers.insert(refusal.headers.begin(), refusal.headers.end());
   } catch (const Error& error) {
-    if (error.kind() == Error::Kind::input) response.status = 422;
-    if (error.kind() == Error::Kind::limit) response.status = 413;
-    cause = error.what();
+    response = refuse(status_for(error.kind()), error.what());
   } catch (const std::exception& error) {
-    cause = error.what();
+    response = refuse(500, error.what());
   }
-  if (response.status == 500) options_.on_error(cause);
-  if (response.status == 401) response.set_header("WWW-Authenticate", "Bearer");
-  if (response.status == 503) response.set_header("Retry-After", "1");
-  response.set_content(message_json("error", cause) + '\n', kJson);
+  metrics_.count_request(route, response.status);
+  return response;
 }
 
-void Routes::identify(const Request& request, Response& response, const httplib::ContentReader& body) {
-  IdentifyOptions options;
-  options.match = match_options(request);
-  options.top = parameter<size_t>(request, "top", 1, 1, kMostCandidates);
-  auto upload = receive(request, body, options_);
-  clips_.pass([&] {
-    AudioReader clip(std::move(upload), kSampleRate, options_.most_clip_seconds);
-    const Answer answer = earmark::identify(collection_, clip, options);
-    response.set_content(answer_json(clip.name(), answer, request.has_param("top")) + '\n', kJson);
+Response Routes::refuse(int status, const std::string& cause) {
+  Response response = guarded(json_response(message_json("error", cause), status));
+  if (status == 500) options_.on_error(cause);
+  if (status == 401) response.headers["WWW-Authenticate"] = "Bearer";
+  if (status == 503) response.headers["Retry-After"] = "1";
+  return response;
+}
+
+/// None of a body is read until the request has been admitted.
+Response Routes::dispatch(const Request& request, std::string_view& route) {
+  struct Route {
+    std::string_view path;
+    Response (Routes::*handle)(const Request&);
+    bool posted = false;
+  };
+  static constexpr std::array<Route, 11> kRoutes{{{"/identify", &Routes::identify, true},
+                                                  {"/scan", &Routes::scan, true},
+                                                  {"/shard", &Routes::shard, true},
+                                                  {"/songs", &Routes::list_songs},
+                                                  {"/songs/{id}", &Routes::song},
+                                                  {"/songs/{id}/audio", &Routes::audio},
+                                                  {"/songs/{id}/cover", &Routes::cover},
+                                                  {"/stats", &Routes::stats},
+                                                  {"/health", &Routes::health},
+                                                  {"/plays", &Routes::plays},
+                                                  {"/metrics", &Routes::metrics}}};
+  const auto* const found = std::ranges::find(kRoutes, split_id(request.path).second, &Route::path);
+  if (found != kRoutes.end()) route = found->path;
+  const Asset* const asset = asset_at(request.path);
+  check_host_and_origin(request, options_);
+  if (asset == nullptr && route != "/health") check_token(request, options_);
+  const bool posted = found != kRoutes.end() && found->posted;
+  if (posted ? request.method != "POST" : request.method != "GET" && request.method != "HEAD")
+    throw Refusal(405, "sound is posted to /identify or /scan, and everything else is read with GET",
+                  {{"Allow", posted ? "POST" : "GET, HEAD"}});
+  if (asset != nullptr) return {200, type_of(*asset), std::string(asset->bytes)};
+  if (found == kRoutes.end()) throw Refusal(404, "no such route; see /openapi.json");
+  return (this->*found->handle)(request);
+}
+
+Response Routes::identify(const Request& request) {
+  const IdentifyOptions options{match_options(request),
+                                parameter<size_t>(request, "top", 1, 1, kMostCandidates)};
+  const Upload upload(request, options_.most_upload_mib);
+  const Audio clip = with_track(upload.audio(options_.most_clip_seconds), request);
+  return clips_.pass([&] {
+    const Stopwatch stopwatch;
+    const Answer answer = library_.search(clip, options);
+    metrics_.count_clip(answer.match.has_value(), stopwatch.seconds());
+    return json_response(answer_json(clip.name, answer, request.parameters.contains("top")));
   });
 }
 
-void Routes::scan(const Request& request, Response& response, const httplib::ContentReader& body) {
+Response Routes::scan(const Request& request) {
   const MatchOptions options = match_options(request);
-  auto upload = receive(request, body, options_);
+  const Upload upload(request, options_.most_upload_mib);
+  const Audio recording = with_track(upload.audio(options_.most_recording_seconds), request);
+  Response response{200, "application/x-ndjson"};
   recordings_.pass([&] {
-    AudioReader recording(std::move(upload), kSampleRate, options_.most_recording_seconds);
-    std::string lines;
-    earmark::scan(collection_, recording, options,
-                  [&](const Play& play) { lines += play_json(recording.name(), play) + '\n'; });
-    response.set_content(lines, "application/x-ndjson");
+    library_.scan(
+        recording, [&](const Play& play) { response.body += play_json(recording.name, play) + '\n'; },
+        options);
   });
+  return response;
 }
 
-void Routes::list_songs(const Request& request, Response& response) {
-  const std::string filter = request.get_param_value("q");
-  const auto offset = parameter<int64_t>(request, "offset", 0, 0, INT32_MAX);
-  const auto limit = parameter<int64_t>(request, "limit", 50, 1, kMostSongsAPage);
-  lookups_.pass([&] {
+Response Routes::list_songs(const Request& request) {
+  const SongQuery query{request.parameter("q"), parameter<int64_t>(request, "offset", 0, 0, INT32_MAX),
+                        parameter<int64_t>(request, "limit", 50, 1, kMostSongsAPage)};
+  return lookups_.pass([&] {
     std::vector<Song> songs;
-    collection_.each_song(filter, offset, limit, [&](const Song& song) { songs.push_back(song); });
-    const int64_t total = collection_.borrow()->store.catalogue().count_files(filter);
-    response.set_content(song_page_json(songs, total, offset, limit) + '\n', kJson);
+    library_.each_song(query, [&](const Song& song) { songs.push_back(song); });
+    return json_response(song_page_json(songs, library_.count(query.words), query.skip, query.limit));
   });
 }
 
 Song Routes::song_in(const Request& request) {
-  const std::optional<Song> song =
-      lookups_.pass([&] { return collection_.song(std::stoll(request.matches[1])); });
+  const std::optional<Song> song = lookups_.pass([&] { return library_.song(split_id(request.path).first); });
   if (!song) throw Refusal(404, "no song has this id");
   return *song;
+}
+
+Response Routes::song(const Request& request) { return json_response(song_json(song_in(request))); }
+
+Response Routes::audio(const Request& request) { return audio_of(song_in(request), request); }
+
+Response Routes::cover(const Request& request) { return cover_of(song_in(request)); }
+
+Response Routes::stats(const Request& /*request*/) {
+  return json_response(lookups_.pass([&] { return stats_json(library_.stats()); }));
+}
+
+Response Routes::health(const Request& /*request*/) {
+  if (node_ != nullptr && !node_->ready()) throw Refusal(503, "this node has yet to catch up");
+  return json_response(message_json("status", "ok"));
+}
+
+Response Routes::plays(const Request& request) {
+  constexpr double kDay = 24 * 3600;
+  if (options_.log.empty())
+    throw Refusal(404, "this server shows no monitor's log; start it with --log FILE");
+  const double to = moment_in(request, "to", INFINITY);
+  const LogQuery query{moment_in(request, "from", std::min(to, utc_now()) - kDay), to,
+                       request.parameter("station")};
+  const auto limit = parameter<size_t>(request, "limit", kMostPlaysAPage, 0, kMostPlaysAPage);
+  return lookups_.pass([&] {
+    PlayLog log(options_.log, false);
+    return json_response(log_page_json(log, query, limit));
+  });
+}
+
+Response Routes::metrics(const Request& /*request*/) {
+  Metrics::Surroundings now{node_ == nullptr || node_->ready(), {}, {}};
+  lookups_.pass([&] {
+    if (!options_.log.empty()) now.stations = PlayLog(options_.log, false).stations();
+    try {
+      now.songs = library_.count();
+    } catch (const Error& error) {
+      if (error.kind() != Error::Kind::unavailable) throw;
+    }
+  });
+  return {200, "text/plain; version=0.0.4; charset=utf-8", metrics_.text(now)};
+}
+
+Response Routes::shard(const Request& request) {
+  if (node_ == nullptr) throw Refusal(404, "this server is no node of a cluster");
+  const Upload upload(request, kMostShardRequestMib);
+  return {200, "application/octet-stream", shards_.pass([&] { return node_->answer(upload.bytes()); })};
 }
 
 }  // namespace earmark

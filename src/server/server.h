@@ -1,12 +1,12 @@
 #pragma once
 
-#include <atomic>
+#include <filesystem>
 #include <functional>
-#include <memory>
+#include <stop_token>
 #include <string>
 #include <vector>
 
-#include "recognise/collection.h"
+#include "earmark/cluster.h"
 
 namespace earmark {
 
@@ -21,30 +21,21 @@ struct ServerOptions {
   int most_upload_mib = 512;
   int most_clip_seconds = 20 * 60;
   int most_recording_seconds = 4 * 3600;
+  std::string log;  ///< a monitor's, to show
+  /// These two are for a library on PostgreSQL. Without the second, other nodes call the address that it
+  /// listens on.
+  NodeOptions node;
+  std::string advertised;
   /// Told of faults that are not the client's, from any thread.
   std::function<void(const std::string&)> on_error;
 };
 
-/// The HTTP API and the web page. It only reads the library.
-class Server {
- public:
-  /// Starts to listen.
-  Server(Collection& collection, const ServerOptions& options, const std::atomic<bool>& stopping);
-  ~Server();
-
-  [[nodiscard]] std::string url() const;
-
-  /// Serves until `stopping` is set, and then finishes the requests under way.
-  void run();
-
- private:
-  class Listener;
-  std::unique_ptr<Listener> listener_;
-};
-
-/// The entry of the server module. It tells `on_listening` its URL, and then runs a Server.
+/// The entry of the server module: the HTTP API and the web page, which only read the library. It tells
+/// `on_listening` its URL, serves until it is stopped, and then finishes the requests under way.
 using Serve = void(const std::filesystem::path& library, const ServerOptions& options,
-                   const std::atomic<bool>& stopping,
-                   const std::function<void(const std::string&)>& on_listening);
+                   const std::stop_token& stop, const std::function<void(const std::string&)>& on_listening);
+
+void run_server(const std::filesystem::path& library, ServerOptions options, const std::stop_token& stop,
+                const std::function<void(const std::string&)>& on_listening);
 
 }  // namespace earmark

@@ -5,13 +5,13 @@
 #include <string>
 #include <vector>
 
-#include "store/database.h"
+#include "store/connection.h"
 
 namespace earmark {
 
 using SongId = int64_t;
 
-/// The sound in a file. Files with the same bytes share one.
+/// The sound in a file, or in one track of its cue sheet. Files with the same bytes share one.
 struct SongRow {
   SongId id = 0;
   std::string digest;
@@ -20,9 +20,26 @@ struct SongRow {
   bool intact = true;
 };
 
+/// What a file's row has had since format 3.
+struct Details {
+  static constexpr int64_t kWholeFile = -1;
+
+  std::string album;
+  std::string isrc;
+  std::string musicbrainz_id;
+  std::string reference;
+  int64_t pinned = 0;  ///< a bit for each field that a catalogue has set, which tags then leave alone
+  int64_t track = kWholeFile;
+  int64_t start = 0;        ///< of that track, in milliseconds
+  int64_t sheet = 0;        ///< a checksum of the cue sheet beside the file, or 0
+  int64_t audio_track = 0;  ///< as it was asked for
+
+  bool operator==(const Details&) const = default;
+};
+
 struct FileRow {
   int64_t id = 0;
-  std::string path;
+  std::string path;  ///< for a track, its file's, a slash, and its number
   SongId song = 0;
   int64_t size = 0;
   int64_t modified = 0;  ///< nanoseconds since 1970
@@ -30,7 +47,11 @@ struct FileRow {
   std::string mount;     ///< where its drive was mounted
   std::string title;
   std::string artist;
+  std::optional<Details> details = {};  ///< nothing if its tags were last read before format 3
   bool intact = true;
+
+  [[nodiscard]] bool is_track() const { return details && details->track != Details::kWholeFile; }
+  [[nodiscard]] std::string file_path() const { return is_track() ? path.substr(0, path.rfind('/')) : path; }
 };
 
 struct Totals {
@@ -42,45 +63,65 @@ struct Totals {
 /// The songs, their peaks and their files. Look-ups throw on a damaged row; scans mark it instead.
 class Catalogue {
  public:
+  enum class Home {
+    file,
+    old_file,  ///< of a format that has no details
+    postgres,
+  };
   using FileVisitor = std::function<void(const FileRow&)>;
+  using SongVisitor = std::function<void(const FileRow&, const SongRow&)>;
 
-  explicit Catalogue(Database& database) : database_(database) {}
+  Catalogue(Connection& connection, Home home) : connection_(connection), home_(home) {}
 
-  /// The song belongs to no segment yet.
+  /// The song belongs to no segment yet. It keeps its id, unless that is 0.
   SongId add_song(const SongRow& song, std::string_view peaks);
   std::optional<SongRow> song(SongId id, bool trusting = false);
   std::optional<SongId> song_with_digest(std::string_view digest);
   std::vector<SongId> song_ids();
   /// As they were encoded.
   std::string peaks(SongId id);
+  /// Removes a song if it has no file.
+  void drop_if_unused(SongId song);
 
-  /// Adds the file, or replaces the one at its path. A song goes with its last file.
-  void put_file(FileRow file);
+  /// Adds the file, in place of any with its path or its id. A song goes with its last file.
+  void put_file(const FileRow& file);
+  /// Makes these the files of `song`, taking their paths and ids from any others. No song goes.
+  void set_files(SongId song, std::span<const FileRow> files);
   void remove_file(const FileRow& file);
   std::optional<FileRow> file(int64_t id, bool trusting = false);
   std::optional<FileRow> file_at(std::string_view path);
   /// Oldest first.
   std::vector<FileRow> files_of(SongId song);
-  /// The file at `path`, or all those in that folder.
+  /// The file at `path` or its tracks, or all those in that folder.
   std::vector<FileRow> files_under(const std::string& path);
-  /// In order of path, those whose title, artist or path holds every word of `filter`, in any letter case.
-  void each_file(std::string_view filter, int64_t skip, int64_t limit, const FileVisitor& visit);
+  /// In order of path, those whose title, artist, album or path holds every word of `filter`, when both are
+  /// folded.
+  void each_file(std::string_view filter, int64_t skip, int64_t limit, const SongVisitor& visit);
   int64_t count_files(std::string_view filter);
   /// In order of id. Damaged rows are marked.
   void scan_files(const FileVisitor& visit);
-  /// No file has ever had a higher id.
-  int64_t last_file_id();
-  /// Makes new rows here take ids that `other` has never used.
-  void continue_ids_of(Catalogue other);
   std::vector<SongId> songs_with_copies();
 
   Totals totals();
 
- private:
-  FileRow checked(FileRow file, bool trusting = false);
-  void drop_if_unused(SongId song);
+  // These are for files alone.
 
-  Database& database_;
+  /// The same catalogue with its details out of sight, in case that table is broken.
+  [[nodiscard]] Catalogue without_details() const { return {connection_, Home::old_file}; }
+  /// No row of "files", "songs" or "segments" has ever had a higher id.
+  int64_t last_id(std::string_view table);
+  /// Makes new rows of that table take ids above `last`.
+  void skip_ids(std::string_view table, int64_t last);
+
+ private:
+  [[nodiscard]] std::string select_files(std::string_view rest, std::string_view more_columns = "") const;
+  std::vector<FileRow> files_in(const Rows& rows, bool trusting = false);
+  void check(const FileRow& file) const;
+  std::vector<FileRow> place_file(FileRow file);
+  void erase_file(int64_t id);
+
+  Connection& connection_;
+  Home home_;
 };
 
 }  // namespace earmark

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "store/catalogue.h"
+#include "store/database.h"
 
 namespace earmark {
 
@@ -12,6 +13,8 @@ using SegmentId = int64_t;
 
 /// With its row's header, a page of this size fills one SQLite page and spills into no other.
 constexpr size_t kPageBytes = 4040;
+/// Long work is done in transactions of so many pages, and other writers have their turn in between.
+constexpr int64_t kPagesATurn = 1024;
 
 struct SegmentRow {
   SegmentId id = 0;
@@ -19,29 +22,44 @@ struct SegmentRow {
   std::vector<SongId> removed;  ///< sorted; songs that the segment still holds and the library does not
 };
 
+/// A segment that is being written, and that no reader sees yet. Its claim keeps its pages from being swept.
+struct Draft {
+  SegmentId id;
+  FileLock claim;
+};
+
 /// The stored index: segments, their pages, and which segment holds each song.
 class SegmentTable {
  public:
+  /// Work that only one writer at a time may do.
+  enum class Chore { write_waiting = 1, merge = 2 };
+
   explicit SegmentTable(Database& database) : database_(database) {}
 
   std::vector<SegmentRow> all();
   void read_page(SegmentId segment, uint32_t number, std::string& into);
 
-  /// A segment is started, given its pages and finished within one transaction.
-  SegmentId start();
-  void write_page(SegmentId segment, uint32_t number, std::string_view bytes);
-  void finish(SegmentId segment, std::string_view header, std::span<const SongId> songs);
-  void drop(SegmentId segment);
-  /// Marks the library as holding a segment too long for format 1.
-  void require_format_2();
+  [[nodiscard]] FileLock claim(Chore chore) const { return database_.claim(static_cast<int64_t>(chore)); }
+
+  // Each of these is a transaction, or several.
+
+  Draft start();
+  /// Cuts `bytes` into pages, numbered from `first`.
+  void write_pages(SegmentId segment, uint32_t first, std::string_view bytes);
+  /// Puts a draft in the place of the segments `replaced`. Some of its songs may have been removed meanwhile.
+  void publish(SegmentId segment, std::string_view header, std::span<const SongId> songs,
+               std::span<const SegmentId> replaced);
+  void withdraw(std::span<const SegmentId> segments);
+  /// Deletes the pages of withdrawn segments and of abandoned drafts.
+  void sweep(const std::stop_token& stop);
 
   std::vector<SongId> songs_in(SegmentId segment);
   /// The songs that are in no segment yet.
   std::vector<SongId> waiting_songs();
   int64_t waiting_peak_bytes();
-  int64_t page_count();
+  int64_t page_count(SegmentId segment);
 
-  [[nodiscard]] const std::string& path() const { return database_.path(); }
+  [[nodiscard]] const std::string& path() const { return database_.name(); }
 
  private:
   Database& database_;

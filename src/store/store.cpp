@@ -1,12 +1,11 @@
 #include "store/store.h"
 
-#include <unistd.h>
+#include <sys/stat.h>
 
-#include <chrono>
-#include <thread>
+#include <random>
 
-#include "store/seal.h"
 #include "support/fail.h"
+#include "support/stop.h"
 
 namespace earmark {
 namespace {
@@ -28,6 +27,10 @@ constexpr std::array<std::string_view, 9> kSchema{
     "CREATE TABLE segments (id INTEGER PRIMARY KEY AUTOINCREMENT, seal INTEGER, header BLOB)",
     "CREATE TABLE pages (id INTEGER PRIMARY KEY, seal INTEGER, bytes BLOB)",
     "CREATE TABLE removed (song INTEGER PRIMARY KEY, segment INTEGER)"};
+constexpr std::string_view kAddedInFormat3 =
+    "CREATE TABLE details (file INTEGER PRIMARY KEY, album TEXT, isrc TEXT, musicbrainz_id TEXT, reference "
+    "TEXT, "
+    "pinned INTEGER, track INTEGER, start INTEGER, sheet INTEGER, audio_track INTEGER, seal INTEGER)";
 
 /// Whether the database is a library, as opposed to empty. Throws if it is anything else.
 bool holds_library(Database& database) {
@@ -35,13 +38,13 @@ bool holds_library(Database& database) {
   const int64_t application = database.number("PRAGMA application_id");
   if (application == 0 && database.number("SELECT count(*) FROM sqlite_schema") == 0) return false;
   if (application != kApplicationId)
-    fail(Error::Kind::library, "{}: not an earmark library", database.path());
+    fail(Error::Kind::library, "{}: not an earmark library", database.name());
   const int64_t format = database.number("PRAGMA user_version");
   if (format > kFormatVersion) {
     fail(Error::Kind::library, "{} has format {}, and this earmark reads up to {}; upgrade earmark",
-         database.path(), format, kFormatVersion);
+         database.name(), format, kFormatVersion);
   }
-  if (format < 1) fail(Error::Kind::library, "{}: not an earmark library", database.path());
+  if (format < 1) fail(Error::Kind::library, "{}: not an earmark library", database.name());
   return true;
 }
 
@@ -59,58 +62,64 @@ void refuse_foreign(const fs::path& path) {
   }
 }
 
-/// WAL mode needs side files. Where they cannot be made and none exist, nobody is writing.
-bool is_frozen(const fs::path& path) {
-  std::error_code error;
-  const fs::path real = fs::canonical(path, error);
-  const bool writable = eaccess(real.c_str(), W_OK) == 0 && eaccess(real.parent_path().c_str(), W_OK) == 0;
-  return !writable && !fs::exists(real.string() + "-wal", error);
-}
-
 }  // namespace
 
-Store::Store(const fs::path& path, Access access, const std::optional<StoredSettings>& if_new) {
+FileMark FileMark::of(const std::string& path) {
+  struct stat status {};
+  if (stat(path.c_str(), &status) != 0) return {};
+  return {{status.st_dev, status.st_ino}, {status.st_size, status.st_mtim.tv_sec, status.st_mtim.tv_nsec}};
+}
+
+Store::Store(const fs::path& path, Access access, const std::optional<StoredSettings>& if_new,
+             const std::stop_token& stop)
+    : whole_path_(path.empty() ? path : fs::absolute(path)),
+      access_(access),
+      stop_(stop),
+      mark_(FileMark::of(path)) {
   std::error_code error;
   const bool exists = fs::exists(path, error);
   if (error) fail(Error::Kind::library, "{}: {}", path.string(), error.message());
   if (exists) {
     refuse_foreign(path);
   } else if (!if_new) {
-    fail(Error::Kind::library, "{}: no such library; `earmark index FOLDER` makes one", path.string());
+    throw NoLibrary(path);
   } else if (path.has_parent_path() && !fs::create_directories(path.parent_path(), error) && error) {
     fail(Error::Kind::library, "{}: cannot make its folder: {}", path.string(), error.message());
   }
   auto mode = if_new ? Database::Mode::create : Database::Mode::existing;
-  if (exists && is_frozen(path)) {
+  frozen_ = exists && must_be_frozen(path);
+  if (frozen_) {
     if (access != Access::read)
       fail(Error::Kind::library, "{}: the file or its folder is read-only", path.string());
     mode = Database::Mode::frozen;
   }
-  database_ = std::make_unique<Database>(path, mode);
+  database_ = std::make_unique<Database>(path, mode, stop);
   if (access == Access::salvage) database_->script("PRAGMA writable_schema = ON");
   if (!holds_library(*database_)) {
     if (!if_new)
       fail(Error::Kind::library, "{}: an empty file; `earmark index FOLDER` makes a library", path.string());
     create(*if_new);
+    mark_ = FileMark::of(path);
   }
+  marked_revision_ = revision();
   if (access == Access::read) {
     // Room for the tops of the trees. Filling new memory costs more than reading a page again.
     database_->script("PRAGMA query_only = ON; PRAGMA cache_size = 80");
     return;
   }
-  // Changing the journal does not wait for other connections, as other statements do.
-  for (int attempt = 0; access == Access::write; ++attempt) {
-    try {
-      database_->script("PRAGMA journal_mode = WAL");
-      break;
-    } catch (const Error& failure) {
-      if (attempt == 100 || failure.kind() != Error::Kind::library) throw;
-      std::this_thread::sleep_for(std::chrono::milliseconds(20));
-    }
-  }
+  if (access != Access::salvage) database_->use_log();
   database_->script(
       "PRAGMA synchronous = NORMAL; PRAGMA secure_delete = OFF; PRAGMA cache_size = -16000;"
       "PRAGMA journal_size_limit = 67108864");
+  if (access != Access::salvage) upgrade();
+}
+
+Store::~Store() {
+  try {
+    if (database_->has_written()) database_->checkpoint();
+  } catch (const Error&) {
+    // The log stays, and the next connection reads it.
+  }
 }
 
 void Store::create(const StoredSettings& settings) {
@@ -119,42 +128,70 @@ void Store::create(const StoredSettings& settings) {
   if (holds_library(*database_)) return;  // another process was quicker
   for (const std::string_view statement : kSchema) database_->script(std::string(statement));
   database_->script(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = 1", kApplicationId));
-  database_->run("INSERT INTO settings VALUES (?, ?, ?, ?)", settings.fingerprint, settings.density,
-                 settings.fan_out, seal_of(settings.fingerprint, settings.density, settings.fan_out));
+  write_settings(settings);
+  upgrade();
   transaction.commit();
 }
 
-StoredSettings Store::settings(bool trusting) {
-  Rows rows = database_->query("SELECT fingerprint, density, fan_out, seal FROM settings");
-  if (!rows.next()) fail_damaged(path(), "its settings are missing");
-  const StoredSettings settings{rows.integer(0), rows.integer(1), rows.integer(2)};
-  if (!trusting && rows.integer(3) != seal_of(settings.fingerprint, settings.density, settings.fan_out)) {
-    fail_damaged(path(), "its settings fail their checksum");
-  }
-  return settings;
+int64_t Store::format() { return database_->number("PRAGMA user_version"); }
+
+void Store::upgrade() {
+  if (format() == kFormatVersion) return;
+  Transaction transaction = write();
+  if (format() == kFormatVersion) return;
+  database_->script(fmt::format("{}; PRAGMA user_version = {}", kAddedInFormat3, kFormatVersion));
+  transaction.commit();
 }
 
+Catalogue Store::catalogue() {
+  return {*database_, format() < 3 ? Catalogue::Home::old_file : Catalogue::Home::file};
+}
+
+std::unique_ptr<Ledger> Store::another() const { return std::make_unique<Store>(whole_path_, Access::read); }
+
 int64_t Store::revision() { return database_->number("PRAGMA data_version"); }
+
+int64_t Store::generation() { return database_->number("PRAGMA schema_version"); }
+
+bool Store::is_stale() {
+  const FileMark now = FileMark::of(whole_path_);
+  if (frozen_) return now != mark_ || !must_be_frozen(whole_path_);
+  if (now == mark_) return false;
+  if (now.inode != mark_.inode) return true;
+  try {
+    // A checkpoint changes the file too, but it follows a commit that SQLite knows of.
+    const int64_t latest = revision();
+    if (std::exchange(marked_revision_, latest) == latest) return true;
+  } catch (const Error&) {
+    return true;
+  }
+  mark_ = now;
+  return false;
+}
 
 int64_t Store::bytes() {
   return database_->number("PRAGMA page_count") * database_->number("PRAGMA page_size");
 }
 
 void Store::shrink() {
-  // In steps, as the pages that move pass through the log.
   while (database_->number("PRAGMA auto_vacuum") == 2 && database_->number("PRAGMA freelist_count") > 0) {
-    database_->run("PRAGMA incremental_vacuum(16384)");
+    check_stop(stop_);
+    Transaction transaction = write();
+    database_->run(fmt::format("PRAGMA incremental_vacuum({})", kPagesATurn));
+    transaction.commit();
   }
   database_->checkpoint();
 }
 
 std::vector<std::string> Store::structural_faults() {
   std::vector<std::string> faults;
-  for (Rows rows = database_->query("PRAGMA integrity_check(20)"); rows.next();) {
-    const std::string_view report = rows.bytes(0);
+  for (const Rows rows = database_->query("PRAGMA integrity_check(20)"); rows->next();) {
+    const std::string_view report = rows->bytes(0);
     if (report != "ok") faults.emplace_back(report.substr(report.rfind('\n') + 1));
   }
-  for (const std::string_view statement : kSchema) {
+  std::vector<std::string_view> schema(kSchema.begin(), kSchema.end());
+  if (format() >= 3) schema.push_back(kAddedInFormat3);
+  for (const std::string_view statement : schema) {
     if (database_->number("SELECT count(*) FROM sqlite_schema WHERE sql = ?", statement) != 1) {
       faults.push_back(fmt::format("the schema lacks {}", statement.substr(0, statement.find(" ("))));
     }
@@ -162,8 +199,24 @@ std::vector<std::string> Store::structural_faults() {
   return faults;
 }
 
+void Store::copy_to(const std::string& path, const std::stop_token& stop) {
+  Database(path, Database::Mode::create, stop).replace_with(*database_, [] {});
+}
+
 void Store::replace_with(Store& source, const std::function<void()>& fill) {
+  FileLock merging = segments().claim(SegmentTable::Chore::merge);
+  FileLock writing = segments().claim(SegmentTable::Chore::write_waiting);
+  merging.take(INFINITY, stop_);
+  writing.take(INFINITY, stop_);
   database_->replace_with(*source.database_, fill);
+}
+
+ScratchFile::ScratchFile(const std::string& stem)
+    : path_(fmt::format("{}-{:08x}", stem, std::random_device()())) {}
+
+ScratchFile::~ScratchFile() {
+  std::error_code ignored;
+  for (const char* const ending : {"", "-wal", "-shm"}) fs::remove(path_ + ending, ignored);
 }
 
 }  // namespace earmark

@@ -1,63 +1,87 @@
 #pragma once
 
-#include <filesystem>
-#include <memory>
-#include <optional>
 #include <vector>
 
-#include "store/catalogue.h"
 #include "store/database.h"
+#include "store/ledger.h"
 #include "store/segment_table.h"
 
 namespace earmark {
 
-/// The newest format. A library starts in format 1, and moves on only when it must.
-constexpr int kFormatVersion = 2;
+/// The newest format. An older library moves to it when it is first opened for writing.
+constexpr int kFormatVersion = 3;
 
-/// How the library's songs were fingerprinted.
-struct StoredSettings {
-  int64_t fingerprint = 0;
-  int64_t density = 0;
-  int64_t fan_out = 0;
+/// What tells one state of a file from another, without opening it.
+struct FileMark {
+  static FileMark of(const std::string& path);
+
+  std::pair<uint64_t, uint64_t> inode;  ///< with its device; zeros if it is missing
+  std::array<int64_t, 3> size_and_time{};
+
+  bool operator==(const FileMark&) const = default;
 };
 
 /// One connection to a library file. It refuses, without touching it, a file that is not a library of
-/// a format it knows.
-class Store {
+/// a format it knows. If it has written, it leaves the file whole when it closes.
+class Store final : public Ledger {
  public:
-  enum class Access {
-    read,
-    write,
-    salvage,  ///< write, to a file that may be damaged
-  };
-
   /// With `if_new`, a missing library is made, with those settings.
-  Store(const std::filesystem::path& path, Access access, const std::optional<StoredSettings>& if_new = {});
+  Store(const std::filesystem::path& path, Access access, const std::optional<StoredSettings>& if_new = {},
+        const std::stop_token& stop = {});
+  ~Store() override;
 
-  [[nodiscard]] Transaction read() { return {*database_, Transaction::Kind::read}; }
-  [[nodiscard]] Transaction write() { return {*database_, Transaction::Kind::write}; }
+  Connection& connection() override { return *database_; }
+  [[nodiscard]] Catalogue catalogue() override;
+  [[nodiscard]] std::unique_ptr<Ledger> another() const override;
+  int64_t bytes() override;
 
-  [[nodiscard]] Catalogue catalogue() { return Catalogue(*database_); }
   [[nodiscard]] SegmentTable segments() { return SegmentTable(*database_); }
+  [[nodiscard]] bool keeps_index() const { return access_ != Access::rehearse; }
 
-  /// Throws if they are damaged, unless `trusting`.
-  StoredSettings settings(bool trusting = false);
   /// Differs from one call to the next if another connection has changed the library.
   int64_t revision();
-  int64_t bytes();
+  /// Differs if all of it has been replaced, so that an id may mean something else.
+  int64_t generation();
+  /// Whether the file has changed behind SQLite's back, so that this connection must give way to a new one:
+  /// it was deleted, replaced or copied over, or it was frozen and its owner has begun to write.
+  bool is_stale();
+
   /// Hands free pages back to the file system, and moves the log into the file.
   void shrink();
   /// What SQLite finds wrong with its own structure, and any change to the schema.
   std::vector<std::string> structural_faults();
-  /// See Database::replace_with.
+  /// Writes a new file that holds the library as it is now.
+  void copy_to(const std::string& path, const std::stop_token& stop);
+  /// See Database::replace_with. It waits for any merge to end.
   void replace_with(Store& source, const std::function<void()>& fill);
-
-  [[nodiscard]] const std::string& path() const { return database_->path(); }
 
  private:
   void create(const StoredSettings& settings);
+  int64_t format();
+  void upgrade();
 
+  std::string whole_path_;
+  Access access_;
+  std::stop_token stop_;
+  bool frozen_ = false;
+  FileMark mark_;
+  int64_t marked_revision_ = 0;
   std::unique_ptr<Database> database_;
+};
+
+/// A path for a library that is deleted afterwards, unless it has been renamed.
+class ScratchFile {
+ public:
+  /// Its name is `stem`, and an ending of its own.
+  explicit ScratchFile(const std::string& stem);
+  ScratchFile(const ScratchFile&) = delete;
+  ScratchFile& operator=(const ScratchFile&) = delete;
+  ~ScratchFile();
+
+  [[nodiscard]] const std::string& path() const { return path_; }
+
+ private:
+  std::string path_;
 };
 
 }  // namespace earmark

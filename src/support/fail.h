@@ -1,6 +1,6 @@
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <optional>
 #include <string>
@@ -22,13 +22,19 @@ struct Outcome {
   std::string error;
 };
 
-/// For one item of a batch: its own fault becomes a message, and only a fault of the library is thrown.
+/// Whether the fault lies with one item of a batch, so that the others may still be done.
+inline bool is_bad_input(const Error& error) {
+  return error.kind() == Error::Kind::input || error.kind() == Error::Kind::limit ||
+         error.kind() == Error::Kind::system;
+}
+
+/// For one item of a batch: its own fault becomes a message, and any other is thrown.
 template <class Work>
 auto or_bad_input(Work work) -> Outcome<decltype(work())> {
   try {
     return {work(), ""};
   } catch (const Error& error) {
-    if (error.kind() == Error::Kind::library || error.kind() == Error::Kind::damage) throw;
+    if (!is_bad_input(error)) throw;
     return {std::nullopt, error.what()};
   }
 }

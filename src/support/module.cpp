@@ -3,6 +3,7 @@
 #include <dlfcn.h>
 #include <link.h>
 
+#include <cstring>
 #include <filesystem>
 
 #include "support/fail.h"
@@ -23,6 +24,13 @@ std::filesystem::path own_folder() {
 }
 
 }  // namespace
+
+bool is_loaded(const char* library) {
+  const auto has_name = [](dl_phdr_info* info, size_t /*size*/, void* name) {
+    return std::strstr(info->dlpi_name, static_cast<const char*>(name)) != nullptr ? 1 : 0;
+  };
+  return dl_iterate_phdr(has_name, const_cast<char*>(library)) != 0;
+}
 
 void* module_symbol(std::string_view name, const char* symbol) {
   std::filesystem::path home = own_folder();

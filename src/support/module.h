@@ -4,6 +4,9 @@
 
 namespace earmark {
 
+/// Whether the process has loaded a shared library with this in its name.
+bool is_loaded(const char* library);
+
 /// Loads our module `name` for the life of the process and returns its `symbol`. Modules wrap the
 /// libraries that are slow to link, so that a command that does not use them starts at once.
 void* module_symbol(std::string_view name, const char* symbol);

@@ -1,7 +1,6 @@
 #include "support/text.h"
 
-#include <fmt/core.h>
-#include <iconv.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -9,6 +8,8 @@
 #include <cmath>
 #include <cstdint>
 #include <cwctype>
+#include <numeric>
+#include <vector>
 
 namespace earmark {
 namespace {
@@ -53,63 +54,82 @@ std::string map_characters(std::string_view text, Map map) {
   return mapped;
 }
 
-size_t count_characters(std::string_view text, char32_t first, char32_t last) {
-  size_t count = 0;
-  while (!text.empty()) {
-    const char32_t code = take_character(text);
-    count += code >= first && code <= last ? 1 : 0;
+/// The plain letter for each from U+00C0 to U+017F; a space where there is none, or it takes two.
+constexpr std::string_view kPlainLetters =
+    "aaaaaa ceeeeiiiidnooooo ouuuuy  aaaaaa ceeeeiiiidnooooo ouuuuy y"
+    "aaaaaaccccccccddddeeeeeeeeeegggggggghhhhiiiiiiiiii  jjkkkllllllllllnnnnnnnnnoooooo  "
+    "rrrrrrssssssssttttttuuuuuuuuuuuuwwyyyzzzzzzs";
+static_assert(kPlainLetters.size() == 0x180 - 0xC0);
+
+/// `code` is in lower case.
+std::u32string without_accent(char32_t code) {
+  constexpr std::u32string_view kAccented = U"άέήίϊΐόύϋΰώςёйїșțơư";
+  constexpr std::u32string_view kPlain = U"αεηιιιουυυωσеиіstou";
+  // Vietnamese, in runs of one letter.
+  constexpr std::array<std::pair<char32_t, char32_t>, 6> kRunEnds{
+      {{0x1EB7, 'a'}, {0x1EC7, 'e'}, {0x1ECB, 'i'}, {0x1EE3, 'o'}, {0x1EF1, 'u'}, {0x1EF9, 'y'}}};
+  if (code >= 0x300 && code < 0x370) return U"";  // an accent that is written apart
+  if (code == U'ß') return U"ss";
+  if (code == U'æ' || code == U'œ') return code == U'æ' ? U"ae" : U"oe";
+  if (code >= 0xC0 && code < 0x180 && kPlainLetters[code - 0xC0] != ' ')
+    return {static_cast<char32_t>(kPlainLetters[code - 0xC0])};
+  for (const auto& [last, plain] : kRunEnds) {
+    if (code >= 0x1EA0 && code <= last) return {plain};
   }
-  return count;
+  const size_t at = kAccented.find(code);
+  return {at == std::u32string_view::npos ? code : kPlain[at]};
 }
 
-/// Western words hold an accented letter or two. A Cyrillic word is nothing but high bytes.
-bool looks_cyrillic(std::string_view bytes) {
-  size_t run = 0;
-  return std::ranges::any_of(bytes, [&](char byte) {
-    run = static_cast<uint8_t>(byte) >= 0xC0 ? run + 1 : 0;
-    return run >= 4;
-  });
+/// The fewest letters to add, drop, change or swap with a neighbour.
+size_t edit_distance(std::string_view one, std::string_view other) {
+  std::vector<std::vector<size_t>> table(one.size() + 1, std::vector<size_t>(other.size() + 1));
+  std::iota(table[0].begin(), table[0].end(), 0);
+  for (size_t i = 1; i <= one.size(); ++i) {
+    table[i][0] = i;
+    for (size_t j = 1; j <= other.size(); ++j) {
+      const size_t changed = table[i - 1][j - 1] + (one[i - 1] == other[j - 1] ? 0 : 1);
+      table[i][j] = std::min({table[i - 1][j] + 1, table[i][j - 1] + 1, changed});
+      if (i > 1 && j > 1 && one[i - 1] == other[j - 2] && one[i - 2] == other[j - 1])
+        table[i][j] = std::min(table[i][j], table[i - 2][j - 2] + 1);
+    }
+  }
+  return table.back().back();
 }
 
 }  // namespace
 
-bool is_utf8(std::string_view bytes) { return count_characters(bytes, kStray, kStray) == 0; }
+bool is_ascii(std::string_view bytes) {
+  return std::ranges::all_of(bytes, [](char byte) { return static_cast<uint8_t>(byte) < 0x80; });
+}
+
+bool is_utf8(std::string_view bytes) {
+  while (!bytes.empty()) {
+    if (take_character(bytes) == kStray) return false;
+  }
+  return true;
+}
+
+std::u32string characters_of(std::string_view bytes) {
+  std::u32string characters;
+  while (!bytes.empty()) {
+    const char32_t code = take_character(bytes);
+    characters += code == kStray ? kReplacement : code;
+  }
+  return characters;
+}
 
 std::string valid_utf8(std::string_view bytes) {
   return map_characters(bytes, [](char32_t code) { return code; });
 }
 
+bool steers_terminal(char32_t code) {
+  const bool control = code < 0x20 || (code >= 0x7F && code < 0xA0);
+  return control || code == 0x61C || code == 0x200E || code == 0x200F || (code >= 0x2028 && code <= 0x202E) ||
+         (code >= 0x2066 && code <= 0x2069);
+}
+
 std::string printable(std::string_view bytes) {
-  return map_characters(bytes, [](char32_t code) {
-    const bool control = code < 0x20 || (code >= 0x7F && code < 0xA0);
-    const bool reorders = (code >= 0x2028 && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069);
-    return control || reorders ? kReplacement : code;
-  });
-}
-
-std::optional<std::string> to_utf8(std::string_view bytes, const char* encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<intptr_t>(converter) == -1) return std::nullopt;
-  std::string input(bytes);
-  std::string output(4 * bytes.size(), '\0');
-  char* from = input.data();
-  char* to = output.data();
-  size_t unread = input.size();
-  size_t room = output.size();
-  const bool converted = iconv(converter, &from, &unread, &to, &room) != static_cast<size_t>(-1);
-  iconv_close(converter);
-  if (!converted) return std::nullopt;
-  output.resize(output.size() - room);
-  return output;
-}
-
-std::string guess_text(std::string_view bytes) {
-  if (is_utf8(bytes)) return std::string(bytes);
-  if (auto japanese = to_utf8(bytes, "CP932"); japanese && count_characters(*japanese, 0x3041, 0x30FF) >= 2) {
-    return *japanese;  // it holds kana
-  }
-  if (auto text = to_utf8(bytes, looks_cyrillic(bytes) ? "CP1251" : "CP1252")) return *text;
-  return to_utf8(bytes, "ISO-8859-1").value_or(valid_utf8(bytes));
+  return map_characters(bytes, [](char32_t code) { return steers_terminal(code) ? kReplacement : code; });
 }
 
 std::string ascii_lower(std::string_view text) {
@@ -120,10 +140,19 @@ std::string ascii_lower(std::string_view text) {
   return lower;
 }
 
-std::string fold_case(std::string_view text) {
+char32_t lower_case(char32_t code) {
+  if (code < 0x80) return code >= 'A' && code <= 'Z' ? code - 'A' + 'a' : code;
   static const locale_t unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
-  if (unicode == nullptr) return ascii_lower(text);
-  return map_characters(text, [](char32_t code) { return static_cast<char32_t>(towlower_l(code, unicode)); });
+  return unicode == nullptr ? code : static_cast<char32_t>(towlower_l(code, unicode));
+}
+
+std::string folded(std::string_view text) {
+  if (is_ascii(text)) return ascii_lower(text);
+  std::string plain;
+  for (const char32_t code : characters_of(text)) {
+    for (const char32_t letter : without_accent(lower_case(code))) append_character(plain, letter);
+  }
+  return plain;
 }
 
 std::string_view trimmed(std::string_view text) {
@@ -139,6 +168,27 @@ std::string_view trimmed(std::string_view text) {
   return text;
 }
 
+std::string_view take_line(std::string_view& text) {
+  const auto* const end = std::ranges::find_if(text, [](char byte) { return byte == '\r' || byte == '\n'; });
+  const std::string_view line(text.begin(), end);
+  text.remove_prefix(line.size());
+  text.remove_prefix(text.starts_with("\r\n") ? 2 : std::min<size_t>(text.size(), 1));
+  return line;
+}
+
+std::string_view nearest_word(std::string_view typed, std::span<const std::string_view> words) {
+  std::string_view nearest;
+  size_t least = typed.size() > 5 ? 3 : 2;
+  for (const std::string_view word : words) {
+    if (typed.size() > word.size() + 2) continue;
+    if (const size_t distance = edit_distance(typed, word); distance < least) {
+      least = distance;
+      nearest = word;
+    }
+  }
+  return nearest;
+}
+
 std::string hex(std::string_view bytes) {
   std::string digits;
   for (const char byte : bytes) digits += fmt::format("{:02x}", static_cast<uint8_t>(byte));
@@ -146,8 +196,8 @@ std::string hex(std::string_view bytes) {
 }
 
 std::string clock_time(double seconds) {
-  const auto whole = static_cast<int64_t>(std::abs(seconds));
-  const char* const sign = seconds <= -1 ? "-" : "";
+  const auto whole = std::llround(std::abs(seconds));
+  const char* const sign = seconds <= -0.5 ? "-" : "";
   if (whole < 3600) return fmt::format("{}{}:{:02}", sign, whole / 60, whole % 60);
   return fmt::format("{}{}:{:02}:{:02}", sign, whole / 3600, whole / 60 % 60, whole % 60);
 }

@@ -2,6 +2,9 @@
 
 #include "audio/audio_files.h"
 #include "audio/audio_reader.h"
+#include "audio/cue_sheet.h"
+#include "audio/exclusions.h"
+#include "audio/playlist.h"
 #include "audio/tags.h"
 #include "eval/degrade.h"
 #include "helpers.h"
@@ -47,25 +50,62 @@ TEST(MonoStream, RefusesAnAbsurdRate) {
 }
 
 TEST(AudioReader, ReadsASongWhole) {
-  AudioReader reader(open_file(FIXTURES "/songs/amber.ogg"), kSampleRate);
+  AudioReader reader(Audio::file(FIXTURES "/songs/amber.ogg"), kSampleRate);
   EXPECT_EQ(reader.read_all().size(), 40U * kSampleRate);
   EXPECT_EQ(reader.header().format, "vorbis");
   EXPECT_EQ(reader.warning(), "");
 }
 
 TEST(AudioReader, RefusesALongFileBeforeDecodingIt) {
-  EXPECT_EQ(
-      error_from([] { const AudioReader reader(open_file(FIXTURES "/songs/amber.ogg"), kSampleRate, 30); }),
+  Audio audio = Audio::file(FIXTURES "/songs/amber.ogg");
+audio.most_seconds = 30;
+EXPECT_EQ(error_from([&] { const AudioReader reader(std::move(audio), kSampleRate); }),
       FIXTURES "/songs/amber.ogg: longer than the limit of 0:30; split it");
 }
 
 TEST(Tags, ComeFromTheFileElseFromItsName) {
-  EXPECT_EQ(read_tags(FIXTURES "/songs/amber.ogg", {}).title, "Amber");
+  EXPECT_EQ(TagReader().read(FIXTURES "/songs/amber.ogg", {}).title, "Amber");
   const TempFolder folder;
   std::filesystem::copy(FIXTURES "/clips/clean.wav", folder / "03 - Some Band - A - B.wav");
-  const Tags tags = read_tags(folder / "03 - Some Band - A - B.wav", {});
+  const Tags tags = TagReader().read(folder / "03 - Some Band - A - B.wav", {});
   EXPECT_EQ(tags.artist, "Some Band");
   EXPECT_EQ(tags.title, "A - B");
+}
+
+TEST(CueSheet, TakesATracksStartFromTheFileOfItsFirstIndex) {
+  const std::vector<CueFile> files = parse_cue_sheet(
+      "TITLE Live\rFILE a b.wav WAVE\n track 1 audio\n TITLE \"Say \"hi\"\"\n INDEX 01 00:00:00\n TRACK 02 "
+      "AUDIO\n INDEX 00 03:00:00\n"
+      "FILE \"c.wav\" WAVE\n INDEX 01 100:02:15\n TRACK 03 MODE1/2352\n INDEX 01 101:00:00",
+      "x.cue");
+  ASSERT_EQ(files.size(), 2U);
+  EXPECT_EQ(files[0].name, "a b.wav");
+  EXPECT_EQ(files[0].tracks.at(0).title, "Say \"hi\"");
+  ASSERT_EQ(files[1].tracks.size(), 1U);
+  EXPECT_EQ(files[1].album, "Live");
+  EXPECT_DOUBLE_EQ(files[1].tracks[0].start, 6002.2);
+  EXPECT_EQ(error_from([] { parse_cue_sheet("TRACK 01 AUDIO\nINDEX 01 1:00", "x.cue"); }),
+            "x.cue, line 2: the time is not minutes:seconds:frames");
+}
+
+TEST(Playlist, NamesOnlyWebAddresses) {
+  using Entries = std::vector<std::string>;
+  EXPECT_EQ(playlist_entries("#EXTM3U\nfile:///etc/a.mp3\nconcat:a|b\n/live\nb.mp3\n",
+                             "http://h/lists/a.m3u?x=1/2"),
+            (Entries{"http://h/live", "http://h/lists/b.mp3"}));
+  EXPECT_EQ(playlist_entries("[playlist]\r\nTitle1=A\r\nFile1=https://o/a?b=c\r\n", "http://h"),
+            Entries{"https://o/a?b=c"});
+}
+
+TEST(Exclusions, FollowTheRulesOfGitignore) {
+  const std::vector<std::string> patterns{"*.wav", "!keep*", "Live/", "a/**/z.mp3"};
+  const Exclusions rules("/m", patterns);
+  for (const char* const file : {"/m/x/y.wav", "/m/a/z.mp3", "/m/a/b/c/z.mp3", "/m/._a.mp3"})
+    EXPECT_TRUE(rules.cover(file, false)) << file;
+  for (const char* const file : {"/m/keep.wav", "/m/Live", "/m/b/a/z.mp3", "/m/#recycle"})
+    EXPECT_FALSE(rules.cover(file, false)) << file;
+  for (const char* const folder : {"/m/x/Live", "/m/$Recycle.Bin", "/m/@eaDir"})
+    EXPECT_TRUE(rules.cover(folder, true)) << folder;
 }
 
 TEST(AudioFiles, AreKnownByTheirEndingInAnyCase) {

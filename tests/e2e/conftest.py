@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from driver import SONGS, Earmark
+from driver import SONGS, Earmark, cut, save
 
 
 @pytest.fixture(scope="session")
@@ -28,3 +28,11 @@ def full(indexed, empty):
 @pytest.fixture
 def music(tmp_path):
     return shutil.copytree(SONGS, tmp_path / "music")
+
+
+@pytest.fixture(scope="session")
+def many(tmp_path_factory):
+    folder, sound = tmp_path_factory.mktemp("many"), cut("fjord")
+    for number in range(40):
+        save(folder / f"{number:02}.wav", sound[1000 * number:][:300_000])
+    return folder

@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import subprocess
+import time
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ FIXTURES = ROOT / "fixtures"
 SONGS, CLIPS = FIXTURES / "songs", FIXTURES / "clips"
 STRANGER = FIXTURES / "strangers/fjord.ogg"
 RATE = 22050
+ALL = ["Amber", "Birch", "Cobalt", "Dune", "Ember"]
 
 
 class Earmark:
@@ -22,7 +24,7 @@ class Earmark:
         self.db = db
 
     def command(self, verb, *words):
-        return [PROGRAM, verb, "--db", self.db, *(str(word) for word in words)]
+        return [PROGRAM, verb, *(["--db", self.db] if self.db else []), *(str(word) for word in words)]
 
     def __call__(self, *words, status=0, **options):
         done = subprocess.run(self.command(*words), capture_output=True, timeout=300, **options)
@@ -51,16 +53,24 @@ class Earmark:
                 process.kill()
 
     @contextlib.contextmanager
-    def serving(self, *words):
-        with self.started("serve", "--json", "--port", 0, *words) as process:
+    def serving(self, *words, **options):
+        with self.started("serve", "--json", "--port", 0, *words, **options) as process:
             process.url = json.loads(process.stdout.readline())["url"]
             yield process
             process.terminate()
             assert process.wait(30) == 0
 
 
+def wait_until(condition, seconds=40):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)
+    return result
+
+
 def ffmpeg(*words):
-    return subprocess.run(["ffmpeg", "-v", "error", "-y", *map(str, words)], check=True, stdout=subprocess.PIPE).stdout
+    return subprocess.run(["ffmpeg", "-v", "error", "-nostdin", "-y", *map(str, words)], check=True, stdout=subprocess.PIPE).stdout
 
 
 def cut(name, start=0, seconds=40):

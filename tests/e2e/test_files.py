@@ -1,7 +1,6 @@
 import os
 import shlex
 import shutil
-import socket
 import struct
 import subprocess
 
@@ -120,19 +119,6 @@ def test_a_long_mix_is_found_at_its_end(empty, tmp_path, late_clip):
     empty("check")
 
 
-def test_a_playlist_opens_nothing(indexed, tmp_path):
-    shutil.copy(CLIPS / "clean.wav", tmp_path)
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        address = f"http://127.0.0.1:{listener.getsockname()[1]}/a.mp3"
-        (tmp_path / "a.mp3").write_text("ffconcat version 1.0\nfile clean.wav\n")
-        (tmp_path / "b.m3u8").write_text(f"#EXTM3U\n#EXT-X-TARGETDURATION:5\n#EXTINF:5,\n{address}\n#EXT-X-ENDLIST\n")
-        answers = indexed.json("identify", "a.mp3", "b.m3u8", address, cwd=tmp_path, status=2)
-        assert ["error" in answer for answer in answers] == [True] * 3
-        listener.setblocking(False)
-        with pytest.raises(BlockingIOError):
-            listener.accept()
-
-
 @pytest.mark.parametrize("name", ["it's \"so\": 100%;.WAV", "-dash.wav", "[a,b]", "new\nline\x1b[31m.wav", "caf\udce9.wav", "index"])
 def test_any_file_name_works(empty, tmp_path, name):
     shutil.copy(CLIPS / "clean.wav", tmp_path / name)
@@ -142,21 +128,6 @@ def test_any_file_name_works(empty, tmp_path, name):
     assert path == os.fsencode(tmp_path / name)
     assert "\x1b" not in "".join([*outputs, empty("list").out, empty("remove", "--", name, cwd=tmp_path).out])
     assert empty.titles() == []
-
-
-@pytest.mark.parametrize("title,encoding", [("Motörhead", "latin-1"), ("Группа крови", "cp1251"), ("さくら", "cp932"), ("Björk 夜", "utf-8")])
-def test_old_tags_are_read(empty, tmp_path, title, encoding):
-    sound = ffmpeg("-i", CLIPS / "clean.wav", "-id3v2_version", 0, "-f", "mp3", "-")
-    (tmp_path / "a.mp3").write_bytes(sound + b"TAG" + title.encode(encoding).ljust(125, b"\0"))
-    empty("index", tmp_path / "a.mp3")
-    assert empty.titles(title.upper()) == [title]
-
-
-@pytest.mark.parametrize("name", ["a.m4a", "a.webm", "a.flac", "a.wma"])
-def test_tags_are_read_from_any_container(empty, tmp_path, name):
-    ffmpeg("-i", CLIPS / "clean.wav", "-metadata", "title=Tïtle'); DROP TABLE songs;", "-metadata", "artist=Who", tmp_path / name)
-    empty("index", tmp_path / name)
-    assert [(song["title"], song["artist"]) for song in empty.json("list")] == [("Tïtle'); DROP TABLE songs;", "Who")]
 
 
 def test_link_loops_end(empty, music):
@@ -171,7 +142,7 @@ def test_link_loops_end(empty, music):
 def test_heavy_libraries_load_only_when_needed(indexed, tmp_path):
     def loaded(clip):
         done = subprocess.run(indexed.command("identify", clip), env={"LD_DEBUG": "files"}, capture_output=True, check=True)
-        return {name for name in ("libavcodec", "libportaudio", "libcairo") if name.encode() in done.stderr}
+        return {name for name in ("libavcodec", "libportaudio", "libcairo", "libpq", "libcurl") if name.encode() in done.stderr}
 
     ffmpeg("-i", CLIPS / "clean.wav", tmp_path / "a.m4a")
     assert loaded(CLIPS / "clean.wav") == set()

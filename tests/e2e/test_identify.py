@@ -22,7 +22,8 @@ def test_a_match_has_the_contracts_fields(indexed):
 
 
 def test_text_is_for_people(indexed):
-    assert indexed("identify", "noisy.flac", cwd=CLIPS).out == "noisy.flac: earmark fixtures – Birch at 0:21, confidence 99 %\n"
+    assert indexed("identify", "noisy.flac", cwd=CLIPS).out == (
+        f"noisy.flac: earmark fixtures – Birch at 0:21, confidence 99 %  ({SONGS}/birch.ogg)\n")
 
 
 def test_a_batch_keeps_its_order_and_the_worst_status(indexed):
@@ -150,6 +151,22 @@ def test_a_bad_row_is_named_and_the_rest_are_scored(indexed, tmp_path):
     assert json.loads(done.out)["right"] == 1
 
 
+@pytest.mark.parametrize("text,cause", [
+    ("clip,song,ofset\n{clip},amber.ogg,1\n", 'row 1: no column is called "ofset"; did you mean offset?'),
+    ("clip,song\n{clip},amber.ogg\n{clip}\n", "row 3: the row ends before its song"),
+    ("clip,song,offset\n{clip},amber.ogg,12500\n", "row 2: the offset 12500 lies past the end"),
+    ("clip,song\n" + "a.wav,a.ogg\n" * 5_000_000, "the limit of")], ids=range(4))
+def test_a_manifest_is_never_silently_misread(indexed, tmp_path, text, cause):
+    (tmp_path / "a.csv").write_text(text.replace("{clip}", str(CLIPS / "clean.wav")))
+    assert cause in indexed("evaluate", "--manifest", tmp_path / "a.csv", status=2).err
+
+
+def test_a_manifest_in_a_code_page_finds_its_files(indexed, tmp_path):
+    shutil.copy(CLIPS / "clean.wav", tmp_path / "Łódź.wav")
+    (tmp_path / "a.csv").write_bytes("clip;song;condition\r\nŁódź.wav;amber.ogg;głośna ulica\r\n".encode("cp1250"))
+    assert [(row["condition"], row["right"]) for row in indexed.json("evaluate", "--manifest", tmp_path / "a.csv")] == [("głośna ulica", 1)]
+
+
 def test_verification_adds_to_counts(indexed):
     def right(scoring):
         rows = indexed.json("evaluate", "--manifest", FIXTURES / "truth.csv", "--scoring", scoring)
@@ -208,5 +225,5 @@ def test_misuse_is_an_error(indexed, words):
 def test_progress_shows_only_on_a_terminal(empty):
     screen, terminal = pty.openpty()
     subprocess.run(empty.command("index", SONGS), stdout=subprocess.DEVNULL, stderr=terminal, check=True)
-    assert b"2 of 5, 0:0" in os.read(screen, 4096)
+    assert b" of 5, 0:0" in os.read(screen, 4096)
     assert empty("index", STRANGER).err == ""

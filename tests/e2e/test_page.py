@@ -1,14 +1,11 @@
 import base64
-import os
-import shutil
 
 import pytest
-from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.ui import WebDriverWait
 
-from driver import CLIPS, SONGS, Earmark, cut, ffmpeg, save, talk
+from browser import chromium, downloaded
+from driver import CLIPS, FIXTURES, SONGS, Earmark, cut, ffmpeg, save, talk
 
 TITLE = "<img src=x onerror=alert(1)>"
 
@@ -20,30 +17,27 @@ def url(tmp_path_factory):
            "-metadata", f"title={TITLE}", "-metadata", "artist=Band", folder / "amber.mp3")
     earmark = Earmark(folder / "library.db")
     earmark("index", folder / "amber.mp3", SONGS / "birch.ogg", SONGS / "dune.ogg")
-    with earmark.serving("--token", "secret", "--allow-host", "phone.test") as process:
+    with earmark.serving("--token", "se+cret/=", "--allow-host", "phone.test") as process:
         yield process.url
 
 
 @pytest.fixture(scope="module")
-def browser(tmp_path_factory):
+def downloads(tmp_path_factory):
+    return tmp_path_factory.mktemp("downloads")
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory, downloads):
     microphone = save(tmp_path_factory.mktemp("microphone") / "sound.wav", cut("amber", 10, 25))
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    for flag in ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking", "disable-sync",
-                 "disable-component-update", "no-proxy-server", "mute-audio", "use-fake-ui-for-media-stream",
-                 "use-fake-device-for-media-stream", f"use-file-for-fake-audio-capture={microphone}",
-                 "host-resolver-rules=MAP phone.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-                 *(["no-sandbox"] if os.geteuid() == 0 else [])]:
-        options.add_argument(f"--{flag}")
-    options.add_experimental_option("mobileEmulation", {"deviceMetrics": {"width": 360, "height": 800, "pixelRatio": 2}})
-    with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
+    with chromium(downloads, "use-fake-ui-for-media-stream", "use-fake-device-for-media-stream",
+                  f"use-file-for-fake-audio-capture={microphone}") as driver:
         yield driver
 
 
 @pytest.fixture
 def page(browser, url):
     browser.get("about:blank")
-    browser.get(url + "#token=secret")
+    browser.get(url + "#token=se+cret/=")
     wait_for(browser, "count", "3 songs")
     return browser
 
@@ -84,14 +78,52 @@ def test_a_dropped_file_is_named(page):
     until(page, "Math.abs(player.currentTime - 21) < 0.1")
 
 
-def test_a_long_recording_gets_a_timeline_and_junk_a_reason(page, tmp_path):
+def test_a_long_recording_gets_a_timeline_and_junk_a_reason(page, tmp_path, downloads):
     part(page, "file").send_keys(str(save(tmp_path / "show.wav", cut("birch", 0, 15), talk(8), cut("dune", 12, 15))))
     wait_for(page, "status", "2 plays")
+    assert [label.text.split()[-1] for label in page.find_elements("css selector", "#strip span")] == ["Birch", "Dune"]
+    part(page, "export").click()
+    assert [(row["title"], round(float(row["start"]))) for row in downloaded(downloads, "*.csv")] == [("Birch", 0), ("Dune", 23)]
     page.find_elements("css selector", "#plays button")[1].send_keys(Keys.ENTER)
     wait_for(page, "title", "Dune")
     until(page, "!player.paused && player.currentTime > 11")
     part(page, "file").send_keys(__file__)
     wait_for(page, "status", "not a sound format")
+    part(page, "search").send_keys("dune")
+    until(page, "!document.querySelector('.problem')")
+
+
+def test_the_microphone_is_closed_if_the_worklet_fails(page):
+    page.execute_script("const ask = navigator.mediaDevices.getUserMedia.bind(navigator.mediaDevices);"
+                        "navigator.mediaDevices.getUserMedia = async (wish) => (window.opened = await ask(wish));"
+                        "AudioWorklet.prototype.addModule = () => Promise.reject(new Error('no worklet'))")
+    part(page, "listen").click()
+    wait_for(page, "status", "no worklet")
+    until(page, "opened.getTracks()[0].readyState === 'ended'")
+
+
+def test_answers_are_remembered_beside_the_button_on_a_desktop(page):
+    page.execute_script("sessionStorage.removeItem('history')")
+    for clip, title in (("noisy.flac", "Birch"), ("short.flac", "Dune")):
+        part(page, "file").send_keys(str(CLIPS / clip))
+        wait_for(page, "title", title)
+    page.refresh()
+    wait_for(page, "answers", "Dune")
+    assert [item.text.split()[3] for item in page.find_elements("css selector", "#answers li")] == ["Dune", "Birch"]
+    phone = {"width": 360, "height": 800, "deviceScaleFactor": 2, "mobile": True}
+    assert part(page, "history").rect["y"] > part(page, "listen").rect["y"] + part(page, "listen").rect["height"]
+    page.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {**phone, "width": 1280, "mobile": False})
+    assert part(page, "history").rect["x"] > part(page, "listen").rect["x"] + part(page, "listen").rect["width"]
+    page.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    part(page, "forget").click()
+    assert not part(page, "history").is_displayed()
+
+
+def test_the_report_opens_with_its_figure_and_fits_a_phone(browser, indexed, tmp_path):
+    indexed("evaluate", "--manifest", FIXTURES / "truth.csv", "--report", tmp_path / "report.html")
+    browser.get((tmp_path / "report.html").as_uri())
+    assert "100" in "".join(browser.find_element("tag name", "body").text.splitlines()[:2])
+    until(browser, "document.documentElement.scrollWidth <= 360")
 
 
 def test_songs_with_the_same_sound_are_listed(browser, empty, tmp_path):
@@ -117,7 +149,7 @@ def test_the_library_is_searched_and_dark_mode_is_dark(page):
 def test_a_phone_is_asked_for_the_token_and_told_about_https(browser, url):
     browser.get(url.replace("127.0.0.1", "phone.test"))
     wait_for(browser, "unlock", "needs its token")
-    part(browser, "token").send_keys("secret" + Keys.ENTER)
+    part(browser, "token").send_keys("se+cret/=" + Keys.ENTER)
     wait_for(browser, "count", "3 songs")
     part(browser, "listen").send_keys(Keys.ENTER)
     wait_for(browser, "status", "only over HTTPS")

@@ -14,17 +14,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from driver import CLIPS, PROGRAM, ROOT, SONGS, STRANGER, Earmark, cut, save
-
-ALL = ["Amber", "Birch", "Cobalt", "Dune", "Ember"]
-
-
-@pytest.fixture(scope="module")
-def many(tmp_path_factory):
-    folder, sound = tmp_path_factory.mktemp("many"), cut("fjord")
-    for number in range(40):
-        save(folder / f"{number:02}.wav", sound[1000 * number:][:300_000])
-    return folder
+from driver import ALL, CLIPS, PROGRAM, ROOT, SONGS, STRANGER, Earmark
 
 
 def sql(path, statement):

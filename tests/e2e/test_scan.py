@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 from scipy.signal import resample_poly
 
-from driver import RATE, SONGS, STRANGER, cut, ffmpeg, save, talk
+from driver import CLIPS, RATE, SONGS, STRANGER, cut, ffmpeg, save, talk
 
 
 def plays_in(earmark, tmp_path, *parts):
@@ -89,6 +89,34 @@ def test_other_programs_read_the_formats(empty, tmp_path):
     assert (parsed.stdout, parsed.stderr) == (b"2;@band;@band;", b"")
 
 
+@pytest.mark.parametrize("piped", [False, True])
+@pytest.mark.parametrize("name,status", [("clean.wav", 0), ("stranger.flac", 1)])
+def test_a_cue_sheet_is_always_valid(empty, tmp_path, name, status, piped):
+    ffmpeg("-i", SONGS / "amber.ogg", "-metadata", 'title=12" mix\\', tmp_path / "song.flac")
+    empty("index", tmp_path / "song.flac")
+    sheet = empty("scan", "-" if piped else CLIPS / name, "--format", "cue", input=(CLIPS / name).read_bytes(), status=status).stdout
+    parsed = subprocess.run(["cueprint", "-i", "cue", "-d", "%N;", "-t", "%t"], input=sheet, capture_output=True, check=True)
+    assert (parsed.stdout, parsed.stderr) == (b"1;" if status else b"1;12' mix/", b"")
+    assert sheet.startswith(f'FILE "{"recording.wav" if piped else name}" WAVE'.encode())
+
+
+def test_a_folder_is_scanned_for_the_public_scorers(indexed, tmp_path):
+    save(tmp_path / "query1.wav", talk(6), cut("amber", 10, 8), talk(4))
+    save(tmp_path / "query2.wav", cut("dune", 20, 9))
+    save(tmp_path / "query3.wav", talk(4))
+    assert indexed("scan", tmp_path, "--format", "pex").out.splitlines() == [
+        "reference_id,query_id,reference_begin,reference_end,query_begin,query_end", "amber,query1,10,18,6,14", "dune,query2,20,29,0,9"]
+    header, row, _ = csv.reader(indexed("scan", tmp_path, "--format", "baf").out.splitlines())
+    assert header == ["query", "reference", "query_start", "query_end", "ref_start", "ref_end", "score"]
+    assert row[:2] == ["query1", "amber"] and list(map(float, row[2:6])) == approx([6, 14, 10, 18], abs=0.5)
+    assert len(indexed.json("scan", tmp_path, "nope.wav", status=2)) == 2
+
+
+def test_the_header_that_arecord_gives_an_endless_stream_sets_no_end(indexed):
+    header = b".snd" + b"".join(number.to_bytes(4, "big") for number in (24, 0xFFFFFFFF, 3, RATE, 1))
+    assert indexed.json("scan", "-", input=header + (cut("dune", 0, 9) * 30000).astype(">i2").tobytes())[0]["title"] == "Dune"
+
+
 @pytest.fixture
 def sound_stack(tmp_path):
     """A PulseAudio server of our own, whose null sink is the microphone."""
@@ -134,5 +162,7 @@ def test_listen_says_what_to_check(indexed, sound_stack, tmp_path):
     (tmp_path / "alsa.conf").write_text("pcm.absent { type hw; card 30 }\n")
     nothing = {**environment, "ALSA_CONFIG_PATH": str(tmp_path / "alsa.conf")}
     assert indexed("listen", env=nothing, status=2).err.startswith("earmark: no microphone was found; check")
+    unconfigured = {**environment, "ALSA_CONFIG_PATH": str(tmp_path / "absent.conf")}
+    assert "check that" in indexed("listen", env=unconfigured, status=2).err
     play(save(tmp_path / "talk.wav", talk(8)))
     assert indexed("listen", "--seconds", 2, env=environment, status=1).out == "no match\n"

@@ -1,15 +1,16 @@
 import concurrent.futures
 import gzip
-import http.client
 import json
 import socket
 import ssl
-import subprocess
-import urllib.parse
 
+import jsonschema
 import pytest
+from mutagen.flac import FLAC, Picture
 
 from driver import CLIPS, SONGS, STRANGER, cut, ffmpeg, save
+from openapi import check_reply
+from servers import ask, certificate, port_of
 
 CLIP = (CLIPS / "clean.wav").read_bytes()
 
@@ -18,20 +19,6 @@ CLIP = (CLIPS / "clean.wav").read_bytes()
 def server(indexed):
     with indexed.serving("--max-upload", 16) as process:
         yield process
-
-
-def port_of(server):
-    return urllib.parse.urlsplit(server.url).port
-
-
-def ask(server, path, body=None, method=None, tls=None, **headers):
-    kind, options = (http.client.HTTPSConnection, {"context": tls}) if tls else (http.client.HTTPConnection, {})
-    connection = kind("127.0.0.1", port_of(server), timeout=120, **options)
-    connection.request(method or ("GET" if body is None else "POST"), path, body,
-                       {name.replace("_", "-"): value for name, value in headers.items()})
-    response = connection.getresponse()
-    content = response.read()
-    return response.status, json.loads(content) if response.headers["Content-Type"] == "application/json" else content
 
 
 def start_upload(server, first_bytes):
@@ -73,13 +60,37 @@ def test_songs_are_paged_searched_and_served_by_id(server):
     assert ask(server, path, Range="bytes=100-99999999") == (206, sound[100:])
     assert ask(server, path, Range="bytes=-10") == (206, sound[-10:])
     assert ask(server, path, Range="bytes=99999999-")[0] == 416
+    assert ask(server, path, Range="seconds=1-2") == (200, sound)
 
 
 def test_every_described_route_exists(server):
     routes = ask(server, "/openapi.json")[1]["paths"]
     statuses = {path: ask(server, path.replace("{id}", "1"), CLIP if "post" in methods else None)[0] for path, methods in routes.items()}
     assert statuses == {"/identify": 200, "/scan": 200, "/songs": 200, "/songs/{id}": 200, "/songs/{id}/audio": 200,
-                        "/songs/{id}/cover": 404, "/stats": 200, "/health": 200}
+                        "/songs/{id}/cover": 404, "/stats": 200, "/health": 200, "/plays": 404, "/metrics": 200}
+
+
+def test_real_replies_fit_the_description(server):
+    stranger = (CLIPS / "stranger.flac").read_bytes()
+    for route, query, body in [("/identify", "", CLIP), ("/identify", "", stranger), ("/identify", "?top=3", stranger),
+                               ("/identify", "", b"junk"), ("/scan", "", CLIP), ("/songs", "", None), ("/songs/{id}", "", None),
+                               ("/stats", "", None), ("/health", "", None), ("/plays", "", None)]:
+        check_reply(server, route, *ask(server, route.replace("{id}", "1") + query, body))
+    with pytest.raises(jsonschema.ValidationError):
+        check_reply(server, "/identify", 200, {"clip": "upload", "match": {"title": 5}})
+
+
+def test_a_cover_past_the_limit_is_passed_over(empty, tmp_path):
+    for name, size in (("a", 999), ("b", 15 << 20)):
+        tags, picture = FLAC(save(tmp_path / f"{name}.flac", cut("amber", 0, 2))), Picture()
+        picture.data = b"\x89PNG\r\n\x1a\n" + bytes(size)
+        tags.add_picture(picture)
+        tags.save()
+    save(tmp_path / "c.flac", cut("birch", 0, 2))
+    (tmp_path / "cover.png").write_bytes(picture.data + bytes(2 << 20))
+    empty("index", "--jobs", 1, tmp_path)
+    with empty.serving() as process:
+        assert [ask(process, f"/songs/{song['id']}/cover")[0] for song in empty.json("list")] == [200, 200, 404]
 
 
 @pytest.mark.parametrize("path,body,headers,status,cause", [
@@ -91,7 +102,8 @@ def test_every_described_route_exists(server):
     ("/songs", b"x", {}, 405, "GET"), ("/songs?limit=0", None, {}, 400, "limit"), ("/songs/99/audio", None, {}, 404, "no song"),
     ("/songs/../../etc/passwd", None, {}, 404, "no such route"), ("/health", None, {"Host": "elsewhere.example"}, 403, "--allow-host"),
     ("/identify", CLIP, {"Origin": "http://elsewhere.example"}, 403, "may not"), ("/songs", None, {"Origin": "null"}, 403, "may not"),
-], ids=range(13))
+    ("/songs", None, {"Cookie": "x" * 40_000}, 413, "32 KiB"),
+], ids=range(14))
 def test_a_bad_request_gets_its_cause(server, path, body, headers, status, cause):
     got, answer = ask(server, path, body, **headers)
     assert got == status and cause in answer["error"]
@@ -138,10 +150,9 @@ def test_new_songs_are_seen_and_sigterm_finishes_a_request(full):
 
 def test_a_token_and_https(indexed, tmp_path):
     assert "needs --token" in indexed("serve", "--host", "0.0.0.0", status=2).err
-    subprocess.run("openssl req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out cert.pem -subj /CN=earmark "
-                   "-addext subjectAltName=IP:127.0.0.1".split(), cwd=tmp_path, check=True, capture_output=True)
+    files = certificate(tmp_path)
     tls = ssl.create_default_context(cafile=tmp_path / "cert.pem")
-    with indexed.serving("--token", "secret", "--cert", tmp_path / "cert.pem", "--key", tmp_path / "key.pem") as process:
+    with indexed.serving("--token", "secret", *files) as process:
         for path, status in (("/", 200), ("/songs", 401), ("/songs/1/audio?token=secreT", 401), ("/stats?token=secret", 200)):
             assert ask(process, path, tls=tls)[0] == status
         assert ask(process, "/identify", CLIP, tls=tls)[0] == 401

@@ -36,7 +36,7 @@ def test_a_true_tie_lists_the_others(empty, episodes, tmp_path):
     match = empty.match(clip)
     assert sorted(named(match)) == ["episode0", "episode1", "episode2"]
     assert [other["offset"] for other in match["also"]] == approx([3, 3], abs=0.05)
-    assert "; also in {}, {}\n".format(*named(match)[1:]) in empty("identify", clip).out
+    assert "; also in {}, {}  (".format(*named(match)[1:]) in empty("identify", clip).out
     [play] = empty.json("scan", clip)
     assert sorted(named(play)) == ["episode0", "episode1", "episode2"]
 

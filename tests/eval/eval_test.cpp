@@ -11,7 +11,7 @@ namespace {
 
 std::string digest_of_manifest(std::string_view bytes) {
   std::string all;
-  for (const ManifestRow& row : parse_manifest(bytes, "m.csv")) {
+  for (const ManifestRow& row : parse_manifest(bytes, "m.csv").rows) {
     all += row.clip + "|" + row.song + "|" + (row.offset ? std::to_string(*row.offset) : "") + "|" +
            row.condition + ";";
   }
@@ -27,7 +27,7 @@ TEST(Manifest, ReadsTheSameHoweverItWasSaved) {
   for (const std::string& text : std::initializer_list<std::string>{
            clean, utf16, utf16.substr(2), "\xEF\xBB\xBF" + clean, "My clips,,,\n,,,\n" + clean + ",,,\n\n",
            clean.substr(0, 27) + clean,
-           "sep=;\r\nCLIP;Song;Offset (s);Condition\r\na.wav;x.ogg;73,25;room\r\nb.wav\r\n", reordered,
+           "sep=;\r\nCLIP;Song;Offset (s);Condition\r\na.wav;x.ogg;73,25;room\r\nb.wav;\r\n", reordered,
            "clip, song, offset, condition\n a.wav, \"x.ogg\", \"73,25\", room\nb.wav,\"\"\n"}) {
     EXPECT_EQ(digest_of_manifest(text), "a.wav|x.ogg|73.250000|room;b.wav|||;") << printable(text);
   }
@@ -40,12 +40,28 @@ TEST(Manifest, NamesTheRowAndTheCause) {
   EXPECT_EQ(refusal("clip,song,offset\na,b,73,25"),
             "m.csv, row 2: 4 cells under a header of 3; put quotes around a cell that holds ','");
   EXPECT_EQ(refusal("clip,song\n\"a,b\nc,d"), "m.csv, row 2: a quotation mark is never closed");
-  EXPECT_EQ(refusal("clip,song,condition\na,b,\xB1\xE4\xB2\xCE"),
-            "m.csv, row 2: the condition is in an unknown encoding; save the file as UTF-8");
+  EXPECT_EQ(refusal("clip,song,ofset\na,b,1"),
+            "m.csv, row 1: no column is called \"ofset\"; did you mean offset?");
+  EXPECT_EQ(refusal("clip,song\na.wav"),
+            "m.csv, row 2: the row ends before its song; for a clip that must match nothing, leave an empty "
+            "cell there");
   EXPECT_EQ(refusal("clip,song\n,b"), "m.csv, row 2: no clip is named");
   EXPECT_EQ(refusal("clip,song,Song\na,b,c"), "m.csv, row 1: two columns are named song");
   EXPECT_EQ(refusal("a.wav,b.ogg"),
             "m.csv: no header; a row near the top must name the columns clip and song");
+}
+
+TEST(Manifest, ReadsACodePageAndSaysWhichItTook) {
+  const Manifest manifest = parse_manifest("clip,song,condition\na,b,g\xB3o\x9Cna ulica w \xA3odzi", "m.csv");
+  EXPECT_EQ(manifest.rows.at(0).condition, "głośna ulica w Łodzi");
+  EXPECT_NE(manifest.warning.find("row 2: not UTF-8, so it was read as CP1250"), std::string::npos);
+}
+
+TEST(Manifest, IsRefusedPastItsLimitOfRows) {
+  std::string bytes = "clip,song\n";
+  for (int i = 0; i < 1'000'002; ++i) bytes += "a,\n";
+  EXPECT_EQ(error_from([&] { parse_manifest(bytes, "m.csv"); }),
+            "m.csv: longer than the limit of 1000000 rows; split it");
 }
 
 TEST(Summary, HasWilsonsIntervalAndTheQuantiles) {

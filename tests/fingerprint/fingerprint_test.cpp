@@ -12,7 +12,7 @@ namespace earmark {
 namespace {
 
 std::vector<float> birch() {
-  return AudioReader(open_file(FIXTURES "/songs/birch.ogg"), kSampleRate).read_all();
+  return AudioReader(Audio::file(FIXTURES "/songs/birch.ogg"), kSampleRate).read_all();
 }
 
 TEST(Spectrogram, PutsAToneInItsBinAtItsLevel) {

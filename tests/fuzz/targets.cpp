@@ -1,12 +1,24 @@
 #include "fuzz/targets.h"
 
 #include "audio/container.h"
+#include "audio/cue_sheet.h"
+#include "audio/exclusions.h"
+#include "audio/playlist.h"
+#include "cluster/messages.h"
 #include "eval/manifest.h"
 #include "fingerprint/peak_blob.h"
 #include "helpers.h"
 #include "index/memory_table.h"
 #include "index/segment.h"
 #include "index/stored.h"
+#include "recognise/collection.h"
+#include "server/form.h"
+#include "server/message.h"
+#include "support/address.h"
+#include "support/encoding.h"
+#include "support/fail.h"
+#include "support/text.h"
+#include "support/utc.h"
 
 namespace earmark {
 namespace {
@@ -44,9 +56,7 @@ bool accepts_segment(std::string_view bytes) {
   const Transaction undone = scratch_store().write();
   SegmentTable table = scratch_store().segments();
   const SegmentRow row{++id, std::string(bytes.substr(1, header_size)), {}};
-  for (size_t at = 1 + header_size, page = 0; at < bytes.size(); at += kPageBytes) {
-    table.write_page(id, static_cast<uint32_t>(page++), bytes.substr(at, kPageBytes));
-  }
+  table.write_pages(id, 0, bytes.substr(1 + header_size));
   try {
     PageCache pages(table, 2 * kPageBytes);
     Segment segment(row, pages);
@@ -78,7 +88,7 @@ std::string sample_segment() {
 
 bool accepts_manifest(std::string_view bytes) {
   try {
-    for (const ManifestRow& row : parse_manifest(bytes, "fuzz"))
+    for (const ManifestRow& row : parse_manifest(bytes, "fuzz").rows)
       require(!row.clip.empty() && std::isfinite(row.offset.value_or(0)));
     return true;
   } catch (const Error& error) {
@@ -88,9 +98,7 @@ bool accepts_manifest(std::string_view bytes) {
 }
 
 bool accepts_container(std::string_view bytes) {
-  Spool file("fuzz");
-  file.append(bytes);
-  const Container container = inspect(*file.finish());
+  const Container container = inspect(*open_bytes(bytes, "fuzz"));
   for (const ByteRange& link : container.links)
     require(link.begin < link.end && link.begin <= std::ssize(bytes));
   return container.kind == Container::Kind::ogg && !container.cut_short;
@@ -103,15 +111,126 @@ std::string sample_container() {
   return page(2) + page(4) + page(2) + page(4);
 }
 
+void require_rising(const std::vector<CueTrack>& tracks) {
+  for (size_t i = 1; i < tracks.size(); ++i)
+    require(tracks[i].start > tracks[i - 1].start && tracks[i].number > tracks[i - 1].number);
+}
+
+bool accepts_cue(std::string_view bytes) {
+  const auto files = or_bad_input([&] { return parse_cue_sheet(bytes, "fuzz"); });
+  for (const CueFile& file : files.value.value_or(std::vector<CueFile>())) require_rising(file.tracks);
+  return files.value.has_value();
+}
+
+bool accepts_flac_cue(std::string_view bytes) {
+  const std::vector<CueTrack> tracks = flac_cue_tracks(*open_bytes(bytes, "fuzz"));
+  require_rising(tracks);
+  return tracks.size() == 2;
+}
+
+std::string sample_flac_cue() {
+  const auto track = [](char number) {
+    return std::string(6, '\0') + number + '\0' + number + std::string(26, '\0') + '\1' +
+           std::string(8, '\0') + '\1' + std::string(3, '\0');
+  };
+  return std::string("fLaC\0\0\0\x22", 8) + std::string(34, '\1') + std::string("\x85\0\x01\xEC", 4) +
+         std::string(396, '\0') + track(1) + track(2);
+}
+
+bool accepts_playlist(std::string_view bytes) {
+  const std::vector<std::string> entries = playlist_entries(bytes, "file:///");
+  for (const std::string& entry : entries) require(is_web_address(without_password(entry)));
+  for (const std::string& entry : playlist_entries(bytes, "http://host/a/b?c"))
+    require(is_web_address(entry));
+  return starts_as_text(bytes.substr(0, kPlaylistHeadBytes)) && !is_hls(bytes) && !entries.empty();
+}
+
+bool accepts_text(std::string_view bytes) {
+  for (const std::string& text : {guess_text(bytes), printable(bytes), folded(bytes)}) require(is_utf8(text));
+  const std::vector<std::string> patterns{std::string(bytes.substr(0, 200))};
+  static_cast<void>(Exclusions("/", patterns).cover("/Music/a/b/été.mp3", false));
+  return is_utf8(bytes);
+}
+
+/// The content type, and from the next line on the body.
+bool accepts_form(std::string_view bytes) {
+  const std::string_view type = take_line(bytes);
+  const std::optional<FormPart> part = first_file_in(bytes, type);
+  require(!part || bytes.find(part->bytes) != std::string_view::npos);
+  return part.has_value();
+}
+
+/// A Range header, and on the next line a target.
+bool accepts_request(std::string_view bytes) {
+  const auto range = byte_range(take_line(bytes), 100);
+  require(!range || (range->first >= 0 && range->second <= 100));
+  Request request;
+  request.aim_at(bytes);
+  const std::optional<double> moment = parse_iso_time(request.parameter("from"));
+  require(!moment || iso_time(*moment).ends_with('Z'));
+  return range && moment;
+}
+
+/// What gets past the checks is also answered.
+bool accepts_shard_request(std::string_view bytes) {
+  static const TempFolder folder;
+  static Collection collection = [] {
+    Store(folder / "shard.db", Store::Access::write, to_stored({}))
+        .catalogue()
+        .add_song({0, "a", 0, ""}, encode_peaks(sample_peaks()));
+    return Collection(folder / "shard.db");
+  }();
+  const auto request = or_bad_input([&] { return decode_request(bytes); }).value;
+  if (request)
+    require(decode_reply(encode_reply(answer_from(*collection.view({}), *request))).pieces.size() ==
+            request->excerpts.size());
+  return request.has_value();
+}
+
+std::string sample_shard_request() {
+  std::vector<ClipPair> pairs = sparse_pairs(sample_peaks(), 3);
+  pairs.resize(8);
+  return encode_request({1, {1, 2}, {{{Scaling()}, pairs, {100, 1000, 5}, 5}}, {{1, 10, 50}, {1}}});
+}
+
+bool accepts_shard_reply(std::string_view bytes) {
+  const auto reply = or_bad_input([&] { return decode_reply(bytes); }).value;
+  require(!reply || encode_reply(*reply).size() == bytes.size());
+  return reply.has_value();
+}
+
+std::string sample_shard_reply() {
+  return encode_reply({5, {{{{1, 20}, 3}}}, {{"ab", {{1, "/a", "b", "c", 4}}}}});
+}
+
 }  // namespace
 
-const std::array<FuzzTarget, 4> kFuzzTargets{
+const std::array<FuzzTarget, 12> kFuzzTargets{
     {{"peaks", accepts_peaks, [] { return encode_peaks(sample_peaks()); }},
      {"segment", accepts_segment, sample_segment},
      {"manifest", accepts_manifest,
       [] {
         return std::string("clip;song;offset;condition\r\n\"a\"\".wav\";b.ogg;1:13,5;room\nc.wav;;;\n");
       }},
-     {"container", accepts_container, sample_container}}};
+     {"container", accepts_container, sample_container},
+     {"cue", accepts_cue,
+      [] {
+        return std::string(
+            "FILE \"a\" WAVE\nTRACK 01 AUDIO\nTITLE \"b\"\nINDEX 01 00:00:00\nTRACK 02 AUDIO\nINDEX 01 "
+            "01:02:03\n");
+      }},
+     {"flac-cue", accepts_flac_cue, sample_flac_cue},
+     {"playlist", accepts_playlist, [] { return std::string("[playlist]\nFile1=http://me:word@host/a\n"); }},
+     {"text", accepts_text, [] { return std::string("Mus*c/**/\xC3\xA9t\xC3\xA9[a-z]"); }},
+     {"form", accepts_form,
+      [] {
+        return std::string(
+            "; boundary=x\n--x\r\nContent-Disposition: form-data; "
+            "filename=\"a.wav\"\r\n\r\nsound\r\n--x--\r\n");
+      }},
+     {"request", accepts_request,
+      [] { return std::string("bytes=10-200\n/plays?from=2026-03-01T12:00:05.5%2B01:00&q=a+b"); }},
+     {"shard-request", accepts_shard_request, sample_shard_request},
+     {"shard-reply", accepts_shard_reply, sample_shard_reply}}};
 
 }  // namespace earmark

@@ -15,7 +15,7 @@ namespace {
 
 struct Recording {
   explicit Recording(const char* path)
-      : samples(AudioReader(open_file(path), kSampleRate).read_all()), spectra(spectra_of(samples)) {}
+      : samples(AudioReader(Audio::file(path), kSampleRate).read_all()), spectra(spectra_of(samples)) {}
 
   [[nodiscard]] Sound sound() const { return {samples, spectra}; }
 

@@ -7,6 +7,7 @@
 #include "helpers.h"
 #include "index/bucket.h"
 #include "index/index.h"
+#include "index/segment.h"
 #include "index/upkeep.h"
 #include "library/check.h"
 
@@ -127,19 +128,68 @@ TEST_F(StoredIndex, FindsWhatAPlainMultimapFindsThroughMergesAndRemovals) {
   EXPECT_EQ(check_library(folder_ / "library.db").faults, std::vector<std::string>());
 }
 
-TEST_F(StoredIndex, MovesToFormat2WithItsFirstSegmentThatFormat1CannotHold) {
-  constexpr Position kMostCellsOfFormat1 = 1U << 25U;
+TEST_F(StoredIndex, HoldsSegmentsOfManyHundredHours) {
   Position longest = 0;
-  for (int songs = 0; longest <= kMostCellsOfFormat1; songs += 16) {
+  for (int songs = 0; longest <= 1U << 25U; songs += 16) {
     ASSERT_LT(songs, 200);
-    EXPECT_EQ(Database(folder_ / "library.db", Database::Mode::existing).number("PRAGMA user_version"), 1);
     for (int i = 0; i < 16; ++i) add(100, to_frames(11 * 3600));
     settle_index(store_);
     expect_same_as_model();
     for (const auto& table : index_.tables()) longest = std::max(longest, table->layout().cells());
   }
-  EXPECT_EQ(Database(folder_ / "library.db", Database::Mode::existing).number("PRAGMA user_version"), 2);
   EXPECT_EQ(check_library(folder_ / "library.db").faults, std::vector<std::string>());
+}
+
+TEST_F(StoredIndex, KeysOnlyTheNewSongsOfThoseThatWait) {
+  for (int round = 0; round < 6; ++round) {
+    add(500);
+    if (round == 3) remove(2);
+    expect_same_as_model();
+  }
+}
+
+TEST_F(StoredIndex, TakesOtherWritersChangesWhileASegmentIsADraft) {
+  add(3000);
+  add(3000);
+  MemoryTable memory;
+  for (const SongId song : {1, 2}) memory.add(song, peaks_of(store_, song), Settings().fan_out);
+  remove(1);
+  add(3000);
+  write_segment(store_.segments(), memory);
+  expect_same_as_model();
+  EXPECT_EQ(check_library(folder_ / "library.db").faults, std::vector<std::string>());
+}
+
+TEST_F(StoredIndex, SweepsADraftOnlyOnceItsWriterHasGone) {
+  std::optional<Draft> draft = store_.segments().start();
+  const SegmentId id = draft->id;
+  store_.segments().write_pages(id, 0, std::string(2500 * kPageBytes, 'x'));
+  settle_index(store_);
+  EXPECT_EQ(store_.segments().page_count(id), 2500);
+  EXPECT_EQ(check_library(folder_ / "library.db").faults, std::vector<std::string>());
+  draft.reset();
+  settle_index(store_);
+  EXPECT_EQ(store_.segments().page_count(id), 0);
+}
+
+/// SQLite's race needs a write during another connection's checkpoint.
+TEST_F(StoredIndex, NeitherWritesNorCheckpointsOutOfTurn) {
+  add(3000);
+  const std::string log = (folder_ / "library.db-wal").string();
+  std::stop_source impatient;
+  Database other(folder_ / "library.db", Database::Mode::existing, impatient.get_token());
+  other.use_log();
+  FileLock turn = other.claim(0);
+  ASSERT_TRUE(turn.try_take());
+  other.checkpoint();
+  EXPECT_GT(std::filesystem::file_size(log), 0U);
+  impatient.request_stop();
+  EXPECT_EQ(error_from([&] { other.begin(true); }), "stopped before the end");
+  turn.release();
+  other.checkpoint();
+  EXPECT_EQ(std::filesystem::file_size(log), 0U);
+  const Transaction writing = store_.write();
+  EXPECT_FALSE(turn.try_take());
 }
 
 TEST_F(StoredIndex, GivesBackTheRoomOfRemovedSongs) {

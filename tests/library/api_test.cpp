@@ -1,9 +1,12 @@
 #include <gtest/gtest.h>
 
+#include <fftw3.h>
+
 #include <future>
 
 #include "audio/audio_reader.h"
 #include "earmark/earmark.h"
+#include "fingerprint/transform.h"
 #include "helpers.h"
 
 namespace earmark {
@@ -15,7 +18,7 @@ class Api : public testing::Test {
 
   static std::vector<float> stereo_at_48k(const char* path) {
     std::vector<float> stereo;
-    for (const float sample : AudioReader(open_file(path), 48000).read_all())
+    for (const float sample : AudioReader(Audio::file(path), 48000).read_all())
       stereo.insert(stereo.end(), {sample, sample});
     return stereo;
   }
@@ -75,6 +78,72 @@ TEST_F(Api, FollowsAStreamAfterItsLibraryHasGone) {
   EXPECT_NEAR(plays[0].start, 5, 0.5);
   EXPECT_NEAR(plays[0].end, 10, 0.5);
   EXPECT_THROW(stream.push({}), Error);
+}
+
+TEST_F(Api, ListsCandidatesForEncodedBytes) {
+  const std::string bytes = open_file(FIXTURES "/clips/noisy.flac")->bytes(0, 1 << 24);
+  const Answer answer = library_.search(Audio::bytes(bytes), {.top = 3, .explain = true});
+  ASSERT_EQ(answer.candidates.size(), 3U);
+  EXPECT_EQ(answer.match.value().song.title, "Birch");
+  EXPECT_LT(answer.candidates[1].confidence, 0.1);
+  EXPECT_GT(answer.explanation.value().matching.size(), 10U);
+  EXPECT_EQ(error_from([&] { static_cast<void>(library_.search(Audio::bytes("junk", "it"))); }),
+            "it: not a sound format that earmark reads");
+}
+
+TEST_F(Api, AStoppedScanReportsThePlayUnderWay) {
+  std::stop_source stop;
+  const auto stop_midway = [&](const Progress& progress) {
+    if (progress.share > 0.45) stop.request_stop();
+  };
+  std::vector<Play> plays;
+  try {
+    library_.scan(Audio::file(FIXTURES "/songs/dune.ogg"), [&](const Play& play) { plays.push_back(play); },
+                  {}, {stop.get_token(), stop_midway});
+    FAIL() << "it ran to the end";
+  } catch (const Error& error) {
+    EXPECT_EQ(error.kind(), Error::Kind::cancelled);
+  }
+  ASSERT_EQ(plays.size(), 1U);
+  EXPECT_NEAR(plays[0].end, 20, 1);
+}
+
+TEST_F(Api, AStoppedIndexKeepsWhatItReported) {
+  Library other = Library::open_or_create(folder_ / "other.db");
+  std::stop_source stop;
+  const std::array<std::filesystem::path, 1> songs{FIXTURES "/songs"};
+  EXPECT_THROW(other.index(songs, {}, [&](const Added&) { stop.request_stop(); }, {stop.get_token()}), Error);
+  std::filesystem::copy(folder_ / "other.db", folder_ / "copy.db");  // while it is still open
+  EXPECT_EQ(Library::check(folder_ / "copy.db").songs, 1);
+}
+
+TEST_F(Api, AnOpenLibrarySeesABackupRestoredOverIt) {
+  Library other = Library::open_or_create(folder_ / "other.db");
+  other.add(FIXTURES "/strangers");  // its song and its segment have the ids of ours
+  EXPECT_EQ(other.backup(folder_ / "saved.db"), 1);
+  EXPECT_TRUE(library_.identify(FIXTURES "/clips/clean.wav"));
+  EXPECT_EQ(Library::restore(folder_ / "library.db", folder_ / "saved.db"), 1);
+  EXPECT_FALSE(library_.identify(FIXTURES "/clips/clean.wav"));
+  EXPECT_EQ(library_.identify(FIXTURES "/clips/stranger.flac").value().song.title, "Fjord");
+  library_.add(FIXTURES "/songs/amber.ogg");
+  EXPECT_EQ(library_.songs().at(0).id, 6);
+}
+
+TEST(Guest, PlansTransformsWhileItsHostDoes) {
+  const Transform first(64);
+  auto host = std::async(std::launch::async, [] {
+    std::vector<float> in(4096);
+    std::vector<float> out(4096);
+    int plans = 0;
+    for (int size = 100; size < 1100; ++size) {
+      fftwf_plan plan = fftwf_plan_r2r_1d(size, in.data(), out.data(), FFTW_R2HC, FFTW_ESTIMATE);
+      plans += plan != nullptr ? 1 : 0;
+      fftwf_destroy_plan(plan);
+    }
+    return plans;
+  });
+  for (size_t size = 16; size < 4096; size += 16) const Transform ours(size);
+  EXPECT_EQ(host.get(), 1000);
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include "report/chart.h"
 #include "report/html_report.h"
 #include "report/json.h"
 #include "report/play_lists.h"
@@ -17,8 +18,13 @@ TEST(Words, DescribeAMatch) {
 }
 
 TEST(Csv, KeepsATitleFromBecomingAFormula) {
-  EXPECT_EQ(csv_row(play_titled("=A1&\"x\"")),
-            R"(61.20,90.00,"Band","'=A1&""x""","/a.mp3",73.25,0.9987,41,1.0300,1.0300)");
+  EXPECT_EQ(csv_row("r.wav", play_titled("=A1&\"x\"")),
+            R"(61.20,90.00,"Band","'=A1&""x""","/a.mp3",73.25,0.9987,41,1.0300,1.0300,"","","","","r.wav")");
+}
+
+TEST(Scorers, GetStemsAndTheEndInTheSong) {
+  EXPECT_EQ(pex_row("/q/a,b.wav", play_titled("Tune")), R"(a,"a,b",73,103,61,90)");
+  EXPECT_EQ(baf_row("/q/radio.wav", play_titled("Tune")), "radio,a,61.200,90.000,73.250,102.914,41");
 }
 
 TEST(Cue, CountsSeventyFifthsAndKeepsItsQuotes) {
@@ -30,6 +36,13 @@ TEST(Cue, CountsSeventyFifthsAndKeepsItsQuotes) {
 TEST(Json, StaysValidForAnyName) {
   EXPECT_EQ(failed_clip_json("\xE9\x1B\xC2\x9B", "why"),
             "{\"clip\":\"\uFFFD\\u001b\\u009b\",\"clip_hex\":\"e91bc29b\",\"match\":null,\"error\":\"why\"}");
+}
+
+TEST(Chart, HasItsLegendInTheOrderOfItsCurves) {
+  const std::string html =
+      Chart{"x", "y", {1, 2}, {{"low", {{1, 5, ""}, {2, 10, ""}}}, {"high", {{1, 0, ""}, {2, 90, ""}}}}}
+          .html();
+  EXPECT_LT(html.find("high</li>"), html.find("low</li>"));
 }
 
 TEST(HtmlReport, KeepsTitlesAsText) {

@@ -6,6 +6,7 @@
 
 #include "fingerprint/peak_blob.h"
 #include "helpers.h"
+#include "index/index.h"
 #include "index/upkeep.h"
 #include "search/vote.h"
 
@@ -126,7 +127,7 @@ TEST(Voter, LeavesOutAHugeChainThatTheLargestTableGaveNoSignOf) {
   Index index(store);
   index.refresh();
   const std::vector<Proposal> proposals =
-      Voter(index).vote(pairs, std::array{Scaling()}, {10'000, 100'000, 50});
+      Voter().vote(index.tables(), pairs, std::array{Scaling()}, {10'000, 100'000, 50});
   EXPECT_EQ(proposals.at(0).alignment.song, wanted);
   EXPECT_EQ(
       std::ranges::count(proposals, wanted + 1, [](const Proposal& each) { return each.alignment.song; }), 0);

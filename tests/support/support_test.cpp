@@ -4,8 +4,12 @@
 #include <latch>
 #include <numeric>
 
+#include "support/address.h"
+#include "support/encoding.h"
 #include "support/parallel.h"
+#include "support/ring.h"
 #include "support/text.h"
+#include "support/utc.h"
 
 namespace earmark {
 namespace {
@@ -28,10 +32,45 @@ TEST(Text, GuessesOldEncodings) {
   EXPECT_EQ(guess_text("Björk"), "Björk");
 }
 
-TEST(Text, FoldsCaseInAnyAlphabet) { EXPECT_EQ(fold_case("BJÖRK Кино"), "björk кино"); }
+TEST(Text, FoldsCaseAndAccentsInAnyAlphabet) {
+  EXPECT_EQ(folded("BJÖRK Кино Cafe\u0301"), "bjork кино cafe");
+}
+
+TEST(Text, KeepsMarksOfDirectionFromTheTerminal) {
+  EXPECT_EQ(printable(std::string("a\xE2\x80") + "\xAE!"), "a\uFFFD!");
+}
+
+TEST(Address, LosesItsPassword) {
+  EXPECT_EQ(without_password("postgresql://me:p@s/s@host/db?sslpassword=x&a=b"),
+            "postgresql://me:***@host/db?sslpassword=***&a=b");
+  EXPECT_EQ(without_password("http://host:8000/a@b.mp3"), "http://host:8000/a@b.mp3");
+}
+
+TEST(Utc, ReadsWhatItWritesAndOtherZones) {
+  EXPECT_EQ(iso_time(1772366405.25), "2026-03-01T12:00:05.250Z");
+  EXPECT_EQ(parse_iso_time("2026-03-01T13:00:05.25+01:00"), 1772366405.25);
+  EXPECT_EQ(parse_iso_time("2026-03-01"), 1772323200);
+  EXPECT_FALSE(parse_iso_time("2026-02-30"));
+}
+
+TEST(Ring, PassesEverythingInOrderAndNeverWaits) {
+  Ring<int> ring(10);
+  const std::jthread producer([&] {
+    for (int i = 0; i < 3000; i += 3) {
+      while (!ring.push(std::array{i, i + 1, i + 2})) std::this_thread::yield();
+    }
+  });
+  std::vector<int> all(3000);
+  for (size_t i = 0; i < all.size(); i += 4) {
+    while (!ring.pop(std::span(all).subspan(i, 4))) std::this_thread::yield();
+  }
+  for (size_t i = 0; i < all.size(); ++i) ASSERT_EQ(all[i], i);
+  EXPECT_FALSE(ring.push(std::array<int, 11>{}));
+}
 
 TEST(Text, WritesTimesAsAClockDoes) {
   EXPECT_EQ(clock_time(73.25), "1:13");
+  EXPECT_EQ(clock_time(59.6), "1:00");
   EXPECT_EQ(clock_time(3725), "1:02:05");
   EXPECT_EQ(clock_time(-0.02), "0:00");
 }

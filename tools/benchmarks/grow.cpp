@@ -3,7 +3,7 @@
 // Each disguise is reversed, and stretched and shifted by 15 to 50 %, so no clip can match it. Its keys are
 // as skewed as those of real music; uniform random keys would flatter the index.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <random>

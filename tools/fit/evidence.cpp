@@ -47,13 +47,15 @@ std::vector<Trial> read_trials(const std::filesystem::path& path) {
 }
 
 std::vector<float> samples_in(const std::string& path) {
-  return AudioReader(open_file(path), kSampleRate).read_all();
+  return AudioReader(Audio::file(path), kSampleRate).read_all();
 }
 
 class Hearer {
  public:
-  Hearer(Session& session, const Trial& trial) : session_(session), trial_(trial) {
-    if (const auto file = session.store.catalogue().file_at(trial.song)) song_ = file->song;
+  Hearer(Finder& finder, const Trial& trial) : view_(finder.view({})), trial_(trial) {
+    finder.consult([&](Ledger& ledger) {
+      if (const auto file = ledger.catalogue().file_at(trial.song)) song_ = file->song;
+    });
   }
 
   std::vector<float> rows() {
@@ -64,7 +66,7 @@ class Hearer {
     frames_ = sound.frames();
     start_ = static_cast<double>(sound.spectra.data() - spectra.data());
     const SearchOptions options;
-    Matcher matcher(session_.index, session_.voter, sound, options);
+    Matcher matcher(*view_, sound, options);
     std::array<std::vector<Fit>, 2> fits;  // without the song, and with it
     for (const Effort effort : {Effort::sparse, Effort::dense, Effort::rescaled, Effort::counts}) {
       constexpr int kCountedEvery = 4;  // that model is small
@@ -101,19 +103,19 @@ class Hearer {
   bool holds_the_same_sound(const Alignment& found) {
     if (trial_.song == "-") return false;
     if (peaks_.empty()) {
-      peaks_ = song_ ? session_.index.peaks(*song_)
-                     : peaks_of(spectra_of(samples_in(trial_.song)), session_.index.settings().density);
+      peaks_ = song_ ? view_->peaks({*song_})
+                     : peaks_of(spectra_of(samples_in(trial_.song)), view_->settings().density);
     }
     const Alignment truth =
         Alignment{0, trial_.offset * kFramesPerSecond, trial_.tempo, trial_.pitch}.advanced(start_);
     const Peaks heard = truth.projected(peaks_, frames_);
-    const Peaks named = found.projected(session_.index.peaks(found.song), frames_);
+    const Peaks named = found.projected(view_->peaks({found.song}), frames_);
     // One note in common, at an end of the named song, is a mistake like any other.
     return 2 * named.size() >= heard.size() &&
            std::max(shared_peaks(heard, named), shared_peaks(named, heard)) > trial_.same_share;
   }
 
-  Session& session_;
+  std::unique_ptr<View> view_;
   const Trial& trial_;
   std::optional<SongId> song_;
   Peaks peaks_;  ///< the true song's
@@ -131,12 +133,7 @@ int main(int count, char** arguments) try {
   Collection collection(arguments[1]);
   const std::vector<Trial> trials = read_trials(arguments[2]);
   map_in_order(
-      trials.size(), 0,
-      [&](size_t i) {
-        const auto session = collection.borrow();
-        const Session::Snapshot snapshot(*session);
-        return Hearer(*session, trials[i]).rows();
-      },
+      trials.size(), 0, [&](size_t i) { return Hearer(collection, trials[i]).rows(); },
       [](size_t, const std::vector<float>& rows) {
         std::fwrite(rows.data(), sizeof(float), rows.size(), stdout);
       });

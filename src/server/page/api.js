@@ -1,6 +1,7 @@
 // The server's routes. A token comes from the address (#token=…) or from the form, and lasts for the tab.
 
-const given = new URLSearchParams(location.hash.slice(1)).get("token");
+// A plus stays a plus, as tokens are often in base64.
+const given = new URLSearchParams(location.hash.slice(1).replaceAll("+", "%2B")).get("token");
 if (given) {
   setToken(given);
   history.replaceState(null, "", location.pathname);
@@ -42,9 +43,12 @@ function upload(file) {
 }
 
 /**
- * @typedef {{id: number, title: string, artist: string, duration: number}} Song
+ * @typedef {{id: number, title: string, artist: string, duration: number, album: string, track_start?: number}} Song
  * @typedef {Song & {offset: number, confidence: number, also?: (Song & {offset: number})[]}} Match
  * @typedef {Match & {start: number, end: number}} Play
+ * @typedef {{station: string, started_at: string, ended_at: string}} OnAir
+ * @typedef {Play & OnAir} Aired
+ * @typedef {{name: string, state: string, cause?: string, playing: Aired[]}} Station
  */
 
 /**
@@ -71,4 +75,12 @@ export async function scan(file) {
  */
 export async function songs(q, offset) {
   return (await ask(address("songs", { q, offset: String(offset), limit: "20" }))).json();
+}
+
+/**
+ * @param {Record<string, string>} query
+ * @returns {Promise<{stations: Station[], plays: Aired[], gaps: (OnAir & {kind: string})[], more: boolean}>}
+ */
+export async function plays(query) {
+  return (await ask(address("plays", query))).json();
 }

@@ -2,7 +2,8 @@
 
 import * as api from "./api.js";
 import { NEEDS_HTTPS, record } from "./microphone.js";
-import { clear, clock, element, part, row, say, showSong, showTimeline } from "./view.js";
+import { askForToken, clock, complain, element, part, say } from "./parts.js";
+import { clear, row, showHistory, showSong, showTimeline } from "./view.js";
 
 const LISTEN_SECONDS = 20;
 const WINDOW_SECONDS = 12;
@@ -18,8 +19,7 @@ const picker = element("file", HTMLInputElement);
 let job = 0;
 let searches = 0;
 
-/** @param {unknown} error */
-const complain = (error) => say(error instanceof Error ? error.message : String(error), true);
+const greet = () => say(isSecureContext ? "Press the button while music plays." : NEEDS_HTTPS, !isSecureContext);
 
 /** @param {boolean} listening */
 function setButton(listening) {
@@ -41,6 +41,7 @@ async function start(work) {
 function showAnswer(match) {
   say(match ? "Found it." : "No match: this is none of the library's songs.");
   if (match) showSong(match);
+  showHistory(match ?? undefined);
 }
 
 /** @param {() => boolean} current */
@@ -93,7 +94,7 @@ function open(file) {
     if (!current()) return;
     if (!long || plays.length === 0) return showAnswer(match);
     say(`${plays.length} ${plays.length === 1 ? "play" : "plays"} in ${file.name}.`);
-    showTimeline(plays, duration);
+    showTimeline(plays, duration, file.name);
     showSong(plays[0]);
   });
 }
@@ -101,12 +102,14 @@ function open(file) {
 async function listSongs(more = false) {
   const mine = ++searches;
   const list = part("songs");
+  const said = part("status").textContent;
   const page = await api.songs(search.value, more ? list.children.length : 0);
   if (mine !== searches) return;
   if (!more) list.replaceChildren();
   list.append(...page.songs.map((song) => row(song, clock(song.duration))));
   part("count").textContent = `${page.total} ${page.total === 1 ? "song" : "songs"}`;
   part("more").hidden = list.children.length >= page.total;
+  if (part("status").textContent === said) dispatchEvent(new Event("succeeded"));
 }
 
 button.onclick = () => start(button.getAttribute("aria-pressed") === "true" ? async () => say("Stopped.") : listen);
@@ -128,17 +131,18 @@ document.ondrop = (event) => {
 search.oninput = () => listSongs().catch(complain);
 part("more").onclick = () => listSongs(true).catch(complain);
 
-addEventListener("locked", () => {
-  part("unlock").hidden = false;
-  part("token").focus();
-});
-part("unlock").onsubmit = (event) => {
-  event.preventDefault();
-  api.setToken(element("token", HTMLInputElement).value);
-  part("unlock").hidden = true;
-  say(isSecureContext ? "Press the button while music plays." : NEEDS_HTTPS, !isSecureContext);
-  listSongs().catch(complain);
+part("forget").onclick = () => {
+  sessionStorage.removeItem("history");
+  showHistory();
 };
+addEventListener("succeeded", () => part("status").classList.contains("problem") && greet());
 
-if (!isSecureContext) say(NEEDS_HTTPS, true);
-listSongs().catch(complain);
+function load() {
+  greet();
+  listSongs().catch(complain);
+  api.plays({ from: new Date().toISOString(), limit: "0" }).then(() => { part("monitor").hidden = false; }, () => {});
+}
+
+askForToken(load);
+showHistory();
+load();

@@ -43,6 +43,19 @@ function drawColumn(canvas, analyser) {
   }
 }
 
+/**
+ * @param {AudioContext} context
+ * @param {MediaStream} stream
+ */
+async function wire(context, stream) {
+  await context.audioWorklet.addModule("tap.js");
+  const tap = new AudioWorkletNode(context, "tap", { channelCount: 1, channelCountMode: "explicit" });
+  const analyser = new AnalyserNode(context, { fftSize: 4096, smoothingTimeConstant: 0, maxDecibels: -25 });
+  context.createMediaStreamSource(stream).connect(analyser).connect(tap).connect(context.destination);
+  await context.resume();
+  return { tap, analyser };
+}
+
 /** @param {HTMLCanvasElement} canvas */
 export async function record(canvas) {
   if (!isSecureContext) throw new Error(NEEDS_HTTPS);
@@ -53,11 +66,14 @@ export async function record(canvas) {
     context.close();
     throw new Error(ADVICE[error.name] ?? error.message);
   });
-  await context.audioWorklet.addModule("tap.js");
-  const tap = new AudioWorkletNode(context, "tap", { channelCount: 1, channelCountMode: "explicit" });
-  const analyser = new AnalyserNode(context, { fftSize: 4096, smoothingTimeConstant: 0, maxDecibels: -25 });
-  context.createMediaStreamSource(stream).connect(analyser).connect(tap).connect(context.destination);
-  await context.resume();
+  const release = () => {
+    for (const track of stream.getTracks()) track.stop();
+    context.close();
+  };
+  const { tap, analyser } = await wire(context, stream).catch((error) => {
+    release();
+    throw new Error(`The microphone cannot be recorded: ${error.message}`);
+  });
 
   /** @type {Float32Array[]} */
   const blocks = [];
@@ -72,8 +88,7 @@ export async function record(canvas) {
     latest: (length) => wav(blocks.slice(-Math.ceil((blocks.length * length) / seconds())), context.sampleRate),
     stop() {
       clearInterval(drawing);
-      for (const track of stream.getTracks()) track.stop();
-      context.close();
+      release();
     },
   };
 }

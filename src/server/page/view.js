@@ -1,21 +1,9 @@
-// Everything that is shown. Titles only ever go into textContent.
+// What the first page shows.
 
 import { address } from "./api.js";
+import { bar, clock, element, exportPlays, make, nameOf, part, ticks } from "./parts.js";
 
-/**
- * @template {HTMLElement} T
- * @param {string} id
- * @param {new () => T} type
- * @returns {T}
- */
-export function element(id, type) {
-  const found = document.getElementById(id);
-  if (!(found instanceof type)) throw new Error(`The page lacks #${id}`);
-  return found;
-}
-
-/** @param {string} id */
-export const part = (id) => element(id, HTMLElement);
+const MOST_REMEMBERED = 30;
 
 const player = element("player", HTMLAudioElement);
 const cover = element("cover", HTMLImageElement);
@@ -26,21 +14,6 @@ player.onerror = () => {
   part("detail").append(" · cannot be played here");
 };
 
-/** @param {number} seconds */
-export function clock(seconds) {
-  const whole = Math.floor(Math.max(seconds, 0));
-  /** @param {number} value */
-  const two = (value) => String(value % 60).padStart(2, "0");
-  const minutes = Math.floor(whole / 60);
-  return `${minutes < 60 ? minutes : `${Math.floor(minutes / 60)}:${two(minutes)}`}:${two(whole)}`;
-}
-
-/** @param {string} text */
-export function say(text, problem = false) {
-  part("status").textContent = text;
-  part("status").classList.toggle("problem", problem);
-}
-
 export function clear() {
   player.pause();
   for (const id of ["answer", "timeline", "spectrogram"]) part(id).hidden = true;
@@ -50,14 +23,14 @@ export function clear() {
 export function showSong(song) {
   const offset = Math.max(song.offset ?? 0, 0);
   part("title").textContent = song.title;
-  part("artist").textContent = song.artist;
+  part("artist").textContent = [song.artist, song.album].filter(Boolean).join(" · ");
   part("detail").textContent = song.confidence === undefined
     ? clock(song.duration)
     : `at ${clock(offset)} · confidence ${Math.min(Math.floor(100 * song.confidence), 99)} %`;
   part("also").replaceChildren(...(song.also ?? []).map((other) => row(other, `at ${clock(other.offset)}`)));
   part("ties").hidden = !song.also;
   cover.src = address(`songs/${song.id}/cover`);
-  player.src = `${address(`songs/${song.id}/audio`)}#t=${offset}`;
+  player.src = `${address(`songs/${song.id}/audio`)}#t=${(song.track_start ?? 0) + offset}`;
   part("answer").hidden = false;
   part("answer").scrollIntoView({ block: "nearest" });
 }
@@ -65,6 +38,7 @@ export function showSong(song) {
 /** @param {Parameters<typeof showSong>[0]} song */
 function play(song) {
   showSong(song);
+  dispatchEvent(new Event("succeeded"));
   player.play().catch(() => {}); // onerror reports it
 }
 
@@ -74,29 +48,36 @@ function play(song) {
  * @param {string} note
  */
 export function row(song, note) {
-  const name = document.createElement("span");
-  name.textContent = song.artist ? `${song.artist} – ${song.title}` : song.title;
-  const aside = Object.assign(document.createElement("span"), { className: "quiet", textContent: note });
-  const button = Object.assign(document.createElement("button"), { type: "button", onclick: () => play(song) });
-  button.append(name, aside);
-  const item = document.createElement("li");
-  item.append(button);
-  return item;
+  const button = make("button", "", make("bdi", "", nameOf(song)), make("span", "quiet", note));
+  return make("li", "", Object.assign(button, { type: "button", onclick: () => play(song) }));
 }
 
 /**
  * @param {import("./api.js").Play[]} plays
  * @param {number} duration seconds; 0 if unknown
+ * @param {string} name the recording's
  */
-export function showTimeline(plays, duration) {
+export function showTimeline(plays, duration, name) {
   const length = Math.max(duration, ...plays.map((each) => each.end));
   plays.sort((one, other) => one.start - other.start);
   part("plays").replaceChildren(...plays.map((each) => row(each, `${clock(each.start)}–${clock(each.end)}`)));
-  part("strip").replaceChildren(...plays.map((each) => {
-    const bar = Object.assign(document.createElement("div"), { title: each.title, onclick: () => play(each) });
-    bar.style.left = `${(100 * each.start) / length}%`;
-    bar.style.width = `${(100 * (each.end - each.start)) / length}%`;
-    return bar;
-  }));
+  part("strip").replaceChildren(...plays.map((each) =>
+    Object.assign(bar(each.start / length, each.end / length, each.title), { onclick: () => play(each) })));
+  part("ticks").replaceChildren(...ticks((share) => clock(share * length)));
+  part("export").onclick = () => exportPlays(`${name.replace(/\.[^.]*$/, "")}.csv`, ["start", "end"], plays);
   part("timeline").hidden = false;
+}
+
+/**
+ * Shows the answers that this tab has had, newest first, after adding one.
+ * @param {import("./api.js").Match} [match]
+ */
+export function showHistory(match) {
+  /** @type {{match: import("./api.js").Match, time: number}[]} */
+  const before = JSON.parse(sessionStorage.getItem("history") ?? "[]");
+  const history = [...(match ? [{ match, time: Date.now() }] : []), ...before].slice(0, MOST_REMEMBERED);
+  sessionStorage.setItem("history", JSON.stringify(history));
+  part("answers").replaceChildren(...history.map((entry) =>
+    row(entry.match, new Date(entry.time).toLocaleTimeString([], { timeStyle: "short" }))));
+  part("history").hidden = history.length === 0;
 }

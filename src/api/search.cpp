@@ -1,0 +1,172 @@
+// Naming clips, following streams and comparing recordings.
+
+#include "api/state.h"
+#include "compare/stretches.h"
+#include "recognise/identifier.h"
+#include "recognise/scanner.h"
+#include "support/fail.h"
+
+namespace earmark {
+namespace {
+
+/// A caller's samples, as blocks of mono at kSampleRate.
+class Feed {
+ public:
+  Feed(SampleFormat format, std::string name) : format_(format), mono_(kSampleRate, std::move(name)) {
+    mono_.push({{}, format.channels, format.rate});  // checks the format
+  }
+
+  /// Stops early, and returns true, once `sink` does.
+  template <class Sink>
+  bool push(std::span<const float> samples, Sink sink) {
+    const auto channels = static_cast<size_t>(format_.channels);
+    if (samples.size() % channels != 0) {
+      fail(Error::Kind::input, "{} samples are not whole frames of {} channels", samples.size(), channels);
+    }
+    for (size_t count = 0; !samples.empty(); samples = samples.subspan(count)) {
+      count = std::min(samples.size(), 4096 * channels);
+      if (sink(mono_.push({samples.first(count), format_.channels, format_.rate}))) return true;
+    }
+    return false;
+  }
+
+  std::span<const float> finish() { return mono_.finish(); }
+
+ private:
+  SampleFormat format_;
+  MonoStream mono_;
+};
+
+}  // namespace
+
+struct Stream::State {
+  State(std::shared_ptr<Finder> owner, SampleFormat format, const MatchOptions& options)
+      : finder(std::move(owner)),
+        feed(format, "the stream"),
+        scanner(*finder, options, [this](const Play& play) { plays.push_back(play); }) {}
+
+  std::shared_ptr<Finder> finder;
+  Feed feed;
+  std::vector<Play> plays;
+  Scanner scanner;
+};
+
+Stream::Stream(std::unique_ptr<State> state) : state_(std::move(state)) {}
+Stream::Stream(Stream&&) noexcept = default;
+Stream& Stream::operator=(Stream&&) noexcept = default;
+Stream::~Stream() = default;
+
+std::vector<Play> Stream::push(std::span<const float> samples) {
+  if (!state_) fail(Error::Kind::input, "the stream has been finished");
+  state_->feed.push(samples, [&](std::span<const float> mono) {
+    state_->scanner.push(mono);
+    return false;
+  });
+  return std::exchange(state_->plays, {});
+}
+
+std::vector<Play> Stream::playing() const { return state_ ? state_->scanner.playing() : std::vector<Play>(); }
+
+bool Stream::partial() const { return state_ && !state_->scanner.missing().empty(); }
+
+std::vector<Play> Stream::finish() {
+  const std::unique_ptr<State> state = std::move(state_);
+  if (!state) return {};
+  state->scanner.push(state->feed.finish());
+  state->scanner.finish();
+  return std::move(state->plays);
+}
+
+struct Listener::State {
+  State(std::shared_ptr<Finder> owner, SampleFormat format, Inquiry inquiry, const std::string& name)
+      : finder(std::move(owner)), feed(format, name), identifier(*finder, std::move(inquiry), name) {}
+
+  std::shared_ptr<Finder> finder;
+  Feed feed;
+  Identifier identifier;
+};
+
+Listener::Listener(std::unique_ptr<State> state) : state_(std::move(state)) {}
+Listener::Listener(Listener&&) noexcept = default;
+Listener& Listener::operator=(Listener&&) noexcept = default;
+Listener::~Listener() = default;
+
+bool Listener::push(std::span<const float> samples) {
+  if (!state_) fail(Error::Kind::input, "the listener has been finished");
+  return state_->feed.push(samples,
+                           [&](std::span<const float> mono) { return state_->identifier.push(mono); });
+}
+
+Answer Listener::finish() {
+  const std::unique_ptr<State> state = std::move(state_);
+  if (!state) fail(Error::Kind::input, "the listener has been finished");
+  state->identifier.push(state->feed.finish());
+  return state->identifier.finish();
+}
+
+std::optional<Match> Library::identify(const std::filesystem::path& clip, const MatchOptions& options) const {
+  return search(Audio::file(clip), {options}).match;
+}
+
+std::optional<Match> Library::identify(std::span<const float> samples, SampleFormat format,
+                                       const MatchOptions& options) const {
+  return search(samples, format, {options}).match;
+}
+
+Answer Library::search(const Audio& clip, const IdentifyOptions& options, const Control& control) const {
+  AudioReader reader(clip, kSampleRate, control);
+  return earmark::identify(*state_->searcher(), reader, {options, control.stop});
+}
+
+Answer Library::search(std::span<const float> samples, SampleFormat format, const IdentifyOptions& options,
+                       const Control& control) const {
+  Listener listener(std::make_unique<Listener::State>(state_->searcher(), format,
+                                                      Inquiry{options, control.stop}, "the samples"));
+  listener.push(samples);
+  return listener.finish();
+}
+
+Listener Library::listen(SampleFormat format, const IdentifyOptions& options) const {
+  Inquiry inquiry{options};
+  inquiry.live = true;
+  return Listener(
+      std::make_unique<Listener::State>(state_->searcher(), format, std::move(inquiry), "the sound"));
+}
+
+std::string Library::scan(const Audio& recording, const std::function<void(const Play&)>& report,
+                          const MatchOptions& options, const Control& control) const {
+  bool played = false;
+  Scanner scanner(*state_->searcher(), options, [&](const Play& play) {
+    played = true;
+    report(play);
+  });
+  AudioReader reader(recording, kSampleRate, control);
+  std::string missing;
+  std::exception_ptr failure;
+  for (std::span<const float> samples;; scanner.push(samples)) {
+    if (missing.empty()) missing = scanner.missing();
+    try {
+      samples = reader.read();
+    } catch (const Error&) {
+      failure = std::current_exception();
+    }
+    if (failure || samples.empty()) break;
+  }
+  scanner.finish();
+  if (failure) std::rethrow_exception(failure);
+  if (missing.empty()) missing = scanner.missing();
+  if (missing.empty()) return reader.warning();
+  if (!played)
+    fail(Error::Kind::unavailable, "{}: {}, and the rest of the library has no play", reader.name(), missing);
+  return fmt::format("{}: {}, so plays may be missing", reader.name(), missing);
+}
+
+Stream Library::follow(SampleFormat format, const MatchOptions& options) const {
+  return Stream(std::make_unique<Stream::State>(state_->searcher(), format, options));
+}
+
+Comparison compare(const Audio& a, const Audio& b, const MatchOptions& options, const Control& control) {
+  return find_shared_stretches(a, b, options, control);
+}
+
+}  // namespace earmark

@@ -1,0 +1,119 @@
+#include "cluster/messages.h"
+
+#include "cluster/wire.h"
+#include "fingerprint/peak_blob.h"
+#include "match/matcher.h"
+
+namespace earmark {
+namespace {
+
+/// Goes up with any change to the messages, or to what a search means by them.
+constexpr uint8_t kProtocol = 1;
+constexpr size_t kMostBallots = 8;
+constexpr size_t kMostListed = 100'000;
+/// Pairs times scalings, which is what a ballot takes memory for.
+constexpr size_t kMostAsks = 2'000'000;
+
+void lay_out_protocol(auto& wire) {
+  uint8_t protocol = kProtocol;
+  wire.number(protocol, kProtocol, kProtocol);
+}
+
+void lay_out_count(auto& wire, size_t& count, double least, double most) {
+  auto narrow = static_cast<uint32_t>(count);
+  wire.number(narrow, least, most);
+  count = narrow;
+}
+
+void lay_out(auto& wire, ShardRequest::Ballot& ballot) {
+  wire.list(ballot.scalings, UINT16_MAX, [&](Scaling& scaling) {
+    wire.number(scaling.tempo, 0.5, 2);
+    wire.number(scaling.pitch, 0.5, 2);
+    wire.flag(scaling.lenient);
+  });
+  wire.list(ballot.pairs, kMostAsks / std::max<size_t>(ballot.scalings.size(), 20), [&](ClipPair& each) {
+    for (Peak* const peak : {&each.pair.first, &each.pair.second}) {
+      wire.number(peak->time, 0, kWindowFrames);
+      wire.number(peak->bin, 1, kBins - 1);
+    }
+    wire.number(each.promise, -1e4, 1e4);
+    wire.number(each.first_lean, -1, 1);
+    wire.number(each.second_lean, -1, 1);
+  });
+  lay_out_count(wire, ballot.budget.lookups, 1, 1e6);
+  lay_out_count(wire, ballot.budget.records, 1, 1e9);
+  lay_out_count(wire, ballot.budget.proposals, 1, 1e4);
+  lay_out_count(wire, ballot.kept, 1, 1e4);
+  wire.number(ballot.budget.least_votes, 1, 1e4);
+}
+
+void lay_out(auto& wire, Song& song) {
+  std::string path = song.path;
+  int track = song.track.value_or(-1);
+  wire.number(song.id);
+  for (std::string* const text :
+       {&path, &song.title, &song.artist, &song.album, &song.isrc, &song.musicbrainz_id, &song.reference})
+    wire.text(*text);
+  wire.number(song.duration, 0, 1e9);
+  wire.number(song.track_start, 0, 1e9);
+  wire.number(track);
+  song.path = path;
+  if (track >= 0) song.track = track;
+}
+
+struct RequestLayout : ShardRequest {
+  void lay_out(auto& wire) {
+    lay_out_protocol(wire);
+    wire.number(library);
+    share.lay_out(wire);
+    wire.list(ballots, kMostBallots, [&](Ballot& ballot) { earmark::lay_out(wire, ballot); });
+    wire.list(excerpts, kMostListed, [&](Excerpt& excerpt) {
+      wire.number(excerpt.song);
+      wire.number(excerpt.begin);
+      wire.number(excerpt.end, excerpt.begin, INT32_MAX);
+    });
+  }
+};
+
+struct ReplyLayout : ShardReply {
+  void lay_out(auto& wire) {
+    lay_out_protocol(wire);
+    wire.number(hours, 0, 1e12);
+    wire.list(proposals, kMostBallots, [&](std::vector<Proposal>& some) {
+      wire.list(some, kMostListed, [&](Proposal& each) {
+        wire.number(each.alignment.song, 1, 1e18);
+        wire.number(each.alignment.offset, -1e5, 1e8);
+        wire.number(each.alignment.tempo, 0.5, 2);
+        wire.number(each.alignment.pitch, 0.5, 2);
+        wire.number(each.votes, 0, 1e9);
+      });
+    });
+    wire.list(pieces, kMostListed, [&](Piece& piece) {
+      wire.text(piece.peaks);
+      wire.list(piece.files, kMostListed, [&](Song& song) { earmark::lay_out(wire, song); });
+    });
+  }
+};
+
+}  // namespace
+
+std::string encode_request(ShardRequest request) { return packed(RequestLayout{std::move(request)}); }
+std::string encode_reply(ShardReply reply) { return packed(ReplyLayout{std::move(reply)}); }
+ShardRequest decode_request(std::string_view bytes) { return unpacked<RequestLayout>(bytes); }
+ShardReply decode_reply(std::string_view bytes) { return unpacked<ReplyLayout>(bytes); }
+
+ShardReply answer_from(View& view, const ShardRequest& request) {
+  ShardReply reply;
+  reply.hours = view.hours();
+  for (const ShardRequest::Ballot& ballot : request.ballots) {
+    Poll poll{ballot.scalings, ballot.pairs, ballot.budget, ballot.kept};
+    poll.budget.shards = static_cast<uint32_t>(request.share.shards);
+    reply.proposals.push_back(view.vote({&poll, 1}));
+  }
+  for (const Excerpt& excerpt : request.excerpts)
+    reply.pieces.push_back({encode_peaks(view.peaks(excerpt)),
+                            is_whole(excerpt) ? view.songs_of(excerpt.song) : std::vector<Song>()});
+  return reply;
+}
+
+}  // namespace earmark

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <deque>
+
+namespace earmark {
+
+/// When each moment of a stream was on the air.
+///
+/// Sound never arrives before it is sent, but it often arrives late: in a server's opening burst, after a
+/// stall, or as a whole segment. So a moment's lag is the least of its own and of those that follow it. Where
+/// sound was lost, all that follows has more lag, and what came before keeps its own.
+class AirClock {
+ public:
+  /// The stream had reached `seconds` at the time `now`. Neither goes back.
+  void note(double seconds, double now);
+  /// There has been a note.
+  [[nodiscard]] double at(double seconds) const;
+
+ private:
+  struct Step {
+    double until;  ///< seconds of the stream
+    double lag;
+  };
+
+  std::deque<Step> steps_;
+};
+
+}  // namespace earmark

@@ -1,0 +1,29 @@
+"""Debian's Chromium, which reaches nothing but loopback."""
+
+import csv
+import os
+import shutil
+
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+
+from driver import wait_until
+
+
+def chromium(downloads, *flags):
+    """It has a phone's screen."""
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    for flag in ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking", "disable-sync",
+                 "disable-component-update", "no-proxy-server", "mute-audio", *flags,
+                 "host-resolver-rules=MAP phone.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+                 *(["no-sandbox"] if os.geteuid() == 0 else [])]:
+        options.add_argument(f"--{flag}")
+    options.add_experimental_option("mobileEmulation", {"deviceMetrics": {"width": 360, "height": 800, "pixelRatio": 2}})
+    options.add_experimental_option("prefs", {"download.default_directory": str(downloads)})
+    return webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+
+
+def downloaded(folder, pattern):
+    with wait_until(lambda: [file for file in folder.glob(pattern) if file.stat().st_size > 0])[0].open(newline="") as file:
+        return list(csv.DictReader(file))

@@ -1,0 +1,143 @@
+"""Real servers on loopback, and the means to talk to earmark's own."""
+
+import contextlib
+import functools
+import http.client
+import http.server
+import json
+import os
+import socket
+import subprocess
+import tempfile
+import threading
+import time
+import urllib.parse
+from pathlib import Path
+
+from driver import ROOT, wait_until
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def is_open(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def port_of(server):
+    return urllib.parse.urlsplit(server.url).port
+
+
+def ask(server, path, body=None, method=None, tls=None, **headers):
+    kind, options = (http.client.HTTPSConnection, {"context": tls}) if tls else (http.client.HTTPConnection, {})
+    with contextlib.closing(kind("127.0.0.1", port_of(server), timeout=120, **options)) as connection:
+        connection.request(method or ("GET" if body is None else "POST"), path, body,
+                           {name.replace("_", "-"): value for name, value in headers.items()})
+        response = connection.getresponse()
+        content = response.read()
+    return response.status, json.loads(content) if response.headers["Content-Type"] == "application/json" else content
+
+
+def certificate(folder):
+    subprocess.run("openssl req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out cert.pem -subj /CN=earmark "
+                   "-addext subjectAltName=IP:127.0.0.1".split(), cwd=folder, check=True, capture_output=True)
+    return "--cert", folder / "cert.pem", "--key", folder / "key.pem"
+
+
+@contextlib.contextmanager
+def open_folder():
+    """One that other users can enter, unlike pytest's."""
+    with tempfile.TemporaryDirectory() as name:
+        os.chmod(name, 0o755)
+        yield Path(name)
+
+
+class WebFolder:
+    """Serves files, and remembers which were asked for."""
+
+    def __init__(self, folder):
+        self.folder, self.port, self.asked, self.server = folder, free_port(), [], None
+        self.url = f"http://127.0.0.1:{self.port}"
+
+    def __enter__(self):
+        asked = self.asked
+
+        class Handler(http.server.SimpleHTTPRequestHandler):
+            def log_message(self, *_):
+                asked.append(self.path)
+
+        self.server = http.server.ThreadingHTTPServer(("127.0.0.1", self.port), functools.partial(Handler, directory=self.folder))
+        threading.Thread(target=self.server.serve_forever, args=[0.05]).start()
+        return self
+
+    def __exit__(self, *_):
+        self.server.shutdown()
+        self.server.server_close()
+
+
+class Icecast:
+    def __init__(self, folder, burst=65535):
+        self.port, self.process, self.sources = free_port(), None, []
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.settings = folder / "icecast.xml"
+        self.settings.write_text(f"""<icecast><hostname>127.0.0.1</hostname>
+            <limits><sources>20</sources><burst-size>{burst}</burst-size><source-timeout>60</source-timeout></limits>
+            <authentication><source-password>test</source-password></authentication>
+            <listen-socket><port>{self.port}</port><bind-address>127.0.0.1</bind-address></listen-socket>
+            <paths><logdir>{folder}</logdir><webroot>{folder}</webroot><adminroot>{folder}</adminroot></paths>
+            <logging><accesslog>-</accesslog><errorlog>-</errorlog></logging></icecast>""")
+
+    def __enter__(self):
+        self.process = subprocess.Popen(["icecast2", "-c", self.settings], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
+                                        **({"user": 65534, "group": 65534} if os.geteuid() == 0 else {}))
+        wait_until(lambda: is_open(self.port))
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+        while self.sources:
+            self.sources.pop().join()
+
+    def play(self, mount, encoded, seconds, kind="audio/mpeg"):
+        """Sends sound of a constant bit rate at its own pace, and returns the moment at which it starts."""
+        line = socket.create_connection(("127.0.0.1", self.port))
+        line.sendall(f"PUT /{mount} HTTP/1.1\r\nAuthorization: Basic c291cmNlOnRlc3Q=\r\nContent-Type: {kind}\r\n\r\n".encode())
+        assert b" 200 " in line.recv(999)
+        began, steps = time.time(), int(10 * seconds)
+
+        def send():
+            with line, contextlib.suppress(OSError):
+                for step in range(steps):
+                    time.sleep(max(0, began + (step + 1) / 10 - time.time()))
+                    line.sendall(encoded[step * len(encoded) // steps: (step + 1) * len(encoded) // steps])
+
+        self.sources.append(threading.Thread(target=send))
+        self.sources[-1].start()
+        return began
+
+
+class Postgres:
+    def __init__(self, folder):
+        self.folder, self.address, self.count = folder, None, 0
+
+    def tool(self, verb):
+        return subprocess.run([ROOT / "tools/postgres", verb, self.folder], check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
+
+    def start(self):
+        self.address = self.tool("start")
+
+    def stop(self):
+        self.tool("stop")
+
+    def new_database(self):
+        self.count += 1
+        psql(self.address, f"CREATE DATABASE music{self.count}")
+        return f"{self.address.rpartition('/')[0]}/music{self.count}"
+
+
+def psql(address, statement):
+    return subprocess.run(["psql", "-XAtqc", statement, address], check=True, stdout=subprocess.PIPE, text=True).stdout.strip()

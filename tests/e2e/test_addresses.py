@@ -1,0 +1,62 @@
+"""Sound from the web, and what must never be fetched."""
+
+import shutil
+
+import pytest
+from pytest import approx
+
+from driver import CLIPS, cut, ffmpeg, save, talk
+from servers import WebFolder, ask, free_port
+
+
+@pytest.fixture
+def web(tmp_path):
+    shutil.copy(CLIPS / "clean.wav", tmp_path)
+    with WebFolder(tmp_path) as server:
+        yield server
+
+
+def hls(segment):
+    return f"#EXTM3U\n#EXT-X-TARGETDURATION:5\n#EXTINF:5,\n{segment}\n#EXT-X-ENDLIST\n"
+
+
+def test_a_file_and_lists_of_files_are_fetched(indexed, web):
+    ffmpeg("-i", CLIPS / "clean.wav", web.folder / "memo.m4a")
+    (web.folder / "a.m3u").write_text("#EXTM3U\r\nabsent.mp3\r\nclean.wav\r\n")
+    (web.folder / "a.pls").write_text(f"[playlist]\nNumberOfEntries=1\nFile1={web.url}/a.m3u\n")
+    answers = indexed.json("identify", *(f"{web.url}/{name}" for name in ("clean.wav", "memo.m4a", "a.m3u", "a.pls")))
+    assert [answer["match"]["title"] for answer in answers] == ["Amber"] * 4
+
+
+@pytest.mark.parametrize("segments", ["mpegts", "fmp4"])
+def test_hls_is_scanned(indexed, web, segments):
+    ffmpeg("-i", save(web.folder / "a.wav", talk(5), cut("dune", 3, 12)), "-hls_list_size", 0, "-hls_segment_type", segments,
+           "-master_pl_name", "all.m3u8", web.folder / "a.m3u8")
+    [play] = indexed.json("scan", f"{web.url}/all.m3u8")
+    assert (play["title"], play["start"] - play["offset"]) == ("Dune", approx(2, abs=0.2))
+
+
+def test_a_failure_names_the_address_but_not_its_password(indexed, web):
+    done = indexed("identify", "--json", web.url.replace("//", "//me:hunter2@") + "/absent.mp3", status=2)
+    assert "/absent.mp3: " in done.err and "404" in done.err and "hunter2" not in done.out + done.err
+    assert "Connection refused" in indexed("scan", f"http://127.0.0.1:{free_port()}/", status=2).err
+
+
+@pytest.mark.parametrize("text", [hls("file://{}/a.ts"), hls("crypto+file://{}/a.ts"), "file://{}/a.ts\n", "[playlist]\nFile1={}/a.ts\n",
+                                  "ffconcat version 1.0\nfile {}/a.ts\n", "list.m3u8\n"], ids=range(6))
+def test_a_remote_list_cannot_name_a_local_file_or_itself(indexed, web, text):
+    ffmpeg("-i", CLIPS / "clean.wav", web.folder / "a.ts")
+    (web.folder / "list.m3u8").write_text(text.format(web.folder))
+    assert indexed("identify", f"{web.url}/list.m3u8", status=2).out == "" and len(web.asked) < 20
+
+
+def test_a_local_or_uploaded_list_opens_nothing(full, web):
+    lists = {"a.mp3": "ffconcat version 1.0\nfile clean.wav\n", "b.m3u8": hls(f"{web.url}/clean.wav"), "c.m3u": f"{web.url}/clean.wav\n"}
+    with full.serving() as server:
+        for name, text in lists.items():
+            (web.folder / name).write_text(text)
+            for verb in ("identify", "scan", "index"):
+                full(verb, name, cwd=web.folder, status=2)
+            assert ask(server, "/identify", text.encode())[0] == 422
+    full("index", f"{web.url}/clean.wav", status=2)
+    assert web.asked == []
