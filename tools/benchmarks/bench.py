@@ -44,6 +44,11 @@ def weighed(*words: object, stdin: IO[bytes] | None = None) -> Run:
     return run
 
 
+def process_megabytes(process: int, field: str = "VmHWM") -> float:
+    """By default, the peak resident size so far."""
+    return int(Path(f"/proc/{process}/status").read_text().split(f"{field}:")[1].split()[0]) * 1024 / 1e6
+
+
 def show(what: str, figure: str, target: str = "") -> None:
     print(f"{what:58}{figure:>24}   {target}", flush=True)
 

@@ -6,9 +6,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import cluster
 import release
 import scale
 import speed
+import stations
 import streams
 from bench import BUILD, Bench
 
@@ -18,7 +20,8 @@ def hashing(bench: Bench) -> None:
 
 
 PARTS = {"speed": speed.speed, "release": release.release, "hashing": hashing, "serve": streams.serve, "scan": streams.scan,
-         "fan-out": speed.fan_out, "duplicates": scale.duplicates, "scale": scale.scale}
+         "fan-out": speed.fan_out, "duplicates": scale.duplicates, "scale": scale.scale, "writers": scale.writers,
+         "monitor": stations.monitor, "compare": stations.compare, "shards": cluster.agreement, "cluster": cluster.speed}
 
 
 def main() -> None:

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import json
 import os
+import shutil
+import subprocess
+import time
 from pathlib import Path
 from statistics import mean, median
 
 import matplotlib.pyplot as plt
 
-from bench import EARMARK, Bench, accuracy, show, timed, weighed
+from bench import BUILD, EARMARK, Bench, accuracy, show, timed, weighed
 
 
 def bring_into_cache(library: Path) -> None:
@@ -83,6 +86,21 @@ def scale(bench: Bench) -> None:
         print(", ".join(f"{name} {value:.4g}" for name, value in points[size].items()), flush=True)
         results.write_text(json.dumps(points))
     draw(sorted(points.values(), key=lambda point: point["songs"]), bench.work / "scale.png")
+
+
+def writers(bench: Bench) -> None:
+    """A writer that moves one song's path again and again, while another grows the library through its merges."""
+    library, here, there = bench.fresh(), bench.work / "here.wav", bench.work / "there.wav"
+    shutil.copy(bench.library(), library)
+    timed(EARMARK, "index", shutil.copy(bench.clips("clean-5s")[0], here), "--db", library)
+    shutil.copy(here, there)
+    waits = []
+    with subprocess.Popen([BUILD / "earmark-grow", library, os.environ.get("SONGS", "10000")]) as grower:
+        while grower.poll() is None:
+            waits.append(timed(EARMARK, "relocate", here, there, "--db", library).seconds)
+            here, there = there, here
+            time.sleep(0.2)
+    show(f"the longest of {len(waits)} writes beside merges", f"{max(waits):.2f} s", "under 1 s")
 
 
 def duplicates(bench: Bench) -> None:

@@ -14,7 +14,7 @@ from typing import Any
 
 import soundfile
 
-from bench import EARMARK, Bench, show, timed, weighed
+from bench import EARMARK, Bench, process_megabytes, show, timed, weighed
 
 CLIENTS = 32
 
@@ -31,11 +31,6 @@ def scan(bench: Bench) -> None:
         day = weighed(EARMARK, "scan", "-", "--json", "--db", library, stdin=source.stdout)
     show(f"scan of {hours:g} hours from a pipe: {len(day.rows())} plays, the last at {day.rows()[-1]['end'] / 3600:.2f} h",
          f"{day.megabytes:.0f} MB", "flat")
-
-
-def peak_megabytes(process: int) -> float:
-    status = Path(f"/proc/{process}/status").read_text()
-    return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
 
 
 def serve(bench: Bench) -> None:
@@ -58,7 +53,7 @@ def serve(bench: Bench) -> None:
                     answers = list(pool.map(ask, clips))
                 share = batch.seconds / (time.perf_counter() - began)
                 unlike = sum(answer != row["match"] for answer, row in zip(answers, batch.rows()))
-                show(f"serve, round {number}: {unlike} of {len(clips)} wrong or lost, {peak_megabytes(server.pid):.0f} MB",
+                show(f"serve, round {number}: {unlike} of {len(clips)} wrong or lost, {process_megabytes(server.pid):.0f} MB",
                      f"{100 * share:.0f} % of batch", "at least 80 %")
         finally:
             server.terminate()

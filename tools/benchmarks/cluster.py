@@ -1,0 +1,112 @@
+"""A library on PostgreSQL beside the same one in a file."""
+
+from __future__ import annotations
+
+import http.client
+import json
+import os
+import subprocess
+import time
+import urllib.parse
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from bench import BUILD, EARMARK, Bench, show, timed
+
+POSTGRES = BUILD.parent / "tools/postgres"
+
+
+@contextmanager
+def on_postgres(bench: Bench, size: int) -> Iterator[str]:
+    folder = bench.work / f"postgres-{size}"
+    address = timed(POSTGRES, "start", folder).output.strip()
+    try:
+        if not (folder / "filled").exists():
+            timed(EARMARK, "merge", "--quiet", "--db", address, bench.library(size))
+            (folder / "filled").touch()
+        yield address
+    finally:
+        timed(POSTGRES, "stop", folder)
+
+
+def request(port: int, route: str, body: bytes | None = None) -> tuple[int, Any]:
+    with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=120)) as connection:
+        connection.request("GET" if body is None else "POST", route, body)
+        response = connection.getresponse()
+        return response.status, json.load(response)
+
+
+@contextmanager
+def servers(*commands: list[object]) -> Iterator[list[int]]:
+    """Each is a core's number, and the options of a server that keeps to it. Gives their ports once all are ready."""
+    with ExitStack() as stack:
+        ports = []
+        for core, *options in commands:
+            words = ["taskset", "-c", core, EARMARK, "serve", "--json", "--port", 0, *options]
+            server = stack.enter_context(subprocess.Popen([str(word) for word in words], stdout=subprocess.PIPE))
+            stack.callback(server.terminate)
+            assert server.stdout
+            ports.append(urllib.parse.urlsplit(json.loads(server.stdout.readline())["url"]).port)
+        while any(request(port, "/health")[0] != 200 for port in ports):
+            time.sleep(1)
+        time.sleep(3)  # for each to hear of the others
+        yield ports
+
+
+def shards(bench: Bench, address: str, count: int) -> list[list[object]]:
+    return [[shard % 2, "--db", address, "--cache", bench.work / "caches", "--shard", f"{shard + 1}/{count}"] for shard in range(count)]
+
+
+def named(port: int, clip: Path) -> str | None:
+    status, answer = request(port, "/identify", clip.read_bytes())
+    if status != 200:
+        raise RuntimeError(answer)
+    return str(answer["match"]["path"]) if answer["match"] else None
+
+
+def medians(ports: list[int], clips: list[Path]) -> list[float]:
+    """Milliseconds for each server. They take turns, after a round that brings their files into the cache."""
+    def milliseconds(port: int, clip: Path) -> float:
+        began = time.perf_counter()
+        named(port, clip)
+        return 1000 * (time.perf_counter() - began)
+
+    rounds = [[milliseconds(port, clip) for port in ports] for clip in clips * 2]
+    return [median(times) for times in zip(*rounds[len(clips):])]
+
+
+def agreement(bench: Bench) -> None:
+    clips = [bench.folder / row["clip"] for row in bench.truth()[:: int(os.environ.get("STEP", 1))]]
+
+    def names(library: object) -> list[str | None]:
+        return [row["match"] and row["match"]["path"] for row in timed(EARMARK, "identify", "--json", "--db", library, *clips).rows()]
+
+    expected, stranger = names(bench.library()), sorted((bench.folder / "strangers").iterdir())[0]
+    timed("ffmpeg", "-y", "-ss", 20, "-t", 5, "-i", stranger, bench.work / "new.wav")
+    with on_postgres(bench, 0) as address:
+        for count in (1, 2, 4):
+            with servers(*shards(bench, address, count)) as ports:
+                same = sum(one == other for one, other in zip(names(address), expected))
+                show(f"{count} shards name what the file names, of {len(clips)} clips", f"{100 * same / len(clips):.2f} %", "at least 99.5 %")
+                timed(EARMARK, "index", "--db", address, stranger)
+                began = time.perf_counter()
+                while not all(named(port, bench.work / "new.wav") for port in ports):
+                    pass
+                show("  a new song is named by every node after", f"{time.perf_counter() - began:.2f} s", "at most 2 s")
+                timed(EARMARK, "remove", "--db", address, stranger)
+
+
+def speed(bench: Bench) -> None:
+    for size in map(int, os.environ.get("SIZES", "0 100000").split()):
+        among = f"among {size or len(bench.songs())} songs"
+        with on_postgres(bench, size) as address:
+            with servers([0, "--db", bench.library(size)], *shards(bench, address, 1)) as ports:
+                for what, clips in (("a clean clip", bench.clips("clean-5s")[:60]), ("a miss", bench.longest_strangers())):
+                    file, node = medians(ports, clips)
+                    show(f"{what} {among}: one shard against the file", f"{node / file:.2f} x ({node:.0f} ms)", "at most 1.15 x")
+            with servers(*shards(bench, address, 1), *shards(bench, address, 2)) as ports:
+                one, two = medians(ports[:2], bench.longest_strangers())
+                show(f"a miss {among}: two shards against one", f"{one / two:.2f} x as fast ({two:.0f} ms)", "at least 1.6 x at 100000")
