@@ -84,7 +84,7 @@ def test_a_library_is_kept(tmp_path, music, indexed):
         assert len(library.relocate(music, music.rename(tmp_path / "moved"))) == 4 == len(library.remove(tmp_path / "moved"))
         library.merge(indexed.db)
         assert [song.title for song in library.songs()] == ALL
-    with pytest.raises(ValueError, match="closed"):
+    with pytest.raises(earmark.LibraryError, match="closed"):
         library.songs()
     assert earmark.restore(tmp_path / "a.db", tmp_path / "saved.db") == earmark.repair(tmp_path / "a.db").songs == 5
     assert earmark.check(tmp_path / "a.db").ok and sorted(os.listdir(tmp_path)) == ["a.db", "moved", "saved.db"]

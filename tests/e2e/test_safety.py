@@ -147,7 +147,7 @@ def test_a_file_cut_short_is_repaired(full):
 def test_every_released_format_opens_whole(empty, frozen):
     shutil.copy(frozen, empty.db)
     empty("check")
-    assert [(song["path"], song["title"], song["artist"], song["duration"]) for song in empty.json("list")] == [
+    assert [(song["path"], song["title"], song["artist"], song["duration"]) for song in empty.json("list", "/music/")] == [
         (f"/music/{name}.ogg", title, "earmark fixtures", 40) for name, title in [
             ("amber", "Amber"), ("birch", "Birch"), ("cobalt", "Cobalt"), ("copy", "Amber"), ("dune", "Dune"), ("ember", "Ember")]]
     found = [(answer["match"]["title"], answer["match"]["offset"]) for answer in empty.json("identify", CLIPS, status=1)[:5]]
@@ -156,6 +156,13 @@ def test_every_released_format_opens_whole(empty, frozen):
     assert empty.statuses("index", STRANGER) == {"fjord.ogg": "added"}
     assert empty.statuses("index", SONGS / "dune.ogg") == {"dune.ogg": "moved"}
     empty("check")
+
+
+def test_format_3_keeps_its_tracks_and_ids(empty):
+    shutil.copy(ROOT / "tests/formats/format-3.db", empty.db)
+    match = empty.match(CLIPS / "clean.wav")
+    assert (match["album"], match["isrc"], match["reference"]) == ("Stones", "GBAAA0000001", "AD-1")
+    assert [(song["title"], song["track"], song["track_start"]) for song in empty.json("list", "sides")] == [("A", 1, 0), ("B", 2, 2)]
 
 
 def test_a_full_output_is_an_error(indexed):
