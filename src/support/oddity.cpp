@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <utility>
 
 #include "support/text.h"
 
@@ -47,6 +48,14 @@ size_t foreign_letters(std::u32string_view accented) {
   return fewest;
 }
 
+/// Beyond the cost of one of some thirty everyday letters. Thai has twice as many, and then its rare ones.
+double rarity_in_alphabet(char32_t code) {
+  constexpr std::u32string_view kRareThai = U"ฃฅฆฉฌฎฏฐฑฒฝฤฦฬฮฯฺ฿ๅๆ๊๋ํ๎";
+  if (code >= 0xE00 && code < 0xE80)
+    return code >= U'๏' || kRareThai.find(code) != std::u32string_view::npos ? 5 : 0.7;
+  return code >= 0x400 && code < 0x500 && (code < U'А' || code > U'я') && code != U'ё' ? 2.5 : 0;
+}
+
 double cost_of(char32_t code, Sort sort, Sort before, Sort after) {
   const bool after_high = before != Sort::space && before != Sort::ascii;
   switch (sort) {
@@ -55,8 +64,7 @@ double cost_of(char32_t code, Sort sort, Sort before, Sort after) {
     case Sort::cyrillic:
     case Sort::greek:
     case Sort::other_letter: {
-      const bool seldom = sort == Sort::cyrillic && (code < U'А' || code > U'я') && code != U'ё';
-      return (before == sort ? 2.7 : 5) + (seldom ? 2.5 : 0) + (lower_case(code) != code ? 0.8 : 0);
+      return (before == sort ? 2.7 : 5) + rarity_in_alphabet(code) + (lower_case(code) != code ? 0.8 : 0);
     }
     case Sort::punctuation:
     case Sort::symbol: {
@@ -76,17 +84,19 @@ double oddity_of_text(std::string_view utf8, bool any_accent) {
   constexpr double kForeignLetter = 5;
   const std::u32string text = U" " + characters_of(utf8) + U" ";
   std::u32string accented;
+  size_t foreign = 0;  // each line may be in a language of its own
   double cost = 0;
   for (size_t i = 1; i + 1 < text.size(); ++i) {
     const Sort before = sort_of(text[i - 1]);
     const Sort sort = sort_of(text[i]);
     cost += cost_of(text[i], sort, before, sort_of(text[i + 1]));
     if (sort == Sort::accented) accented += lower_case(text[i]);
+    if (text[i] == U'\n') foreign += foreign_letters(std::exchange(accented, {}));
     if (!is_letter(before) || !is_letter(sort) || (before == Sort::ascii && sort == Sort::ascii)) continue;
     if (before != sort && !(is_latin(before) && is_latin(sort))) cost += kMixedScripts;
     if (lower_case(text[i - 1]) == text[i - 1] && lower_case(text[i]) != text[i]) cost += kCapitalInAWord;
   }
-  return cost + (any_accent ? 0 : kForeignLetter * static_cast<double>(foreign_letters(accented)));
+  return cost + (any_accent ? 0 : kForeignLetter * static_cast<double>(foreign + foreign_letters(accented)));
 }
 
 double oddity_of_pairs(std::string_view bytes, std::span<const LeadBytes> leads, unsigned least_trail) {

@@ -60,13 +60,16 @@ def test_unicode_tags_stay_as_they_are(empty, tmp_path, title):
         other.tags.add(frame)
     other.save()
     empty("index", tmp_path)
-    assert fields(empty, "title", "artist", "isrc", "musicbrainz_id") == [(title, "Left Hand; Right Hand", "GBAAA0000001", RECORDING_ID)] * 2
+    assert fields(empty, "title", "artist", "isrc", "musicbrainz_id") == [
+        (title, "Left Hand; Right Hand", "GBAAA0000001", RECORDING_ID)] * 2
 
 
 @pytest.mark.parametrize("encoding,titles", [
     ("latin-1", ["Motörhead"]), ("latin-1", ["Jäääär"]), ("latin-1", ["CAFÉ®"]), ("cp1251", ["Группа крови"]), ("cp1251", ["Ночь"]),
     ("cp932", ["さくら"]), ("utf-8", ["Björk 夜"]), ("cp932", ["東京物語", "津軽海峡冬景色", "雪国"]), ("gbk", ["月亮代表我的心", "童话", "后来"]),
-    ("big5", ["月亮代表我的心", "童話", "後來"]), ("euc_kr", ["아리랑", "봄날", "사랑의 미로"]), ("cp1251", ["Мы", "Звезда по имени Солнце", "Я"])])
+    ("big5", ["月亮代表我的心", "童話", "後來"]), ("euc_kr", ["아리랑", "봄날", "사랑의 미로"]), ("gbk", ["故乡的云", "大海啊故乡", "红日"]),
+    ("latin-1", ["Grèce", "Niña", "Città", "Skåne", "Canción", "Más allá"]),
+    ("cp874", ["ลมหายใจ", "คิดถึง"]), ("cp1251", ["Мы", "Звезда по имени Солнце", "Я"])])
 def test_old_tags_are_read_with_the_help_of_their_folder(empty, tmp_path, bare_mp3, encoding, titles):
     empty("index", with_old_tags(tmp_path / "album", bare_mp3, titles, encoding))
     assert fields(empty, "title") == [(title,) for title in titles]
@@ -96,7 +99,8 @@ def test_a_catalogue_sets_what_every_answer_gives(empty, music):
 
 
 @pytest.mark.parametrize("text,cause", [("path,titel\namber.ogg,x\n", "row 1: no column is called \"titel\"; did you mean title?"),
-                                        ("path,title\namber.ogg,x\namber.ogg,y\n", "row 3: "), ("path,title\nabsent.ogg,x\n", "absent.ogg")])
+                                        ("path,title\namber.ogg,x\namber.ogg,y\n", "row 3: "),
+                                        ("path,title\nabsent.ogg,x\n", "absent.ogg")])
 def test_a_bad_catalogue_gets_its_cause(empty, music, text, cause):
     (music / "list.csv").write_text(text)
     assert cause in empty("index", "--catalogue", music / "list.csv", status=2).err
