@@ -1,6 +1,7 @@
 #include "eval/manifest.h"
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 
@@ -25,6 +26,23 @@ std::optional<double> parse_number(std::string_view text) {
   if (error != std::errc() || end != plain.data() + plain.size() || !std::isfinite(value))
     return std::nullopt;
   return value;
+}
+
+/// How spreadsheets, R and pandas write that there is no value.
+bool is_blank(std::string_view cell) {
+  constexpr auto kBlanks =
+      std::to_array<std::string_view>({"", "-", "na", "n/a", "#n/a", "nan", "null", "none"});
+  return std::ranges::count(kBlanks, ascii_lower(cell)) > 0;
+}
+
+/// An East Asian keyboard types wide digits and marks.
+std::string narrowed(std::string_view text) {
+  constexpr char32_t kWide = U'０' - U'0';
+  std::string narrow;
+  for (const char32_t code : characters_of(text))
+    narrow += code < 0x80 ? static_cast<char>(code)
+                          : (code >= U'＋' && code <= U'：' ? static_cast<char>(code - kWide) : '?');
+  return narrow;
 }
 
 /// Seconds, or minutes:seconds, or hours:minutes:seconds.
@@ -52,13 +70,16 @@ Manifest parse_manifest(std::string_view bytes, const std::string& name) {
   Table table(bytes, name, {"clip", "song", "offset", "condition"}, 2);
   Manifest manifest;
   while (table.next()) {
+    const bool units = manifest.rows.empty() && table.bytes(clip).empty() && !parse_time(table.bytes(offset));
+    const bool sum = ascii_lower(table.bytes(clip)) == "total" && !table.bytes(offset).empty();
+    if ((units || sum) && table.bytes(song).empty()) continue;
     if (table.bytes(clip).empty()) table.refuse("no clip is named");
     if (!table.reaches(song))
       table.refuse(
           "the row ends before its song; for a clip that must match nothing, leave an empty cell there");
     const std::string time = table.bytes(offset);
-    const std::optional<double> seconds = parse_time(time);
-    if (!seconds && !time.empty())
+    const std::optional<double> seconds = parse_time(narrowed(time));
+    if (!seconds && !is_blank(time))
       table.refuse(fmt::format("the offset \"{}\" is not a time, such as 73.25 or 1:13", time));
     manifest.rows.push_back(
         {table.row(), table.bytes(clip), table.bytes(song), seconds, table.text(condition)});

@@ -113,7 +113,8 @@ bool Table::next() {
       refuse(fmt::format("{} cells under a header of {}; put quotes around a cell that holds '{}'",
                          row_.cells.size(), width_, separator_));
     }
-    if (!is_header()) return true;  // or else two tables were joined
+    const bool fence = row_.width == 1 && row_.cells.front() == "```";  // of a table pasted from Markdown
+    if (!fence && !is_header()) return true;  // a second header is where two tables were joined
   }
   return false;
 }

@@ -33,6 +33,15 @@ TEST(Manifest, ReadsTheSameHoweverItWasSaved) {
   }
 }
 
+TEST(Manifest, PassesOverWhatSurroundsItsClips) {
+  const Manifest manifest = parse_manifest(
+      "```csv\nclip,song,offset\n,,seconds\na.wav,a.ogg,NaN\nb.wav,b.ogg,１：０２．５\nTotal,,62.5\n```\n",
+      "a.csv");
+  ASSERT_EQ(manifest.rows.size(), 2U);
+  EXPECT_FALSE(manifest.rows[0].offset);
+  EXPECT_EQ(manifest.rows[1].offset, 62.5);
+}
+
 TEST(Manifest, NamesTheRowAndTheCause) {
   const auto refusal = [](const char* text) { return error_from([&] { parse_manifest(text, "m.csv"); }); };
   EXPECT_EQ(refusal("clip,song,offset\n\na,b,soon"),
