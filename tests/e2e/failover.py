@@ -38,7 +38,8 @@ def patroni(folder, port, etcd_port):
         "etcd3": {"host": f"127.0.0.1:{etcd_port}"}, "watchdog": {"mode": "off"},
         "bootstrap": {"dcs": {"ttl": 20, "loop_wait": 2, "retry_timeout": 3, "synchronous_mode": True},
                       "pg_hba": ["host all all 127.0.0.1/32 md5", "host replication all 127.0.0.1/32 md5"]},
-        "postgresql": {"listen": here, "connect_address": here, "data_dir": str(folder / str(port)), "pgpass": str(folder / f"{port}.pgpass"),
+        "postgresql": {"listen": here, "connect_address": here, "data_dir": str(folder / str(port)),
+                       "pgpass": str(folder / f"{port}.pgpass"),
                        "bin_dir": str(max(Path("/usr/lib/postgresql").glob("*/bin"))), "parameters": {"unix_socket_directories": ""},
                        "authentication": {"superuser": {"username": "earmark", "password": "test"},
                                           "replication": {"username": "copier", "password": "test"}}}}))

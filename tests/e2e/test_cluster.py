@@ -261,7 +261,8 @@ def test_nodes_need_the_token_and_speak_tls(cluster, tmp_path):
     assert nodes[0].url.startswith("https://") and ask(nodes[0], "/shard", b"x", tls=tls)[0] == 401
     assert ask(nodes[0], "/shard", b"x", tls=tls, Authorization="Bearer se+cret")[0] == 422
     for clip, wanted in list(TRUTH.items())[:2]:
-        assert ask(nodes[0], "/identify", (CLIPS / clip).read_bytes(), tls=tls, Authorization="Bearer se+cret")[1]["match"]["title"] == wanted
+        _, answer = ask(nodes[0], "/identify", (CLIPS / clip).read_bytes(), tls=tls, Authorization="Bearer se+cret")
+        assert answer["match"]["title"] == wanted
     assert "$EARMARK_TOKEN" in cluster("identify", CLIPS / "clean.wav", status=2).err
     trusted = {**os.environ, "EARMARK_TOKEN": "se+cret"}
     assert cluster.match(CLIPS / "clean.wav", env=trusted)["title"] == "Amber"

@@ -36,7 +36,8 @@ def test_the_offset_is_right_to_a_millisecond(tmp_path, samples):
 
 def test_two_cameras_in_their_own_noise_are_synced(tmp_path):
     scene, noise = talk(11) + cut("birch", 0, 11), np.random.default_rng(1).normal(0, 0.02, (2, 11 * RATE))
-    [row] = earmark.json("compare", save(tmp_path / "a.wav", (scene + noise[0]) / 2), save(tmp_path / "b.wav", (scene + noise[1])[RATE:] / 2))
+    [row] = earmark.json("compare", save(tmp_path / "a.wav", (scene + noise[0]) / 2),
+                         save(tmp_path / "b.wav", (scene + noise[1])[RATE:] / 2))
     assert row["a_start"] - row["b_start"] == approx(1, abs=0.002)
 
 

@@ -191,7 +191,8 @@ def test_the_log_is_listed_and_totalled(stories):
     middle = datetime.fromtimestamp(day.began + 20, timezone.utc).isoformat()
     assert [[play["title"] for play in day.logged(bound, middle)] for bound in ("--to", "--from")] == [["Amber"], ["Dune", "Birch"]]
     songs = list(csv.DictReader(io.StringIO(reader("plays", "--log", day.log, "--by", "song", "--format", "csv").out)))
-    assert (songs[0]["title"], songs[0]["reference"], songs[0]["plays"], float(songs[0]["seconds"])) == ("Amber", "AD-1", "1", approx(12, abs=1))
+    assert [songs[0][key] for key in ("title", "reference", "plays")] == ["Amber", "AD-1", "1"]
+    assert float(songs[0]["seconds"]) == approx(12, abs=1)
     assert [(row["station"], row["plays"]) for row in day.logged("--by", "station")] == [(ODD_NAME, 0), ("mute", 0), ("radio", 3)]
     assert [(row["day"], row["plays"]) for row in day.logged("--by", "day")] == [(middle[:10], 3)]
     assert "radio: earmark fixtures – Dune at 0:00" in reader("plays", "--log", day.log).out

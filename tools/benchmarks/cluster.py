@@ -90,7 +90,7 @@ def agreement(bench: Bench) -> None:
         for count in (1, 2, 4):
             with servers(*shards(bench, address, count)) as ports:
                 same = sum(one == other for one, other in zip(names(address), expected))
-                show(f"{count} shards name what the file names, of {len(clips)} clips", f"{100 * same / len(clips):.2f} %", "at least 99.5 %")
+                show(f"{count} shards agree with the file, on {len(clips)} clips", f"{100 * same / len(clips):.2f} %", "at least 99.5 %")
                 timed(EARMARK, "index", "--db", address, stranger)
                 began = time.perf_counter()
                 while not all(named(port, bench.work / "new.wav") for port in ports):

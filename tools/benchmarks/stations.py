@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import functools
 import json
 import os
 import socketserver
@@ -81,10 +82,17 @@ def monitor(bench: Bench) -> None:
     found = sorted(error for error in errors if error is not None)
     gaps = timed(EARMARK, "plays", "--log", log, "--gaps", "--json").rows()
     cores = (int(states[13]) + int(states[14])) / os.sysconf("SC_CLK_TCK") / seconds
-    show(f"monitor: {count} stations for {seconds / 60:g} minutes, on {cores:.2f} cores", f"{len(errors) - len(found)} of {len(errors)} lost", "0")
+    show(f"monitor: {count} stations for {seconds / 60:g} minutes, on {cores:.2f} cores",
+         f"{len(errors) - len(found)} of {len(errors)} lost", "0")
     show("  the worse edge of a play: median, 95th percentile", f"{found[len(found) // 2]:.2f} s, {found[len(found) * 19 // 20]:.2f} s")
     show("  outages", str(sum(gap["kind"] == "outage" for gap in gaps)), "0")
     show(f"  MB at each tenth: {' '.join(f'{size:.0f}' for size in sizes)}", f"{peak / count:.1f} MB a station", "at most 10")
+
+
+@functools.cache
+def decoded(song: Path) -> bytes:
+    command = ["ffmpeg", "-v", "error", "-nostdin", "-i", str(song), "-ar", "8000", "-ac", "1", "-f", "s16le", "-"]
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
 
 
 def compare(bench: Bench) -> None:
@@ -94,8 +102,7 @@ def compare(bench: Bench) -> None:
         files = [bench.work / f"{side}-{minutes}.wav" for side in "ab"]
         for file, own in zip(files, (songs[1::2], songs[2::2])):
             if not file.exists():
-                sound = b"".join(subprocess.run(["ffmpeg", "-v", "error", "-nostdin", "-i", song, "-ar", "8000", "-ac", "1", "-f", "s16le", "-"],
-                                                check=True, stdout=subprocess.PIPE).stdout for song in [*own[:2], songs[0], *own[2:]])
+                sound = b"".join(map(decoded, [*own[:2], songs[0], *own[2:]]))
                 with soundfile.SoundFile(file, "w", 8000, 1, "PCM_16") as out:
                     out.buffer_write(sound[: minutes * 60 * 16000], "int16")
         run = weighed(EARMARK, "compare", "--json", *files)

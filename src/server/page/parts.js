@@ -83,7 +83,7 @@ export function exportPlays(name, first, plays) {
   const lines = [fields, ...plays.map((play) => fields.map((field) => cell(play[field])))];
   const href = URL.createObjectURL(new Blob(lines.map((line) => `${line.join(",")}\r\n`), { type: "text/csv" }));
   Object.assign(document.createElement("a"), { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
 }
 
 /**

@@ -4,7 +4,7 @@ import * as api from "./api.js";
 import { askForToken, bar, complain, element, exportPlays, make, nameOf, part, say, ticks } from "./parts.js";
 
 const NOW_MILLISECONDS = 3000;
-const DAY_MILLISECONDS = 60_000;
+const DAY_MILLISECONDS = 60000;
 
 /** @type {Record<string, string>} */
 const WORDS = {
@@ -86,9 +86,10 @@ async function refresh() {
   const { stations } = await api.plays({ from: new Date().toISOString(), limit: "0" });
   showNow(stations);
   const latest = stations.map((station) => `${station.state} ${station.playing.map((play) => play.id)}`).join();
-  // With many stations something changes all the time, and a day is a lot to fetch.
-  if ((latest !== playing && stations.length <= 10) || part("status").classList.contains("problem")) await showDay();
+  const changed = latest !== playing;
   playing = latest;
+  // With many stations something changes all the time, and a day is a lot to fetch.
+  if ((changed && stations.length <= 10) || part("status").classList.contains("problem")) await showDay();
 }
 
 const today = new Date();
