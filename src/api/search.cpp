@@ -1,5 +1,6 @@
 // Naming clips, following streams and comparing recordings.
 
+#include "api/feed.h"
 #include "api/state.h"
 #include "compare/stretches.h"
 #include "recognise/identifier.h"
@@ -7,37 +8,6 @@
 #include "support/fail.h"
 
 namespace earmark {
-namespace {
-
-/// A caller's samples, as blocks of mono at kSampleRate.
-class Feed {
- public:
-  Feed(SampleFormat format, std::string name) : format_(format), mono_(kSampleRate, std::move(name)) {
-    mono_.push({{}, format.channels, format.rate});  // checks the format
-  }
-
-  /// Stops early, and returns true, once `sink` does.
-  template <class Sink>
-  bool push(std::span<const float> samples, Sink sink) {
-    const auto channels = static_cast<size_t>(format_.channels);
-    if (samples.size() % channels != 0) {
-      fail(Error::Kind::input, "{} samples are not whole frames of {} channels", samples.size(), channels);
-    }
-    for (size_t count = 0; !samples.empty(); samples = samples.subspan(count)) {
-      count = std::min(samples.size(), 4096 * channels);
-      if (sink(mono_.push({samples.first(count), format_.channels, format_.rate}))) return true;
-    }
-    return false;
-  }
-
-  std::span<const float> finish() { return mono_.finish(); }
-
- private:
-  SampleFormat format_;
-  MonoStream mono_;
-};
-
-}  // namespace
 
 struct Stream::State {
   State(std::shared_ptr<Finder> owner, SampleFormat format, const MatchOptions& options)
