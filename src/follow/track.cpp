@@ -101,7 +101,11 @@ bool Track::absorb(const Trail& trail, const Track& found, Span searched) {
   Track joined = found;
   joined.span.begin = span.begin;
   joined.start_in_song = start_in_song;
-  const bool new_line_holds = on_line || explains(found, *this, span);
+  // A song's first peaks are the least sure, but one play from its start is far likelier than two parts of
+  // it.
+  const bool starts_here = std::abs(found.song_time(span.begin)) < kSameLine && start_in_song >= kSameLine &&
+                           trail.evidence(found.line(), span) > 0;
+  const bool new_line_holds = on_line || starts_here || explains(found, *this, span);
   if (explains(*this, found, searched) && (log_odds >= found.log_odds || !new_line_holds)) {
     joined = *this;
   } else if (new_line_holds) {
