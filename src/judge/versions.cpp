@@ -60,8 +60,8 @@ float lead(std::span<const Peak> one, std::span<const Peak> other, const Witness
 }  // namespace
 
 bool are_versions(std::span<const Peak> one, std::span<const Peak> other) {
-  constexpr double kLeastShare = 0.4;  // unrelated songs share about a tenth
-  return std::max(shared_peaks(one, other), shared_peaks(other, one)) >= kLeastShare;
+  constexpr double kVersionsShare = 0.4;  // unrelated songs share about a tenth
+  return std::max(shared_peaks(one, other), shared_peaks(other, one)) >= kVersionsShare;
 }
 
 std::vector<size_t> tell_apart(std::span<const Peaks> versions, const Witnesses& witnesses) {

@@ -127,7 +127,11 @@ class FfmpegDecoder final : public Decoder {
   }
 
   void use(AVStream* stream) {
-    const AVCodec* const codec = avcodec_find_decoder(stream->codecpar->codec_id);
+    // FFmpeg 7.1's own decoder makes wideband Speex twice as long.
+    const AVCodecID kind = stream->codecpar->codec_id;
+    const AVCodec* const better =
+        kind == AV_CODEC_ID_SPEEX ? avcodec_find_decoder_by_name("libspeex") : nullptr;
+    const AVCodec* const codec = better != nullptr ? better : avcodec_find_decoder(kind);
     if (codec == nullptr)
       fail(Error::Kind::input, "{}: its audio codec is unknown or copy-protected", demuxer_->name());
     stream_ = stream;
