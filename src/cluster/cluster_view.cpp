@@ -70,13 +70,14 @@ class ClusterView final : public View {
     return all;
   }
 
-  void expect(std::span<const Excerpt> excerpts) override {
+  void each(std::span<const Excerpt> excerpts, const Visit& visit) override {
     std::vector<Excerpt> wanted;
     for (const Excerpt& each : excerpts) {
       if (held(each) == nullptr)
         wanted.push_back({each.song, each.begin - kSpareFrames, each.end + kSpareFrames});
     }
     fetch(std::move(wanted));
+    View::each(excerpts, visit);
   }
 
   Peaks peaks(const Excerpt& excerpt) override {

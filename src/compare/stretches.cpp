@@ -35,7 +35,7 @@ class RecordingCorpus final : public Corpus {
   [[nodiscard]] double hours() const override { return hours_in(tables_, settings_); }
 
   std::vector<Proposal> vote(std::span<const Poll> polls) override {
-    std::vector<Proposal> proposals = vote_in(tables_, voter_, polls);
+    std::vector<Proposal> proposals = vote_in(std::array{Booth{tables_, &voter_}}, polls);
     for (Proposal& each : proposals)
       each.alignment.song = 1 + static_cast<SongId>(std::max(each.alignment.offset, 0.0)) / to_frames(30);
     return proposals;

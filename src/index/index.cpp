@@ -56,6 +56,14 @@ void Index::refresh() {
   revision_ = revision;
 }
 
+bool Index::holds_the_same(const Index& other) const {
+  return generation_ == other.generation_ &&
+         std::ranges::equal(tables_, other.tables_, [](const auto& one, const auto& its) {
+           return one->records() == its->records() && one->layout().bytes() == its->layout().bytes() &&
+                  one->layout().live_cells() == its->layout().live_cells();
+         });
+}
+
 double hours_in(std::span<const std::unique_ptr<Chains>> tables, const Settings& settings) {
   double cells = 0;
   double records = 0;

@@ -20,6 +20,8 @@ class Index {
 
   /// Catches up with other connections. Call it at the start of each read transaction.
   void refresh();
+  /// Whether the two were refreshed at moments when the library had the same songs, in the same tables.
+  [[nodiscard]] bool holds_the_same(const Index& other) const;
 
   /// The stored segments, and a table in memory of the songs that are in none yet.
   [[nodiscard]] const std::vector<std::unique_ptr<Chains>>& tables() const { return tables_; }

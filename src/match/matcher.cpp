@@ -87,17 +87,17 @@ std::vector<Fit> Matcher::gather(Effort effort) {
   std::vector<Excerpt> wanted;
   wanted.reserve(proposals.size());
   for (const Proposal& each : proposals) wanted.push_back(excerpt_around(each.alignment));
-  corpus_.expect(wanted);
-  std::vector<Fit> fits;
-  for (const auto& [guess, votes] : proposals) {
+  std::vector<Fit> fits(proposals.size());
+  corpus_.each(wanted, [&](size_t i, const Peaks& peaks) {
+    const Alignment& guess = proposals[i].alignment;
     if (effort == Effort::counts) {
-      fits.push_back({guess, static_cast<float>(count_keys(guess))});
-    } else if (const Peaks peaks = peaks_around(guess); guess.stretched()) {
-      fits.push_back(verify_near(heard.surface, peaks, guess, sound_.frames() / 2.0));
+      fits[i] = {guess, static_cast<float>(count_keys(guess, peaks))};
+    } else if (guess.stretched()) {
+      fits[i] = verify_near(heard.surface, peaks, guess, sound_.frames() / 2.0);
     } else {
-      fits.push_back(verify(heard.surface, peaks, guess));
+      fits[i] = verify(heard.surface, peaks, guess);
     }
-  }
+  });
   return fits;
 }
 
@@ -197,10 +197,9 @@ Excerpt Matcher::excerpt_around(const Alignment& alignment, Frames reach) const 
           static_cast<Frames>(alignment.song_time(sound_.frames())) + room};
 }
 
-int Matcher::count_keys(const Alignment& alignment) {
+int Matcher::count_keys(const Alignment& alignment, const Peaks& peaks) const {
   return static_cast<int>(
-      agreeing_keys(pairs(), sound_.frames(), peaks_around(alignment), corpus_.settings().fan_out, alignment)
-          .size());
+      agreeing_keys(pairs(), sound_.frames(), peaks, corpus_.settings().fan_out, alignment).size());
 }
 
 }  // namespace earmark

@@ -61,13 +61,14 @@ class Matcher {
   Verdict decide(Effort effort, std::vector<Fit>& fits);
 
   /// How many of the clip's keys agree with an alignment.
-  int count_keys(const Alignment& alignment);
+  int count_keys(const Alignment& alignment) { return count_keys(alignment, peaks_around(alignment)); }
   /// The clip's pairs in the last effort.
   [[nodiscard]] const std::vector<ClipPair>& pairs() const { return proposer_.pairs(); }
 
  private:
   const Hearing& hearing(Effort effort);
   void refine_leaders(Effort effort, std::vector<Fit>& fits);
+  [[nodiscard]] int count_keys(const Alignment& alignment, const Peaks& peaks) const;
   Field field_of(std::span<const Fit> rivals);
   [[nodiscard]] Excerpt excerpt_around(const Alignment& alignment, Frames reach = 0) const;
   Peaks peaks_around(const Alignment& alignment, Frames reach = 0) {

@@ -1,13 +1,26 @@
 #include "recognise/collection.h"
 
+#include <deque>
+
 #include "index/index.h"
 #include "library/songs.h"
+#include "support/parallel.h"
 #include "support/stop.h"
 
 namespace earmark {
 
 struct Collection::Session {
   explicit Session(const std::filesystem::path& path) : store(path, Store::Access::read), index(store) {}
+
+  /// None if the song has gone.
+  Peaks peaks(const Excerpt& excerpt) {
+    try {
+      return index.peaks(excerpt.song, excerpt.begin, excerpt.end);
+    } catch (const Damage&) {
+      if (store.catalogue().song(excerpt.song)) throw;
+      return {};
+    }
+  }
 
   Store store;
   Index index;
@@ -18,6 +31,8 @@ struct Collection::Session {
 class Collection::Loan {
  public:
   Loan(Collection& owner, bool searching) : owner_(owner), searching_(searching) {}
+  Loan(Collection& owner, std::unique_ptr<Session> lent)
+      : owner_(owner), searching_(true), session_(std::move(lent)) {}
   Loan(const Loan&) = delete;
   Loan& operator=(const Loan&) = delete;
   ~Loan() { give_back(); }
@@ -29,7 +44,7 @@ class Collection::Loan {
     for (int tries = 1;; ++tries) {
       const FileMark before = session_ ? FileMark() : FileMark::of(owner_.path_);
       try {
-        if (!session_) borrow();
+        if (!snapshot_) borrow();
         return work(*session_);
       } catch (const Error& error) {
         const bool unreadable = error.kind() == Error::Kind::damage || error.kind() == Error::Kind::library;
@@ -42,7 +57,7 @@ class Collection::Loan {
 
  private:
   void borrow() {
-    session_ = owner_.lend();
+    if (!session_) session_ = owner_.lend();
     snapshot_.emplace(session_->store.connection(), Transaction::Kind::read);
     if (searching_) session_->index.refresh();
   }
@@ -60,9 +75,33 @@ class Collection::Loan {
   std::optional<Transaction> snapshot_;
 };
 
+/// A search's own session, and one for each free core that sees the same songs.
+class Collection::Crew {
+ public:
+  Crew(Collection& owner, Session& first, bool wants_help) : sessions_{&first} {
+    while (std::unique_ptr<Session> spare = wants_help ? owner.lend_spare() : nullptr) {
+      loans_.emplace_back(owner, std::move(spare)).with([&](Session& session) {
+        const bool same = session.index.holds_the_same(first.index);
+        if (same) sessions_.push_back(&session);
+        wants_help = same && sessions_.size() < kMostSessions;
+      });
+    }
+  }
+
+  [[nodiscard]] const std::vector<Session*>& sessions() const { return sessions_; }
+
+ private:
+  /// A search has few enough parts that more would mostly wait.
+  static constexpr size_t kMostSessions = 4;
+
+  std::deque<Loan> loans_;
+  std::vector<Session*> sessions_;
+};
+
 class Collection::FileView final : public View {
  public:
-  FileView(Collection& owner, std::stop_token stop) : loan_(owner, true), stop_(std::move(stop)) {
+  FileView(Collection& owner, std::stop_token stop)
+      : owner_(owner), loan_(owner, true), stop_(std::move(stop)) {
     loan_.with([&](Session& session) {
       settings_ = session.index.settings();
       hours_ = hours_in(session.index.tables(), settings_);
@@ -74,19 +113,26 @@ class Collection::FileView final : public View {
 
   std::vector<Proposal> vote(std::span<const Poll> polls) override {
     check_stop(stop_);
-    return loan_.with(
-        [&](Session& session) { return vote_in(session.index.tables(), session.voter, polls); });
+    size_t lookups = 0;
+    for (const Poll& poll : polls) lookups += poll.pairs.size() * poll.scalings.size();
+    return loan_.with([&](Session& session) {
+      const Crew crew(owner_, session, hours_ >= kHoursForHelp && lookups >= kLookupsForHelp);
+      std::vector<Booth> booths;
+      for (Session* const each : crew.sessions()) booths.push_back({each->index.tables(), &each->voter});
+      return vote_in(booths, polls);
+    });
+  }
+
+  void each(std::span<const Excerpt> excerpts, const Visit& visit) override {
+    loan_.with([&](Session& session) {
+      const Crew crew(owner_, session, hours_ >= kHoursForHelp && excerpts.size() >= kExcerptsForHelp);
+      share_out(crew.sessions().size(), excerpts.size(),
+                [&](size_t thread, size_t i) { visit(i, crew.sessions()[thread]->peaks(excerpts[i])); });
+    });
   }
 
   Peaks peaks(const Excerpt& excerpt) override {
-    return loan_.with([&](Session& session) {
-      try {
-        return session.index.peaks(excerpt.song, excerpt.begin, excerpt.end);
-      } catch (const Damage&) {
-        if (session.store.catalogue().song(excerpt.song)) throw;
-        return Peaks();
-      }
-    });
+    return loan_.with([&](Session& session) { return session.peaks(excerpt); });
   }
 
   std::vector<Song> songs_of(SongId song) override {
@@ -94,13 +140,19 @@ class Collection::FileView final : public View {
   }
 
  private:
+  /// Less work than this does not repay another session.
+  static constexpr double kHoursForHelp = 50;
+  static constexpr size_t kLookupsForHelp = 4000;
+  static constexpr size_t kExcerptsForHelp = 300;
+
+  Collection& owner_;
   Loan loan_;
   std::stop_token stop_;
   Settings settings_;
   double hours_ = 0;
 };
 
-Collection::Collection(const std::filesystem::path& path) : mark_(FileMark::of(path)) {
+Collection::Collection(const std::filesystem::path& path) : cores_(core_count()), mark_(FileMark::of(path)) {
   idle_.push_back(std::make_unique<Session>(path));
   path_ = std::filesystem::absolute(path);  // the program may change its folder
 }
@@ -123,6 +175,15 @@ std::unique_ptr<Collection::Session> Collection::lend() {
     returned_.wait_for(lock, kLongestSearch, [&] { return lent_ == 0 || now.inode == mark_.inode; });
     mark_ = now;
   }
+  return take_idle();
+}
+
+std::unique_ptr<Collection::Session> Collection::lend_spare() {
+  const std::lock_guard lock(mutex_);
+  return lent_ < cores_ && FileMark::of(path_).inode == mark_.inode ? take_idle() : nullptr;
+}
+
+std::unique_ptr<Collection::Session> Collection::take_idle() {
   if (!idle_.empty() && idle_.back()->store.is_stale()) idle_.clear();
   if (idle_.empty()) idle_.push_back(std::make_unique<Session>(path_));
   std::unique_ptr<Session> session = std::move(idle_.back());

@@ -23,9 +23,13 @@ class Collection final : public Finder {
  private:
   struct Session;
   class Loan;
+  class Crew;
   class FileView;
 
   std::unique_ptr<Session> lend();
+  /// None unless a core is free, as far as this library knows.
+  std::unique_ptr<Session> lend_spare();
+  std::unique_ptr<Session> take_idle();
   void take_back(std::unique_ptr<Session> session);
 
   std::string path_;
@@ -33,6 +37,7 @@ class Collection final : public Finder {
   std::condition_variable returned_;
   std::vector<std::unique_ptr<Session>> idle_;
   size_t lent_ = 0;
+  size_t cores_;
   FileMark mark_;
 };
 

@@ -1,17 +1,11 @@
 #pragma once
 
+#include <functional>
+
 #include "fingerprint/settings.h"
 #include "search/vote.h"
 
 namespace earmark {
-
-/// Keys to count under some scalings.
-struct Poll {
-  std::vector<Scaling> scalings;
-  std::span<const ClipPair> pairs;
-  Budget budget;
-  size_t kept = 0;  ///< of its proposals
-};
 
 /// A song from time `begin` up to `end`.
 struct Excerpt {
@@ -23,6 +17,8 @@ struct Excerpt {
 /// The songs that a search looks among, wherever they are kept. For one thread.
 class Corpus {
  public:
+  using Visit = std::function<void(size_t, const Peaks&)>;
+
   Corpus() = default;
   Corpus(const Corpus&) = delete;
   Corpus& operator=(const Corpus&) = delete;
@@ -33,25 +29,15 @@ class Corpus {
 
   /// Each poll's proposals in turn, the best of each first.
   virtual std::vector<Proposal> vote(std::span<const Poll> polls) = 0;
-  /// Says what will be asked for next, so that it can be fetched together.
-  virtual void expect(std::span<const Excerpt> /*excerpts*/) {}
   /// None if the song has gone since it was proposed.
   virtual Peaks peaks(const Excerpt& excerpt) = 0;
+  /// Gives `visit` the number and the peaks of each, in any order, and perhaps from several threads at once.
+  virtual void each(std::span<const Excerpt> excerpts, const Visit& visit) {
+    for (size_t i = 0; i < excerpts.size(); ++i) visit(i, peaks(excerpts[i]));
+  }
   virtual std::shared_ptr<const Peaks> whole(SongId song) {
     return std::make_shared<const Peaks>(peaks({song}));
   }
 };
-
-/// Corpus::vote, for tables that are at hand.
-inline std::vector<Proposal> vote_in(std::span<const std::unique_ptr<Chains>> tables, Voter& voter,
-                                     std::span<const Poll> polls) {
-  std::vector<Proposal> all;
-  for (const Poll& poll : polls) {
-    const std::vector<Proposal> some = voter.vote(tables, poll.pairs, poll.scalings, poll.budget);
-    all.insert(all.end(), some.begin(),
-               some.begin() + static_cast<ptrdiff_t>(std::min(some.size(), poll.kept)));
-  }
-  return all;
-}
 
 }  // namespace earmark

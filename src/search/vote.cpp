@@ -2,6 +2,8 @@
 
 #include <functional>
 
+#include "support/parallel.h"
+
 namespace earmark {
 namespace {
 
@@ -49,35 +51,62 @@ void Voter::cast(const Chains& table, std::span<const Round::Ballot> ballots) {
   }
 }
 
-std::vector<Proposal> Voter::vote(std::span<const std::unique_ptr<Chains>> tables,
-                                  std::span<const ClipPair> pairs, std::span<const Scaling> scalings,
-                                  const Budget& budget) {
-  const std::vector<Round> rounds = plan_rounds(tables, pairs, scalings, budget);
+std::vector<Proposal> Voter::count(Chains& table, double share, const Poll& poll, const Round& round) {
+  const Budget& budget = poll.budget;
+  // Rarity is judged within a table, so each has its own quota.
+  const auto quota = static_cast<size_t>(std::ceil(share * static_cast<double>(budget.proposals)));
+  const double votes =
+      kMostOverrun * share * static_cast<double>(budget.records * round.ballots.size()) / budget.shards;
+  fetch(table, round, static_cast<size_t>(std::clamp(votes, kLeastVotes, kMostVotes)));
   std::vector<Proposal> proposals;
-  for (const auto& table : tables) {
-    const double share = share_of(*table, tables);
-    // Rarity is judged within a table, so each has its own quota.
-    const auto quota = static_cast<size_t>(std::ceil(share * static_cast<double>(budget.proposals)));
-    for (const Round& round : rounds) {
-      const double votes =
-          kMostOverrun * share * static_cast<double>(budget.records * round.ballots.size()) / budget.shards;
-      fetch(*table, round, static_cast<size_t>(std::clamp(votes, kLeastVotes, kMostVotes)));
-      for (size_t i = 0; i < round.ballots.size(); ++i) {
-        const Scaling& scaling = scalings[round.first_scaling + i];
-        cast(*table, round.ballots[i]);
-        for (const Tally::Score& score :
-             tally_.finish(std::max(quota, kLeastProposalsPerTable), budget.least_votes)) {
-          const Layout::Stretch stretch = table->layout().at(score.cell);
-          const double cell = static_cast<double>(score.cell) - position_of(stretch.begin, 0);
-          // The middle of the two cells, plus the half cell that a record's time lost in rounding down.
-          const Alignment alignment{stretch.song, (cell + 1) * kCellFrames, scaling.tempo, scaling.pitch};
-          proposals.push_back({alignment, static_cast<float>(score.votes)});
-        }
-      }
+  for (size_t i = 0; i < round.ballots.size(); ++i) {
+    const Scaling& scaling = poll.scalings[round.first_scaling + i];
+    cast(table, round.ballots[i]);
+    for (const Tally::Score& score :
+         tally_.finish(std::max(quota, kLeastProposalsPerTable), budget.least_votes)) {
+      const Layout::Stretch stretch = table.layout().at(score.cell);
+      const double cell = static_cast<double>(score.cell) - position_of(stretch.begin, 0);
+      // The middle of the two cells, plus the half cell that a record's time lost in rounding down.
+      const Alignment alignment{stretch.song, (cell + 1) * kCellFrames, scaling.tempo, scaling.pitch};
+      proposals.push_back({alignment, static_cast<float>(score.votes)});
     }
   }
-  std::ranges::stable_sort(proposals, std::greater(), &Proposal::votes);
   return proposals;
+}
+
+std::vector<Proposal> vote_in(std::span<const Booth> booths, std::span<const Poll> polls) {
+  std::vector<std::vector<Round>> plans(polls.size());
+  share_out(booths.size(), polls.size(), [&](size_t booth, size_t i) {
+    plans[i] = plan_rounds(booths[booth].tables, polls[i].pairs, polls[i].scalings, polls[i].budget);
+  });
+  struct Count {
+    size_t poll;
+    size_t table;
+    const Round* round;
+    std::vector<Proposal> proposals = {};
+  };
+  std::vector<Count> counts;
+  for (size_t poll = 0; poll < polls.size(); ++poll) {
+    for (size_t table = 0; table < booths.front().tables.size(); ++table) {
+      for (const Round& round : plans[poll]) counts.push_back({poll, table, &round});
+    }
+  }
+  share_out(booths.size(), counts.size(), [&](size_t booth, size_t i) {
+    const auto& [tables, voter] = booths[booth];
+    Chains& table = *tables[counts[i].table];
+    counts[i].proposals =
+        voter->count(table, share_of(table, tables), polls[counts[i].poll], *counts[i].round);
+  });
+  std::vector<Proposal> all;
+  for (size_t poll = 0; poll < polls.size(); ++poll) {
+    const size_t before = all.size();
+    for (const Count& count : counts) {
+      if (count.poll == poll) all.insert(all.end(), count.proposals.begin(), count.proposals.end());
+    }
+    std::ranges::stable_sort(std::span(all).subspan(before), std::greater(), &Proposal::votes);
+    all.resize(before + std::min(all.size() - before, polls[poll].kept));
+  }
+  return all;
 }
 
 }  // namespace earmark

@@ -11,12 +11,19 @@ struct Proposal {
   float votes = 0;  ///< matching keys, each weighted by its promise and its rarity
 };
 
+/// Keys to count under some scalings.
+struct Poll {
+  std::vector<Scaling> scalings;
+  std::span<const ClipPair> pairs;
+  Budget budget;
+  size_t kept = 0;  ///< of its proposals
+};
+
 /// Counts matching keys for each song and offset. For one thread.
 class Voter {
  public:
-  /// The places with the most votes under each scaling, best first.
-  std::vector<Proposal> vote(std::span<const std::unique_ptr<Chains>> tables, std::span<const ClipPair> pairs,
-                             std::span<const Scaling> scalings, const Budget& budget);
+  /// The places in one table with the most votes, under each scaling of one round. `share` is the table's.
+  std::vector<Proposal> count(Chains& table, double share, const Poll& poll, const Round& round);
 
  private:
   /// A chain among `positions_`.
@@ -34,5 +41,15 @@ class Voter {
   std::vector<Fetched> fetched_;
   Tally tally_;
 };
+
+/// What one thread votes with.
+struct Booth {
+  std::span<const std::unique_ptr<Chains>> tables;
+  Voter* voter;
+};
+
+/// Each poll's proposals in turn, the best of each first. The booths hold the same tables, and share the
+/// work. How many they are makes no difference to the result.
+std::vector<Proposal> vote_in(std::span<const Booth> booths, std::span<const Poll> polls);
 
 }  // namespace earmark

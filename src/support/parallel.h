@@ -3,9 +3,11 @@
 #include <sched.h>
 
 #include <algorithm>
+#include <atomic>
 #include <condition_variable>
 #include <exception>
 #include <functional>
+#include <future>
 #include <mutex>
 #include <numeric>
 #include <optional>
@@ -20,6 +22,26 @@ namespace earmark {
 inline unsigned core_count() {
   cpu_set_t cores;
   return sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<unsigned>(CPU_COUNT(&cores)) : 1;
+}
+
+/// Runs `work(thread, i)` for each i below `count`, on so many threads. The caller's is number 0.
+/// An exception ends the run, and is thrown to the caller.
+template <class Work>
+void share_out(size_t threads, size_t count, Work work) {
+  std::atomic<size_t> next = 0;
+  const auto serve = [&](size_t thread) {
+    try {
+      for (size_t i = next++; i < count; i = next++) work(thread, i);
+    } catch (...) {
+      next = count;
+      throw;
+    }
+  };
+  std::vector<std::future<void>> others;  // each waits for its thread when it is destroyed
+  for (size_t thread = 1; thread < std::min(threads, count); ++thread)
+    others.push_back(std::async(std::launch::async, serve, thread));
+  serve(0);
+  for (std::future<void>& other : others) other.get();
 }
 
 /// Runs `work(i)` for each i below `count` on `jobs` threads (0 for one a core), and `deliver(i, result)`

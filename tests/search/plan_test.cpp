@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <deque>
 #include <set>
 
 #include "fingerprint/peak_blob.h"
@@ -126,11 +127,55 @@ TEST(Voter, LeavesOutAHugeChainThatTheLargestTableGaveNoSignOf) {
   for (Frames time = 0; time < 700; time += 7) pairs.push_back({{{time, 300, 0}, {time + 20, 310, 0}}, 6});
   Index index(store);
   index.refresh();
+  Voter voter;
   const std::vector<Proposal> proposals =
-      Voter().vote(index.tables(), pairs, std::array{Scaling()}, {10'000, 100'000, 50});
+      vote_in(std::array{Booth{index.tables(), &voter}},
+              std::array{Poll{{Scaling()}, pairs, {10'000, 100'000, 50}, 100}});
   EXPECT_EQ(proposals.at(0).alignment.song, wanted);
   EXPECT_EQ(
       std::ranges::count(proposals, wanted + 1, [](const Proposal& each) { return each.alignment.song; }), 0);
+}
+
+TEST(Vote, IsTheSameOnThreeThreadsAsOnOne) {
+  std::mt19937 random(6);
+  const TempFolder folder;
+  Store store(folder / "library.db", Store::Access::write, to_stored({}));
+  Peaks song;
+  for (const int peaks : {30'000, 8'000, 400}) {
+    song = random_peaks(peaks, random);
+    store.catalogue().add_song({0, std::to_string(peaks), 0, "none"}, encode_peaks(song));
+    settle_index(store);
+  }
+  const std::vector<ClipPair> pairs = sparse_pairs(song, 3);
+  const std::array polls{Poll{{Scaling()}, pairs, {10'000, 100'000, 50}, 30},
+                         Poll{speeds(0, 0.1), pairs, {1'000, 100'000, 4}, 99}};
+  struct Reader {
+    explicit Reader(const std::filesystem::path& path) : store(path, Store::Access::read), index(store) {
+      index.refresh();
+    }
+    Store store;
+    Index index;
+    Voter voter;
+  };
+  std::deque<Reader> readers;
+  std::vector<Booth> booths;
+  while (booths.size() < 3) {
+    Reader& reader = readers.emplace_back(folder / "library.db");
+    booths.push_back({reader.index.tables(), &reader.voter});
+  }
+  const auto outcome = [&](size_t threads) {
+    std::vector<std::tuple<SongId, double, double, float>> all;
+    for (const auto& [place, votes] : vote_in(std::span(booths).first(threads), polls))
+      all.emplace_back(place.song, place.offset, place.tempo, votes);
+    return all;
+  };
+  EXPECT_GT(outcome(1).size(), 30U);
+  EXPECT_EQ(outcome(3), outcome(1));
+
+  EXPECT_TRUE(readers[0].index.holds_the_same(readers[1].index));
+  store.catalogue().drop_if_unused(1);
+  readers[1].index.refresh();
+  EXPECT_FALSE(readers[0].index.holds_the_same(readers[1].index));
 }
 
 }  // namespace
