@@ -57,14 +57,13 @@ void bind_errors(py::module_& module) {
   add(Error::Kind::unavailable, "UnavailableError", library,
       "PostgreSQL or a shard is out of reach. It may be back soon.");
   add(Error::Kind::system, "SetupError", any, "A module or a temporary folder is missing.");
-  py::register_local_exception_translator(
-      [](std::exception_ptr failure) {  // NOLINT(performance-unnecessary-value-param)
-        try {
-          std::rethrow_exception(failure);
-        } catch (const Error& error) {
-          PyErr_SetString(types.at(error.kind()), valid_utf8(error.what()).c_str());
-        }
-      });
+  py::register_local_exception_translator([](std::exception_ptr failure) {
+    try {
+      std::rethrow_exception(std::move(failure));
+    } catch (const Error& error) {
+      PyErr_SetString(types.at(error.kind()), valid_utf8(error.what()).c_str());
+    }
+  });
 }
 
 void bind_answers(py::module_& module) {

@@ -48,6 +48,6 @@ struct ReadOptions {
 
 constexpr size_t kDigestBytes = 32;
 
-Reading read_file(const Task& task, TagReader& tags, const ReadOptions& options);
+Reading read_file(const Task& task, TagReader& tag_reader, const ReadOptions& options);
 
 }  // namespace earmark

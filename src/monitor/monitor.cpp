@@ -21,6 +21,7 @@ void monitor_stations(const Library& library, std::span<const Station> stations,
   const auto beat = [&](double patience, bool last) {
     const std::lock_guard lock(desk.mutex);
     std::vector<StationState> states;
+    states.reserve(watches.size());
     for (Watch& watch : watches) states.push_back(watch.check());
     for (const AiredPlay& play : log.beat(states, patience)) options.on_play(play);
     for (StationState& state : states) std::tie(state.state, state.cause) = std::pair("off", "");

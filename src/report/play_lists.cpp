@@ -21,7 +21,7 @@ std::string cue_text(std::string_view text) {
 
 /// A scorer compares ids letter for letter, so nothing may be added to one.
 std::string id_cell(const std::filesystem::path& file, std::optional<int> track = {}) {
-  const std::string id = printable(file.stem().native()) + (track ? fmt::format("-{:02}", *track) : "");
+  std::string id = printable(file.stem().native()) + (track ? fmt::format("-{:02}", *track) : "");
   if (id.find_first_of(",\"") == std::string::npos) return id;
   std::string cell = "\"";
   for (const char letter : id) cell.append(letter == '"' ? 2 : 1, letter);

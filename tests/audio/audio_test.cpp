@@ -58,9 +58,9 @@ TEST(AudioReader, ReadsASongWhole) {
 
 TEST(AudioReader, RefusesALongFileBeforeDecodingIt) {
   Audio audio = Audio::file(FIXTURES "/songs/amber.ogg");
-audio.most_seconds = 30;
-EXPECT_EQ(error_from([&] { const AudioReader reader(std::move(audio), kSampleRate); }),
-      FIXTURES "/songs/amber.ogg: longer than the limit of 0:30; split it");
+  audio.most_seconds = 30;
+  EXPECT_EQ(error_from([&] { const AudioReader reader(audio, kSampleRate); }),
+            FIXTURES "/songs/amber.ogg: longer than the limit of 0:30; split it");
 }
 
 TEST(Tags, ComeFromTheFileElseFromItsName) {

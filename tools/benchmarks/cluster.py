@@ -99,14 +99,23 @@ def agreement(bench: Bench) -> None:
                 timed(EARMARK, "remove", "--db", address, stranger)
 
 
-def speed(bench: Bench) -> None:
-    for size in map(int, os.environ.get("SIZES", "0 100000").split()):
-        among = f"among {size or len(bench.songs())} songs"
-        with on_postgres(bench, size) as address:
-            with servers([0, "--db", bench.library(size)], *shards(bench, address, 1)) as ports:
-                for what, clips in (("a clean clip", bench.clips("clean-5s")[:60]), ("a miss", bench.longest_strangers())):
-                    file, node = medians(ports, clips)
-                    show(f"{what} {among}: one shard against the file", f"{node / file:.2f} x ({node:.0f} ms)", "at most 1.15 x")
-            with servers(*shards(bench, address, 1), *shards(bench, address, 2)) as ports:
-                one, two = medians(ports[:2], bench.longest_strangers())
-                show(f"a miss {among}: two shards against one", f"{one / two:.2f} x as fast ({two:.0f} ms)", "at least 1.6 x at 100000")
+def one_shard(bench: Bench) -> None:
+    with on_postgres(bench, 0) as address, servers([0, "--db", bench.library()], *shards(bench, address, 1)) as ports:
+        for what, clips in (("a clean clip", bench.clips("clean-5s")[:60]), ("a miss", bench.longest_strangers())):
+            file, node = medians(ports, clips)
+            show(f"{what}: one shard against the file", f"{node / file:.2f} x ({node:.1f} ms)", "at most 1.15 x")
+
+
+def two_shards(bench: Bench) -> None:
+    """The file stands for one shard, whose cache would be just such a file."""
+    size = int(os.environ.get("SONGS", 100_000))
+    with on_postgres(bench, size) as address, servers([0, "--db", bench.library(size)], *shards(bench, address, 2)) as ports:
+        for what, clips, target in (("a clean clip", bench.clips("clean-5s")[:60], ""),
+                                    ("a miss", bench.longest_strangers(), "at least 1.6 x")):
+            one, two = medians(ports[:2], clips)
+            show(f"{what} among {size} songs: two shards against one", f"{one / two:.2f} x as fast ({two:.0f} ms)", target)
+
+
+def cluster(bench: Bench) -> None:
+    agreement(bench)
+    one_shard(bench)

@@ -21,7 +21,7 @@ def hashing(bench: Bench) -> None:
 
 PARTS = {"speed": speed.speed, "release": release.release, "hashing": hashing, "serve": streams.serve, "scan": streams.scan,
          "fan-out": speed.fan_out, "duplicates": scale.duplicates, "scale": scale.scale, "writers": scale.writers,
-         "monitor": stations.monitor, "compare": stations.compare, "shards": cluster.agreement, "cluster": cluster.speed}
+         "monitor": stations.monitor, "compare": stations.compare, "cluster": cluster.cluster, "shards": cluster.two_shards}
 
 
 def main() -> None:
