@@ -32,12 +32,9 @@ uint16_t frames_in(uint16_t word) { return word <= kMostSkip ? word : word & kMo
 }  // namespace
 
 std::string encode_peaks(std::span<const Peak> peaks) {
-  std::string bytes;
-  bytes.reserve(2 * peaks.size() + peaks.size() / 16);
-  const auto put = [&](int word) {
-    bytes.push_back(static_cast<char>(word & 0xFF));
-    bytes.push_back(static_cast<char>(word >> 8));
-  };
+  std::vector<uint16_t> words;
+  words.reserve(peaks.size() + peaks.size() / 4);
+  const auto put = [&](int word) { words.push_back(static_cast<uint16_t>(word)); };
   Frames time = 0;
   for (const Peak& peak : peaks) {
     while (peak.time - time > kMostGap) {
@@ -48,7 +45,7 @@ std::string encode_peaks(std::span<const Peak> peaks) {
     put(peak.bin << 7 | peak.rank << 4 | (peak.time - time));
     time = peak.time;
   }
-  return bytes;
+  return {reinterpret_cast<const char*>(words.data()), 2 * words.size()};
 }
 
 std::optional<Peaks> decode_peaks(std::string_view bytes, Frames begin, Frames end) {

@@ -1,11 +1,13 @@
 // Segments merge in tiers: four of about one size become one of the next. So a record is rewritten a few
-// times in all, however the library grew, and a look-up visits few segments. A new segment is a draft
-// until one short transaction publishes it, so a crash or a second writer finds nothing half done.
+// times in all, however the library grew, and a look-up visits few segments. A run ends by merging the
+// smallest, so that a library made in one go has as few as can be. A new segment is a draft until one short
+// transaction publishes it, so a crash or a second writer finds nothing half done.
 
 #include "index/upkeep.h"
 
 #include <bit>
 #include <map>
+#include <utility>
 
 #include "index/memory_table.h"
 #include "index/segment.h"
@@ -20,6 +22,8 @@ constexpr uint64_t kMostWaitingRecords = 3'000'000;
 /// Keeps a segment's offsets within 32 bits, whatever the library's settings.
 constexpr uint64_t kMostRecords = 1'200'000'000;
 constexpr size_t kTierWidth = 4;
+/// A run's last merge may rewrite this many records for each that the run has added.
+constexpr uint64_t kLastMergeShare = 2;
 constexpr KeyHash kMergeStep = 256;
 constexpr size_t kMergeCacheBytes = 1 << 20;
 
@@ -38,6 +42,7 @@ bool write_waiting_songs(Store& store, const std::stop_token& stop) {
   }
   if (table.layout().songs() == 0) return false;
   write_segment(store.segments(), table);
+  store.fresh_records() += table.records();
   return true;
 }
 
@@ -66,6 +71,23 @@ std::vector<Segment*> choose_merge(const std::vector<std::unique_ptr<Segment>>& 
     if (chosen.size() >= kTierWidth || nearly_full) return chosen;
   }
   return {};
+}
+
+/// As many of the smallest as fit in one segment of `most_records`, or nothing.
+std::vector<Segment*> choose_smallest(const std::vector<std::unique_ptr<Segment>>& segments,
+                                      uint64_t most_records) {
+  std::vector<Segment*> chosen;
+  chosen.reserve(segments.size());
+  for (const auto& segment : segments) chosen.push_back(segment.get());
+  std::ranges::stable_sort(chosen, {}, &Segment::records);
+  size_t count = 0;
+  for (uint64_t cells = 0, records = 0; count < chosen.size(); ++count) {
+    cells += chosen[count]->layout().cells();
+    records += chosen[count]->records();
+    if (cells > kMostCells || records > std::min(most_records, kMostRecords)) break;
+  }
+  chosen.resize(count > 1 ? count : 0);
+  return chosen;
 }
 
 void merge(const std::vector<Segment*>& segments, SegmentTable table, const std::stop_token& stop) {
@@ -116,8 +138,8 @@ void merge(const std::vector<Segment*>& segments, SegmentTable table, const std:
   writer.finish(replaced);
 }
 
-/// Unless another writer is at it, who will go on until nothing is due.
-void merge_while_due(Store& store, const std::stop_token& stop) {
+/// Unless another writer is at it, who will go on until nothing is due. It may rewrite `spare_records` more.
+void merge_while_due(Store& store, const std::stop_token& stop, uint64_t spare_records = 0) {
   FileLock claim = store.segments().claim(SegmentTable::Chore::merge);
   if (!claim.try_take()) return;
   for (;;) {
@@ -129,7 +151,8 @@ void merge_while_due(Store& store, const std::stop_token& stop) {
       for (const SegmentRow& row : store.segments().all())
         segments.push_back(std::make_unique<Segment>(row, pages));
     }
-    const std::vector<Segment*> chosen = choose_merge(segments);
+    std::vector<Segment*> chosen = choose_merge(segments);
+    if (chosen.empty()) chosen = choose_smallest(segments, std::exchange(spare_records, 0));
     if (chosen.empty()) return;
     merge(chosen, store.segments(), stop);
   }
@@ -158,6 +181,8 @@ void settle_index(Ledger& ledger, const std::stop_token& stop) {
   do {
     merge_while_due(*store, stop);
   } while (write_waiting_songs(*store, stop));
+  if (const uint64_t fresh = std::exchange(store->fresh_records(), 0); fresh > 0)
+    merge_while_due(*store, stop, kLastMergeShare * fresh);
   store->shrink();
 }
 

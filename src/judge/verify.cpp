@@ -31,9 +31,18 @@ class Lattice {
 
   Lattice(const Surface& surface, std::span<const Peak> song, const Alignment& guess)
       : frames_(surface.frames()), chunks_(static_cast<size_t>((frames_ + kChunk - 1) / kChunk)) {
+    // Asking for all the rows first lets their waits for memory overlap.
+    Peaks moved(song.size());
     vectorised([&] {
-      float variance = kLeastVariance;
+      Peak* const first = moved.data();
+      Peak* last = first;
       guess.project(song, -kReach, frames_ + kReach, [&](const Peak& peak) {
+        __builtin_prefetch(surface.at(peak) - ptrdiff_t{2} * kReach);
+        __builtin_prefetch(surface.at(peak) + ptrdiff_t{2} * kReach - 1);
+        *last++ = peak;
+      });
+      float variance = kLeastVariance;
+      for (const Peak& peak : std::span(first, last)) {
         int16_t* __restrict const sums =
             chunks_[static_cast<size_t>(std::clamp(peak.time, 0, frames_ - 1) / kChunk)].data();
         const int8_t* __restrict const values = surface.at(peak) - ptrdiff_t{2} * kReach;
@@ -41,7 +50,7 @@ class Lattice {
         for (int shift = 0; shift < 4 * kReach; ++shift)
           sums[shift] = static_cast<int16_t>(sums[shift] + values[shift]);
         if (peak.time >= 0 && peak.time < frames_) variance += surface.variance(peak);
-      });
+      }
       variance_ = variance;
     });
     // Any song's first or last note fits somewhere, so the two must overlap by more, if they are that long.

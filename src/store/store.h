@@ -37,6 +37,8 @@ class Store final : public Ledger {
 
   [[nodiscard]] SegmentTable segments() { return SegmentTable(*database_); }
   [[nodiscard]] bool keeps_index() const { return access_ != Access::rehearse; }
+  /// How many records this connection has put in the index since it last settled it.
+  uint64_t& fresh_records() { return fresh_records_; }
 
   /// Differs from one call to the next if another connection has changed the library.
   int64_t revision();
@@ -66,6 +68,7 @@ class Store final : public Ledger {
   bool frozen_ = false;
   FileMark mark_;
   int64_t marked_revision_ = 0;
+  uint64_t fresh_records_ = 0;
   std::unique_ptr<Database> database_;
 };
 

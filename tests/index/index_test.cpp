@@ -128,6 +128,16 @@ TEST_F(StoredIndex, FindsWhatAPlainMultimapFindsThroughMergesAndRemovals) {
   EXPECT_EQ(check_library(folder_ / "library.db").faults, std::vector<std::string>());
 }
 
+TEST_F(StoredIndex, EndsARunByMergingOnlyWhatIsNoLargerThanItAdded) {
+  for (const auto& [frames, segments] :
+       {std::pair(20'000, 1U), {500, 2U}, {2'000, 2U}, {300, 3U}, {40'000, 1U}}) {
+    add(frames);
+    settle_index(store_);
+    expect_same_as_model();
+    EXPECT_EQ(index_.tables().size(), segments) << frames;
+  }
+}
+
 TEST_F(StoredIndex, HoldsSegmentsOfManyHundredHours) {
   Position longest = 0;
   for (int songs = 0; longest <= 1U << 25U; songs += 16) {

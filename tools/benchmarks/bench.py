@@ -36,6 +36,12 @@ def timed(*words: object, stdin: IO[bytes] | None = None) -> Run:
     return Run(seconds, done.stdout.decode())
 
 
+def cached_seconds(*words: object) -> float:
+    """Of a second run, since a virtual machine may drop from its cache what has not been read for a minute."""
+    timed(*words)
+    return timed(*words).seconds
+
+
 def weighed(*words: object, stdin: IO[bytes] | None = None) -> Run:
     """Through GNU time, since a child of Python starts at Python's own size."""
     with tempfile.NamedTemporaryFile("r") as report:
@@ -47,6 +53,12 @@ def weighed(*words: object, stdin: IO[bytes] | None = None) -> Run:
 def process_megabytes(process: int, field: str = "VmHWM") -> float:
     """By default, the peak resident size so far."""
     return int(Path(f"/proc/{process}/status").read_text().split(f"{field}:")[1].split()[0]) * 1024 / 1e6
+
+
+def bring_into_cache(library: Path) -> None:
+    with library.open("rb", buffering=0) as file:
+        while file.read(1 << 20):
+            pass
 
 
 def show(what: str, figure: str, target: str = "") -> None:

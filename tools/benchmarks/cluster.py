@@ -14,7 +14,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from bench import BUILD, EARMARK, Bench, show, timed
+from bench import BUILD, EARMARK, Bench, bring_into_cache, show, timed
 
 POSTGRES = BUILD.parent / "tools/postgres"
 
@@ -68,14 +68,16 @@ def named(port: int, clip: Path) -> str | None:
 
 
 def medians(ports: list[int], clips: list[Path]) -> list[float]:
-    """Milliseconds for each server. They take turns, after a round that brings their files into the cache."""
+    """Milliseconds for each server. They take turns, and a clip's best time of three counts, so its pages are in the cache."""
     def milliseconds(port: int, clip: Path) -> float:
         began = time.perf_counter()
         named(port, clip)
         return 1000 * (time.perf_counter() - began)
 
-    rounds = [[milliseconds(port, clip) for port in ports] for clip in clips * 2]
-    return [median(times) for times in zip(*rounds[len(clips):])]
+    def best(clip: Path) -> list[float]:
+        return [min(times) for times in zip(*([milliseconds(port, clip) for port in ports] for _ in range(3)))]
+
+    return [median(times) for times in zip(*map(best, clips))]
 
 
 def agreement(bench: Bench) -> None:
@@ -110,6 +112,8 @@ def two_shards(bench: Bench) -> None:
     """The file stands for one shard, whose cache would be just such a file."""
     size = int(os.environ.get("SONGS", 100_000))
     with on_postgres(bench, size) as address, servers([0, "--db", bench.library(size)], *shards(bench, address, 2)) as ports:
+        for file in (bench.library(size), *(bench.work / "caches").glob("*-of-2.db")):
+            bring_into_cache(file)
         for what, clips, target in (("a clean clip", bench.clips("clean-5s")[:60], ""),
                                     ("a miss", bench.longest_strangers(), "at least 1.6 x")):
             one, two = medians(ports[:2], clips)

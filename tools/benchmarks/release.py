@@ -6,7 +6,7 @@ import os
 from pathlib import Path
 from statistics import median
 
-from bench import EARMARK, Bench, show, timed
+from bench import EARMARK, Bench, bring_into_cache, cached_seconds, show
 
 
 def release(bench: Bench) -> None:
@@ -15,13 +15,14 @@ def release(bench: Bench) -> None:
         return
 
     def compare(what: str, library: Path, runs: list[list[object]], target: str = "") -> None:
-        pairs = [[timed(program, *words, "--db", library).seconds for program in (EARMARK, os.environ["RELEASE"])] for words in runs]
+        pairs = [[cached_seconds(program, *words, "--db", library) for program in (EARMARK, os.environ["RELEASE"])] for words in runs]
         ours, theirs = (median(times) for times in zip(*pairs))
         show(f"{what}, against the release", f"{ours / theirs:.2f} x ({1000 * ours:.0f} ms)", target)
 
     strangers = bench.longest_strangers()
     for size in map(int, os.environ.get("SIZES", "0").split()):
         library, among = bench.library(size), f"among {size or len(bench.songs())} songs"
+        bring_into_cache(library)
         compare(f"a clean 5 s clip {among}", library, [["identify", clip] for clip in bench.clips("clean-5s")[:60]], "at most 1 x")
         compare(f"a 10 s stranger {among}", library, [["identify", clip] for clip in strangers], "at most 2 x")
     compare(f"{len(strangers)} such strangers in one process", bench.library(), [["identify", "--jobs", 1, *strangers]] * 3)

@@ -12,13 +12,7 @@ from statistics import mean, median
 
 import matplotlib.pyplot as plt
 
-from bench import BUILD, EARMARK, Bench, accuracy, show, timed, weighed
-
-
-def bring_into_cache(library: Path) -> None:
-    with library.open("rb", buffering=0) as file:
-        while file.read(1 << 20):
-            pass
+from bench import BUILD, EARMARK, Bench, accuracy, bring_into_cache, cached_seconds, show, timed, weighed
 
 
 def drop_from_cache(library: Path) -> None:
@@ -47,11 +41,11 @@ def measure(bench: Bench, size: int) -> dict[str, float]:
     right, named = accuracy(run.rows())
 
     def process_ms(library: Path, clip: Path) -> float:
-        return 1000 * timed(EARMARK, "identify", clip, "--db", library).seconds
+        return 1000 * cached_seconds(EARMARK, "identify", clip, "--db", library)
 
     def uncached_ms(clip: Path) -> float:
         drop_from_cache(library)
-        return process_ms(library, clip)
+        return 1000 * timed(EARMARK, "identify", clip, "--db", library).seconds
 
     pairs = [(process_ms(library, clip), process_ms(bench.library(), clip)) for clip in bench.clips("clean-5s")[:60]]
     clean, smallest = (median(times) for times in zip(*pairs))
@@ -61,7 +55,7 @@ def measure(bench: Bench, size: int) -> dict[str, float]:
             "clean, against the smallest": clean / smallest, "slowest ms": max(process_ms(library, clip) for clip in longest),
             "MB on two threads": run.megabytes, "ms to add a song": 1000 * seconds_to_add_one(bench, library),
             "uncached clean ms": median(uncached_ms(clip) for clip in bench.clips("clean-5s")[:9]),
-            "uncached stranger ms": uncached_ms(longest[0])}
+            "uncached stranger, against cached": uncached_ms(longest[0]) / process_ms(library, longest[0])}
 
 
 def draw(points: list[dict[str, float]], path: Path) -> None:
