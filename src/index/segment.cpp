@@ -132,14 +132,17 @@ void SegmentWriter::write_pages(size_t count) {
   unwritten_.erase(0, count * kPageBytes);
 }
 
-void SegmentWriter::finish(std::span<const SegmentId> replaced) {
+void SegmentWriter::finish() {
   while (directory_.size() <= header_.buckets()) close_bucket();
   header_.directory_at = directory_.back();
   unwritten_.append(reinterpret_cast<const char*>(directory_.data()), 4 * directory_.size());
   write_pages(unwritten_.size() / kPageBytes + 1);
+}
+
+void SegmentWriter::publish() {
   std::vector<SongId> songs;
   for (const Layout::Stretch& stretch : header_.layout.stretches()) songs.push_back(stretch.song);
-  table_.publish(draft_.id, encode(header_), songs, replaced);
+  table_.publish(draft_.id, encode(header_), songs);
 }
 
 void write_segment(SegmentTable segments, MemoryTable& table) {
@@ -150,6 +153,7 @@ void write_segment(SegmentTable segments, MemoryTable& table) {
     for (const Position position : chain) writer.add(hash, position);
   }
   writer.finish();
+  writer.publish();
 }
 
 }  // namespace earmark

@@ -52,7 +52,7 @@ class Segment final : public Chains {
   PageCache& pages_;
 };
 
-/// Writes a new segment, a few pages at a time. Nobody sees it until it is finished.
+/// Writes a new segment, a few pages at a time. Nobody sees it until it is published.
 class SegmentWriter {
  public:
   SegmentWriter(SegmentTable table, Layout layout, uint64_t expected_records);
@@ -63,8 +63,9 @@ class SegmentWriter {
     numbers_.push_back(uint64_t{hash & ((1U << header_.tag_bits()) - 1)} * cells_ + position);
   }
 
-  /// It takes the place of the segments `replaced`.
-  void finish(std::span<const SegmentId> replaced = {});
+  /// Writes its last pages.
+  void finish();
+  void publish();
 
  private:
   void close_bucket();

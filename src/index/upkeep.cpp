@@ -22,7 +22,8 @@ constexpr uint64_t kMostWaitingRecords = 3'000'000;
 /// Keeps a segment's offsets within 32 bits, whatever the library's settings.
 constexpr uint64_t kMostRecords = 1'200'000'000;
 constexpr size_t kTierWidth = 4;
-/// A run's last merge may rewrite this many records for each that the run has added.
+constexpr Position kFullCells = kMostCells / 16 * 15;
+/// A run's last merges may rewrite this many records for each that the run has added.
 constexpr uint64_t kLastMergeShare = 2;
 constexpr KeyHash kMergeStep = 256;
 constexpr size_t kMergeCacheBytes = 1 << 20;
@@ -73,47 +74,57 @@ std::vector<Segment*> choose_merge(const std::vector<std::unique_ptr<Segment>>& 
   return {};
 }
 
-/// As many of the smallest as fit in one segment of `most_records`, or nothing.
+/// The smallest segments, up to `most_records` and to the first that overflows one segment; or nothing.
+/// The largest comes first.
 std::vector<Segment*> choose_smallest(const std::vector<std::unique_ptr<Segment>>& segments,
                                       uint64_t most_records) {
   std::vector<Segment*> chosen;
-  chosen.reserve(segments.size());
-  for (const auto& segment : segments) chosen.push_back(segment.get());
+  for (const auto& segment : segments) {
+    if (segment->layout().cells() < kFullCells) chosen.push_back(segment.get());
+  }
   std::ranges::stable_sort(chosen, {}, &Segment::records);
   size_t count = 0;
-  for (uint64_t cells = 0, records = 0; count < chosen.size(); ++count) {
+  for (uint64_t cells = 0, records = 0; count < chosen.size() && cells <= kMostCells; ++count) {
     cells += chosen[count]->layout().cells();
     records += chosen[count]->records();
-    if (cells > kMostCells || records > std::min(most_records, kMostRecords)) break;
+    if (records > std::min(most_records, kMostRecords)) break;
   }
   chosen.resize(count > 1 ? count : 0);
+  std::ranges::reverse(chosen);
   return chosen;
 }
 
-void merge(const std::vector<Segment*>& segments, SegmentTable table, const std::stop_token& stop) {
+/// The songs that do not fit in one segment go to a second.
+void merge(const std::vector<Segment*>& segments, Store& store, const std::stop_token& stop) {
   constexpr Position kGone = UINT32_MAX;
   struct Source {
-    std::vector<Position> new_block_starts;
+    std::vector<Position> new_block_starts;  ///< those of the second segment count on from kMostCells
     std::vector<Segment::Record> records;
     size_t next = 0;
   };
   std::vector<Source> sources(segments.size());
   std::vector<SegmentId> replaced;
-  Layout layout;
-  uint64_t records = 0;
+  std::array<Layout, 2> layouts;
+  std::array<uint64_t, 2> records{};
   for (size_t i = 0; i < segments.size(); ++i) {
     replaced.push_back(segments[i]->id());
-    records += segments[i]->records() * segments[i]->layout().live_cells() / segments[i]->layout().cells();
     for (const Layout::Stretch& stretch : segments[i]->layout().stretches()) {
-      for (Position cell = 0; cell < stretch.end - stretch.begin; cell += kBlockCells) {
-        sources[i].new_block_starts.push_back(stretch.removed ? kGone : layout.cells() + cell);
-      }
-      if (!stretch.removed) layout.add(stretch.song, (stretch.end - stretch.begin) / kBlockCells);
+      const Position cells = stretch.end - stretch.begin;
+      const Position to = layouts[1].songs() > 0 || layouts[0].cells() + cells > kMostCells ? 1 : 0;
+      for (Position cell = 0; cell < cells; cell += kBlockCells)
+        sources[i].new_block_starts.push_back(stretch.removed ? kGone
+                                                              : to * kMostCells + layouts[to].cells() + cell);
+      if (stretch.removed) continue;
+      layouts[to].add(stretch.song, cells / kBlockCells);
+      records[to] += segments[i]->records() * cells / segments[i]->layout().cells();
     }
   }
-  if (layout.songs() == 0) return table.withdraw(replaced);
+  if (layouts[0].songs() == 0) return store.segments().withdraw(replaced);
 
-  SegmentWriter writer(table, std::move(layout), records);
+  std::vector<SegmentWriter> writers;
+  writers.reserve(layouts.size());
+  for (size_t to = 0; to < layouts.size() && layouts[to].songs() > 0; ++to)
+    writers.emplace_back(store.segments(), std::move(layouts[to]), records[to]);
   for (KeyHash begin = 0; begin < kKeyHashes; begin += kMergeStep) {
     check_stop(stop);
     for (size_t i = 0; i < segments.size(); ++i) {
@@ -130,12 +141,17 @@ void merge(const std::vector<Segment*>& segments, SegmentTable table, const std:
         for (; source.records[source.next].hash == hash; ++source.next) {
           const Position position = source.records[source.next].position;
           const Position start = source.new_block_starts[position / kBlockCells];
-          if (start != kGone) writer.add(hash, start + position % kBlockCells);
+          if (start != kGone)
+            writers[start / kMostCells].add(hash, start % kMostCells + position % kBlockCells);
         }
       }
     }
   }
-  writer.finish(replaced);
+  for (SegmentWriter& writer : writers) writer.finish();
+  Transaction transaction = store.write();
+  store.segments().withdraw(replaced);
+  for (SegmentWriter& writer : writers) writer.publish();
+  transaction.commit();
 }
 
 /// Unless another writer is at it, who will go on until nothing is due. It may rewrite `spare_records` more.
@@ -152,9 +168,12 @@ void merge_while_due(Store& store, const std::stop_token& stop, uint64_t spare_r
         segments.push_back(std::make_unique<Segment>(row, pages));
     }
     std::vector<Segment*> chosen = choose_merge(segments);
-    if (chosen.empty()) chosen = choose_smallest(segments, std::exchange(spare_records, 0));
+    if (chosen.empty()) {
+      chosen = choose_smallest(segments, spare_records);
+      for (const Segment* const segment : chosen) spare_records -= segment->records();
+    }
     if (chosen.empty()) return;
-    merge(chosen, store.segments(), stop);
+    merge(chosen, store, stop);
   }
 }
 

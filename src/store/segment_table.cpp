@@ -75,10 +75,8 @@ void SegmentTable::write_pages(SegmentId segment, uint32_t first, std::string_vi
   transaction.commit();
 }
 
-void SegmentTable::publish(SegmentId segment, std::string_view header, std::span<const SongId> songs,
-                           std::span<const SegmentId> replaced) {
+void SegmentTable::publish(SegmentId segment, std::string_view header, std::span<const SongId> songs) {
   Transaction transaction(database_, Transaction::Kind::write);
-  withdraw(replaced);
   database_.run("INSERT INTO segments VALUES (?, ?, ?)", segment, seal_of(segment, header), Blob{header});
   for (const SongId song : songs) {
     if (database_.number("UPDATE songs SET segment = ? WHERE id = ? RETURNING id", segment, song) == 0)

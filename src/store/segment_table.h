@@ -46,9 +46,8 @@ class SegmentTable {
   Draft start();
   /// Cuts `bytes` into pages, numbered from `first`.
   void write_pages(SegmentId segment, uint32_t first, std::string_view bytes);
-  /// Puts a draft in the place of the segments `replaced`. Some of its songs may have been removed meanwhile.
-  void publish(SegmentId segment, std::string_view header, std::span<const SongId> songs,
-               std::span<const SegmentId> replaced);
+  /// Makes a draft a segment. Some of its songs may have been removed meanwhile.
+  void publish(SegmentId segment, std::string_view header, std::span<const SongId> songs);
   void withdraw(std::span<const SegmentId> segments);
   /// Deletes the pages of withdrawn segments and of abandoned drafts.
   void sweep(const std::stop_token& stop);

@@ -150,6 +150,19 @@ TEST_F(StoredIndex, HoldsSegmentsOfManyHundredHours) {
   EXPECT_EQ(check_library(folder_ / "library.db").faults, std::vector<std::string>());
 }
 
+TEST_F(StoredIndex, FillsOneSegmentAndPutsTheRestInAnother) {
+  for (const int songs : {110, 130}) {
+    for (int i = 0; i < songs; ++i) add(100, to_frames(11 * 3600));
+    if (songs == 130) remove(7);
+    settle_index(store_);
+  }
+  expect_same_as_model();
+  ASSERT_EQ(index_.tables().size(), 2U);
+  EXPECT_GT(index_.tables()[0]->layout().cells(), kMostCells / 100 * 99);
+  EXPECT_EQ(index_.tables()[0]->layout().songs() + index_.tables()[1]->layout().songs(), 239U);
+  EXPECT_EQ(check_library(folder_ / "library.db").faults, std::vector<std::string>());
+}
+
 TEST_F(StoredIndex, KeysOnlyTheNewSongsOfThoseThatWait) {
   for (int round = 0; round < 6; ++round) {
     add(500);

@@ -11,7 +11,7 @@ import urllib.parse
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 from typing import Any
 
 from bench import BUILD, EARMARK, Bench, bring_into_cache, show, timed
@@ -68,14 +68,14 @@ def named(port: int, clip: Path) -> str | None:
 
 
 def medians(ports: list[int], clips: list[Path]) -> list[float]:
-    """Milliseconds for each server. They take turns, and a clip's best time of three counts, so its pages are in the cache."""
+    """Milliseconds for each server. They take turns, and a clip's better time of two counts, so its pages are in the cache."""
     def milliseconds(port: int, clip: Path) -> float:
         began = time.perf_counter()
         named(port, clip)
         return 1000 * (time.perf_counter() - began)
 
     def best(clip: Path) -> list[float]:
-        return [min(times) for times in zip(*([milliseconds(port, clip) for port in ports] for _ in range(3)))]
+        return [min(times) for times in zip(*([milliseconds(port, clip) for port in ports] for _ in range(2)))]
 
     return [median(times) for times in zip(*map(best, clips))]
 
@@ -109,14 +109,16 @@ def one_shard(bench: Bench) -> None:
 
 
 def two_shards(bench: Bench) -> None:
-    """The file stands for one shard, whose cache would be just such a file."""
+    """The file stands for one shard, whose cache would be just such a file. Cores differ, so each side is asked on both."""
     size = int(os.environ.get("SONGS", 100_000))
-    with on_postgres(bench, size) as address, servers([0, "--db", bench.library(size)], *shards(bench, address, 2)) as ports:
+    files = [[core, "--db", bench.library(size)] for core in (0, 1)]
+    with on_postgres(bench, size) as address, servers(*files, *shards(bench, address, 2)) as ports:
         for file in (bench.library(size), *(bench.work / "caches").glob("*-of-2.db")):
             bring_into_cache(file)
         for what, clips, target in (("a clean clip", bench.clips("clean-5s")[:60], ""),
                                     ("a miss", bench.longest_strangers(), "at least 1.6 x")):
-            one, two = medians(ports[:2], clips)
+            times = medians(ports, clips)
+            one, two = mean(times[:2]), mean(times[2:])
             show(f"{what} among {size} songs: two shards against one", f"{one / two:.2f} x as fast ({two:.0f} ms)", target)
 
 

@@ -3,10 +3,24 @@
 from __future__ import annotations
 
 import os
+import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 from statistics import median
 
 from bench import EARMARK, Bench, bring_into_cache, cached_seconds, show
+
+
+def in_format_2(library: Path) -> Path:
+    """A copy that release 1.0.0 can read too."""
+    copy = library.with_stem(f"{library.stem}-format-2")
+    if not copy.exists():
+        unfinished = Path(shutil.copy(library, library.with_stem("unfinished")))
+        with closing(sqlite3.connect(unfinished)) as database:
+            database.executescript("DROP TABLE details; PRAGMA user_version = 2")
+        unfinished.rename(copy)
+    return copy
 
 
 def release(bench: Bench) -> None:
@@ -21,9 +35,10 @@ def release(bench: Bench) -> None:
 
     strangers = bench.longest_strangers()
     for size in map(int, os.environ.get("SIZES", "0").split()):
-        library, among = bench.library(size), f"among {size or len(bench.songs())} songs"
+        library, among = in_format_2(bench.library(size)), f"among {size or len(bench.songs())} songs"
         bring_into_cache(library)
         compare(f"a clean 5 s clip {among}", library, [["identify", clip] for clip in bench.clips("clean-5s")[:60]], "at most 1 x")
         compare(f"a 10 s stranger {among}", library, [["identify", clip] for clip in strangers], "at most 2 x")
-    compare(f"{len(strangers)} such strangers in one process", bench.library(), [["identify", "--jobs", 1, *strangers]] * 3)
-    compare("scan of the broadcast", bench.library(), [["scan", bench.folder / "broadcast.flac"]])
+    library = in_format_2(bench.library())
+    compare(f"{len(strangers)} such strangers in one process", library, [["identify", "--jobs", 1, *strangers]] * 3)
+    compare("scan of the broadcast", library, [["scan", bench.folder / "broadcast.flac"]])
