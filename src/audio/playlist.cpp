@@ -8,12 +8,8 @@
 namespace earmark {
 
 bool starts_as_text(std::string_view head) {
-  const auto is_control = [](char byte) {
-    return static_cast<uint8_t>(byte) < ' ' && byte != '\n' && byte != '\r' && byte != '\t';
-  };
-  // Less the last bytes, which may be a part of a character.
-  while (!head.empty() && !is_utf8(head) && head.size() + 3 > kPlaylistHeadBytes) head.remove_suffix(1);
-  return !head.empty() && is_utf8(head) && std::ranges::none_of(head, is_control);
+  return !head.empty() &&
+         std::ranges::none_of(head, [](char byte) { return static_cast<uint8_t>(byte) < '\t'; });
 }
 
 bool is_hls(std::string_view playlist) {

@@ -7,8 +7,9 @@
 namespace earmark {
 
 constexpr size_t kMostPlaylistBytes = 1 << 20;
-/// So many first bytes tell a playlist from sound.
-constexpr size_t kPlaylistHeadBytes = 32;
+/// So many first bytes tell a playlist from sound. A stream may start in the padding of a frame, which
+/// looks like text, so they span a few frames.
+constexpr size_t kPlaylistHeadBytes = 4096;
 
 bool starts_as_text(std::string_view head);
 bool is_hls(std::string_view playlist);

@@ -7,6 +7,8 @@
 #include <cstdint>
 #include <cstdlib>
 
+#include "support/stop.h"
+
 namespace earmark {
 namespace {
 
@@ -34,5 +36,12 @@ void tune_heap() {
 }
 
 void share_heaps(unsigned count) { mallopt(M_ARENA_MAX, static_cast<int>(count)); }
+
+std::jthread keep_heap_trimmed() {
+  constexpr double kTrimSeconds = 10;
+  return std::jthread([](const std::stop_token& stop) {
+    while (pause_for(kTrimSeconds, stop)) malloc_trim(0);
+  });
+}
 
 }  // namespace earmark

@@ -54,7 +54,9 @@ class MonitorCommand final : public Command {
     options_.on_play = [&](const AiredPlay& play) {
       print_text(aired_line(play, arguments.json ? LineFormat::json : LineFormat::text));
     };
-    monitor_stations(library, stations, log, options_, catch_stop_signals());
+    const std::stop_token stop = catch_stop_signals();
+    const std::jthread trimmer = keep_heap_trimmed();
+    monitor_stations(library, stations, log, options_, stop);
     return Exit::done;
   }
 

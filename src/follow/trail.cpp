@@ -26,24 +26,31 @@ StreamTime summit(Steps first, Steps last, StreamTime from) {
 }  // namespace
 
 void Trail::write(StreamTime begin, std::span<const Odds> rows) {
-  rows_.resize(static_cast<size_t>(begin - begin_));
-  rows_.insert(rows_.end(), rows.begin(), rows.end());
-  for (; std::ssize(rows_) > kLength; ++begin_) rows_.pop_front();
+  span_.end = begin + std::ssize(rows);
+  span_.begin = std::max(span_.begin, span_.end - kLength);
+  ring_.reserve(kLength);
+  ring_.resize(std::max(ring_.size(), static_cast<size_t>(std::min(span_.end, kLength))));
+  for (const Odds& each : rows) ring_[static_cast<size_t>(begin++ % kLength)] = each;
 }
 
+const Odds& Trail::row(StreamTime time) const { return ring_[static_cast<size_t>(time % kLength)]; }
+
 std::vector<Odds> Trail::rows(Span span) const {
-  return {rows_.begin() + (span.begin - begin_), rows_.begin() + (span.end - begin_)};
+  std::vector<Odds> rows;
+  rows.reserve(static_cast<size_t>(span.length()));
+  for (StreamTime time = span.begin; time < span.end; ++time) rows.push_back(row(time));
+  return rows;
 }
 
 std::vector<Trail::Step> Trail::steps(const Line& line, Span span) const {
-  const auto size = static_cast<StreamTime>(rows_.size());
   const auto local = [&](StreamTime time) {
-    return static_cast<Frames>(std::clamp<StreamTime>(time - begin_, 0, size));
+    return static_cast<Frames>(std::clamp(time, span_.begin, span_.end) - span_.begin);
   };
   std::vector<Step> steps;
-  line.alignment.advanced(static_cast<double>(begin_))
+  line.alignment.advanced(static_cast<double>(span_.begin))
       .project(line.peaks, local(span.begin), local(span.end), [&](const Peak& peak) {
-        steps.push_back({begin_ + peak.time, rows_[static_cast<size_t>(peak.time)].nats(peak) - kDrag});
+        const StreamTime time = span_.begin + peak.time;
+        steps.push_back({time, row(time).nats(peak) - kDrag});
       });
   return steps;
 }
@@ -68,7 +75,7 @@ Span Trail::extent(const Line& line, Span span) const {
     }
   }
   if (best.length() == 0) return best;
-  const std::vector<Step> before = steps(line, {begin_, best.begin});
+  const std::vector<Step> before = steps(line, {span_.begin, best.begin});
   return {or_first_notes(line, summit(before.rbegin(), before.rend(), best.begin)),
           end_after(line, best.end)};
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <deque>
+#include <vector>
 
 #include "hear/odds.h"
 #include "hear/window.h"
@@ -32,7 +32,7 @@ class Trail {
   /// Replaces everything from `begin` on.
   void write(StreamTime begin, std::span<const Odds> rows);
 
-  [[nodiscard]] Span span() const { return {begin_, begin_ + std::ssize(rows_)}; }
+  [[nodiscard]] Span span() const { return span_; }
   [[nodiscard]] std::vector<Odds> rows(Span span) const;
 
   [[nodiscard]] float evidence(const Line& line, Span span) const;
@@ -50,8 +50,10 @@ class Trail {
   [[nodiscard]] std::vector<Step> steps(const Line& line, Span span) const;
   [[nodiscard]] StreamTime or_first_notes(const Line& line, StreamTime begin) const;
 
-  StreamTime begin_ = 0;
-  std::deque<Odds> rows_;
+  [[nodiscard]] const Odds& row(StreamTime time) const;
+
+  Span span_;
+  std::vector<Odds> ring_;  ///< one block, since rows that come and go would fragment the heap
 };
 
 }  // namespace earmark

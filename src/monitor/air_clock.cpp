@@ -4,12 +4,12 @@
 
 namespace earmark {
 
-void AirClock::note(double seconds, double now) {
+void AirClock::note(double seconds, double now, double waited) {
   constexpr double kSameLag = 0.1;
   // No burst is longer. Further back, a smaller lag only says that the station's clock runs fast.
   constexpr double kLongestBurst = 600;
   constexpr double kLongestPlay = 13 * 3600;
-  const double lag = now - seconds;
+  const double lag = last_lag_ = std::min(now - seconds, last_lag_ + waited);
   while (!steps_.empty() && steps_.back().lag > lag && steps_.back().until > seconds - kLongestBurst) {
     const double begin = steps_.size() > 1 ? steps_[steps_.size() - 2].until : 0;
     if (begin < seconds - 2 * kLongestBurst) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <deque>
 
 namespace earmark {
@@ -11,8 +12,9 @@ namespace earmark {
 /// sound was lost, all that follows has more lag, and what came before keeps its own.
 class AirClock {
  public:
-  /// The stream had reached `seconds` at the time `now`. Neither goes back.
-  void note(double seconds, double now);
+  /// The stream had reached `seconds` at the time `now`. Neither goes back. The reader `waited` so long for
+  /// this sound, and any further delay is its own.
+  void note(double seconds, double now, double waited = INFINITY);
   /// There has been a note.
   [[nodiscard]] double at(double seconds) const;
 
@@ -23,6 +25,7 @@ class AirClock {
   };
 
   std::deque<Step> steps_;
+  double last_lag_ = INFINITY;
 };
 
 }  // namespace earmark

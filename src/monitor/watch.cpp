@@ -20,9 +20,10 @@ constexpr double kLastRetrySeconds = 30;
 /// Below −60 dB for so long is dead air.
 constexpr double kDeadAirSeconds = 10;
 constexpr double kDeadAirPower = 1e-6;
-/// The clock is sure of a moment once this much time has passed. The first moment is needed sooner.
+/// The clock is sure of a moment once this much time has passed.
 constexpr double kSettledSeconds = 30;
-constexpr double kFirstSettledSeconds = 3;
+/// The first moment is needed sooner. Once we have waited this long for sound, no burst is left to read.
+constexpr double kCaughtUpSeconds = 2.5;
 /// While a burst is being read, the clock keeps moving a play. It is reported once it has kept so still for
 /// so long.
 constexpr double kStillSlack = 0.25;
@@ -60,11 +61,14 @@ class Watch::Connection {
     const double patience = reader.header().in_segments ? kSegmentPatienceSeconds : kPatienceSeconds;
     for (;;) {
       watch_.deadline_ = watch_.uptime_.seconds() + patience;
+      const Stopwatch waiting;
       const std::span<const float> samples = reader.read();
+      const double waited = waiting.seconds();
+      if (has_sound()) waited_ += waited;
       watch_.deadline_ = INFINITY;
       if (samples.empty()) return;
       second_.insert(second_.end(), samples.begin(), samples.end());
-      clock_.note(reader.seconds(), utc_now());
+      clock_.note(reader.seconds(), utc_now(), waited);
       if (second_.size() >= kRate) take_second();
     }
   }
@@ -145,9 +149,8 @@ class Watch::Connection {
       reach += play.end;
     }
     watch_.at_desk([&] {
-      while (unsettled_.front().arrived <
-             second.arrived - (settled_until_ ? kSettledSeconds : kFirstSettledSeconds))
-        settle_a_second();
+      while (unsettled_.front().arrived < second.arrived - kSettledSeconds) settle_a_second();
+      if (!settled_until_ && waited_ > kCaughtUpSeconds) settle_a_second();
       if (std::exchange(reach_, reach) != reach || !news.ended.empty()) report(news);
       note_state(second);
     });
@@ -198,6 +201,7 @@ class Watch::Connection {
   AirClock clock_;
   std::vector<float> second_;
   double seconds_ = 0;  ///< that have been searched
+  double waited_ = 0;   ///< for sound, since the first second
   double loud_until_ = 0;
   double deaf_since_ = 0;
   double reach_ = 0;  ///< changes whenever the plays under way do

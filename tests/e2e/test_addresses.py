@@ -1,6 +1,8 @@
 """Sound from the web, and what must never be fetched."""
 
+import json
 import shutil
+import socket
 
 import pytest
 from pytest import approx
@@ -34,6 +36,16 @@ def test_hls_is_scanned(indexed, web, segments):
            "-master_pl_name", "all.m3u8", web.folder / "a.m3u8")
     [play] = indexed.json("scan", f"{web.url}/all.m3u8")
     assert (play["title"], play["start"] - play["offset"]) == ("Dune", approx(2, abs=0.2))
+
+
+@pytest.mark.parametrize("form", ["mp3", "adts"])
+def test_a_stream_that_starts_in_the_padding_of_a_frame_is_sound(indexed, tmp_path, form):
+    sound = b"U" * 100 + ffmpeg("-i", save(tmp_path / "a.wav", cut("dune", 1, 24)), "-b:a", "24k", "-f", form, "-")[1001:]
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        server.settimeout(30)
+        with indexed.started("identify", "--json", f"http://127.0.0.1:{server.getsockname()[1]}/") as process, server.accept()[0] as line:
+            line.sendall(b"HTTP/1.0 200 OK\r\n\r\n" + sound)  # and the station stays on the air
+            assert json.loads(process.stdout.readline())["match"]["title"] == "Dune"
 
 
 def test_a_failure_names_the_address_but_not_its_password(indexed, web):

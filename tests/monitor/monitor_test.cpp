@@ -21,6 +21,13 @@ TEST(AirClock, MovesOnlyWhatFollowsLostSound) {
   EXPECT_NEAR(clock.at(22), 1029, 0.1);
 }
 
+TEST(AirClock, DoesNotBlameTheStationForAReaderThatFallsBehind) {
+  AirClock clock;
+  for (int s = 1; s <= 20; ++s) clock.note(s, 1000 + s, 1);
+  for (int s = 21; s <= 60; ++s) clock.note(s, 1020 + 1.5 * (s - 20), 0.001);
+  EXPECT_NEAR(clock.at(60), 1060, 0.1);
+}
+
 TEST(AirClock, FollowsAStationWhoseClockIsOffForHours) {
   for (const double pace : {0.999, 1.001}) {
     AirClock clock;

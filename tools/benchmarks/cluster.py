@@ -109,7 +109,7 @@ def one_shard(bench: Bench) -> None:
 
 
 def two_shards(bench: Bench) -> None:
-    """The file stands for one shard, whose cache would be just such a file. Cores differ, so each side is asked on both."""
+    """The file stands for one shard, whose cache would be just such a file. Cores differ, so both are asked."""
     size = int(os.environ.get("SONGS", 100_000))
     files = [[core, "--db", bench.library(size)] for core in (0, 1)]
     with on_postgres(bench, size) as address, servers(*files, *shards(bench, address, 2)) as ports:
