@@ -14,6 +14,8 @@ from pathlib import Path
 from statistics import mean, median
 from typing import Any
 
+import soundfile
+
 from bench import BUILD, EARMARK, Bench, bring_into_cache, show, timed
 
 POSTGRES = BUILD.parent / "tools/postgres"
@@ -87,7 +89,8 @@ def agreement(bench: Bench) -> None:
         return [row["match"] and row["match"]["path"] for row in timed(EARMARK, "identify", "--json", "--db", library, *clips).rows()]
 
     expected, stranger = names(bench.library()), sorted((bench.folder / "strangers").iterdir())[0]
-    timed("ffmpeg", "-y", "-ss", 20, "-t", 5, "-i", stranger, bench.work / "new.wav")
+    rate = soundfile.info(stranger).samplerate
+    soundfile.write(bench.work / "new.wav", *soundfile.read(stranger, start=20 * rate, frames=5 * rate))
     with on_postgres(bench, 0) as address:
         for count in (1, 2, 4):
             with servers(*shards(bench, address, count)) as ports:

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import soundfile
+from scipy.signal import resample_poly
 
 from bench import EARMARK, Bench, process_megabytes, show, timed, weighed
 
@@ -91,8 +92,9 @@ def monitor(bench: Bench) -> None:
 
 @functools.cache
 def decoded(song: Path) -> bytes:
-    command = ["ffmpeg", "-v", "error", "-nostdin", "-i", str(song), "-ar", "8000", "-ac", "1", "-f", "s16le", "-"]
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
+    """At 8 kHz. FFmpeg refuses the headers of a few of the songs."""
+    samples, rate = soundfile.read(song, dtype="float32", always_2d=True)
+    return bytes((16384 * resample_poly(samples[:, 0], 8000, rate)).astype("int16").tobytes())
 
 
 def compare(bench: Bench) -> None:

@@ -12,7 +12,7 @@ constexpr std::string_view kDemuxers =
     "matroska,mlp,mov,mp3,mpc,mpc8,mpeg,mpegts,mxf,nistsphere,nut,ogg,oma,qcp,rm,shn,sox,tak,truehd,tta,voc,"
     "w64,wav,wtv,wv,xwma";
 constexpr int kIoBufferBytes = 32768;
-constexpr int kLiveProbeBytes = 16384;
+constexpr int kLiveProbeBytes = 65536;
 
 int read_bytes(void* user, uint8_t* into, int count) {
   const int64_t got = static_cast<ByteCursor*>(user)->read(into, count);
@@ -43,7 +43,7 @@ Demuxer::Demuxer(ByteSource& source, bool to_the_end)
   AVDictionary* options = nullptr;
   av_dict_set(&options, "format_whitelist", std::string(kDemuxers).c_str(), 0);
   av_dict_set(&options, "protocol_whitelist", "none", 0);
-  // A station's MP3 may start inside a frame, and FFmpeg would wait for 200 frames to be sure of it.
+  // A station's MP3 may start inside a frame, and FFmpeg may then wait a minute to be sure of it.
   if (is_web_address(name_) && !can_seek_ && source.bytes(0, 3) != "ID3")
     av_dict_set_int(&options, "formatprobesize", kLiveProbeBytes, 0);
   if (to_the_end) av_dict_set(&options, "ignore_length", "1", 0);
