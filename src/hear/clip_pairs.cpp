@@ -8,7 +8,9 @@ namespace earmark {
 namespace {
 
 /// Past about this promise a peak is simply there, and more is no reason to spend every pair on it.
-constexpr float kPromiseCeiling = 3.0F;
+constexpr float kPromiseCeiling = 6.0F;
+/// Summits are chosen with a bonus for height. This much of it says nothing of whether a pair is the song's.
+constexpr float kUnearnedHeight = 0.3F;
 /// A song pairs near peaks more often than far ones. These are the tolls at the greatest reach.
 constexpr float kTimeToll = 0.6F;
 constexpr float kBinToll = 0.25F;
@@ -46,8 +48,10 @@ std::vector<ClipPair> sparse_pairs(std::span<const Peak> peaks, int fan_out) {
 
 std::vector<ClipPair> dense_pairs(std::span<const Summit> summits, size_t count) {
   std::vector<Summit> levelled(summits.begin(), summits.end());
-  for (Summit& summit : levelled)
-    summit.promise = kPromiseCeiling * std::tanh(summit.promise / kPromiseCeiling);
+  for (Summit& summit : levelled) {
+    const float earned = summit.promise - kUnearnedHeight * std::log(summit.peak.bin / 100.0F);
+    summit.promise = kPromiseCeiling * std::tanh(earned / kPromiseCeiling);
+  }
   return best_pairs(levelled, count);
 }
 

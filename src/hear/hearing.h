@@ -19,6 +19,8 @@ struct Hearing {
   std::vector<Claim> claims;
 
   [[nodiscard]] Frames frames() const { return surface.frames(); }
+  /// From 0 for sound that is buried in noise, to 1 for sound whose strong peaks are plain.
+  [[nodiscard]] double clarity() const;
   [[nodiscard]] float nats(const Peak& peak) const {
     return salience[static_cast<size_t>(peak.time)].nats(peak);
   }

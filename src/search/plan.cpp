@@ -53,7 +53,7 @@ std::vector<double> cut_to_budget(std::vector<Ask>& asks, size_t scalings, Chain
   for (size_t i = 0; i < asks.size(); ++i) {
     if (i == 0 || asks[i].hash != asks[i - 1].hash) {
       length = table.estimate(asks[i].hash);
-      log_price = std::log(length + toll);
+      log_price = kRarityShare * std::log(length + toll);
     }
     const float grade = kGrades / 2.0F + kGradesPerUnit * (asks[i].promise - log_price);
     grades[i] = static_cast<uint8_t>(std::clamp(grade, 0.0F, kGrades - 1.0F));

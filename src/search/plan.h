@@ -19,6 +19,10 @@ struct Budget {
   uint32_t shards = 1;       ///< so many indexes share the look-ups and the records
 };
 
+/// A key that is common in music is likelier to be the song's too: by the root of its chain's length, in
+/// damaged clips. So only this share of the log of that length counts against it.
+constexpr float kRarityShare = 0.5F;
+
 /// A round is planned to bring no more votes from one table, which bounds its memory.
 constexpr size_t kMostVotesAtOnce = 5'000'000;
 

@@ -1,6 +1,7 @@
 #include "search/scalings.h"
 
 #include <cmath>
+#include <span>
 
 namespace earmark {
 namespace {
@@ -40,11 +41,16 @@ std::vector<Scaling> tempos_and_pitches(double least, double most) {
   return scalings;
 }
 
-std::vector<Scaling> free_scalings(double most) {
+std::vector<Scaling> free_scalings(double least, double most) {
+  const double tempo_step = most <= kNearChange ? kCoarseTempoStep / 2 : kCoarseTempoStep;
   std::vector<Scaling> scalings;
-  for (const double pitch : factors(0, most, kCoarsePitchStep)) {
-    for (const double tempo : factors(0, most, kCoarseTempoStep)) scalings.push_back({tempo, pitch, false});
-  }
+  const auto combine = [&](std::span<const double> tempos, std::span<const double> pitches) {
+    for (const double pitch : pitches) {
+      for (const double tempo : tempos) scalings.push_back({tempo, pitch, false});
+    }
+  };
+  combine(factors(least, most, tempo_step), factors(0, most, kCoarsePitchStep));
+  combine(factors(0, least, tempo_step), factors(least, most, kCoarsePitchStep));
   return scalings;
 }
 

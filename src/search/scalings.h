@@ -23,7 +23,8 @@ constexpr double reach_for(double most_change) { return most_change == 0 ? 0 : m
 std::vector<Scaling> speeds(double least, double most);
 /// Either of them alone.
 std::vector<Scaling> tempos_and_pitches(double least, double most);
-/// Each by a factor of its own. The steps are coarse, as they are so many.
-std::vector<Scaling> free_scalings(double most);
+/// Each by a factor of its own, of which one may be less than `least`. The steps are coarse, as they are so
+/// many.
+std::vector<Scaling> free_scalings(double least, double most);
 
 }  // namespace earmark

@@ -17,7 +17,7 @@ constexpr double kMostVotes = 1.25 * kMostVotesAtOnce;
 /// A key's vote: more for a promising one, less for one whose chain is longer than the table's mean.
 unsigned weight_of(float promise, float log_rarity) {
   return static_cast<unsigned>(
-      std::clamp(3.5F + 0.7F * promise + 1.2F * log_rarity, 1.0F, float{Tally::kHeaviestVote}));
+      std::clamp(3.5F + 0.7F * promise + kRarityShare * log_rarity, 1.0F, float{Tally::kHeaviestVote}));
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include "audio/audio_reader.h"
 #include "fingerprint/peak_picker.h"
 #include "hear/ear.h"
+#include "hear/hearing.h"
 #include "hear/layer.h"
 #include "hear/summits.h"
 #include "hear/window.h"
@@ -40,6 +41,19 @@ TEST(Window, HoldsTheLatestFramesBesideTheirSamples) {
   }
   window.finish();
   EXPECT_EQ(window.now(), whole.sound().frames());
+}
+
+TEST(Hearing, FindsASongClearUntilNoiseBuriesIt) {
+  const Recording song(FIXTURES "/songs/amber.ogg");
+  const auto clarity_under = [&](float noise) {
+    std::mt19937 random(3);
+    std::vector<float> samples(song.samples.begin(), song.samples.begin() + ptrdiff_t{8} * kSampleRate);
+    for (float& sample : samples) sample += noise * std::uniform_real_distribution(-1.0F, 1.0F)(random);
+    const std::vector<Spectrum> spectra = spectra_of(samples);
+    return Hearing::close({}, salience({samples, spectra})).clarity();
+  };
+  EXPECT_GT(clarity_under(0), 0.8);
+  EXPECT_LT(clarity_under(4), 0.2);
 }
 
 TEST(Layer, GivesWhatAPlainConvolutionGivesOnEveryInstructionSet) {

@@ -101,8 +101,26 @@ TEST(Scalings, ComeCloseToEveryChangeInRangeAndStayThere) {
     EXPECT_LE(miss(std::ranges::min(all, {}, miss)), 0.00201) << permille;
   }
   EXPECT_EQ(std::ranges::count(all, all.front().pitch, &Scaling::pitch), 1);
-  for (const Scaling& each : free_scalings(0.1)) EXPECT_LT(std::abs(each.pitch - 1), 0.104);
+  for (const Scaling& each : free_scalings(0, 0.1)) EXPECT_LT(std::abs(each.pitch - 1), 0.104);
   EXPECT_TRUE(tempos_and_pitches(0.05, 0.05).empty());
+}
+
+TEST(Scalings, ShareTheFreeChangesBetweenNearAndFarWithNoneTwice) {
+  std::set<std::pair<double, double>> all;
+  for (const auto& tier : {free_scalings(0, kNearChange), free_scalings(kNearChange, reach_for(0.3))}) {
+    for (const Scaling& each : tier) EXPECT_TRUE(all.emplace(each.tempo, each.pitch).second);
+  }
+  for (const double tempo : {0.7, 0.88, 0.93, 1.04, 1.11, 1.3}) {
+    for (const double pitch : {0.7, 0.89, 0.98, 1.09, 1.12, 1.3}) {
+      EXPECT_TRUE(std::ranges::any_of(all,
+                                      [&](const auto& each) {
+                                        return std::abs(std::log(each.first / tempo)) <= 0.025 &&
+                                               std::abs(std::log(each.second / pitch)) <= 0.003;
+                                      }))
+          << tempo << " " << pitch;
+    }
+  }
+  EXPECT_TRUE(free_scalings(0.05, 0.05).empty());
 }
 
 TEST(Voter, LeavesOutAHugeChainThatTheLargestTableGaveNoSignOf) {
