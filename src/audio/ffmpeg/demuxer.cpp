@@ -13,6 +13,8 @@ constexpr std::string_view kDemuxers =
     "w64,wav,wtv,wv,xwma";
 constexpr int kIoBufferBytes = 32768;
 constexpr int kLiveProbeBytes = 65536;
+/// FFmpeg notes the place of each packet for seeking, even in a stream, up to a megabyte by default.
+constexpr unsigned kLiveIndexBytes = 4096;
 
 int read_bytes(void* user, uint8_t* into, int count) {
   const int64_t got = static_cast<ByteCursor*>(user)->read(into, count);
@@ -78,7 +80,10 @@ Demuxer::Demuxer(const std::string& hls_address, std::stop_token stop)
 }
 
 int Demuxer::open(AVFormatContext* format, const char* address, const char* kind, AVDictionary* options) {
-  if (!can_seek_) av_dict_set(&options, "analyzeduration", "500000", 0);  // µs; a pipe may be live
+  if (!can_seek_) {
+    av_dict_set(&options, "analyzeduration", "500000", 0);  // µs; a pipe may be live
+    format->max_index_size = kLiveIndexBytes;
+  }
   const int status = avformat_open_input(&format, address, av_find_input_format(kind), &options);
   av_dict_free(&options);
   format_.reset(format);
