@@ -84,11 +84,11 @@ void PeakPicker::find_maxima(Frames time) {
   const Row& level = rows_->level[slot_of(time)];
   std::array<uint8_t, kBins> is_maximum;
   vectorised([&] {
-    for (size_t bin = 0; bin < kBins; ++bin) {
-      float most = kNothing;
-      for (const Row& row : rows_->widened) most = larger(most, row[bin]);
-      is_maximum[bin] = surface[bin] >= most ? 1 : 0;
+    Row most = rows_->widened.front();
+    for (const Row& row : std::span(rows_->widened).subspan(1)) {
+      for (size_t bin = 0; bin < kBins; ++bin) most[bin] = larger(most[bin], row[bin]);
     }
+    for (size_t bin = 0; bin < kBins; ++bin) is_maximum[bin] = surface[bin] >= most[bin] ? 1 : 0;
   });
   const uint8_t* const end = &is_maximum[kHighestBin + 1];
   for (const uint8_t* at = &is_maximum[kLowestBin];

@@ -49,7 +49,7 @@ std::vector<ClipPair> sparse_pairs(std::span<const Peak> peaks, int fan_out) {
 std::vector<ClipPair> dense_pairs(std::span<const Summit> summits, size_t count) {
   std::vector<Summit> levelled(summits.begin(), summits.end());
   for (Summit& summit : levelled) {
-    const float earned = summit.promise - kUnearnedHeight * std::log(summit.peak.bin / 100.0F);
+    const float earned = summit.promise - kUnearnedHeight * height_of(summit.peak.bin);
     summit.promise = kPromiseCeiling * std::tanh(earned / kPromiseCeiling);
   }
   return best_pairs(levelled, count);
@@ -63,7 +63,7 @@ std::vector<ClipPair> strong_pairs(std::span<const Claim> claims, size_t count) 
     const float chance = claim.strong + kOtherGradesShare * claim.chance;
     summits.push_back(
         {claim.summit.peak,
-         kTopRankPromise / 2 + std::log(chance) + kHeightBonus * std::log(claim.summit.peak.bin / 100.0F),
+         kTopRankPromise / 2 + std::log(chance) + kHeightBonus * height_of(claim.summit.peak.bin),
          claim.summit.lean});
   }
   return best_pairs(summits, count);

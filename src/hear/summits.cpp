@@ -3,7 +3,6 @@
 #include <cmath>
 #include <cstring>
 
-#include "fingerprint/transform.h"
 #include "hear/ear.h"
 #include "support/keep_best.h"
 #include "support/simd.h"
@@ -67,7 +66,7 @@ std::vector<Summit> summits_of(std::span<const Odds> salience) {
     const Row& row = near[time];
     for (uint16_t bin = kLowestBin; bin <= kHighestBin; ++bin) {
       if (stands_out[bin] == 0) continue;
-      const float promise = quick_log(row[bin] / kUsualChance) + kHeightBonus * quick_log(bin / 100.0F);
+      const float promise = quick_log(row[bin] / kUsualChance) + kHeightBonus * height_of(bin);
       const float lean = (row[bin + 1] - row[bin - 1]) / (row[bin - 1] + row[bin] + row[bin + 1]);
       summits.push_back({{time, bin, 0}, promise, lean});
     }

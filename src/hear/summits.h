@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "fingerprint/transform.h"
 #include "hear/odds.h"
 
 namespace earmark {
@@ -13,6 +14,9 @@ struct Summit {
   float promise = 0;  ///< a log of odds from an arbitrary base
   float lean = 0;     ///< how far the top lies from the middle of its bin, in bins
 };
+
+/// The log of a bin's frequency, from a base in the middle of music's range.
+inline float height_of(uint16_t bin) { return quick_log(static_cast<float>(bin) / 100); }
 
 /// Points that stand above their neighbours in time, in order of time and then bin. Neighbouring bins may
 /// both be summits, which gives slack in frequency just where the clip leaves doubt.

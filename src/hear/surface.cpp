@@ -1,6 +1,7 @@
 #include "hear/surface.h"
 
 #include <cmath>
+#include <cstring>
 
 #include "fingerprint/transform.h"
 #include "hear/ear.h"
@@ -16,6 +17,22 @@ constexpr float kMeanShare = 0.65F;
 
 float sum_of(const Row& row) { return mean_of(row) * kBins; }
 
+constexpr size_t kSide = 16;
+using Tile = std::array<int8_t, kSide * kSide>;
+static_assert(kScannedBins % kSide == 0 && kSide <= Surface::kMargin);
+
+/// Swaps rows and columns. Each riffle of the two halves turns the eight bits of a place round by one.
+void turn(Tile& tile) {
+  constexpr size_t kHalf = kSide * kSide / 2;
+  for (int bit = 0; bit < std::countr_zero(kSide); ++bit) {
+    const Tile before = tile;
+    for (size_t i = 0; i < kHalf; ++i) {
+      tile[2 * i] = before[i];
+      tile[2 * i + 1] = before[kHalf + i];
+    }
+  }
+}
+
 }  // namespace
 
 Surface::Surface(std::span<const Odds> rows)
@@ -25,15 +42,26 @@ Surface::Surface(std::span<const Odds> rows)
   for (size_t grade = 0; grade < kGrades; ++grade) {
     Row means{};
     measure(rows, grade, means);
-    constexpr size_t kTile = 16;  // frames turned at a time, which stay in the cache
-    for (size_t first = 0; first < rows.size(); first += kTile) {
-      const auto tile = rows.subspan(first, std::min(kTile, rows.size() - first));
-      for (size_t bin = kLowestBin; bin <= kHighestBin; ++bin) {
-        const auto mean = static_cast<int>(means[bin]);
-        int8_t* out = &values_[(grade * kScannedBins + bin) * stride_ + kMargin + first];
-        for (const Odds& row : tile) *out++ = static_cast<int8_t>(row.steps[grade][bin] - mean);
+    std::array<int8_t, kBins> mean_steps;
+    std::ranges::transform(means, mean_steps.begin(), [](float mean) { return static_cast<int8_t>(mean); });
+    vectorised([&] {
+      for (size_t first = 0; first < rows.size(); first += kSide) {
+        const size_t frames = std::min(kSide, rows.size() - first);
+        for (size_t low = 0; low < kScannedBins; low += kSide) {
+          Tile tile{};
+          for (size_t time = 0; time < frames; ++time) {
+            const int8_t* const steps = &rows[first + time].steps[grade][low];
+#pragma GCC unroll 1
+            for (size_t bin = 0; bin < kSide; ++bin)
+              tile[time * kSide + bin] = static_cast<int8_t>(steps[bin] - mean_steps[low + bin]);
+          }
+          turn(tile);
+          int8_t* const out = &values_[(grade * kScannedBins + low) * stride_ + kMargin + first];
+          for (size_t bin = low == 0 ? kLowestBin : 0; bin < kSide && low + bin <= kHighestBin; ++bin)
+            std::memcpy(out + bin * stride_, &tile[bin * kSide], kSide);
+        }
       }
-    }
+    });
   }
 }
 

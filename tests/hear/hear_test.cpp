@@ -1,5 +1,8 @@
 #include <gtest/gtest.h>
 
+#include <random>
+#include <ranges>
+
 #include "audio/audio_reader.h"
 #include "fingerprint/peak_picker.h"
 #include "hear/ear.h"
@@ -8,7 +11,7 @@
 #include "hear/summits.h"
 #include "hear/window.h"
 #include "helpers.h"
-#include "judge/verify.h"
+#include "search/verify.h"
 #include "support/simd.h"
 
 namespace earmark {
@@ -104,6 +107,28 @@ TEST(Ear, ShowsASongInARoomBetterThanTheClipsOwnPeaksDo) {
   EXPECT_GT(nats / static_cast<double>(peaks.size()), 1);
   const Surface plain(plain_salience(peaks_of(clip.spectra, 56), clip.sound().frames()));
   EXPECT_GT(verify(Surface(heard), song, truth).z, verify(plain, song, truth).z);
+}
+
+TEST(Surface, HoldsEachBinsSalienceLessOneAmountBetweenMarginsOfZeros) {
+  std::mt19937 random(1);
+  for (const Frames frames : {1, 16, 37}) {
+    std::vector<Odds> rows(static_cast<size_t>(frames));
+    for (Odds& row : rows) {
+      for (int8_t& steps : row.steps | std::views::join) steps = static_cast<int8_t>(random() % 60 - 30);
+    }
+    const Surface surface(rows);
+    for (const int rank : {0, 2, 4}) {
+      for (uint16_t bin = kLowestBin; bin <= kHighestBin; ++bin) {
+        const Peak first{0, bin, static_cast<uint8_t>(rank)};
+        const float amount = rows.front().nats(first) - surface.nats(first);
+        for (Frames time = -Surface::kMargin; time < frames + Surface::kMargin; ++time) {
+          const bool inside = time >= 0 && time < frames;
+          ASSERT_NEAR(surface.nats(first, time),
+                      inside ? rows[static_cast<size_t>(time)].nats(first) - amount : 0, 1e-4);
+        }
+      }
+    }
+  }
 }
 
 TEST(Ear, ClaimsAboutAsManyPeaksAsAreThere) {
