@@ -39,12 +39,12 @@ earmark_weights(hear ear)
 # Nothing that the ear computes is stored, so it may round differently from one processor to another.
 target_compile_options(earmark_hear PRIVATE -ffp-contract=fast)
 
-earmark_part(search SOURCES matching_keys.cpp plan.cpp probes.cpp propose.cpp scalings.cpp tally.cpp vote.cpp
-  USES hear index)
-earmark_part(judge SOURCES confidence.cpp evidence.cpp measures.cpp refine.cpp verify.cpp versions.cpp USES search)
+earmark_part(search SOURCES corpus.cpp matching_keys.cpp plan.cpp probes.cpp propose.cpp scalings.cpp sieve.cpp
+  tally.cpp verify.cpp vote.cpp USES hear index)
+earmark_part(judge SOURCES confidence.cpp evidence.cpp measures.cpp refine.cpp versions.cpp USES search)
 earmark_weights(judge judge)
 earmark_part(match SOURCES explanation.cpp matcher.cpp USES judge)
-earmark_part(follow SOURCES follower.cpp track.cpp trail.cpp USES match)
+earmark_part(follow SOURCES follower.cpp steps.cpp track.cpp trail.cpp USES match)
 
 earmark_part(library
   SOURCES backup.cpp check.cpp indexer.cpp labels.cpp merge.cpp presence.cpp reading.cpp relocate.cpp removal.cpp

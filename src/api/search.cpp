@@ -2,6 +2,7 @@
 
 #include "api/feed.h"
 #include "api/state.h"
+#include "audio/audio_files.h"
 #include "compare/stretches.h"
 #include "recognise/identifier.h"
 #include "recognise/scanner.h"
@@ -13,7 +14,7 @@ struct Stream::State {
   State(std::shared_ptr<Finder> owner, SampleFormat format, const MatchOptions& options)
       : finder(std::move(owner)),
         feed(format, "the stream"),
-        scanner(*finder, options, [this](const Play& play) { plays.push_back(play); }) {}
+        scanner(*finder, options, Steps::Pace::live, [this](const Play& play) { plays.push_back(play); }) {}
 
   std::shared_ptr<Finder> finder;
   Feed feed;
@@ -106,7 +107,8 @@ Listener Library::listen(SampleFormat format, const IdentifyOptions& options) co
 std::string Library::scan(const Audio& recording, const std::function<void(const Play&)>& report,
                           const MatchOptions& options, const Control& control) const {
   bool played = false;
-  Scanner scanner(*state_->searcher(), options, [&](const Play& play) {
+  const Steps::Pace pace = has_an_end(recording) ? Steps::Pace::ahead : Steps::Pace::live;
+  Scanner scanner(*state_->searcher(), options, pace, [&](const Play& play) {
     played = true;
     report(play);
   });

@@ -1,6 +1,7 @@
 #include "audio/audio_files.h"
 
 #include <fmt/format.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 #include <deque>
@@ -72,6 +73,15 @@ class Walker {
 
 bool has_audio_ending(const fs::path& path) {
   return kEndings.find(ascii_lower(path.extension().string())).has_value();
+}
+
+bool has_an_end(const Audio& audio) {
+  if (audio.kind == Audio::Kind::bytes || audio.kind == Audio::Kind::address)
+    return audio.kind == Audio::Kind::bytes;
+  struct stat status {};
+  const int failed =
+      audio.kind == Audio::Kind::file ? stat(audio.name.c_str(), &status) : fstat(audio.number, &status);
+  return failed == 0 && S_ISREG(status.st_mode);
 }
 
 std::vector<FoundFile> find_audio_files(std::span<const fs::path> operands,

@@ -1,5 +1,3 @@
-#include <sys/stat.h>
-
 #include "audio/audio_files.h"
 #include "cli/command.h"
 #include "cli/console.h"
@@ -13,15 +11,6 @@
 
 namespace earmark {
 namespace {
-
-/// A pipe or a station has no end but a signal. A file has one, and a scan that stops short of it has failed.
-bool has_an_end(const Audio& audio) {
-  struct stat status {};
-  return audio.kind != Audio::Kind::address &&
-         (audio.kind == Audio::Kind::file ? stat(audio.name.c_str(), &status)
-                                          : fstat(audio.number, &status)) == 0 &&
-         S_ISREG(status.st_mode);
-}
 
 class ScanCommand final : public Command {
  public:
@@ -78,6 +67,7 @@ class ScanCommand final : public Command {
         warn(warning);
     } catch (const Error& error) {
       if (error.kind() != Error::Kind::cancelled) throw;
+      // A pipe or a station has no end but a signal. A scan that stops short of a file's end has failed.
       if (has_an_end(audio)) fail(error.kind(), "{}: stopped before its end", audio.name);
     }
     show_header();

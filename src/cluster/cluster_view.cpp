@@ -4,6 +4,7 @@
 
 #include <atomic>
 #include <future>
+#include <numeric>
 #include <set>
 
 #include "cluster/messages.h"
@@ -15,6 +16,16 @@ namespace {
 
 /// An alignment moves a little as it is verified, and its excerpt with it.
 constexpr Frames kSpareFrames = 64;
+/// The peaks around fewer guesses than this are less to send than the clip's salience is, and less to work
+/// on.
+constexpr size_t kLeastGuessesAShard = 100;
+
+template <class Item>
+std::vector<SongId> songs_in(std::span<const Item> items) {
+  std::vector<SongId> songs;
+  std::ranges::transform(items, std::back_inserter(songs), &Item::song);
+  return songs;
+}
 
 class ClusterView final : public View {
  public:
@@ -46,7 +57,7 @@ class ClusterView final : public View {
   [[nodiscard]] double hours() const override { return hours_; }
   [[nodiscard]] std::string missing() const override { return missing_; }
 
-  std::vector<Proposal> vote(std::span<const Poll> polls) override {
+  Proposals vote(std::span<const Poll> polls) override {
     ShardRequest request;
     for (const Poll& poll : polls)
       request.ballots.push_back(
@@ -58,14 +69,12 @@ class ClusterView final : public View {
       const std::optional<ShardReply>& reply = replies[static_cast<size_t>(i)];
       hours_ += reply ? reply->hours : listed_hours({i + 1, shards});
     }
-    std::vector<Proposal> all;
+    Proposals all(polls.size());
     for (size_t i = 0; i < polls.size(); ++i) {
-      std::vector<Proposal> some;
       for (const auto& reply : replies) {
-        if (reply) some.insert(some.end(), reply->proposals[i].begin(), reply->proposals[i].end());
+        if (reply) std::ranges::copy(reply->proposals[i], std::back_inserter(all[i]));
       }
-      keep_the_best(polls[i], some);
-      all.insert(all.end(), some.begin(), some.end());
+      keep_the_best(polls[i], all[i]);
     }
     return all;
   }
@@ -76,8 +85,23 @@ class ClusterView final : public View {
       if (held(each) == nullptr)
         wanted.push_back({each.song, each.begin - kSpareFrames, each.end + kSpareFrames});
     }
-    fetch(std::move(wanted));
+    fetch(wanted);
     View::each(excerpts, visit);
+  }
+
+  std::vector<Fit> fits(std::span<const Odds> salience, const Surface& surface,
+                        std::span<const Alignment> guesses) override {
+    if (sets_.empty() || guesses.size() < kLeastGuessesAShard * static_cast<size_t>(sets_.front()))
+      return View::fits(salience, surface, guesses);
+    ShardRequest blank;
+    blank.salience.assign(salience.begin(), salience.end());
+    std::vector<Fit> all(guesses.size());
+    const std::vector<size_t> lost = ask_about(
+        songs_in(guesses), blank,
+        [&](size_t i, ShardRequest& request) { request.guesses.push_back(guesses[i]); },
+        [&](size_t i, const ShardReply& reply, size_t place) { all[i] = reply.fits[place]; });
+    for (const size_t i : lost) all[i] = verify(surface, {}, guesses[i]);
+    return all;
   }
 
   Peaks peaks(const Excerpt& excerpt) override {
@@ -134,7 +158,8 @@ class ClusterView final : public View {
       const auto& reply = replies.emplace_back(
           result.reply ? or_bad_input([&] { return decode_reply(*result.reply); }).value : std::nullopt);
       if (reply && reply->proposals.size() == requests[i].ballots.size() &&
-          reply->pieces.size() == requests[i].excerpts.size())
+          reply->pieces.size() == requests[i].excerpts.size() &&
+          reply->fits.size() == requests[i].guesses.size())
         continue;
       replies.back().reset();
       if (!cause_.empty()) continue;
@@ -167,29 +192,43 @@ class ClusterView final : public View {
     return best;
   }
 
-  void fetch(std::vector<Excerpt> wanted) {
-    for (auto set = sets_.begin(); set != sets_.end() && !wanted.empty(); ++set) {
-      std::vector<ShardRequest> requests(static_cast<size_t>(*set));
-      for (const Excerpt& excerpt : std::exchange(wanted, {})) {
-        const Share share = Share::of(excerpt.song, *set);
-        ShardRequest& request = requests[static_cast<size_t>(share.shard - 1)];
-        request.share = share;
-        request.excerpts.push_back(excerpt);
+  /// Has each of `songs` asked about, at its shard in the first set that answers. `put(i, request)` adds the
+  /// question, and `take(i, reply, place)` gets the answer. Returns the numbers of those that no shard
+  /// answered.
+  template <class Put, class Take>
+  std::vector<size_t> ask_about(std::span<const SongId> songs, const ShardRequest& blank, Put put,
+                                Take take) {
+    std::vector<size_t> open(songs.size());
+    std::iota(open.begin(), open.end(), 0);
+    for (auto set = sets_.begin(); set != sets_.end() && !open.empty(); ++set) {
+      std::map<int, std::vector<size_t>> by_shard;
+      for (const size_t i : std::exchange(open, {})) by_shard[Share::of(songs[i], *set).shard].push_back(i);
+      std::vector<ShardRequest> requests;
+      for (const auto& [shard, numbers] : by_shard) {
+        requests.emplace_back(blank).share = {shard, *set};
+        for (const size_t i : numbers) put(i, requests.back());
       }
-      std::erase_if(requests, [](const ShardRequest& request) { return request.excerpts.empty(); });
       Replies replies = ask(requests);
       for (size_t i = 0; i < requests.size(); ++i) {
-        const std::vector<Excerpt>& asked = requests[i].excerpts;
-        if (!replies[i]) wanted.insert(wanted.end(), asked.begin(), asked.end());
-        for (size_t j = 0; replies[i] && j < asked.size(); ++j) {
-          ShardReply::Piece& piece = replies[i]->pieces[j];
-          held_.emplace(asked[j].song,
-                        Held{asked[j], decode_peaks(piece.peaks).value_or(Peaks()), std::move(piece.files)});
-        }
+        const std::vector<size_t>& numbers = by_shard[requests[i].share.shard];
+        std::optional<ShardReply>& reply = replies[i];
+        if (!reply) open.insert(open.end(), numbers.begin(), numbers.end());
+        for (size_t place = 0; reply && place < numbers.size(); ++place) take(numbers[place], *reply, place);
       }
     }
-    if (!wanted.empty()) missing_ = cause_;
-    for (const Excerpt& lost : wanted) held_.emplace(lost.song, Held{{lost.song}, {}, {}});
+    if (!open.empty()) missing_ = cause_;
+    return open;
+  }
+
+  void fetch(std::span<const Excerpt> wanted) {
+    const std::vector<size_t> lost = ask_about(
+        songs_in(wanted), {}, [&](size_t i, ShardRequest& request) { request.excerpts.push_back(wanted[i]); },
+        [&](size_t i, ShardReply& reply, size_t place) {
+          ShardReply::Piece& piece = reply.pieces[place];
+          held_.emplace(wanted[i].song,
+                        Held{wanted[i], decode_peaks(piece.peaks).value_or(Peaks()), std::move(piece.files)});
+        });
+    for (const size_t i : lost) held_.emplace(wanted[i].song, Held{{wanted[i].song}, {}, {}});
   }
 
   [[nodiscard]] const Held* held(const Excerpt& wanted) const {
@@ -203,7 +242,7 @@ class ClusterView final : public View {
   /// What was not expected is of a leading candidate, which will be looked at again and again. So it comes
   /// whole.
   const Held& hold(const Excerpt& wanted) {
-    if (held(wanted) == nullptr) fetch({{wanted.song}});
+    if (held(wanted) == nullptr) fetch(std::array{Excerpt{wanted.song}});
     return *held(wanted);
   }
 

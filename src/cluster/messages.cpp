@@ -8,11 +8,11 @@ namespace earmark {
 namespace {
 
 /// Goes up with any change to the messages, or to what a search means by them.
-constexpr uint8_t kProtocol = 1;
+constexpr uint8_t kProtocol = 2;
 constexpr size_t kMostBallots = 8;
 constexpr size_t kMostListed = 100'000;
 /// Pairs times scalings, which is what a ballot takes memory for.
-constexpr size_t kMostAsks = 2'000'000;
+constexpr size_t kMostAsks = 500'000;
 
 void lay_out_protocol(auto& wire) {
   uint8_t protocol = kProtocol;
@@ -47,6 +47,16 @@ void lay_out(auto& wire, ShardRequest::Ballot& ballot) {
   wire.number(ballot.budget.least_votes, 1, 1e4);
 }
 
+/// Verifying moves a guess, so what is asked keeps to narrower limits than what is answered.
+constexpr double kAsked = 0.8;
+
+void lay_out(auto& wire, Alignment& alignment, double room = 1) {
+  wire.number(alignment.song, 1, 1e18);
+  wire.number(alignment.offset, -1e5 * room, 1e8 * room);
+  wire.number(alignment.tempo, 0.5 / room, 2 * room);
+  wire.number(alignment.pitch, 0.5, 2);
+}
+
 void lay_out(auto& wire, Song& song) {
   std::string path = song.path;
   int track = song.track.value_or(-1);
@@ -72,6 +82,9 @@ struct RequestLayout : ShardRequest {
       wire.number(excerpt.begin);
       wire.number(excerpt.end, excerpt.begin, INT32_MAX);
     });
+    wire.list(salience, kWindowFrames, [&](Odds& odds) { wire.number(odds.steps); });
+    wire.list(guesses, salience.empty() ? 0 : kMostListed,
+              [&](Alignment& guess) { earmark::lay_out(wire, guess, kAsked); });
   }
 };
 
@@ -81,16 +94,18 @@ struct ReplyLayout : ShardReply {
     wire.number(hours, 0, 1e12);
     wire.list(proposals, kMostBallots, [&](std::vector<Proposal>& some) {
       wire.list(some, kMostListed, [&](Proposal& each) {
-        wire.number(each.alignment.song, 1, 1e18);
-        wire.number(each.alignment.offset, -1e5, 1e8);
-        wire.number(each.alignment.tempo, 0.5, 2);
-        wire.number(each.alignment.pitch, 0.5, 2);
+        earmark::lay_out(wire, each.alignment);
         wire.number(each.votes, 0, 1e9);
       });
     });
     wire.list(pieces, kMostListed, [&](Piece& piece) {
       wire.text(piece.peaks);
       wire.list(piece.files, kMostListed, [&](Song& song) { earmark::lay_out(wire, song); });
+    });
+    wire.list(fits, kMostListed, [&](Fit& fit) {
+      earmark::lay_out(wire, fit.alignment);
+      wire.number(fit.z, -1e6, 1e6);
+      wire.number(fit.pivot, 0, kWindowFrames);
     });
   }
 };
@@ -105,14 +120,17 @@ ShardReply decode_reply(std::string_view bytes) { return unpacked<ReplyLayout>(b
 ShardReply answer_from(View& view, const ShardRequest& request) {
   ShardReply reply;
   reply.hours = view.hours();
+  std::vector<Poll> polls;
   for (const ShardRequest::Ballot& ballot : request.ballots) {
-    Poll poll{ballot.scalings, ballot.pairs, ballot.budget, ballot.kept};
-    poll.budget.shards = static_cast<uint32_t>(request.share.shards);
-    reply.proposals.push_back(view.vote({&poll, 1}));
+    polls.push_back({ballot.scalings, ballot.pairs, ballot.budget, ballot.kept});
+    polls.back().budget.shards = static_cast<uint32_t>(request.share.shards);
   }
+  reply.proposals = view.vote(polls);
   for (const Excerpt& excerpt : request.excerpts)
     reply.pieces.push_back({encode_peaks(view.peaks(excerpt)),
                             is_whole(excerpt) ? view.songs_of(excerpt.song) : std::vector<Song>()});
+  if (!request.guesses.empty())
+    reply.fits = view.fits(request.salience, Surface(request.salience), request.guesses);
   return reply;
 }
 

@@ -20,6 +20,8 @@ struct ShardRequest {
   Share share;
   std::vector<Ballot> ballots = {};
   std::vector<Excerpt> excerpts = {};
+  std::vector<Odds> salience = {};      ///< of the clip, if there are guesses
+  std::vector<Alignment> guesses = {};  ///< to verify
 };
 
 struct ShardReply {
@@ -29,8 +31,9 @@ struct ShardReply {
   };
 
   double hours = 0;
-  std::vector<std::vector<Proposal>> proposals;  ///< for each ballot
-  std::vector<Piece> pieces;                     ///< for each excerpt
+  Proposals proposals;        ///< for each ballot
+  std::vector<Piece> pieces;  ///< for each excerpt
+  std::vector<Fit> fits;      ///< for each guess
 };
 
 inline bool is_whole(const Excerpt& excerpt) { return excerpt.begin <= 0 && excerpt.end == INT32_MAX; }

@@ -3,6 +3,8 @@
 
 #include "compare/stretches.h"
 
+#include <ranges>
+
 #include "compare/recording.h"
 #include "follow/follower.h"
 #include "index/index.h"
@@ -34,9 +36,9 @@ class RecordingCorpus final : public Corpus {
   [[nodiscard]] const Settings& settings() const override { return settings_; }
   [[nodiscard]] double hours() const override { return hours_in(tables_, settings_); }
 
-  std::vector<Proposal> vote(std::span<const Poll> polls) override {
-    std::vector<Proposal> proposals = vote_in(std::array{Booth{tables_, &voter_}}, polls);
-    for (Proposal& each : proposals)
+  Proposals vote(std::span<const Poll> polls) override {
+    Proposals proposals = vote_in(std::array{Booth{tables_, &voter_}}, polls);
+    for (Proposal& each : proposals | std::views::join)
       each.alignment.song = 1 + static_cast<SongId>(std::max(each.alignment.offset, 0.0)) / to_frames(30);
     return proposals;
   }
@@ -74,12 +76,12 @@ std::vector<SharedStretch> scan_for(const Recording& known, const Recording& str
       }
     }
   };
-  Follower follower(most_change(options), [&] { keep(follower.advance(corpus, false)); });
+  Follower follower(most_change(options), Steps::Pace::ahead, [&] { keep(follower.advance(corpus, false)); });
   for (int64_t first = 0; first < stream.length(); first += kSampleRate) {
-    follower.window().push(stream.samples(first, std::min<int64_t>(kSampleRate, stream.length() - first)));
+    follower.push(stream.samples(first, std::min<int64_t>(kSampleRate, stream.length() - first)));
     advance(1);
   }
-  follower.window().finish();
+  follower.finish();
   keep(follower.advance(corpus, true));
   return found;
 }

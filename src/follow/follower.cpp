@@ -7,9 +7,9 @@
 namespace earmark {
 namespace {
 
-/// Salience is poorer at the edges of a window, so windows overlap by twice this.
-constexpr Frames kContext = to_frames(0.5);
-constexpr Frames kSearched = 2 * Follower::kStep;
+constexpr Frames kStep = Steps::kLength;
+constexpr Frames kContext = Steps::kContext;
+constexpr Frames kSearched = 2 * kStep;
 constexpr Frames kShortest = to_frames(1);
 /// A song may be drowned out for this long and still be one play.
 constexpr Frames kLongestGap = to_frames(15);
@@ -20,21 +20,17 @@ constexpr double kRepeatedSearchToll = 2;
 
 }  // namespace
 
-Follower::Follower(double most_change, std::function<void()> on_due)
-    : most_change_(most_change),
-      window_(kSearched, [this, due = std::move(on_due)](const Spectrum& spectrum) {
-        if (!spectrum.silent()) last_sound_ = window_.now();
-        if (window_.now() - trail_.span().end >= kStep) due();
-      }) {}
-
 std::vector<Track> Follower::advance(Corpus& corpus, bool last) {
-  if (window_.now() > trail_.span().end) {
-    const bool plain = extend_trail(corpus.settings().density);
+  if (std::optional<Steps::Step> step = steps_.take()) {
+    now_ = step->heard.end;
+    last_sound_ = step->last_sound;
+    const bool plain = extend_trail(*step, corpus.settings().density);
+    steps_.expect(!plain);
     follow_tracks(corpus.settings().density);
     const Span recent = latest(kSearched);
     const std::vector<Span> spans = unexplained(recent);
     // Each moment lies in two searches, and one of them tries other speeds.
-    const Effort most = ++steps_ % 2 == 0 || last ? Effort::rescaled : Effort::dense;
+    const Effort most = ++step_count_ % 2 == 0 || last ? Effort::rescaled : Effort::dense;
     if (!plain && last_sound_ > recent.begin) {
       for (const Span span : spans) search(corpus, span, most);
       if (spans.empty()) search_underneath(corpus, latest(kStep + kShortest));
@@ -51,17 +47,15 @@ std::vector<Track> Follower::advance(Corpus& corpus, bool last) {
   return ended;
 }
 
-Span Follower::latest(Frames frames) const {
-  return {std::max<StreamTime>(window_.now() - frames, 0), window_.now()};
-}
+Span Follower::latest(Frames frames) const { return {std::max<StreamTime>(now_ - frames, 0), now_}; }
 
 /// Returns whether the new sound is a known play and nothing else, which needs neither the ear nor a search.
-bool Follower::extend_trail(int density) {
-  const Span span{std::max<StreamTime>(trail_.span().end - StreamTime{2} * kContext, 0), window_.now()};
-  const Sound sound = window_.between(span.begin, span.end);
+bool Follower::extend_trail(Steps::Step& step, int density) {
+  const Span span = step.heard;
+  const Sound sound = steps_.sound(span);
   const Peaks own_peaks = tracks_.empty() ? Peaks() : peaks_of(sound.spectra, density);
   const bool plain = is_plainly_a_track(own_peaks, span);
-  const std::vector<Odds> rows = plain ? plain_salience(own_peaks, sound.frames()) : salience(sound);
+  const std::vector<Odds> rows = plain ? plain_salience(own_peaks, sound.frames()) : step.salience.get();
   const StreamTime skipped = span.begin == 0 ? 0 : kContext;
   trail_.write(span.begin + skipped, std::span(rows).subspan(static_cast<size_t>(skipped)));
   return plain;
@@ -86,7 +80,7 @@ void Follower::follow_tracks(int density) {
   for (Track& track : tracks_) {
     if (track.span.end < recent.begin) continue;
     if (!track.versions.empty()) {
-      const Sound sound = window_.between(recent.begin, recent.end);
+      const Sound sound = steps_.sound(recent);
       const Hearing plain = Hearing::plain(peaks_of(sound.spectra, density), sound.frames());
       const Hearing close = Hearing::close(plain.own_peaks, trail_.rows(recent));
       track.sift_versions({plain, &close}, recent);
@@ -120,7 +114,7 @@ void Follower::search(Corpus& corpus, Span span, Effort most) {
   options.most_change = most_change_;
   Span found;
   {
-    Matcher matcher(corpus, window_.between(span.begin, span.end), options, trail_.rows(span));
+    Matcher matcher(corpus, steps_.sound(span), options, trail_.rows(span));
     if (const Verdict verdict = matcher.run(most); verdict.log_odds() >= 0)
       found = admit(corpus, matcher, verdict, span);
   }
@@ -138,7 +132,7 @@ void Follower::search_underneath(Corpus& corpus, Span span) {
       return track.alignment.song == song || std::ranges::count(track.versions, song, &Version::song) > 0;
     });
   };
-  Matcher matcher(corpus, window_.between(span.begin, span.end), options, trail_.rows(span));
+  Matcher matcher(corpus, steps_.sound(span), options, trail_.rows(span));
   const Verdict verdict = matcher.run();
   if (verdict.log_odds() < 2 * kRepeatedSearchToll) return;
   // A song that merely shares a part with the playing one adds nothing to what is heard.
@@ -191,13 +185,12 @@ Span Follower::admit(Corpus& corpus, Matcher& matcher, const Verdict& verdict, S
 }
 
 bool Follower::has_ended(const Track& track) const {
-  const Span since{track.span.end, window_.now()};
+  const Span since{track.span.end, now_};
   if (since.length() < kClearGap) return false;
   const bool replaced = std::ranges::any_of(tracks_, [&](const Track& other) {
     return other.alignment.song != track.alignment.song && overlap(other.span, since) >= kClearGap;
   });
-  return since.length() >= kLongestGap || replaced || track.has_run_out() ||
-         window_.now() - last_sound_ >= kClearGap;
+  return since.length() >= kLongestGap || replaced || track.has_run_out() || now_ - last_sound_ >= kClearGap;
 }
 
 }  // namespace earmark

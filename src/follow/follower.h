@@ -1,5 +1,6 @@
 #pragma once
 
+#include "follow/steps.h"
 #include "follow/track.h"
 #include "match/matcher.h"
 
@@ -9,16 +10,16 @@ namespace earmark {
 /// it finds, both ways, for as long as the song's peaks are there.
 class Follower {
  public:
-  /// It looks at the stream once in this many frames.
-  static constexpr Frames kStep = to_frames(4);
-
   /// `on_due` is called whenever `advance` is due.
-  Follower(double most_change, std::function<void()> on_due);
+  Follower(double most_change, Steps::Pace pace, std::function<void()> on_due)
+      : most_change_(most_change), steps_(pace, std::move(on_due)) {}
 
-  /// Where the stream's sound goes.
-  Window& window() { return window_; }
+  /// Takes mono samples at kSampleRate.
+  void push(std::span<const float> samples) { steps_.push(samples); }
+  /// The last call of `advance` comes after this.
+  void finish() { steps_.finish(); }
 
-  /// Works through the new sound, and returns the tracks that have ended; all of them if it is the `last`
+  /// Works through a step, and returns the tracks that have ended; all of them if it is the `last`
   /// call.
   std::vector<Track> advance(Corpus& corpus, bool last);
 
@@ -26,7 +27,7 @@ class Follower {
 
  private:
   [[nodiscard]] Span latest(Frames frames) const;
-  bool extend_trail(int density);
+  bool extend_trail(Steps::Step& step, int density);
   [[nodiscard]] bool is_plainly_a_track(std::span<const Peak> own_peaks, Span span) const;
   void follow_tracks(int density);
   void search(Corpus& corpus, Span span, Effort most);
@@ -36,9 +37,10 @@ class Follower {
   [[nodiscard]] bool has_ended(const Track& track) const;
 
   double most_change_;
-  Window window_;
+  Steps steps_;
+  StreamTime now_ = 0;
   StreamTime last_sound_ = 0;
-  int64_t steps_ = 0;
+  int64_t step_count_ = 0;
   int64_t track_count_ = 0;
   Trail trail_;
   std::vector<Track> tracks_;

@@ -10,13 +10,18 @@ namespace {
 /// back to a page before it was dropped, so only the last few are kept.
 constexpr size_t kWholeIndexBytes = 12 << 20;
 constexpr size_t kLastPagesBytes = 32 * kPageBytes;
+/// The whole directory of the largest segment there can be.
+constexpr size_t kDirectoryBytes = size_t{4} * kKeyHashes + 3 * kPageBytes;
 constexpr size_t kBlobCacheBytes = 4 << 20;
 constexpr size_t kBytesAnEntry = 64;
 
 }  // namespace
 
 Index::Index(Store& store)
-    : store_(store), settings_(settings_of(store)), pages_(store.segments(), kWholeIndexBytes) {}
+    : store_(store),
+      settings_(settings_of(store)),
+      pages_(store.segments(), kWholeIndexBytes),
+      directories_(store.segments(), kDirectoryBytes) {}
 
 void Index::refresh() {
   const int64_t revision = store_.revision();
@@ -25,13 +30,14 @@ void Index::refresh() {
   std::vector<std::unique_ptr<Chains>> before = std::exchange(tables_, {});
   if (const int64_t generation = store_.generation(); std::exchange(generation_, generation) != generation) {
     settings_ = settings_of(store_);
-    pages_.limit(0);
+    pages_.clear();
+    directories_.clear();
     blobs_.clear();
     before.clear();
   }
   uint64_t bytes = 0;
   for (SegmentRow& row : store_.segments().all()) {
-    auto segment = std::make_unique<Segment>(std::move(row), pages_);
+    auto segment = std::make_unique<Segment>(std::move(row), pages_, directories_);
     bytes += segment->header().pages() * kPageBytes;
     tables_.push_back(std::move(segment));
   }

@@ -36,6 +36,7 @@ class Index {
   std::optional<int64_t> revision_;
   std::optional<int64_t> generation_;
   PageCache pages_;
+  PageCache directories_;
   std::vector<std::unique_ptr<Chains>> tables_;
   hashing::ChainedDictionary<uint64_t, std::string> blobs_;
   size_t blob_bytes_ = 0;

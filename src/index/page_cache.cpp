@@ -6,7 +6,10 @@ namespace earmark {
 
 void PageCache::limit(size_t most_bytes) {
   const size_t most_pages = std::max<size_t>(most_bytes / kPageBytes, 1);
-  if (std::exchange(most_pages_, most_pages) == most_pages) return;
+  if (std::exchange(most_pages_, most_pages) != most_pages) clear();
+}
+
+void PageCache::clear() {
   pages_.clear();
   places_.clear();
   oldest_ = 0;
@@ -28,7 +31,8 @@ std::string_view PageCache::bytes(SegmentId segment, uint64_t offset, size_t cou
 
 const std::string& PageCache::page(SegmentId segment, uint32_t number) {
   const uint64_t id = static_cast<uint64_t>(segment) << 24U | number;
-  if (const size_t* const place = places_.find(id)) return pages_[*place].bytes;
+  if (latest_ < pages_.size() && pages_[latest_].id == id) return pages_[latest_].bytes;
+  if (const size_t* const place = places_.find(id)) return pages_[latest_ = *place].bytes;
   if (pages_.size() < most_pages_) pages_.emplace_back();
   const size_t place = oldest_ % pages_.size();
   Page& page = pages_[place];
@@ -37,6 +41,7 @@ const std::string& PageCache::page(SegmentId segment, uint32_t number) {
   page.id = id;
   places_.insert(id, place);
   oldest_ = (place + 1) % most_pages_;
+  latest_ = place;
   return page.bytes;
 }
 

@@ -15,6 +15,7 @@ class PageCache {
 
   /// A new limit empties the cache.
   void limit(size_t most_bytes);
+  void clear();
 
   /// Valid until the next call. kBucketSlack bytes after them may be read too.
   std::string_view bytes(SegmentId segment, uint64_t offset, size_t count);
@@ -33,6 +34,7 @@ class PageCache {
   size_t most_pages_ = 0;
   std::vector<Page> pages_;
   size_t oldest_ = 0;
+  size_t latest_ = 0;  ///< look-ups come in order, so the next is likely to want it again
   hashing::ChainedDictionary<uint64_t, size_t> places_;
   std::string joined_;
 };

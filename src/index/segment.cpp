@@ -55,12 +55,13 @@ SegmentHeader decode(SegmentRow row, const std::string& path) {
 
 }  // namespace
 
-Segment::Segment(SegmentRow row, PageCache& pages)
-    : id_(row.id), header_(decode(std::move(row), pages.path())), pages_(pages) {}
+Segment::Segment(SegmentRow row, PageCache& pages, PageCache& directory)
+    : id_(row.id), header_(decode(std::move(row), pages.path())), pages_(pages), directory_(directory) {}
 
 std::pair<uint32_t, uint32_t> Segment::extent(uint32_t bucket) {
   std::array<uint32_t, 2> ends{};
-  std::memcpy(ends.data(), pages_.bytes(id_, header_.directory_at + uint64_t{4} * bucket, sizeof ends).data(),
+  std::memcpy(ends.data(),
+              directory_.bytes(id_, header_.directory_at + uint64_t{4} * bucket, sizeof ends).data(),
               sizeof ends);
   if (ends[0] > ends[1] || ends[1] > header_.directory_at) {
     fail_damaged(pages_.path(), fmt::format("the directory of segment {} makes no sense", id_));

@@ -29,7 +29,9 @@ class Segment final : public Chains {
     Position position;
   };
 
-  Segment(SegmentRow row, PageCache& pages);
+  Segment(SegmentRow row, PageCache& pages) : Segment(std::move(row), pages, pages) {}
+  /// With a cache for its directory alone, whose pages are wanted again and again.
+  Segment(SegmentRow row, PageCache& pages, PageCache& directory);
 
   void read(KeyHash hash, std::vector<Position>& chain) override;
   float estimate(KeyHash hash) override;
@@ -50,6 +52,7 @@ class Segment final : public Chains {
   SegmentId id_;
   SegmentHeader header_;
   PageCache& pages_;
+  PageCache& directory_;
 };
 
 /// Writes a new segment, a few pages at a time. Nobody sees it until it is published.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "hear/hearing.h"
-#include "judge/verify.h"
+#include "search/verify.h"
 
 namespace earmark {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "judge/verify.h"
+#include "search/verify.h"
 
 namespace earmark {
 

@@ -84,21 +84,13 @@ std::vector<Fit> Matcher::gather(Effort effort) {
   if (effort == Effort::counts) proposals.resize(std::min(proposals.size(), 4 * kRivals + options_.top));
   // By song, so that each one's peaks are read once.
   std::ranges::stable_sort(proposals, {}, [](const Proposal& each) { return each.alignment.song; });
-  std::vector<Excerpt> wanted;
-  wanted.reserve(proposals.size());
-  for (const Proposal& each : proposals) wanted.push_back(excerpt_around(each.alignment));
-  std::vector<Fit> fits(proposals.size());
-  corpus_.each(wanted, [&](size_t i, const Peaks& peaks) {
-    const Alignment& guess = proposals[i].alignment;
-    if (effort == Effort::counts) {
-      fits[i] = {guess, static_cast<float>(count_keys(guess, peaks))};
-    } else if (guess.stretched()) {
-      fits[i] = verify_near(heard.surface, peaks, guess, sound_.frames() / 2.0);
-    } else {
-      fits[i] = verify(heard.surface, peaks, guess);
-    }
+  std::vector<Alignment> guesses;
+  guesses.reserve(proposals.size());
+  for (const Proposal& each : proposals) guesses.push_back(each.alignment);
+  if (effort != Effort::counts) return corpus_.fits(heard.salience, heard.surface, guesses);
+  return corpus_.fits_by(sound_.frames(), guesses, [&](const Alignment& guess, const Peaks& peaks) {
+    return Fit{guess, static_cast<float>(count_keys(guess, peaks))};
   });
-  return fits;
 }
 
 void Matcher::refine_leaders(Effort effort, std::vector<Fit>& fits) {
@@ -188,13 +180,6 @@ Field Matcher::field_of(std::span<const Fit> rivals) {
   Field field{merit(0), 0, corpus_.hours(), corpus_.settings().density};
   for (size_t i = 1; i < kRivals; ++i) field.chance += merit(i) / (kRivals - 1);
   return field;
-}
-
-/// With room for the alignment to be refined, and moved by `reach` frames of the clip.
-Excerpt Matcher::excerpt_around(const Alignment& alignment, Frames reach) const {
-  const Frames room = static_cast<Frames>(reach * alignment.tempo) + kMostDelta + sound_.frames() / 3;
-  return {alignment.song, static_cast<Frames>(alignment.offset) - room,
-          static_cast<Frames>(alignment.song_time(sound_.frames())) + room};
 }
 
 int Matcher::count_keys(const Alignment& alignment, const Peaks& peaks) const {

@@ -70,9 +70,8 @@ class Matcher {
   void refine_leaders(Effort effort, std::vector<Fit>& fits);
   [[nodiscard]] int count_keys(const Alignment& alignment, const Peaks& peaks) const;
   Field field_of(std::span<const Fit> rivals);
-  [[nodiscard]] Excerpt excerpt_around(const Alignment& alignment, Frames reach = 0) const;
   Peaks peaks_around(const Alignment& alignment, Frames reach = 0) {
-    return corpus_.peaks(excerpt_around(alignment, reach));
+    return corpus_.peaks(excerpt_around(alignment, sound_.frames(), reach));
   }
 
   Corpus& corpus_;

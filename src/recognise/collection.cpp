@@ -111,7 +111,7 @@ class Collection::FileView final : public View {
   [[nodiscard]] const Settings& settings() const override { return settings_; }
   [[nodiscard]] double hours() const override { return hours_; }
 
-  std::vector<Proposal> vote(std::span<const Poll> polls) override {
+  Proposals vote(std::span<const Poll> polls) override {
     check_stop(stop_);
     size_t lookups = 0;
     for (const Poll& poll : polls) lookups += poll.pairs.size() * poll.scalings.size();

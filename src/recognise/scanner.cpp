@@ -6,16 +6,16 @@
 
 namespace earmark {
 
-Scanner::Scanner(Finder& finder, const MatchOptions& options, Report on_end)
+Scanner::Scanner(Finder& finder, const MatchOptions& options, Steps::Pace pace, Report on_end)
     : finder_(finder),
       options_(options),
       on_end_(std::move(on_end)),
-      follower_(most_change(options), [this] { advance(false); }) {
+      follower_(most_change(options), pace, [this] { advance(false); }) {
   check_options(options);
 }
 
 void Scanner::finish() {
-  follower_.window().finish();
+  follower_.finish();
   advance(true);
 }
 

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "fingerprint/transform.h"
+
 namespace earmark {
 namespace {
 
@@ -46,18 +48,22 @@ std::vector<double> cut_to_budget(std::vector<Ask>& asks, size_t scalings, Chain
   constexpr size_t kGrades = 256;
   constexpr float kGradesPerUnit = 8;
   const auto toll = static_cast<float>(1 + kLookupToll * most.records / most.lookups);
-  std::vector<std::array<Cost, kGrades>> costs(scalings);
+  struct Sum {
+    float lookups = 0;
+    float records = 0;
+  };
+  std::vector<std::array<Sum, kGrades>> costs(scalings);
   std::vector<uint8_t> grades(asks.size());
   float length = 0;
   float log_price = 0;
   for (size_t i = 0; i < asks.size(); ++i) {
     if (i == 0 || asks[i].hash != asks[i - 1].hash) {
       length = table.estimate(asks[i].hash);
-      log_price = kRarityShare * std::log(length + toll);
+      log_price = kRarityShare * quick_log(length + toll);
     }
     const float grade = kGrades / 2.0F + kGradesPerUnit * (asks[i].promise - log_price);
     grades[i] = static_cast<uint8_t>(std::clamp(grade, 0.0F, kGrades - 1.0F));
-    Cost& cost = costs[asks[i].scaling][grades[i]];
+    Sum& cost = costs[asks[i].scaling][grades[i]];
     cost.lookups += 1;
     cost.records += length;
   }
@@ -65,7 +71,7 @@ std::vector<double> cut_to_budget(std::vector<Ask>& asks, size_t scalings, Chain
   std::vector<double> records(scalings);
   for (size_t i = 0; i < scalings; ++i) {
     for (double lookups = 0; least[i] > 0; --least[i]) {
-      const Cost& next = costs[i][least[i] - 1];
+      const Sum& next = costs[i][least[i] - 1];
       if ((lookups += next.lookups) > most.lookups || records[i] + next.records > most.records) break;
       records[i] += next.records;
     }

@@ -34,7 +34,7 @@ std::span<const ClipPair> first(std::span<const ClipPair> pairs, size_t count) {
 
 std::vector<Proposal> Proposer::sparse(const Hearing& plain) {
   pairs_ = sparse_pairs(plain.own_peaks, corpus_.settings().fan_out);
-  std::vector<Proposal> proposals = corpus_.vote(std::array{Poll{
+  std::vector<Proposal> proposals = vote(std::array{Poll{
       {Scaling()}, wanted_ == 1 ? first(pairs_, kSparsePairs) : pairs_, kSparseBudget, 2 * kMostVersions}});
   size_t kept = std::min(proposals.size(), std::max(kSparseProposals, 4 * wanted_));
   while (kept < proposals.size() &&
@@ -48,7 +48,7 @@ std::vector<Proposal> Proposer::dense(const Hearing& close) {
   pairs_ = dense_pairs(close.summits, kDensePairs);
   const Budget budget{kDenseLookups, records_for(close.clarity(), 20e6, 6e6),
                       for_this_library(kDenseProposals)};
-  return corpus_.vote(std::array{Poll{{Scaling()}, pairs_, budget, budget.proposals}});
+  return vote(std::array{Poll{{Scaling()}, pairs_, budget, budget.proposals}});
 }
 
 std::vector<Proposal> Proposer::rescaled(const Hearing& close, double reach) {
@@ -65,12 +65,25 @@ std::vector<Proposal> Proposer::rescaled(const Hearing& close, double reach) {
       {speeds(0, near), strong, {1'400, records_for(clarity, 500e3, 130e3), 4, kThreeKeys}, 120},
       {tempos_and_pitches(0, near), few, {500, 80'000, 2, kThreeKeys}, 60},
       {wide, first(few, 150), {300, records_for(clarity, 8e3, 80e3), 1, kThreeKeys}, 50},
-      {free_scalings(0, near), first(few, 80), {160, records_for(clarity, 5e3, 45e3), 1, kThreeKeys}, 40},
-      {free_scalings(near, reach), first(few, 50), {100, records_for(clarity, 3e3, 8e3), 1, kThreeKeys}, 40},
+      {free_scalings(0, near, kNearTempoStep),
+       first(few, 80),
+       {160, records_for(clarity, 5e3, 45e3), 1, kThreeKeys},
+       40},
+      {free_scalings(near, reach, kFarTempoStep),
+       first(few, 50),
+       {100, records_for(clarity, 3e3, 8e3), 1, kThreeKeys},
+       40},
   };
   std::erase_if(polls, [](const Poll& poll) { return poll.scalings.empty(); });
   for (Poll& poll : polls) poll.kept = for_this_library(poll.kept);
-  return corpus_.vote(polls);
+  return vote(polls);
+}
+
+std::vector<Proposal> Proposer::vote(std::span<const Poll> polls) {
+  std::vector<Proposal> all;
+  for (const std::vector<Proposal>& some : corpus_.vote(polls))
+    all.insert(all.end(), some.begin(), some.end());
+  return all;
 }
 
 /// More songs put more chance matches ahead of the right one, so more proposals are verified.

@@ -24,6 +24,7 @@ class Proposer {
   [[nodiscard]] const std::vector<ClipPair>& pairs() const { return pairs_; }
 
  private:
+  std::vector<Proposal> vote(std::span<const Poll> polls);
   [[nodiscard]] size_t for_this_library(size_t proposals) const;
 
   Corpus& corpus_;

@@ -10,7 +10,6 @@ namespace {
 constexpr double kPitchStep = 0.004;
 constexpr double kTempoStep = 0.015;
 constexpr double kCoarsePitchStep = 0.006;
-constexpr double kCoarseTempoStep = 0.05;
 
 /// Evenly spaced in ratio, so that every factor in the range is within half a step of one.
 std::vector<double> factors(double least, double most, double step) {
@@ -41,8 +40,7 @@ std::vector<Scaling> tempos_and_pitches(double least, double most) {
   return scalings;
 }
 
-std::vector<Scaling> free_scalings(double least, double most) {
-  const double tempo_step = most <= kNearChange ? kCoarseTempoStep / 2 : kCoarseTempoStep;
+std::vector<Scaling> free_scalings(double least, double most, double tempo_step) {
   std::vector<Scaling> scalings;
   const auto combine = [&](std::span<const double> tempos, std::span<const double> pitches) {
     for (const double pitch : pitches) {

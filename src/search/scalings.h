@@ -25,6 +25,8 @@ std::vector<Scaling> speeds(double least, double most);
 std::vector<Scaling> tempos_and_pitches(double least, double most);
 /// Each by a factor of its own, of which one may be less than `least`. The steps are coarse, as they are so
 /// many.
-std::vector<Scaling> free_scalings(double least, double most);
+std::vector<Scaling> free_scalings(double least, double most, double tempo_step);
+constexpr double kNearTempoStep = 0.025;
+constexpr double kFarTempoStep = 0.05;
 
 }  // namespace earmark

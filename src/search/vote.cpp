@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "fingerprint/transform.h"
 #include "support/parallel.h"
 
 namespace earmark {
@@ -37,18 +38,35 @@ void Voter::fetch(Chains& table, const Round& round, size_t most_votes) {
     }
     most_votes -= votes;
     fetched_[i] = {static_cast<uint32_t>(positions_.size()), static_cast<uint32_t>(chain_.size()),
-                   std::log(usual_length / static_cast<float>(chain_.size()))};
+                   quick_log(usual_length / static_cast<float>(chain_.size()))};
     positions_.insert(positions_.end(), chain_.begin(), chain_.end());
   }
 }
 
-void Voter::cast(const Chains& table, std::span<const Round::Ballot> ballots) {
-  tally_.start(table.layout());
-  for (const Round::Ballot& ballot : ballots) {
-    const Fetched& chain = fetched_[ballot.lookup];
-    tally_.add(std::span(positions_).subspan(chain.begin, chain.length), ballot.cell,
-               weight_of(ballot.promise, chain.log_rarity));
+void Voter::cast(const Chains& table, std::span<const Round::Ballot> ballots, uint32_t least_votes) {
+  const auto for_each_chain = [&](auto visit) {
+    constexpr size_t kAhead = 4;
+    for (size_t i = 0; i < ballots.size(); ++i) {
+      if (i + kAhead < ballots.size())
+        __builtin_prefetch(positions_.data() + fetched_[ballots[i + kAhead].lookup].begin);
+      const Round::Ballot& ballot = ballots[i];
+      const Fetched& chain = fetched_[ballot.lookup];
+      if (chain.length == 0) continue;
+      visit(std::span<const Position>(positions_).subspan(chain.begin, chain.length), ballot.cell,
+            weight_of(ballot.promise, chain.log_rarity));
+    }
+  };
+  size_t votes = 0;
+  for (const Round::Ballot& ballot : ballots) votes += fetched_[ballot.lookup].length;
+  const bool sifted = least_votes > Tally::kHeaviestVote && votes <= Sieve::kMostVotes;
+  if (sifted) {
+    sieve_.start(votes);
+    for_each_chain([&](auto chain, Position cell, unsigned weight) { sieve_.add(chain, cell, weight); });
   }
+  tally_.start(table.layout());
+  for_each_chain([&](auto chain, Position cell, unsigned weight) {
+    tally_.add(sifted ? sieve_.sift(chain, cell, least_votes) : chain, cell, weight);
+  });
 }
 
 std::vector<Proposal> Voter::count(Chains& table, double share, const Poll& poll, const Round& round) {
@@ -61,7 +79,7 @@ std::vector<Proposal> Voter::count(Chains& table, double share, const Poll& poll
   std::vector<Proposal> proposals;
   for (size_t i = 0; i < round.ballots.size(); ++i) {
     const Scaling& scaling = poll.scalings[round.first_scaling + i];
-    cast(table, round.ballots[i]);
+    cast(table, round.ballots[i], budget.least_votes);
     for (const Tally::Score& score :
          tally_.finish(std::max(quota, kLeastProposalsPerTable), budget.least_votes)) {
       const Layout::Stretch stretch = table.layout().at(score.cell);
@@ -74,7 +92,7 @@ std::vector<Proposal> Voter::count(Chains& table, double share, const Poll& poll
   return proposals;
 }
 
-std::vector<Proposal> vote_in(std::span<const Booth> booths, std::span<const Poll> polls) {
+Proposals vote_in(std::span<const Booth> booths, std::span<const Poll> polls) {
   std::vector<std::vector<Round>> plans(polls.size());
   share_out(booths.size(), polls.size(), [&](size_t booth, size_t i) {
     plans[i] = plan_rounds(booths[booth].tables, polls[i].pairs, polls[i].scalings, polls[i].budget);
@@ -86,8 +104,9 @@ std::vector<Proposal> vote_in(std::span<const Booth> booths, std::span<const Pol
     std::vector<Proposal> proposals = {};
   };
   std::vector<Count> counts;
-  for (size_t poll = 0; poll < polls.size(); ++poll) {
-    for (size_t table = 0; table < booths.front().tables.size(); ++table) {
+  // Table by table, so that each one's directory is read once.
+  for (size_t table = 0; table < booths.front().tables.size(); ++table) {
+    for (size_t poll = 0; poll < polls.size(); ++poll) {
       for (const Round& round : plans[poll]) counts.push_back({poll, table, &round});
     }
   }
@@ -97,14 +116,11 @@ std::vector<Proposal> vote_in(std::span<const Booth> booths, std::span<const Pol
     counts[i].proposals =
         voter->count(table, share_of(table, tables), polls[counts[i].poll], *counts[i].round);
   });
-  std::vector<Proposal> all;
+  Proposals all(polls.size());
+  for (const Count& count : counts) std::ranges::copy(count.proposals, std::back_inserter(all[count.poll]));
   for (size_t poll = 0; poll < polls.size(); ++poll) {
-    const size_t before = all.size();
-    for (const Count& count : counts) {
-      if (count.poll == poll) all.insert(all.end(), count.proposals.begin(), count.proposals.end());
-    }
-    std::ranges::stable_sort(std::span(all).subspan(before), std::greater(), &Proposal::votes);
-    all.resize(before + std::min(all.size() - before, polls[poll].kept));
+    std::ranges::stable_sort(all[poll], std::greater(), &Proposal::votes);
+    all[poll].resize(std::min(all[poll].size(), polls[poll].kept));
   }
   return all;
 }

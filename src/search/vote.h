@@ -2,6 +2,7 @@
 
 #include "search/alignment.h"
 #include "search/plan.h"
+#include "search/sieve.h"
 #include "search/tally.h"
 
 namespace earmark {
@@ -10,6 +11,9 @@ struct Proposal {
   Alignment alignment;
   float votes = 0;  ///< matching keys, each weighted by its promise and its rarity
 };
+
+/// For each poll, the best first.
+using Proposals = std::vector<std::vector<Proposal>>;
 
 /// Keys to count under some scalings.
 struct Poll {
@@ -34,11 +38,12 @@ class Voter {
   };
 
   void fetch(Chains& table, const Round& round, size_t most_votes);
-  void cast(const Chains& table, std::span<const Round::Ballot> ballots);
+  void cast(const Chains& table, std::span<const Round::Ballot> ballots, uint32_t least_votes);
 
   std::vector<Position> chain_;
   std::vector<Position> positions_;
   std::vector<Fetched> fetched_;
+  Sieve sieve_;
   Tally tally_;
 };
 
@@ -48,8 +53,7 @@ struct Booth {
   Voter* voter;
 };
 
-/// Each poll's proposals in turn, the best of each first. The booths hold the same tables, and share the
-/// work. How many they are makes no difference to the result.
-std::vector<Proposal> vote_in(std::span<const Booth> booths, std::span<const Poll> polls);
+/// The booths hold the same tables, and share the work. How many they are makes no difference to the result.
+Proposals vote_in(std::span<const Booth> booths, std::span<const Poll> polls);
 
 }  // namespace earmark

@@ -64,6 +64,14 @@ def test_a_sped_up_song_is_followed_to_its_end(indexed, tmp_path):
     assert (play["tempo"], play["pitch"]) == approx((1.037, 1.037), abs=0.003)
 
 
+@pytest.mark.parametrize("seconds", [3, 9, 47, 48.2])
+def test_a_file_that_is_read_ahead_has_the_plays_of_a_pipe(indexed, tmp_path, seconds):
+    sound = np.concatenate([cut("amber", 0, 17), talk(6), cut("cobalt", 5, 14) / 3 + talk(14), cut("birch", 0, 12)])
+    recording = save(tmp_path / "recording.wav", sound[: int(seconds * RATE)] / 2)
+    ahead, live = indexed.json("scan", recording), indexed.json("scan", "-", input=recording.read_bytes())
+    assert ahead and [play | {"recording": ""} for play in ahead] == [play | {"recording": ""} for play in live]
+
+
 def test_no_play_is_no_match(indexed):
     assert indexed.json("scan", STRANGER, status=1) == []
 

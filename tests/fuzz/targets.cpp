@@ -181,16 +181,21 @@ bool accepts_shard_request(std::string_view bytes) {
     return Collection(folder / "shard.db");
   }();
   const auto request = or_bad_input([&] { return decode_request(bytes); }).value;
-  if (request)
-    require(decode_reply(encode_reply(answer_from(*collection.view({}), *request))).pieces.size() ==
-            request->excerpts.size());
-  return request.has_value();
+  if (!request) return false;
+  const ShardReply reply = decode_reply(encode_reply(answer_from(*collection.view({}), *request)));
+  require(reply.pieces.size() == request->excerpts.size() && reply.fits.size() == request->guesses.size());
+  return true;
 }
 
 std::string sample_shard_request() {
   std::vector<ClipPair> pairs = sparse_pairs(sample_peaks(), 3);
   pairs.resize(8);
-  return encode_request({1, {1, 2}, {{{Scaling()}, pairs, {100, 1000, 5}, 5}}, {{1, 10, 50}, {1}}});
+  return encode_request({1,
+                         {1, 2},
+                         {{{Scaling()}, pairs, {100, 1000, 5}, 5}},
+                         {{1, 10, 50}, {1}},
+                         {Odds::flat(1)},
+                         {{1, 20}, {1, 30, 1.1}}});
 }
 
 bool accepts_shard_reply(std::string_view bytes) {
@@ -200,7 +205,7 @@ bool accepts_shard_reply(std::string_view bytes) {
 }
 
 std::string sample_shard_reply() {
-  return encode_reply({5, {{{{1, 20}, 3}}}, {{"ab", {{1, "/a", "b", "c", 4}}}}});
+  return encode_reply({5, {{{{1, 20}, 3}}}, {{"ab", {{1, "/a", "b", "c", 4}}}}, {{{1, 20}, 3, 10}}});
 }
 
 }  // namespace

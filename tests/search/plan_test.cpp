@@ -89,7 +89,7 @@ TEST_F(Plan, SpendsItsRecordsOnShortChainsAndSplitsWhatWouldNotFitInMemory) {
     EXPECT_GT(records, 2'000'000);     // keys of equal worth are kept or dropped together
     EXPECT_LT(mean_digit(keys), 3.5);  // 4.5 by chance
   }
-  EXPECT_GT(rounds_.size(), 1U);
+  EXPECT_EQ(rounds_.size(), 2U);
   for (const Round& round : rounds_) {
     size_t votes = 0;
     for (const Round::Lookup& lookup : round.lookups) votes += kScale * (lookup.hash % 10) * lookup.ballots;
@@ -106,26 +106,30 @@ TEST(Scalings, ComeCloseToEveryChangeInRangeAndStayThere) {
     EXPECT_LE(miss(std::ranges::min(all, {}, miss)), 0.00201) << permille;
   }
   EXPECT_EQ(std::ranges::count(all, all.front().pitch, &Scaling::pitch), 1);
-  for (const Scaling& each : free_scalings(0, 0.1)) EXPECT_LT(std::abs(each.pitch - 1), 0.104);
+  for (const Scaling& each : free_scalings(0, 0.1, kNearTempoStep))
+    EXPECT_LT(std::abs(each.pitch - 1), 0.104);
   EXPECT_TRUE(tempos_and_pitches(0.05, 0.05).empty());
 }
 
 TEST(Scalings, ShareTheFreeChangesBetweenNearAndFarWithNoneTwice) {
   std::set<std::pair<double, double>> all;
-  for (const auto& tier : {free_scalings(0, kNearChange), free_scalings(kNearChange, reach_for(0.3))}) {
+  for (const auto& tier : {free_scalings(0, kNearChange, kNearTempoStep),
+                           free_scalings(kNearChange, reach_for(0.3), kFarTempoStep)}) {
     for (const Scaling& each : tier) EXPECT_TRUE(all.emplace(each.tempo, each.pitch).second);
   }
-  for (const double tempo : {0.7, 0.88, 0.93, 1.04, 1.11, 1.3}) {
+  for (const double tempo : {0.7, 0.88, 0.93, 1.03, 1.11, 1.3}) {
     for (const double pitch : {0.7, 0.89, 0.98, 1.09, 1.12, 1.3}) {
+      const bool near = std::abs(tempo - 1) < 0.1 && std::abs(pitch - 1) < 0.1;
       EXPECT_TRUE(std::ranges::any_of(all,
                                       [&](const auto& each) {
-                                        return std::abs(std::log(each.first / tempo)) <= 0.025 &&
+                                        return std::abs(std::log(each.first / tempo)) <=
+                                                   (near ? 0.0125 : 0.025) &&
                                                std::abs(std::log(each.second / pitch)) <= 0.003;
                                       }))
           << tempo << " " << pitch;
     }
   }
-  EXPECT_TRUE(free_scalings(0.05, 0.05).empty());
+  EXPECT_TRUE(free_scalings(0.05, 0.05, kNearTempoStep).empty());
 }
 
 TEST(Voter, LeavesOutAHugeChainThatTheLargestTableGaveNoSignOf) {
@@ -153,7 +157,8 @@ TEST(Voter, LeavesOutAHugeChainThatTheLargestTableGaveNoSignOf) {
   Voter voter;
   const std::vector<Proposal> proposals =
       vote_in(std::array{Booth{index.tables(), &voter}},
-              std::array{Poll{{Scaling()}, pairs, {10'000, 100'000, 50}, 100}});
+              std::array{Poll{{Scaling()}, pairs, {10'000, 100'000, 50}, 100}})
+          .at(0);
   EXPECT_EQ(proposals.at(0).alignment.song, wanted);
   EXPECT_EQ(
       std::ranges::count(proposals, wanted + 1, [](const Proposal& each) { return each.alignment.song; }), 0);
@@ -188,8 +193,9 @@ TEST(Vote, IsTheSameOnThreeThreadsAsOnOne) {
   }
   const auto outcome = [&](size_t threads) {
     std::vector<std::tuple<SongId, double, double, float>> all;
-    for (const auto& [place, votes] : vote_in(std::span(booths).first(threads), polls))
-      all.emplace_back(place.song, place.offset, place.tempo, votes);
+    for (const std::vector<Proposal>& some : vote_in(std::span(booths).first(threads), polls)) {
+      for (const auto& [place, votes] : some) all.emplace_back(place.song, place.offset, place.tempo, votes);
+    }
     return all;
   };
   EXPECT_GT(outcome(1).size(), 30U);

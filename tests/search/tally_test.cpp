@@ -4,6 +4,8 @@
 
 #include <random>
 
+#include "search/sieve.h"
+
 namespace earmark {
 namespace {
 
@@ -52,6 +54,38 @@ TEST(Tally, LeavesOutBlocksWithTooFewVotes) {
   tally.start(layout);
   tally.add(std::array<Position, 3>{300, 301, 900}, 0, 8);
   EXPECT_TRUE(tally.finish(5, 9) == std::vector<Tally::Score>({{300, 16}}));
+}
+
+TEST(Sieve, DropsMostVotesAndChangesNoScore) {
+  constexpr uint32_t kLeastVotes = 17;
+  std::mt19937 random(1);
+  Layout layout;
+  layout.add(1, 4096);
+  std::vector<std::vector<Position>> chains(200);
+  for (size_t i = 0; i < chains.size(); ++i) {
+    for (int record = 0; record < 40; ++record) chains[i].push_back(random() % layout.cells());
+    // A match too strong for a byte, and a weak one across each place where a ring may close.
+    if (i < 32) chains[i].push_back(70'001 + i);
+    if (i < 36) chains[i].push_back((1U << (8 + i / 3)) - (i % 3 == 0 ? 1 : 0) + i);
+  }
+  Sieve sieve;
+  sieve.start(8000);
+  for (Position cell = 0; cell < chains.size(); ++cell) sieve.add(chains[cell], cell, 8);
+  Tally plain;
+  Tally sifted;
+  plain.start(layout);
+  sifted.start(layout);
+  size_t passed = 0;
+  for (Position cell = 0; cell < chains.size(); ++cell) {
+    plain.add(chains[cell], cell, 8);
+    const std::span<const Position> kept = sieve.sift(chains[cell], cell, kLeastVotes);
+    sifted.add(kept, cell, 8);
+    passed += kept.size();
+  }
+  const std::vector<Tally::Score> expected = plain.finish(100, kLeastVotes);
+  EXPECT_GE(expected.size(), 13U);
+  EXPECT_TRUE(sifted.finish(100, kLeastVotes) == expected);
+  EXPECT_LT(passed, 8000U / 4);
 }
 
 }  // namespace

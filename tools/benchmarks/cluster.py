@@ -19,6 +19,8 @@ import soundfile
 from bench import BUILD, EARMARK, Bench, bring_into_cache, show, timed
 
 POSTGRES = BUILD.parent / "tools/postgres"
+# Two shards wait for whichever core the host slows down, so they need several turns to get a quiet one.
+TURNS = 5
 
 
 @contextmanager
@@ -70,14 +72,14 @@ def named(port: int, clip: Path) -> str | None:
 
 
 def medians(ports: list[int], clips: list[Path]) -> list[float]:
-    """Milliseconds for each server. They take turns, and a clip's better time of two counts, so its pages are in the cache."""
+    """Milliseconds for each server. They take turns, and a clip's best time counts: its pages are then in the cache."""
     def milliseconds(port: int, clip: Path) -> float:
         began = time.perf_counter()
         named(port, clip)
         return 1000 * (time.perf_counter() - began)
 
     def best(clip: Path) -> list[float]:
-        return [min(times) for times in zip(*([milliseconds(port, clip) for port in ports] for _ in range(2)))]
+        return [min(times) for times in zip(*([milliseconds(port, clip) for port in ports] for _ in range(TURNS)))]
 
     return [median(times) for times in zip(*map(best, clips))]
 

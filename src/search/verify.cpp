@@ -1,4 +1,4 @@
-#include "judge/verify.h"
+#include "search/verify.h"
 
 #include "search/scalings.h"
 #include "support/simd.h"
@@ -32,7 +32,8 @@ class Lattice {
   Lattice(const Surface& surface, std::span<const Peak> song, const Alignment& guess)
       : frames_(surface.frames()), chunks_(static_cast<size_t>((frames_ + kChunk - 1) / kChunk)) {
     // Asking for all the rows first lets their waits for memory overlap.
-    Peaks moved(song.size());
+    thread_local Peaks moved;
+    moved.resize(std::max(moved.size(), song.size()));
     vectorised([&] {
       Peak* const first = moved.data();
       Peak* last = first;

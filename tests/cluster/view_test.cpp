@@ -1,0 +1,81 @@
+#include <gtest/gtest.h>
+
+#include <atomic>
+
+#include "cluster/cluster_view.h"
+#include "cluster/messages.h"
+#include "fingerprint/peak_blob.h"
+#include "hear/hearing.h"
+#include "helpers.h"
+#include "index/stored.h"
+#include "recognise/collection.h"
+#include "store/store.h"
+
+namespace earmark {
+namespace {
+
+/// Two shards that answer in this process, from one file. The clip is a piece of song 2.
+class TwoShards : public testing::Test {
+ protected:
+  static constexpr Frames kOffset = 700;
+  static constexpr Frames kFrames = 300;
+
+  TwoShards() {
+    std::mt19937 random(1);
+    Store store(folder_ / "library.db", Store::Access::write, to_stored({}));
+    for (const char* const digest : {"a", "b", "c"}) {
+      songs_.push_back(random_peaks(2000, random));
+      store.catalogue().add_song({0, digest, 0, ""}, encode_peaks(songs_.back()));
+    }
+    file_ = std::make_unique<Collection>(folder_ / "library.db");
+  }
+
+  std::unique_ptr<View> cluster_of(std::initializer_list<int> shards) {
+    Roster roster{1, to_stored({}), {}};
+    for (const int shard : shards) roster.peers.push_back({"", "", {shard, 2}, true});
+    return view_of_cluster(roster, caller_, {});
+  }
+
+  /// The first guess is nearly right, and the rest are wrong.
+  std::vector<Fit> fits_in(View& view, int count) {
+    std::vector<Alignment> guesses{{2, kOffset + 5}};
+    for (int i = 1; i < count; ++i) guesses.push_back({1 + i % 3, 800.0 + i, 1 + i % 5 * 0.02});
+    const Hearing heard = Hearing::plain(Alignment{2, kOffset}.projected(songs_[1], kFrames), kFrames);
+    return view.fits(heard.salience, heard.surface, guesses);
+  }
+
+  TempFolder folder_;
+  std::vector<Peaks> songs_;
+  std::unique_ptr<Collection> file_;
+  std::atomic<size_t> guesses_sent_ = 0;
+  Caller caller_{"", [this](std::string_view bytes, const std::stop_token& stop) {
+                   const ShardRequest request = decode_request(bytes);
+                   for (const Alignment& guess : request.guesses) EXPECT_TRUE(request.share.has(guess.song));
+                   guesses_sent_ += request.guesses.size();
+                   return encode_reply(answer_from(*file_->view(stop), request));
+                 }};
+};
+
+TEST_F(TwoShards, VerifyManyGuessesThemselvesAndGetWhatTheFileGets) {
+  for (const int count : {10, 500}) {
+    const std::vector<Fit> expected = fits_in(*file_->view({}), count);
+    const std::vector<Fit> fits = fits_in(*cluster_of({1, 2}), count);
+    EXPECT_EQ(guesses_sent_, count == 10 ? 0U : 500U);
+    EXPECT_EQ(fits.front().alignment.offset, kOffset);
+    EXPECT_TRUE(std::ranges::equal(fits, expected, [](const Fit& one, const Fit& other) {
+      return one.z == other.z && one.pivot == other.pivot && one.alignment.song == other.alignment.song &&
+             one.alignment.offset == other.alignment.offset && one.alignment.tempo == other.alignment.tempo;
+    }));
+  }
+}
+
+TEST_F(TwoShards, SayWhichIsMissingWhenItsGuessesGoUnverified) {
+  const std::unique_ptr<View> view = cluster_of({1});
+  const std::vector<Fit> fits = fits_in(*view, 500);
+  ASSERT_EQ(fits.size(), 500U);
+  EXPECT_EQ(fits.front().z, 0);
+  EXPECT_EQ(view->missing(), "shard 2 of 2 is out of reach (it has no node)");
+}
+
+}  // namespace
+}  // namespace earmark
