@@ -15,6 +15,8 @@ from typing import IO, Any
 
 BUILD = Path(__file__).resolve().parents[2] / "build"
 EARMARK = BUILD / "earmark"
+# A library of at least this size holds so many rendered performances.
+LARGE, PERFORMANCES = 100_000, 2000
 
 
 @dataclass
@@ -73,8 +75,8 @@ class Bench:
     def songs(self) -> list[Path]:
         return sorted((self.folder / "songs").iterdir())
 
-    def truth(self) -> list[dict[str, str]]:
-        with (self.folder / "truth.csv").open(newline="") as file:
+    def truth(self, name: str = "truth.csv") -> list[dict[str, str]]:
+        with (self.folder / name).open(newline="") as file:
             return list(csv.DictReader(file))
 
     def clips(self, condition: str) -> list[Path]:
@@ -84,13 +86,13 @@ class Bench:
         """They last 10 s, and get every effort."""
         return sorted(self.clips("stranger"), key=lambda clip: -clip.stat().st_size)[:20]
 
-    def manifest(self) -> Path:
+    def manifest(self, name: str = "truth.csv") -> Path:
         """Every clip, or with $STEP every so-manieth: misses and strangers are slow in a large library."""
         path = self.work / "manifest.csv"
         with path.open("w", newline="") as file:
             csv.writer(file).writerows([["clip", "song", "condition"]] + [
                 [self.folder / row["clip"], row["song"], row["condition"]]
-                for row in self.truth()[:: int(os.environ.get("STEP", 1))]])
+                for row in self.truth(name)[:: int(os.environ.get("STEP", 1))]])
         return path
 
     def fresh(self) -> Path:
@@ -98,8 +100,13 @@ class Bench:
         path.unlink(missing_ok=True)
         return path
 
+    def performances(self) -> Path:
+        timed(BUILD.parent / "tools/setup", "fit")
+        subprocess.run([BUILD.parent / "tools/fit/filler.py", self.work, str(PERFORMANCES)], check=True)
+        return self.work / "filler"
+
     def library(self, size: int = 0) -> Path:
-        """The set's songs, among enough disguised ones to make `size`."""
+        """The set's songs, among enough others to make `size`."""
         path = self.work / f"songs-{size}.db"
         if path.exists():
             return path
@@ -110,9 +117,12 @@ class Bench:
             for side in ("-wal", "-shm"):
                 Path(f"{unfinished}{side}").unlink(missing_ok=True)
             shutil.copy(self.library(), unfinished)
-            run = weighed(BUILD / "earmark-grow", unfinished, size)
-            each = 1000 * run.seconds / (size - len(self.songs()))
-            show(f"growing to {size} songs, all merges included", f"{each:.1f} ms a song, {run.megabytes:.0f} MB", "500 MB")
+            grown = size - PERFORMANCES if size >= LARGE else size
+            run = weighed(BUILD / "earmark-grow", unfinished, grown)
+            each = 1000 * run.seconds / (grown - len(self.songs()))
+            show(f"growing to {grown} songs, all merges included", f"{each:.1f} ms a song, {run.megabytes:.0f} MB", "500 MB")
+            if grown < size:
+                timed(EARMARK, "index", self.performances(), "--db", unfinished)
         return unfinished.rename(path)
 
 

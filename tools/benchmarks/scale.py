@@ -12,7 +12,7 @@ from statistics import mean, median
 
 import matplotlib.pyplot as plt
 
-from bench import BUILD, EARMARK, Bench, accuracy, bring_into_cache, cached_seconds, show, timed, weighed
+from bench import BUILD, EARMARK, Bench, Run, accuracy, bring_into_cache, cached_seconds, show, timed, weighed
 
 
 def drop_from_cache(library: Path) -> None:
@@ -37,8 +37,13 @@ def measure(bench: Bench, size: int) -> dict[str, float]:
     library = bench.library(size)
     bring_into_cache(library)
     stats = timed(EARMARK, "stats", "--json", "--db", library).rows()[0]
-    run = weighed(EARMARK, "evaluate", "--json", "--jobs", 2, "--manifest", bench.manifest(), "--db", library)
+
+    def evaluate(truth: str) -> Run:
+        return weighed(EARMARK, "evaluate", "--json", "--jobs", 2, "--manifest", bench.manifest(truth), "--db", library)
+
+    run = evaluate("truth.csv")
     right, named = accuracy(run.rows())
+    wild = accuracy(evaluate("wild.csv").rows()) if (bench.folder / "wild.csv").exists() else ()
 
     def process_ms(library: Path, clip: Path) -> float:
         return 1000 * cached_seconds(EARMARK, "identify", clip, "--db", library)
@@ -51,7 +56,8 @@ def measure(bench: Bench, size: int) -> dict[str, float]:
     clean, smallest = (median(times) for times in zip(*pairs))
     longest = bench.longest_strangers()
     return {"songs": stats["songs"], "gigabytes": stats["bytes"] / 1e9, "MB an hour": stats["bytes_per_hour"] / 1e6,
-            "segments": stats["segments"], "% right": right, "% of strangers": named, "clean ms": clean,
+            "segments": stats["segments"], "% right": right, "% of strangers": named,
+            **dict(zip(("% right in real places", "% of strangers there"), wild)), "clean ms": clean,
             "clean, against the smallest": clean / smallest, "slowest ms": max(process_ms(library, clip) for clip in longest),
             "MB on two threads": run.megabytes, "ms to add a song": 1000 * seconds_to_add_one(bench, library),
             "uncached clean ms": median(uncached_ms(clip) for clip in bench.clips("clean-5s")[:9]),
