@@ -137,20 +137,31 @@ class ClusterView final : public View {
     return static_cast<double>(most) / 3'600'000;
   }
 
+  [[nodiscard]] bool is_own(Share share) const {
+    return std::ranges::any_of(roster_.peers,
+                               [&](const Peer& peer) { return peer.share == share && peer.url.empty(); });
+  }
+
   /// Sends each request to its share, all at once. A node that fails is not asked again.
   Replies ask(const std::vector<ShardRequest>& requests) {
-    std::vector<std::future<Caller::Result>> calls;
-    for (ShardRequest request : requests) {
+    // This node's own share starts last, or on a busy core it would hold up the sending of the others.
+    std::vector<size_t> order(requests.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_partition(order, [&](size_t i) { return !is_own(requests[i].share); });
+    std::vector<std::future<Caller::Result>> calls(requests.size());
+    for (const size_t i : order) {
+      ShardRequest request = requests[i];
       request.library = roster_.library;
       std::vector<Peer> replicas;
       std::ranges::copy_if(roster_.peers, std::back_inserter(replicas), [&](const Peer& peer) {
         return peer.share == request.share && !failed_.contains(peer.url);
       });
-      calls.push_back(std::async(calls.empty() ? std::launch::deferred : std::launch::async,
-                                 [this, replicas, bytes = encode_request(std::move(request))] {
-                                   return caller_.call(replicas, turn_, bytes, stop_);
-                                 }));
+      calls[i] = std::async(i == order.front() ? std::launch::deferred : std::launch::async,
+                            [this, replicas, bytes = encode_request(std::move(request))] {
+                              return caller_.call(replicas, turn_, bytes, stop_);
+                            });
     }
+    if (!order.empty()) calls[order.front()].wait();
     Replies replies;
     for (size_t i = 0; i < calls.size(); ++i) {
       const Caller::Result result = calls[i].get();

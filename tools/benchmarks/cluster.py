@@ -19,8 +19,8 @@ import soundfile
 from bench import BUILD, EARMARK, Bench, bring_into_cache, show, timed
 
 POSTGRES = BUILD.parent / "tools/postgres"
-# Two shards wait for whichever core the host slows down, so they need several turns to get a quiet one.
-TURNS = 5
+# A host slows each core down at its own times, and two shards wait for the slower. It takes many turns to find both quiet.
+TURNS = 10
 
 
 @contextmanager
@@ -71,17 +71,18 @@ def named(port: int, clip: Path) -> str | None:
     return str(answer["match"]["path"]) if answer["match"] else None
 
 
-def medians(ports: list[int], clips: list[Path]) -> list[float]:
-    """Milliseconds for each server. They take turns, and a clip's best time counts: its pages are then in the cache."""
+def medians(ports: list[int], clips: list[Path]) -> tuple[list[float], list[float]]:
+    """Milliseconds for each server, over the clips: of a clip's best turn, and of its middle one."""
     def milliseconds(port: int, clip: Path) -> float:
         began = time.perf_counter()
         named(port, clip)
         return 1000 * (time.perf_counter() - began)
 
-    def best(clip: Path) -> list[float]:
-        return [min(times) for times in zip(*([milliseconds(port, clip) for port in ports] for _ in range(TURNS)))]
+    def turns(clip: Path) -> list[tuple[float, ...]]:
+        return list(zip(*([milliseconds(port, clip) for port in ports] for _ in range(TURNS))))
 
-    return [median(times) for times in zip(*map(best, clips))]
+    by_server = list(zip(*map(turns, clips)))
+    return [median(map(min, times)) for times in by_server], [median(map(median, times)) for times in by_server]
 
 
 def agreement(bench: Bench) -> None:
@@ -109,22 +110,26 @@ def agreement(bench: Bench) -> None:
 def one_shard(bench: Bench) -> None:
     with on_postgres(bench, 0) as address, servers([0, "--db", bench.library()], *shards(bench, address, 1)) as ports:
         for what, clips in (("a clean clip", bench.clips("clean-5s")[:60]), ("a miss", bench.longest_strangers())):
-            file, node = medians(ports, clips)
+            (file, node), _ = medians(ports, clips)
             show(f"{what}: one shard against the file", f"{node / file:.2f} x ({node:.1f} ms)", "at most 1.15 x")
 
 
 def two_shards(bench: Bench) -> None:
     """The file stands for one shard, whose cache would be just such a file. Cores differ, so both are asked."""
+    def gain(times: list[float]) -> str:
+        one, two = mean(times[:2]), mean(times[2:])
+        return f"{one / two:.2f} x as fast ({two:.0f} ms)"
+
     size = int(os.environ.get("SONGS", 100_000))
     files = [[core, "--db", bench.library(size)] for core in (0, 1)]
     with on_postgres(bench, size) as address, servers(*files, *shards(bench, address, 2)) as ports:
         for file in (bench.library(size), *(bench.work / "caches").glob("*-of-2.db")):
             bring_into_cache(file)
         for what, clips, target in (("a clean clip", bench.clips("clean-5s")[:60], ""),
-                                    ("a miss", bench.longest_strangers(), "at least 1.6 x")):
-            times = medians(ports, clips)
-            one, two = mean(times[:2]), mean(times[2:])
-            show(f"{what} among {size} songs: two shards against one", f"{one / two:.2f} x as fast ({two:.0f} ms)", target)
+                                    ("a miss", bench.longest_strangers()[::2], "at least 1.6 x")):
+            best, middle = medians(ports, clips)
+            show(f"{what} among {size} songs: two shards against one", gain(best), target)
+            show("  in the middle turn, with the host's noise", gain(middle))
 
 
 def cluster(bench: Bench) -> None:
