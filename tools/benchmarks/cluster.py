@@ -82,7 +82,8 @@ def medians(ports: list[int], clips: list[Path]) -> tuple[list[float], list[floa
         return list(zip(*([milliseconds(port, clip) for port in ports] for _ in range(TURNS))))
 
     by_server = list(zip(*map(turns, clips)))
-    return [median(map(min, times)) for times in by_server], [median(map(median, times)) for times in by_server]
+    best = [median(min(times) for times in server) for server in by_server]
+    return best, [median(median(times) for times in server) for server in by_server]
 
 
 def agreement(bench: Bench) -> None:
