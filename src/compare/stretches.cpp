@@ -3,8 +3,6 @@
 
 #include "compare/stretches.h"
 
-#include <ranges>
-
 #include "compare/recording.h"
 #include "follow/follower.h"
 #include "index/index.h"
@@ -38,8 +36,10 @@ class RecordingCorpus final : public Corpus {
 
   Proposals vote(std::span<const Poll> polls) override {
     Proposals proposals = vote_in(std::array{Booth{tables_, &voter_}}, polls);
-    for (Proposal& each : proposals | std::views::join)
-      each.alignment.song = 1 + static_cast<SongId>(std::max(each.alignment.offset, 0.0)) / to_frames(30);
+    for (std::vector<Proposal>& some : proposals) {
+      for (Proposal& each : some)
+        each.alignment.song = 1 + static_cast<SongId>(std::max(each.alignment.offset, 0.0)) / to_frames(30);
+    }
     return proposals;
   }
 

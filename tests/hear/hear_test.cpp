@@ -1,7 +1,6 @@
 #include <gtest/gtest.h>
 
 #include <random>
-#include <ranges>
 
 #include "audio/audio_reader.h"
 #include "fingerprint/peak_picker.h"
@@ -114,7 +113,8 @@ TEST(Surface, HoldsEachBinsSalienceLessOneAmountBetweenMarginsOfZeros) {
   for (const Frames frames : {1, 16, 37}) {
     std::vector<Odds> rows(static_cast<size_t>(frames));
     for (Odds& row : rows) {
-      for (int8_t& steps : row.steps | std::views::join) steps = static_cast<int8_t>(random() % 60 - 30);
+      for (auto& grade : row.steps)
+        std::ranges::generate(grade, [&] { return static_cast<int8_t>(random() % 60 - 30); });
     }
     const Surface surface(rows);
     for (const int rank : {0, 2, 4}) {
