@@ -33,6 +33,13 @@ foreach(suite ${suites})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "EARMARK=${program};PYTHONPATH=${PROJECT_BINARY_DIR}/python" TIMEOUT 900)
 endforeach()
 
+if(EARMARK_SANITIZE MATCHES address)
+  # GCC 12's and Clang 14's leak checker guesses where a module's thread-local storage ends, and crashes at exit when the
+  # guess is wrong (google/sanitizers, 1322). It finds leaks as well without.
+  get_directory_property(tests TESTS)
+  set_property(TEST ${tests} APPEND PROPERTY ENVIRONMENT ASAN_OPTIONS=intercept_tls_get_addr=0)
+endif()
+
 if(EARMARK_SANITIZE MATCHES fuzzer)
   add_executable(earmark_fuzzer fuzz/libfuzzer.cpp fuzz/targets.cpp)
   target_link_libraries(earmark_fuzzer PRIVATE earmark_server earmark_cluster)
