@@ -22,7 +22,7 @@ constexpr double kLeastHedgeSeconds = 0.25;
 }  // namespace
 
 std::string Caller::post(const Peer& peer, std::string_view request, const std::stop_token& stop) const {
-  if (peer.url.empty()) return own_(request, stop);
+  if (peer.is_self()) return own_(request, stop);
   static auto* const http_post = module_function<HttpPost>("http", "earmark_http_post");
   std::string reply;
   http_post({peer.url + (peer.url.ends_with('/') ? "shard" : "/shard"), peer.key_digest, token_, request,
@@ -37,7 +37,7 @@ double Caller::rank(std::vector<Peer>& replicas) {
   std::erase_if(slow_since_, [](const auto& entry) { return entry.second.seconds() > kSuspectSeconds; });
   std::erase_if(replicas, [&](const Peer& peer) { return !peer.alive && slow_since_.contains(peer.url); });
   std::ranges::stable_sort(replicas, {}, [&](const Peer& peer) {
-    return std::tuple(!peer.alive || !peer.ready, slow_since_.contains(peer.url), !peer.url.empty());
+    return std::tuple(!peer.alive || !peer.ready, slow_since_.contains(peer.url), !peer.is_self());
   });
   return kLeastHedgeSeconds + 2 * usual_seconds_;
 }
@@ -59,7 +59,7 @@ Caller::Result Caller::call(std::vector<Peer> replicas, size_t turn, std::string
     try {
       reply = post(replicas[i], request, beaten);
     } catch (const std::exception& error) {
-      cause = fmt::format("{}: {}", replicas[i].url.empty() ? "this node" : without_password(replicas[i].url),
+      cause = fmt::format("{}: {}", replicas[i].is_self() ? "this node" : without_password(replicas[i].url),
                           error.what());
     }
     const std::scoped_lock lock(mutex, mutex_);

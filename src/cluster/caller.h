@@ -12,7 +12,7 @@ namespace earmark {
 /// thread-safe.
 class Caller {
  public:
-  /// Answers in this process, for the peer that has no URL.
+  /// Answers in this process, for the peer that is this node.
   using Own = std::function<std::string(std::string_view request, const std::stop_token& stop)>;
 
   struct Result {

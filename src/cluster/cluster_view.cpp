@@ -45,7 +45,7 @@ class ClusterView final : public View {
       bool own = false;
       for (const Peer& peer : roster_.peers) {
         if (peer.share.shards == shards && peer.alive && peer.ready) served.insert(peer.share.shard);
-        own |= peer.share.shards == shards && peer.url.empty();
+        own |= peer.share.shards == shards && peer.is_self();
       }
       return std::pair(static_cast<double>(served.size()) / shards, own);
     });
@@ -139,7 +139,7 @@ class ClusterView final : public View {
 
   [[nodiscard]] bool is_own(Share share) const {
     return std::ranges::any_of(roster_.peers,
-                               [&](const Peer& peer) { return peer.share == share && peer.url.empty(); });
+                               [&](const Peer& peer) { return peer.share == share && peer.is_self(); });
   }
 
   /// Sends each request to its share, all at once. A node that fails is not asked again.

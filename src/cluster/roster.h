@@ -17,6 +17,9 @@ struct Peer {
   int64_t position = 0;
   int64_t milliseconds = 0;  ///< of sound in its share
   bool alive = true;         ///< whether its lease held when the roster was read
+
+  /// A node's own copy of the roster lists it with no URL, since it answers itself without the network.
+  [[nodiscard]] bool is_self() const { return url.empty(); }
 };
 
 /// All that a search needs to know of PostgreSQL.
