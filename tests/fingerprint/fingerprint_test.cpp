@@ -1,10 +1,14 @@
 #include <gtest/gtest.h>
 
+#include <complex>
+#include <numeric>
+
 #include "audio/audio_reader.h"
 #include "fingerprint/keys.h"
 #include "fingerprint/likeness.h"
 #include "fingerprint/peak_blob.h"
 #include "fingerprint/peak_picker.h"
+#include "fingerprint/transform.h"
 #include "helpers.h"
 #include "support/simd.h"
 
@@ -13,6 +17,26 @@ namespace {
 
 std::vector<float> birch() {
   return AudioReader(Audio::file(FIXTURES "/songs/birch.ogg"), kSampleRate).read_all();
+}
+
+TEST(Transform, GivesWhatAPlainSumGives) {
+  std::mt19937 random(1);
+  for (const size_t size : {16, 512, 1024}) {
+    std::vector<float> frame(size);
+    for (float& sample : frame) sample = std::uniform_real_distribution(-1.0F, 2.0F)(random);
+    std::vector<float> bins(size / 2);
+    Transform(size).power(frame, bins);
+    const double mean = std::reduce(frame.begin(), frame.end(), 0.0) / static_cast<double>(size);
+    for (size_t bin = 0; bin < bins.size(); ++bin) {
+      std::complex<double> sum;
+      for (size_t i = 0; i < size; ++i) {
+        const double angle = 2 * std::numbers::pi * static_cast<double>(i) / static_cast<double>(size);
+        sum += (frame[i] - mean) * (1 - std::cos(angle)) / 2 *
+               std::polar(1.0, -angle * static_cast<double>(bin));
+      }
+      ASSERT_NEAR(std::sqrt(bins[bin]), std::abs(sum), 1e-4) << size << ", " << bin;
+    }
+  }
 }
 
 TEST(Spectrogram, PutsAToneInItsBinAtItsLevel) {
