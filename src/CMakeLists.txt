@@ -41,7 +41,8 @@ target_compile_options(earmark_hear PRIVATE -ffp-contract=fast)
 
 earmark_part(search SOURCES corpus.cpp matching_keys.cpp plan.cpp probes.cpp propose.cpp scalings.cpp sieve.cpp
   tally.cpp verify.cpp vote.cpp USES hear index)
-earmark_part(judge SOURCES confidence.cpp evidence.cpp measures.cpp refine.cpp versions.cpp USES search)
+earmark_part(judge SOURCES breadth.cpp confidence.cpp evidence.cpp measures.cpp refine.cpp strays.cpp versions.cpp
+  USES search)
 earmark_weights(judge judge)
 earmark_part(match SOURCES explanation.cpp matcher.cpp USES judge)
 earmark_part(follow SOURCES follower.cpp steps.cpp track.cpp trail.cpp USES match)

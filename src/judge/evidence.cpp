@@ -1,12 +1,16 @@
 #include "judge/evidence.h"
 
 #include "fingerprint/likeness.h"
+#include "judge/breadth.h"
 #include "judge/measures.h"
+#include "judge/strays.h"
 
 namespace earmark {
 namespace {
 
 constexpr Frames kShortestPart = to_frames(0.75);
+/// A song that starts or stops this near an end of the clip does so at that end.
+constexpr Frames kNearAnEnd = kShortestPart / 3;
 
 /// A merit of about 5, which chance often reaches.
 constexpr float kSoftenedChance = 1.65F;
@@ -17,9 +21,14 @@ float flag(bool value) { return value ? 1 : 0; }
 Stretch overlap_of(std::span<const Peak> peaks, Frames frames) {
   if (peaks.empty()) return {0, frames};
   const auto snapped = [&](Frames time, Frames edge) {
-    return std::abs(time - edge) < kShortestPart / 3 ? edge : time;
+    return std::abs(time - edge) < kNearAnEnd ? edge : time;
   };
   return {snapped(peaks.front().time, 0), snapped(peaks.back().time + 1, frames)};
+}
+
+bool lies_within(std::span<const Peak> song, const Alignment& found, Frames frames) {
+  return !song.empty() && found.clip_time(song.front().time) > -kNearAnEnd &&
+         found.clip_time(song.back().time) < frames + kNearAnEnd;
 }
 
 /// The stretch in which the salience at the song's peaks sums highest: where it is heard, if it fills only
@@ -50,7 +59,7 @@ void measure_rest(const Hearing& hearing, std::span<const Peak> peaks, Stretch p
   float timely = 0;
   float loose = 0;
   for (const Peak& peak : peaks) {
-    if (peak.time >= part.begin && peak.time < part.end) continue;
+    if (part.holds(peak.time)) continue;
     count += 1;
     nats += hearing.nats(peak);
     timely += hearing.surface.nats(peak);
@@ -85,14 +94,20 @@ Evidence examine(const Hearing& hearing, std::span<const Peak> song, const Fit& 
                    flag(found.wow.depth != 0), size(found.tempo), size(found.pitch),
                    static_cast<float>(whole.length()) / static_cast<float>(hearing.frames()),
                    static_cast<float>(part.length()) / static_cast<float>(whole.length())});
-  // Any song's first or last note may happen to fit an end of the clip. A jingle lies within it whole.
+  // Any song's first or last note may happen to fit an end of the clip. A jingle lies within it whole, though
+  // it may touch an end.
   const bool opens = whole.begin > 0;
   const bool closes = whole.end < hearing.frames();
-  const float notable = std::max(softened(merit) - kSoftenedChance, 0.0F);
-  features.insert(features.end(), {notable * flag(opens != closes), notable * flag(opens && closes)});
+  const bool within = (opens && closes) || lies_within(song, found, hearing.frames());
+  const float notable = std::max(softened(merit) - kSoftenedChance, 0.0F) * flag(opens || closes);
+  features.insert(features.end(), {notable * flag(!within), notable * flag(within)});
   measure_rest(hearing, peaks, part, features);
-  for (const Stretch stretch : {whole, part})
-    measure(hearing, peaks, stretch, static_cast<int>(kHighestBin * found.pitch), features);
+  const auto highest_bin = static_cast<int>(kHighestBin * found.pitch);
+  for (const Stretch stretch : {whole, part}) measure(hearing, peaks, stretch, highest_bin, features);
+  if (effort == Effort::sparse) return {effort, features};
+
+  measure_strays(hearing, peaks, whole, highest_bin, features);
+  measure_breadth(hearing, between(peaks, whole.begin, whole.end), features);
   return {effort, features};
 }
 

@@ -10,19 +10,6 @@
 namespace earmark {
 namespace {
 
-/// A quotient of two sums, which leans towards 0 while they are small.
-struct Ratio {
-  float above = 0;
-  float below = 0;
-
-  void add(float part, float whole = 1) {
-    above += part;
-    below += whole;
-  }
-  void count(bool hit) { add(hit ? 1 : 0); }
-  [[nodiscard]] float value() const { return std::clamp(above / (std::max(below, 0.0F) + 1), -2.0F, 6.0F); }
-};
-
 /// By how much one peak is off, and how much that is to be trusted.
 struct Deviation {
   Frames time;
@@ -263,7 +250,7 @@ class Examination {
   [[nodiscard]] float z_of(float sum) const { return sum / std::sqrt(variance_); }
   [[nodiscard]] float share_of_promise(float sum) const { return Ratio{sum, promised_}.value(); }
   [[nodiscard]] bool covers(const Peak& peak) const {
-    return peak.time >= stretch_.begin && peak.time < stretch_.end && peak.bin <= highest_bin_;
+    return stretch_.holds(peak.time) && peak.bin <= highest_bin_;
   }
 
   const Hearing& hearing_;
@@ -279,8 +266,6 @@ class Examination {
 };
 
 }  // namespace
-
-float softened(float value) { return std::asinh(value / 2); }
 
 void measure(const Hearing& hearing, std::span<const Peak> song, Stretch stretch, int highest_bin,
              std::vector<float>& features) {

@@ -76,7 +76,7 @@ class World:
     """The rooms, noises and voices that material.py made."""
 
     def __init__(self, work: Path) -> None:
-        self.street = Street(read_all(work / "voices"), [], read_all(work / "rooms"))
+        self.street = Street(read_all(work / "voices"), read_all(work / "rooms"))
         self.crowds = read_all(work / "crowds")
         self.noises = read_all(work / "noises")
 

@@ -13,8 +13,8 @@ import mido
 
 import performances
 import scores
-from audio import rms, write
-from material import FONTS, MIDI, files, fill, seeded, unpack
+from audio import write
+from material import FONTS, MIDI, fetch, files, fill, rendered, seeded
 
 BANDS_SHARE = 0.4
 
@@ -29,9 +29,8 @@ def make_performance(out: Path, job: tuple[int, Path | None]) -> None:
             score = None
         if score is None:
             score = scores.compose(rng, 4, True) if rng.random() < BANDS_SHARE else performances.as_solo(scores.compose(rng), rng)
-        font = files(out.parent, FONTS, performances.font_for(score, rng))[0]
-        audio = performances.render(performances.Player.at_random(rng).play(score, rng), font, rng)
-        if len(audio) > 0 and rms(audio) > 1e-5:
+        font = performances.font_for(score, rng)
+        if (audio := rendered(out.parent, performances.Player.at_random(rng).play(score, rng), font, rng)) is not None:
             return write(out / f"{number}.wav", audio)
         source = None
 
@@ -40,7 +39,7 @@ def main() -> None:
     if len(sys.argv) != 3:
         sys.exit(__doc__)
     work, count = Path(sys.argv[1]).resolve(), int(sys.argv[2])
-    fill(work / "packages", unpack, {*MIDI, *FONTS})
+    fetch(work, [*MIDI, *FONTS])
     sources: list[Path | None] = [*files(work, MIDI, "*.mid"), *[None] * count]
     fill(work / "filler", make_performance, enumerate(sources[:count]))
 

@@ -1,8 +1,9 @@
 #!/usr/bin/python3
-"""Fit the ear: fit_ear.py WORK NATIVE WEIGHTS.
+"""Fit the ear: fit_ear.py WORK NATIVE WEIGHTS [START].
 
 It learns, from fresh damaged clips at every step, where the undamaged song has its peaks.
 NATIVE is the library that native.cpp builds. src/hear/ear.cpp runs the same layers.
+Given the weights of an ear to START from, it takes fewer and smaller steps.
 """
 
 from __future__ import annotations
@@ -21,7 +22,8 @@ from audio import RATE, Audio, Rng, by_share, excerpt, mixed, one_of, rms, sped
 from damage import LEAD_IN, World, random_change, read_all, rescaled, with_wow
 from native import BINS, CUES, FRAMES_A_STEP, HOP, LOWEST_BIN, Native
 
-STEPS = 14_000
+# How many steps, and their size.
+AFRESH, ONWARD = (14_000, 1.0), (4_000, 0.4)
 STEPS_A_BATCH = 384
 CLIP_STEPS = [32, 64, 96, 128, 128, 192]
 FINE, COARSE = 16, 32
@@ -29,6 +31,10 @@ POOL = (2, 4)
 GRADE_OF_RANK = np.array([0, 0, 1, 1, 2, 2, 2, 2])
 GRADES = 3
 CONDITIONS = {"venue": 0.6, "noise": 0.14, "talk": 0.11, "echo": 0.03, "murmur": 0.03, "codec": 0.03, "clean": 0.06}
+# Some clips are far worse than any that can be named, so that the ear learns what noise alone is like.
+MILDER_DB = {0: 0.8, -6: 0.15, -20: 0.05}
+# Half precision is three times as fast where the processor has it, and far slower where it has not.
+PRECISION = torch.bfloat16 if "bf16" in Path("/proc/cpuinfo").read_text() else torch.float32
 Labels = NDArray[np.float32]
 
 
@@ -96,7 +102,7 @@ class Lessons:
         elif rng.random() < 0.01:
             heard = with_wow(song, rng)
         start = int(LEAD_IN / tempo) + int(rng.integers(HOP))
-        cues = self.native.cues(self.world.damaged(heard, condition, rng)[start:start + frames * HOP])
+        cues = self.native.cues(self.world.damaged(heard, condition, rng, by_share(MILDER_DB, rng))[start:start + frames * HOP])
         times, bins, ranks = self.native.peaks(song).T
         times, bins = np.rint(times / tempo - start / HOP).astype(int), np.rint(bins * pitch).astype(int) - LOWEST_BIN
         inside = (times >= 0) & (times < frames) & (bins >= 0) & (bins < BINS)
@@ -107,7 +113,7 @@ class Lessons:
     def batch(self, rng: Rng) -> tuple[Tensor, Tensor]:
         steps = one_of(CLIP_STEPS, rng)
         cues, labels = zip(*(self.clip(steps, rng) for _ in range(STEPS_A_BATCH // steps)))
-        inputs = torch.from_numpy(np.stack(cues)).bfloat16().permute(0, 2, 1, 3)
+        inputs = torch.from_numpy(np.stack(cues)).to(PRECISION).permute(0, 2, 1, 3)
         return inputs.contiguous(memory_format=torch.channels_last), torch.from_numpy(np.stack(labels))
 
     def log_rates(self, rng: Rng) -> NDArray[np.float32]:
@@ -129,24 +135,25 @@ def orthogonalised(slope: Tensor) -> Tensor:
     return torch.from_numpy(left @ right).view(slope.shape)
 
 
-def fit(ear: Ear, lessons: Lessons, log_rates: Tensor, path: Path, rng: Rng) -> None:
+def fit(ear: Ear, lessons: Lessons, log_rates: Tensor, schedule: tuple[int, float], path: Path, rng: Rng) -> None:
     inner = [layer.weight for layer in ear.layers() if layer is not ear.head]
     momenta = [torch.zeros_like(weight) for weight in inner]
     adam = torch.optim.Adam([ear.head.weight, *(layer.bias for layer in ear.layers() if layer.bias is not None)], betas=(0.9, 0.99))
     gains = []
-    for step in range(STEPS):
-        rate = min((step + 1) / 100, (1 - step / STEPS) / 0.8, 1)
+    steps, size = schedule
+    for step in range(steps):
+        rate = size * min((step + 1) / 100, (1 - step / steps) / 0.8, 1)
         cues, labels = lessons.batch(rng)
-        with torch.autocast("cpu", torch.bfloat16):
+        with torch.autocast("cpu", torch.bfloat16, enabled=PRECISION == torch.bfloat16):
             odds = ear(cues)
-        logits = odds.detach().float().add_(log_rates)
+        logits = odds.detach().float() + log_rates
         peaks = labels.sum((1, 2, 3), keepdim=True) + 1
         gain = (odds.detach() * labels).sum((1, 2, 3), keepdim=True) / peaks
         gains.append(float(gain.mean()))
         # Clear clips have the most to teach and need it least, so they count for less.
         shares = 1.4 / (0.4 + gain.clamp(0.3, 3)) / peaks.sum()
         ear.zero_grad()
-        odds.backward(logits.sigmoid_().sub_(labels).mul_(shares).bfloat16())  # the logistic loss's slope
+        odds.backward(logits.sigmoid_().sub_(labels).mul_(shares).to(PRECISION))  # the logistic loss's slope
         nn.utils.clip_grad_norm_(ear.parameters(), 2.0)
         adam.param_groups[0]["lr"] = 3e-3 * rate
         adam.step()
@@ -160,21 +167,33 @@ def fit(ear: Ear, lessons: Lessons, log_rates: Tensor, path: Path, rng: Rng) -> 
             save(ear, log_rates[:, :GRADES].T.numpy(), path)
 
 
+def stored(ear: Ear) -> list[Tensor]:
+    """For each layer its weights by step, bin, input and output, then its biases."""
+    return [part.detach() for layer in ear.layers() for part in (layer.weight.permute(2, 3, 1, 0), layer.bias) if part is not None]
+
+
+def load(ear: Ear, path: Path) -> NDArray[np.float32]:
+    """Gives the rates."""
+    parts = stored(ear)
+    *values, log_rates = np.split(np.fromfile(path, "<f4"), np.cumsum([part.numel() for part in parts]))
+    for part, some in zip(parts, values):
+        part.copy_(torch.from_numpy(some).view(part.shape))
+    return log_rates.reshape(GRADES, BINS)
+
+
 def save(ear: Ear, log_rates: NDArray[np.float32], path: Path) -> None:
-    """Floats: for each layer its weights by step, bin, input and output, then its biases. Last, the rates."""
-    parts = [part for layer in ear.layers() for part in (layer.weight.permute(2, 3, 1, 0), layer.bias) if part is not None]
-    np.concatenate([*(part.detach().numpy().ravel() for part in parts), log_rates.ravel()]).astype("<f4").tofile(path)
+    np.concatenate([*(part.numpy().ravel() for part in stored(ear)), log_rates.ravel()]).astype("<f4").tofile(path)
 
 
 def main() -> None:
-    if len(sys.argv) != 4:
+    if len(sys.argv) not in (4, 5):
         sys.exit(__doc__)
     torch.manual_seed(1)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     rng, lessons, ear = np.random.default_rng(1), Lessons(Path(sys.argv[1]), Native(Path(sys.argv[2]))), Ear()
-    log_rates = lessons.log_rates(rng)
-    fit(ear, lessons, torch.from_numpy(np.tile(log_rates.T, FRAMES_A_STEP)), Path(sys.argv[3]), rng)
+    log_rates, schedule = (load(ear, Path(sys.argv[4])), ONWARD) if sys.argv[4:] else (lessons.log_rates(rng), AFRESH)
+    fit(ear, lessons, torch.from_numpy(np.tile(log_rates.T, FRAMES_A_STEP)), schedule, Path(sys.argv[3]), rng)
 
 
 if __name__ == "__main__":

@@ -22,11 +22,11 @@ SPARSE, DENSE, RESCALED, COUNTS = range(4)
 # The efforts that each model serves, and the sizes of its layers.
 MODELS = [([SPARSE], (48, 24)), ([DENSE, RESCALED], (64, 32)), ([COUNTS], (8, 8))]
 MEMBERS = 5
-STEPS = 4000
+STEPS = 8000
 BATCH = 256
 # How much each kind of clip counts, which is how often the models expect it. The trials hold far more sound-alikes
 # than life does, and closer ones, since there is most to learn from them.
-SHARES = {"again": 0.4, "cover": 0.6, "remix": 0.25, "partial": 0.4, "under": 0.4, "same band": 2.5}
+SHARES = {"again": 0.6, "cover": 0.8, "remix": 0.35, "partial": 0.4, "under": 0.4, "same band": 3.5, "stranger": 1.4}
 # And most real libraries are of lossy files, where few of the trials' are.
 LOSSY_SHARE = 3
 DEFAULT_CONFIDENCE = 0.75
@@ -64,13 +64,13 @@ def read_rows(folder: Path) -> list[Row]:
 
 def fit_member(features: Floats, right: Floats, weights: Floats, units: tuple[int, int]) -> nn.Sequential:
     network = nn.Sequential(nn.Linear(features.shape[1], units[0]), nn.ReLU(), nn.Linear(*units), nn.ReLU(), nn.Linear(units[1], 1))
-    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.15)
+    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.3)
     inputs, labels, shares = map(torch.from_numpy, (features, right, weights / weights.mean()))
     for step in range(STEPS):
         optimiser.param_groups[0]["lr"] = 3e-3 * min((step + 1) / 100, 1 - step / STEPS)
         rows = torch.randint(len(inputs), (BATCH,))
         # A little noise, and leaving some out, keeps a network from leaning on any one measure.
-        odds = network(nn.functional.dropout(inputs[rows], 0.1) + 0.08 * torch.randn(BATCH, inputs.shape[1]))[:, 0]
+        odds = network(nn.functional.dropout(inputs[rows], 0.15) + 0.2 * torch.randn(BATCH, inputs.shape[1]))[:, 0]
         optimiser.zero_grad()
         nn.functional.binary_cross_entropy_with_logits(odds, labels[rows], shares[rows]).backward()
         optimiser.step()

@@ -5,7 +5,7 @@ packages/  unpacked Debian packages
 music/     recorded music
 takes/     performances of scores, as SCORE.TAKE.wav
 slow/      slow piano pieces, each played once
-voices/, effects/, rooms/, crowds/, noises/
+voices/, effects/, ambiences/, rooms/, crowds/, noises/
 """
 
 from __future__ import annotations
@@ -38,10 +38,13 @@ FONTS = ["musescore-general-soundfont-lossless", "csound-soundfont", "opl3-sound
 PROMPTS = [f"asterisk-core-sounds-{language}-g722" for language in ("en", "es", "fr", "it", "ru")]
 ACTORS = ["fillets-ng-data-cs", "fillets-ng-data-nl"]
 EFFECTS = ["lincity-ng-data", "supertux-data"]
-SHORTEST_SONG_SECONDS = 30
+# Where each package keeps its recordings of places and weather. Those that hold music or a broadcast are left out.
+AMBIENCES = {"ufoai-sound": "sound/ambience/*.ogg", "megaglest-data": "tilesets/*/sounds/*"}
+NO_AMBIENCES = {"disco", "jingle", "radiomessage", "sand-city", "tv_newswav"}
+SHORTEST_SONG_SECONDS, SHORTEST_AMBIENCE_SECONDS = 30, 7
 # Scores to compose. The ear hears only the solos; studies are more of the same.
 COMPOSED = {"solo": 150, "study": 100, "band": 30}
-SLOW_PIECES, ROOMS, CROWDS, NOISES = 60, 1500, 300, 400
+SLOW_PIECES, ROOMS, CROWDS, NOISES = 60, 1500, 400, 500
 NOISE_LENGTH = 20 * RATE
 T = TypeVar("T")
 
@@ -57,8 +60,15 @@ def files(work: Path, packages: list[str], pattern: str) -> list[Path]:
 def unpack(out: Path, package: str) -> None:
     subprocess.run(["apt-get", "-qq", "-o", "APT::Sandbox::User=root", "download", package], cwd=out, check=True)
     archive = next(out.glob(f"{package}_*.deb"))
-    subprocess.run(["dpkg-deb", "-x", archive, out / package], check=True)
+    subprocess.run(["dpkg-deb", "-x", archive, out], check=True)
     archive.unlink()
+    for inner in sorted(out.rglob("*.pk3")):
+        zipfile.ZipFile(inner).extractall(inner.parent)
+
+
+def fetch(work: Path, packages: list[str]) -> None:
+    for package in packages:
+        fill(work / "packages" / package, unpack, [package])
 
 
 def decoded(path: Path) -> Audio:
@@ -68,8 +78,6 @@ def decoded(path: Path) -> Audio:
 
 
 def make_music(out: Path, package: str) -> None:
-    for archive in files(out.parent, [package], "*.pk3"):
-        zipfile.ZipFile(archive).extractall(archive.parent)
     for path in files(out.parent, [package], "*.ogg"):
         if soundfile.info(path).duration >= SHORTEST_SONG_SECONDS and "sounds" not in path.parts:
             audio = run_filter(["ffmpeg", "-nostdin", "-i", path, *f"-t 240 -ac 1 -ar {RATE} -f f32le -".split()])
@@ -92,13 +100,19 @@ def make_effects(out: Path, package: str) -> None:
             write(out / f"{package}-{path.stem}.wav", decoded(path)[: 6 * RATE])
 
 
+def make_ambiences(out: Path, package: str) -> None:
+    for path in files(out.parent, [package], AMBIENCES[package]):
+        if path.suffix in (".wav", ".ogg") and path.stem not in NO_AMBIENCES and soundfile.info(path).duration >= SHORTEST_AMBIENCE_SECONDS:
+            write(out / f"{zlib.crc32(path.read_bytes()):08x}.wav", decoded(path))  # some come several times
+
+
 def make_room(out: Path, number: int) -> None:
     soundfile.write(out / f"{number}.wav", rooms.response(seeded(f"room {number}")), RATE, "FLOAT")
 
 
 @cache
 def street(work: Path) -> Street:
-    return Street(read_all(work / "voices"), read_all(work / "effects"), read_all(work / "rooms"))
+    return Street(*(read_all(work / folder) for folder in ("voices", "rooms", "effects", "ambiences")))
 
 
 def make_crowd(out: Path, number: int) -> None:
@@ -107,6 +121,12 @@ def make_crowd(out: Path, number: int) -> None:
 
 def make_noise(out: Path, number: int) -> None:
     write(out / f"{number}.wav", street(out.parent).noise(NOISE_LENGTH, seeded(f"noise {number}")))
+
+
+def rendered(work: Path, score: scores.Score, font: str, rng: Rng) -> Audio | None:
+    """None if the font has no sound for it."""
+    audio = performances.render(score, files(work, FONTS, font)[0], rng)
+    return audio if len(audio) > 0 and rms(audio) > 1e-5 else None
 
 
 def make_takes(out: Path, source: Path | str) -> None:
@@ -125,16 +145,16 @@ def make_takes(out: Path, source: Path | str) -> None:
     if not sequenced:
         score = performances.as_solo(score, rng)
     for take, (played, font) in performances.takes(score, sequenced, rng).items():
-        audio = performances.render(played, files(out.parent, FONTS, font)[0], seeded(name))
-        if len(audio) >= 20 * RATE and rms(audio) > 1e-5:
+        audio = rendered(out.parent, played, font, seeded(name))
+        if audio is not None and len(audio) >= 20 * RATE:
             write(out / f"{name}.{take}.wav", audio)
 
 
 def make_slow_piece(out: Path, number: int) -> None:
     rng = seeded(f"slow {number}")
-    font = files(out.parent, FONTS, list(performances.PIANO_FONTS)[number % 3 // 2])[0]
-    write(out / f"slow-{number}.first.wav", performances.render(performances.Player.at_random(rng).play(scores.compose_slowly(rng), rng),
-                                                                font, rng))
+    played = performances.Player.at_random(rng).play(scores.compose_slowly(rng), rng)
+    if (audio := rendered(out.parent, played, list(performances.PIANO_FONTS)[number % 3 // 2], rng)) is not None:
+        write(out / f"slow-{number}.first.wav", audio)
 
 
 def fill(folder: Path, make: Callable[[Path, T], None], jobs: Iterable[T]) -> None:
@@ -155,10 +175,11 @@ def main() -> None:
     if len(sys.argv) != 2:
         sys.exit(__doc__)
     work = Path(sys.argv[1]).resolve()
-    fill(work / "packages", unpack, {*MUSIC, *MIDI, *FONTS, *PROMPTS, *ACTORS, *EFFECTS})
+    fetch(work, [*MUSIC, *MIDI, *FONTS, *PROMPTS, *ACTORS, *EFFECTS, *AMBIENCES])
     fill(work / "music", make_music, MUSIC)
     fill(work / "voices", make_voice, PROMPTS + ACTORS)
     fill(work / "effects", make_effects, EFFECTS)
+    fill(work / "ambiences", make_ambiences, AMBIENCES)
     fill(work / "rooms", make_room, range(ROOMS))
     fill(work / "crowds", make_crowd, range(CROWDS))
     fill(work / "noises", make_noise, range(NOISES))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -64,21 +64,36 @@ class Street:
     """What noises are made of."""
 
     voices: list[Audio]
-    effects: list[Audio]
     rooms: list[Audio]
+    effects: list[Audio] = field(default_factory=list)
+    ambiences: list[Audio] = field(default_factory=list)
 
     def talk(self, length: int, rng: Rng) -> Audio:
         """One voice, lowered or raised so that it stands for another speaker."""
         part = sped(excerpt(one_of(self.voices, rng), int(1.3 * length), rng), log_uniform(0.75, 1.2, rng))[0][:length]
         return part / np.float32(rms(part))
 
+    def seats(self, rng: Rng) -> list[Audio]:
+        """Responses that ring about equally long, to stand for the places in one room."""
+        ringing = len(one_of(self.rooms, rng))
+        return sorted(self.rooms, key=lambda room: abs(len(room) - ringing))[: len(self.rooms) // 10]
+
     def crowd(self, length: int, rng: Rng) -> Audio:
-        sound = np.zeros(length, "f4")
-        for _ in range(int(log_uniform(3, 30, rng))):
-            sound += self.talk(length, rng) * np.float32(rng.lognormal(0, 0.45))
-        sound = mixed(sound, scattered([knock(rng) for _ in range(12)], length, log_uniform(0.2, 5, rng), rng), rng.uniform(2, 25))
-        sound = coloured(convolved(sound, one_of(self.rooms, rng)), rng, 3, rng.uniform(-1, 0.4))
-        return mixed(sound, hiss(length, rng), rng.uniform(3, 25))
+        """Each talker has a seat. Through one response for all, a crowd would have a comb that no real one has."""
+        seats, sound = self.seats(rng), np.zeros(length, "f4")
+        for _ in range(int(log_uniform(3, 50, rng))):
+            voice = convolved(coloured(self.talk(length, rng), rng, 3), one_of(seats, rng))
+            sound += voice * np.float32(rng.lognormal(0, 0.45) / rms(voice))
+        clatter = scattered([knock(rng) for _ in range(12)], length, log_uniform(0.2, 5, rng), rng)
+        sound = mixed(sound, convolved(clatter, one_of(seats, rng)), rng.uniform(2, 25))
+        return mixed(coloured(sound, rng, 3, rng.uniform(-1, 0.4)), hiss(length, rng), rng.uniform(5, 30))
+
+    def outdoors(self, length: int, rng: Rng) -> Audio:
+        """A recording, retuned so that the ear learns none by heart."""
+        whole = one_of(self.ambiences, rng)
+        looped = np.resize(np.roll(whole, int(rng.integers(len(whole)))), int(1.5 * length))
+        sound = coloured(sped(looped, log_uniform(0.7, 1.4, rng))[0][:length], rng, 3, rng.uniform(-0.5, 0.5))
+        return mixed(sound, hiss(length, rng), rng.uniform(5, 35))
 
     def bustle(self, length: int, rng: Rng) -> Audio:
         sound = convolved(scattered(self.effects, length, log_uniform(0.5, 4, rng), rng), one_of(self.rooms, rng))
@@ -86,7 +101,7 @@ class Street:
 
     def noise(self, length: int, rng: Rng) -> Audio:
         """Of any kind but crowds alone, and sometimes two kinds at once."""
-        kinds = {hiss: 3.0, engine: 2.0, rain: 1.5, rails: 1.5, self.bustle: 2.0}
+        kinds = {hiss: 3.0, engine: 2.0, rain: 1.5, rails: 1.5, self.bustle: 2.0, self.outdoors: 5.0}
         sound = by_share(kinds, rng)(length, rng)
         if rng.random() < 0.4:
             sound = mixed(sound, by_share({**kinds, self.crowd: 8.0}, rng)(length, rng), rng.uniform(-5, 10))
