@@ -26,8 +26,8 @@ earmark_module(ffmpeg "audio/ffmpeg/decoder.cpp;audio/ffmpeg/demuxer.cpp;audio/f
 earmark_part(fingerprint SOURCES keys.cpp likeness.cpp peak_blob.cpp peak_picker.cpp spectrogram.cpp transform.cpp
   USES support LINKS ${EARMARK_FFTW_THREADS} PkgConfig::EARMARK_FFTW)
 
-earmark_part(store SOURCES catalogue.cpp database.cpp file_lock.cpp ledger.cpp shared_store.cpp segment_table.cpp store.cpp
-  USES support hashing LINKS PkgConfig::EARMARK_SQLITE)
+earmark_part(store SOURCES catalogue.cpp database.cpp file_lock.cpp ledger.cpp read_ahead.cpp shared_store.cpp
+  segment_table.cpp store.cpp tree_walk.cpp USES support hashing LINKS PkgConfig::EARMARK_SQLITE)
 earmark_module(postgres store/postgres_module.cpp earmark_store PkgConfig::EARMARK_POSTGRES)
 
 earmark_part(index SOURCES index.cpp layout.cpp memory_table.cpp page_cache.cpp segment.cpp stored.cpp upkeep.cpp

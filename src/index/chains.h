@@ -26,6 +26,8 @@ class Chains {
 
   /// Replaces `chain` by the positions of a key, in rising order.
   virtual void read(KeyHash hash, std::vector<Position>& chain) = 0;
+  /// Hears which keys will be read next, in rising order.
+  virtual void expect(std::span<const KeyHash> /*hashes*/) {}
   /// About how long that chain is, at less cost than reading it.
   virtual float estimate(KeyHash hash) = 0;
 

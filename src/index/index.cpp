@@ -20,6 +20,7 @@ constexpr size_t kBytesAnEntry = 64;
 Index::Index(Store& store)
     : store_(store),
       settings_(settings_of(store)),
+      ahead_(store.read_ahead()),
       pages_(store.segments(), kWholeIndexBytes),
       directories_(store.segments(), kDirectoryBytes) {}
 
@@ -37,7 +38,7 @@ void Index::refresh() {
   }
   uint64_t bytes = 0;
   for (SegmentRow& row : store_.segments().all()) {
-    auto segment = std::make_unique<Segment>(std::move(row), pages_, directories_);
+    auto segment = std::make_unique<Segment>(std::move(row), pages_, directories_, &ahead_);
     bytes += segment->header().pages() * kPageBytes;
     tables_.push_back(std::move(segment));
   }
@@ -80,6 +81,10 @@ double hours_in(std::span<const std::unique_ptr<Chains>> tables, const Settings&
   const double usual_records_a_second = 1.0 * settings.density * kKeyedRanks / kRanks * settings.fan_out;
   constexpr double kSparsestShare = 0.25;
   return std::min(to_seconds(cells * kCellFrames), records / usual_records_a_second / kSparsestShare) / 3600;
+}
+
+void Index::expect(std::vector<SongId> songs) {
+  if (ahead_.pays()) ahead_.peaks(std::move(songs));
 }
 
 Peaks Index::peaks(SongId song, Frames begin, Frames end) {

@@ -29,12 +29,15 @@ class Index {
 
   /// A song's peaks from time `begin` up to `end`.
   Peaks peaks(SongId song, Frames begin = 0, Frames end = INT32_MAX);
+  /// Hears whose peaks will be wanted next.
+  void expect(std::vector<SongId> songs);
 
  private:
   Store& store_;
   Settings settings_;
   std::optional<int64_t> revision_;
   std::optional<int64_t> generation_;
+  ReadAhead ahead_;
   PageCache pages_;
   PageCache directories_;
   std::vector<std::unique_ptr<Chains>> tables_;

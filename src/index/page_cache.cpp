@@ -30,7 +30,7 @@ std::string_view PageCache::bytes(SegmentId segment, uint64_t offset, size_t cou
 }
 
 const std::string& PageCache::page(SegmentId segment, uint32_t number) {
-  const uint64_t id = static_cast<uint64_t>(segment) << 24U | number;
+  const auto id = static_cast<uint64_t>(page_id(segment, number));
   if (latest_ < pages_.size() && pages_[latest_].id == id) return pages_[latest_].bytes;
   if (const size_t* const place = places_.find(id)) return pages_[latest_ = *place].bytes;
   if (pages_.size() < most_pages_) pages_.emplace_back();

@@ -55,14 +55,16 @@ SegmentHeader decode(SegmentRow row, const std::string& path) {
 
 }  // namespace
 
-Segment::Segment(SegmentRow row, PageCache& pages, PageCache& directory)
-    : id_(row.id), header_(decode(std::move(row), pages.path())), pages_(pages), directory_(directory) {}
+Segment::Segment(SegmentRow row, PageCache& pages, PageCache& directory, ReadAhead* ahead)
+    : id_(row.id),
+      header_(decode(std::move(row), pages.path())),
+      pages_(pages),
+      directory_(directory),
+      ahead_(ahead) {}
 
 std::pair<uint32_t, uint32_t> Segment::extent(uint32_t bucket) {
-  std::array<uint32_t, 2> ends{};
-  std::memcpy(ends.data(),
-              directory_.bytes(id_, header_.directory_at + uint64_t{4} * bucket, sizeof ends).data(),
-              sizeof ends);
+  Entry ends{};
+  std::memcpy(ends.data(), directory_.bytes(id_, entry_of(bucket), sizeof ends).data(), sizeof ends);
   if (ends[0] > ends[1] || ends[1] > header_.directory_at) {
     fail_damaged(pages_.path(), fmt::format("the directory of segment {} makes no sense", id_));
   }
@@ -86,6 +88,23 @@ void Segment::read(KeyHash hash, std::vector<Position>& chain) {
   chain.clear();
   visit_bucket(hash >> header_.tag_bits(), tag, tag + 1,
                [&](uint64_t number) { chain.push_back(static_cast<Position>(number - base)); });
+}
+
+void Segment::expect(std::span<const KeyHash> hashes) {
+  if (ahead_ == nullptr || !ahead_->pays()) return;
+  const auto read_ahead = [&](auto extent_of) {
+    std::vector<uint32_t> numbers;
+    for (const KeyHash hash : hashes) {
+      const auto [offset, size] = extent_of(hash >> header_.tag_bits());
+      for (uint64_t at = offset; at < uint64_t{offset} + size; at += kPageBytes - at % kPageBytes) {
+        const auto number = static_cast<uint32_t>(at / kPageBytes);
+        if (numbers.empty() || number > numbers.back()) numbers.push_back(number);
+      }
+    }
+    ahead_->pages(id_, numbers);
+  };
+  read_ahead([&](uint32_t bucket) { return std::pair(entry_of(bucket), sizeof(Entry)); });
+  read_ahead([&](uint32_t bucket) { return extent(bucket); });
 }
 
 float Segment::estimate(KeyHash hash) {

@@ -2,6 +2,7 @@
 
 #include "index/memory_table.h"
 #include "index/page_cache.h"
+#include "store/read_ahead.h"
 
 namespace earmark {
 
@@ -29,11 +30,13 @@ class Segment final : public Chains {
     Position position;
   };
 
-  Segment(SegmentRow row, PageCache& pages) : Segment(std::move(row), pages, pages) {}
-  /// With a cache for its directory alone, whose pages are wanted again and again.
-  Segment(SegmentRow row, PageCache& pages, PageCache& directory);
+  /// To be read from end to end.
+  Segment(SegmentRow row, PageCache& pages) : Segment(std::move(row), pages, pages, nullptr) {}
+  /// To be searched, with a cache for its directory alone, whose pages are wanted again and again.
+  Segment(SegmentRow row, PageCache& pages, PageCache& directory, ReadAhead* ahead);
 
   void read(KeyHash hash, std::vector<Position>& chain) override;
+  void expect(std::span<const KeyHash> hashes) override;
   float estimate(KeyHash hash) override;
   [[nodiscard]] const Layout& layout() const override { return header_.layout; }
   [[nodiscard]] uint64_t records() const override { return header_.records; }
@@ -45,6 +48,12 @@ class Segment final : public Chains {
   [[nodiscard]] const SegmentHeader& header() const { return header_; }
 
  private:
+  /// In the directory: where a bucket starts, and where the next does.
+  using Entry = std::array<uint32_t, 2>;
+
+  [[nodiscard]] uint64_t entry_of(uint32_t bucket) const {
+    return header_.directory_at + uint64_t{4} * bucket;
+  }
   std::pair<uint32_t, uint32_t> extent(uint32_t bucket);
   template <class Visit>
   void visit_bucket(uint32_t bucket, uint64_t first_tag, uint64_t end_tag, Visit visit);
@@ -53,6 +62,7 @@ class Segment final : public Chains {
   SegmentHeader header_;
   PageCache& pages_;
   PageCache& directory_;
+  ReadAhead* ahead_;
 };
 
 /// Writes a new segment, a few pages at a time. Nobody sees it until it is published.

@@ -124,7 +124,10 @@ class Collection::FileView final : public View {
   }
 
   void each(std::span<const Excerpt> excerpts, const Visit& visit) override {
+    std::vector<SongId> songs(excerpts.size());
+    std::ranges::transform(excerpts, songs.begin(), &Excerpt::song);
     loan_.with([&](Session& session) {
+      session.index.expect(songs);
       const Crew crew(owner_, session, hours_ >= kHoursForHelp && excerpts.size() >= kExcerptsForHelp);
       share_out(crew.sessions().size(), excerpts.size(),
                 [&](size_t thread, size_t i) { visit(i, crew.sessions()[thread]->peaks(excerpts[i])); });

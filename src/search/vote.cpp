@@ -28,6 +28,9 @@ void Voter::fetch(Chains& table, const Round& round, size_t most_votes) {
   positions_.clear();
   positions_.reserve(most_votes);
   fetched_.assign(round.lookups.size(), {});
+  hashes_.resize(round.lookups.size());
+  std::ranges::transform(round.lookups, hashes_.begin(), &Round::Lookup::hash);
+  table.expect(hashes_);
   for (size_t i = 0; i < round.lookups.size() && most_votes > 0; ++i) {
     table.read(round.lookups[i].hash, chain_);
     if (chain_.empty()) continue;

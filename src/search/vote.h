@@ -40,6 +40,7 @@ class Voter {
   void fetch(Chains& table, const Round& round, size_t most_votes);
   void cast(const Chains& table, std::span<const Round::Ballot> ballots, uint32_t least_votes);
 
+  std::vector<KeyHash> hashes_;
   std::vector<Position> chain_;
   std::vector<Position> positions_;
   std::vector<Fetched> fetched_;

@@ -115,9 +115,15 @@ void Database::use_log() {
   }
 }
 
-FileLock Database::claim(int64_t number) const {
-  return {sqlite3_filename_wal(sqlite3_db_filename(connection_.get(), "main")), number};
+const char* Database::file() const { return sqlite3_db_filename(connection_.get(), "main"); }
+
+bool Database::read_file(int64_t offset, std::span<char> bytes) {
+  sqlite3_file* handle = nullptr;
+  check(sqlite3_file_control(connection_.get(), "main", SQLITE_FCNTL_FILE_POINTER, &handle));
+  return handle->pMethods->xRead(handle, bytes.data(), static_cast<int>(bytes.size()), offset) == SQLITE_OK;
 }
+
+FileLock Database::claim(int64_t number) const { return {sqlite3_filename_wal(file()), number}; }
 
 FileLock Database::take_turn() const {
   FileLock place = claim(kQueueClaim);

@@ -50,6 +50,11 @@ class Database final : public Connection {
 
   [[nodiscard]] bool has_written() const { return has_written_; }
 
+  /// The file's absolute path.
+  [[nodiscard]] const char* file() const;
+  /// Fills `bytes` from the file itself, whatever the log holds. False if it cannot.
+  bool read_file(int64_t offset, std::span<char> bytes);
+
  private:
   class Statement;
 

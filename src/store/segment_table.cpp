@@ -10,12 +10,9 @@
 namespace earmark {
 namespace {
 
-constexpr int64_t kPagesPerSegment = int64_t{1} << 24U;
 constexpr SegmentId kLastSegment = INT64_MAX / kPagesPerSegment - 1;
 /// The claim on a draft is its id plus this.
 constexpr int64_t kDraftClaims = 16;
-
-int64_t page_id(SegmentId segment, uint32_t number) { return segment * kPagesPerSegment + number; }
 
 std::vector<SongId> ids_in(const Rows& rows) {
   std::vector<SongId> ids;

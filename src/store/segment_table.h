@@ -16,6 +16,9 @@ constexpr size_t kPageBytes = 4040;
 /// Long work is done in transactions of so many pages, and other writers have their turn in between.
 constexpr int64_t kPagesATurn = 1024;
 
+constexpr int64_t kPagesPerSegment = int64_t{1} << 24U;
+constexpr int64_t page_id(SegmentId segment, uint32_t number) { return segment * kPagesPerSegment + number; }
+
 struct SegmentRow {
   SegmentId id = 0;
   std::string header;

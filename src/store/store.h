@@ -4,6 +4,7 @@
 
 #include "store/database.h"
 #include "store/ledger.h"
+#include "store/read_ahead.h"
 #include "store/segment_table.h"
 
 namespace earmark {
@@ -36,6 +37,7 @@ class Store final : public Ledger {
   int64_t bytes() override;
 
   [[nodiscard]] SegmentTable segments() { return SegmentTable(*database_); }
+  [[nodiscard]] ReadAhead read_ahead() { return ReadAhead(*database_); }
   [[nodiscard]] bool keeps_index() const { return access_ != Access::rehearse; }
   /// How many records this connection has put in the index since it last settled it.
   uint64_t& fresh_records() { return fresh_records_; }

@@ -1,0 +1,65 @@
+#include "store/read_ahead.h"
+
+#include <fcntl.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "store/tree_walk.h"
+
+namespace earmark {
+
+bool ReadAhead::pays() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return std::exchange(blocks_read_, usage.ru_inblock) != usage.ru_inblock;
+}
+
+void ReadAhead::pages(SegmentId segment, std::span<const uint32_t> numbers) {
+  std::vector<int64_t> ids;
+  ids.reserve(numbers.size());
+  for (const uint32_t number : numbers) ids.push_back(page_id(segment, number));
+  rows("pages", false, ids);
+}
+
+void ReadAhead::peaks(std::vector<SongId> songs) {
+  std::ranges::sort(songs);
+  rows("peaks", true, songs);
+}
+
+void ReadAhead::rows(std::string_view table, bool spills, std::span<const int64_t> ids) {
+  if (ids.empty() || !find_descriptor()) return;
+  const int64_t size = database_.number("PRAGMA page_size");
+  const int64_t root = database_.number("SELECT rootpage FROM sqlite_master WHERE name = ?", table);
+  std::string page(static_cast<size_t>(size), '\0');
+  const auto read = [&](uint32_t number) {
+    return number > 0 && database_.read_file((number - 1) * size, page) ? page : std::string_view();
+  };
+  walk_to_rows({static_cast<uint32_t>(root), spills, read}, ids, [&](PageRun run) {
+    if (run.first > 0 && run.count > 0)
+      posix_fadvise(descriptor_, (run.first - 1) * size, run.count * size, POSIX_FADV_WILLNEED);
+  });
+}
+
+/// Opening the file again is not safe: closing any descriptor of it drops all of this process's POSIX locks
+/// on it, which are SQLite's. Advice to a descriptor that has just been closed does no harm.
+bool ReadAhead::find_descriptor() {
+  struct stat file {};
+  if (stat(database_.file(), &file) != 0) return false;
+  const auto fits = [&](int descriptor) {
+    struct stat other {};
+    return fstat(descriptor, &other) == 0 && other.st_dev == file.st_dev && other.st_ino == file.st_ino;
+  };
+  if (fits(descriptor_)) return true;
+  std::error_code error;
+  for (std::filesystem::directory_iterator each("/proc/self/fd", error), end; each != end;
+       each.increment(error)) {
+    descriptor_ = std::stoi(each->path().filename());
+    if (fits(descriptor_)) return true;
+  }
+  return false;
+}
+
+}  // namespace earmark
