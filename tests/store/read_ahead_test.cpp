@@ -91,7 +91,8 @@ TEST_P(TreeWalk, EndsSoonInADamagedFile) {
   circle.replace(kSize + 3, 9, {0, 0, 0, 0, 0, 0, 0, 0, 2});  // the root's only child is the root
   EXPECT_EQ(walk(ids, circle).size(), 20U);
   for (int round = 0; round < 30; ++round) {
-    for (size_t i = 0; i < file_.size() / 300; ++i) file_[random_() % file_.size()] = static_cast<char>(random_());
+    for (size_t i = 0; i < file_.size() / 300; ++i)
+      file_[random_() % file_.size()] = static_cast<char>(random_());
     ASSERT_LE(walk(ids, file_).size(), 21 * ids.size());
   }
 }
@@ -107,7 +108,9 @@ long blocks_read() {
 TEST(ReadAhead, LeavesSqliteNothingToAskOfTheDisk) {
   const TempFolder folder;
   const std::string path = folder / "library.db";
-  Store(path, Store::Access::write, to_stored({})).segments().write_pages(7, 0, std::string(4000 * kPageBytes, 'x'));
+  Store(path, Store::Access::write, to_stored({}))
+      .segments()
+      .write_pages(7, 0, std::string(4000 * kPageBytes, 'x'));
   Store store(path, Store::Access::read);
   const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
   fsync(descriptor);
