@@ -147,7 +147,7 @@ class ClusterView final : public View {
     // This node's own share starts last, or on a busy core it would hold up the sending of the others.
     std::vector<size_t> order(requests.size());
     std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_partition(order, [&](size_t i) { return !is_own(requests[i].share); });
+    std::stable_partition(order.begin(), order.end(), [&](size_t i) { return !is_own(requests[i].share); });
     std::vector<std::future<Caller::Result>> calls(requests.size());
     for (const size_t i : order) {
       ShardRequest request = requests[i];
