@@ -53,11 +53,11 @@ Verdict Matcher::run(Effort most) {
   if (options_.counts_only) return attempt(Effort::counts);
   if (known_salience_.empty()) {  // or else the dearest step is already paid for
     Verdict sparse = attempt(Effort::sparse);
-    if (sparse.log_odds() >= kSure || most == Effort::sparse) return sparse;
+    if (sparse.log_odds() >= options_.enough || most == Effort::sparse) return sparse;
     fits.clear();
   }
   Verdict dense = attempt(Effort::dense);
-  if (dense.log_odds() >= kSure || most == Effort::dense || options_.most_change == 0) return dense;
+  if (dense.log_odds() >= options_.enough || most == Effort::dense || options_.most_change == 0) return dense;
   Verdict rescaled = attempt(Effort::rescaled);
   return overturns(rescaled, dense) ? rescaled : dense;
 }

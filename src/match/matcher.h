@@ -14,7 +14,7 @@ namespace earmark {
 constexpr Frames kWindowFrames = to_frames(12);
 static_assert(kWindowFrames * (1 + reach_for(kWidestChange)) < kBlockCells * kCellFrames);
 
-/// Log odds at which no more effort is spent: about 0.996.
+/// Log odds that are worth no more effort, unless the user asks for more: about 0.996.
 constexpr double kSure = 5.5;
 
 struct SearchOptions {
@@ -24,6 +24,8 @@ struct SearchOptions {
   bool counts_only = false;
   /// Songs to treat as if the library lacked them.
   std::function<bool(SongId)> left_out;
+  /// Log odds that end the search.
+  double enough = kSure;
 };
 
 struct Candidate {

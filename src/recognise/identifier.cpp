@@ -87,8 +87,10 @@ void Identifier::search() {
     return;
   }
   const auto start = static_cast<double>(first + (sound.spectra.data() - whole.spectra.data()));
+  const double least = options_.match.min_confidence;
   const SearchOptions options{options_.top, most_change(options_.match), options_.counts_only,
-                              options_.left_out};
+                              options_.left_out,
+                              std::max(kSure, std::log(least / (1 - least)) + log_chances())};
   Matcher matcher(*view, sound, options);
   const Verdict verdict = matcher.run();
   if (weigh(verdict)) {
@@ -152,11 +154,13 @@ bool Identifier::may_yet_be_told_apart(Corpus& corpus) const {
 
 /// Each window of sound is another chance for a fluke, which divides the odds. Live searches come more
 /// often, but mostly repeat one another.
-double Identifier::confidence(double log_odds) const {
+double Identifier::log_chances() const {
   const double chances = std::max({1.0, frames_of_sound_ / kWindowFrames,
                                    options_.live ? 2 * std::sqrt(to_seconds(frames_of_sound_)) : 0});
-  return to_confidence(log_odds - std::log(chances));
+  return std::log(chances);
 }
+
+double Identifier::confidence(double log_odds) const { return to_confidence(log_odds - log_chances()); }
 
 Answer identify(Finder& finder, AudioReader& clip, const Inquiry& options) {
   Identifier identifier(finder, options, clip.name());

@@ -43,6 +43,7 @@ class Identifier {
   void search();
   bool weigh(const Verdict& verdict);
   [[nodiscard]] bool may_yet_be_told_apart(Corpus& corpus) const;
+  [[nodiscard]] double log_chances() const;
   [[nodiscard]] double confidence(double log_odds) const;
 
   Finder& finder_;

@@ -227,3 +227,10 @@ def test_progress_shows_only_on_a_terminal(empty):
     subprocess.run(empty.command("index", SONGS), stdout=subprocess.DEVNULL, stderr=terminal, check=True)
     assert b" of 5, 0:0" in os.read(screen, 4096)
     assert empty("index", STRANGER).err == ""
+
+
+def test_a_high_minimum_confidence_gets_the_effort_that_it_needs(indexed, tmp_path):
+    clips = [save(tmp_path / f"{tenths}.wav", cut("cobalt", tenths / 10, 2)) for tenths in range(10, 30)]
+    unasked = sum(answer["match"]["confidence"] >= 0.999 for answer in indexed.json("identify", *clips))
+    asked = sum(answer["match"] is not None for answer in indexed.json("identify", *clips, "--min-confidence", 0.999, status=None))
+    assert asked > unasked
