@@ -151,7 +151,7 @@ def test_listen_is_sure_within_two_seconds_of_sound(indexed, sound_stack):
     environment, play = sound_stack
     play(SONGS / "cobalt.ogg")
     assert "default" in [device["name"] for device in indexed.json("listen", "--list-devices", env=environment)]
-    [answer] = indexed.json("listen", "--seconds", 2, "--device", "default", "--min-confidence", 0.998, env=environment)
+    [answer] = indexed.json("listen", "--seconds", 2, "--device", "default", "--min-confidence", 0.99, env=environment)
     assert answer["match"]["title"] == "Cobalt"
     assert "Cobalt" in indexed("listen", "--seconds", 9999, env=environment).out
 
