@@ -22,7 +22,7 @@ void add_warning(Reading& reading, const std::string& warning) {
 
 /// The sheet beside the file, else the one in its tags, else the one in its FLAC header.
 CueFile sheet_of(const Task& task, const Tags& tags, Reading& reading) {
-  Sheet sheet = task.sheet ? *task.sheet : Sheet();
+  FileCues sheet = task.sheet ? *task.sheet : FileCues();
   if (sheet.content.tracks.empty() && !tags.cue_sheet.empty()) {
     const auto embedded =
         or_bad_input([&] { return parse_cue_sheet(tags.cue_sheet, task.path + ", in its cue sheet"); });

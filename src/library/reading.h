@@ -21,7 +21,7 @@ struct Task {
   int audio_track = 0;
   bool unchanged = false;
   std::string digest = {};  ///< of its bytes, if that is known already
-  std::shared_ptr<const Sheet> sheet = {};
+  std::shared_ptr<const FileCues> sheet = {};
   std::shared_ptr<const Labels> labels = {};
 };
 

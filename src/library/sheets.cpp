@@ -30,17 +30,17 @@ void SheetFinder::read(const std::filesystem::path& cue) {
     const std::vector<CueFile> files = parse_cue_sheet(text, cue);
     for (const CueFile& file : files) {
       const auto sheet =
-          file.tracks.size() > 1 ? std::make_shared<Sheet>(Sheet{file, "", seal_of(bytes)}) : nullptr;
+          file.tracks.size() > 1 ? std::make_shared<FileCues>(FileCues{file, "", seal_of(bytes)}) : nullptr;
       if (sheet) found_.push_back({files.size() == 1 ? own_stem : "", sheet});
     }
   } catch (const Error& error) {
     if (!is_bad_input(error)) throw;
-    found_.push_back({own_stem, std::make_shared<Sheet>(
-                                    Sheet{{}, error.what(), seal_of(std::string_view(error.what()))})});
+    found_.push_back({own_stem, std::make_shared<FileCues>(
+                                    FileCues{{}, error.what(), seal_of(std::string_view(error.what()))})});
   }
 }
 
-std::shared_ptr<const Sheet> SheetFinder::beside(const std::filesystem::path& file) {
+std::shared_ptr<const FileCues> SheetFinder::beside(const std::filesystem::path& file) {
   if (std::exchange(folder_, file.parent_path()) != file.parent_path()) {
     std::vector<std::filesystem::path> cues;
     std::error_code error;
@@ -57,7 +57,7 @@ std::shared_ptr<const Sheet> SheetFinder::beside(const std::filesystem::path& fi
   if (found_.empty()) return nullptr;
   const std::string name = guess_text(file.filename().native());
   const std::string stem = comparable_stem(name);
-  std::shared_ptr<const Sheet> namesake;
+  std::shared_ptr<const FileCues> namesake;
   for (const auto& [own_stem, sheet] : found_) {
     if (comparable_stem(sheet->content.name) == stem) return sheet;
     // The two were renamed together, unless the file that the sheet names is still there.

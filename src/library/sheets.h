@@ -8,7 +8,7 @@
 namespace earmark {
 
 /// What a cue sheet says of one file.
-struct Sheet {
+struct FileCues {
   CueFile content;
   std::string error = {};  ///< why it could not be read
   int64_t checksum = 0;    ///< of all that matters in it
@@ -21,12 +21,12 @@ class SheetFinder {
   explicit SheetFinder(std::string encoding) : encoding_(std::move(encoding)) {}
 
   /// Null unless a sheet splits the file, or bears its name and cannot be read.
-  std::shared_ptr<const Sheet> beside(const std::filesystem::path& file);
+  std::shared_ptr<const FileCues> beside(const std::filesystem::path& file);
 
  private:
   struct Found {
     std::string own_stem;  ///< of the sheet, if it is about one file
-    std::shared_ptr<const Sheet> sheet;
+    std::shared_ptr<const FileCues> sheet;
   };
 
   void read(const std::filesystem::path& cue);
