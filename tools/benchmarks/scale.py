@@ -61,7 +61,7 @@ def measure(bench: Bench, size: int) -> dict[str, float]:
             "clean, against the smallest": clean / smallest, "slowest ms": max(process_ms(library, clip) for clip in longest),
             "MB on two threads": run.megabytes, "ms to add a song": 1000 * seconds_to_add_one(bench, library),
             "uncached clean ms": median(uncached_ms(clip) for clip in bench.clips("clean-5s")[:9]),
-            "uncached stranger, against cached": uncached_ms(longest[0]) / process_ms(library, longest[0])}
+            "uncached stranger, against cached": median(uncached_ms(clip) / process_ms(library, clip) for clip in longest[:5])}
 
 
 def draw(points: list[dict[str, float]], path: Path) -> None:
