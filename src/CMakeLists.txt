@@ -26,15 +26,15 @@ earmark_module(ffmpeg "audio/ffmpeg/decoder.cpp;audio/ffmpeg/demuxer.cpp;audio/f
 earmark_part(fingerprint SOURCES keys.cpp likeness.cpp peak_blob.cpp peak_picker.cpp spectrogram.cpp transform.cpp
   USES support LINKS ${EARMARK_FFTW_THREADS} PkgConfig::EARMARK_FFTW)
 
-earmark_part(store SOURCES catalogue.cpp database.cpp file_lock.cpp ledger.cpp read_ahead.cpp shared_store.cpp
-  segment_table.cpp store.cpp tree_walk.cpp USES support hashing LINKS PkgConfig::EARMARK_SQLITE)
+earmark_part(store SOURCES catalogue.cpp database.cpp direct_reader.cpp file_lock.cpp ledger.cpp read_ahead.cpp
+  shared_store.cpp segment_table.cpp store.cpp tree_walk.cpp USES support hashing LINKS PkgConfig::EARMARK_SQLITE)
 earmark_module(postgres store/postgres_module.cpp earmark_store PkgConfig::EARMARK_POSTGRES)
 
 earmark_part(index SOURCES index.cpp layout.cpp memory_table.cpp page_cache.cpp segment.cpp stored.cpp upkeep.cpp
   USES fingerprint store)
 
-earmark_part(hear SOURCES clip_pairs.cpp cues.cpp ear.cpp hearing.cpp layer.cpp summits.cpp surface.cpp window.cpp
-  USES fingerprint)
+earmark_part(hear SOURCES clip_pairs.cpp cues.cpp ear.cpp hearing.cpp layer.cpp summits.cpp surface.cpp
+  window.cpp USES fingerprint)
 earmark_weights(hear ear)
 # Nothing that the ear computes is stored, so it may round differently from one processor to another.
 target_compile_options(earmark_hear PRIVATE -ffp-contract=fast)

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "hashing/chained_table.h"
+#include "store/direct_reader.h"
 #include "store/segment_table.h"
 
 namespace earmark {
@@ -11,7 +12,11 @@ namespace earmark {
 /// Reads a segment's pages as one run of bytes, and keeps the pages last fetched.
 class PageCache {
  public:
-  PageCache(SegmentTable table, size_t most_bytes) : table_(table) { limit(most_bytes); }
+  /// `direct` is tried first, if it is given.
+  PageCache(SegmentTable table, size_t most_bytes, DirectReader* direct = nullptr)
+      : table_(table), direct_(direct) {
+    limit(most_bytes);
+  }
 
   /// A new limit empties the cache.
   void limit(size_t most_bytes);
@@ -25,12 +30,17 @@ class PageCache {
  private:
   struct Page {
     uint64_t id = 0;
-    std::string bytes;
+    std::string buffer;
+    size_t begin = 0;
+    size_t size = 0;
+
+    [[nodiscard]] std::string_view bytes() const { return {buffer.data() + begin, size}; }
   };
 
-  const std::string& page(SegmentId segment, uint32_t number);
+  std::string_view page(SegmentId segment, uint32_t number);
 
   SegmentTable table_;
+  DirectReader* direct_;
   size_t most_pages_ = 0;
   std::vector<Page> pages_;
   size_t oldest_ = 0;

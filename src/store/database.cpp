@@ -120,7 +120,18 @@ const char* Database::file() const { return sqlite3_db_filename(connection_.get(
 bool Database::read_file(int64_t offset, std::span<char> bytes) {
   sqlite3_file* handle = nullptr;
   check(sqlite3_file_control(connection_.get(), "main", SQLITE_FCNTL_FILE_POINTER, &handle));
-  return handle->pMethods->xRead(handle, bytes.data(), static_cast<int>(bytes.size()), offset) == SQLITE_OK;
+  const int status = handle->pMethods->xRead(handle, bytes.data(), static_cast<int>(bytes.size()), offset);
+  return status == SQLITE_OK || status == SQLITE_IOERR_SHORT_READ;
+}
+
+bool Database::log_is_empty() const {
+  std::error_code error;
+  return std::filesystem::file_size(sqlite3_filename_wal(file()), error) == 0 ||
+         error == std::errc::no_such_file_or_directory;
+}
+
+uint32_t Database::root_page(std::string_view table) {
+  return static_cast<uint32_t>(number("SELECT rootpage FROM sqlite_schema WHERE name = ?", table));
 }
 
 FileLock Database::claim(int64_t number) const { return {sqlite3_filename_wal(file()), number}; }

@@ -52,8 +52,14 @@ class Database final : public Connection {
 
   /// The file's absolute path.
   [[nodiscard]] const char* file() const;
-  /// Fills `bytes` from the file itself, whatever the log holds. False if it cannot.
+  /// Fills `bytes` from the file itself, whatever the log holds, and with zeros past its end. False if it
+  /// cannot.
   bool read_file(int64_t offset, std::span<char> bytes);
+  /// Whether the file alone holds every commit.
+  [[nodiscard]] bool log_is_empty() const;
+  size_t page_size() { return static_cast<size_t>(number("PRAGMA page_size")); }
+  /// Where a table's tree starts, or 0.
+  uint32_t root_page(std::string_view table);
 
  private:
   class Statement;

@@ -2,11 +2,11 @@
 
 #include <fcntl.h>
 #include <sys/resource.h>
-#include <sys/stat.h>
 
 #include <algorithm>
 #include <filesystem>
 
+#include "store/file_mark.h"
 #include "store/tree_walk.h"
 
 namespace earmark {
@@ -26,18 +26,18 @@ void ReadAhead::pages(SegmentId segment, std::span<const uint32_t> numbers) {
 
 void ReadAhead::peaks(std::vector<SongId> songs) {
   std::ranges::sort(songs);
+  songs.erase(std::unique(songs.begin(), songs.end()), songs.end());
   rows("peaks", true, songs);
 }
 
 void ReadAhead::rows(std::string_view table, bool spills, std::span<const int64_t> ids) {
   if (ids.empty() || !find_descriptor()) return;
-  const int64_t size = database_.number("PRAGMA page_size");
-  const int64_t root = database_.number("SELECT rootpage FROM sqlite_master WHERE name = ?", table);
+  const auto size = static_cast<int64_t>(database_.page_size());
   std::string page(static_cast<size_t>(size), '\0');
   const auto read = [&](uint32_t number) {
     return number > 0 && database_.read_file((number - 1) * size, page) ? page : std::string_view();
   };
-  walk_to_rows({static_cast<uint32_t>(root), spills, read}, ids, [&](PageRun run) {
+  walk_to_rows({database_.root_page(table), spills, read}, ids, [&](PageRun run) {
     if (run.first > 0 && run.count > 0)
       posix_fadvise(descriptor_, (run.first - 1) * size, run.count * size, POSIX_FADV_WILLNEED);
   });
@@ -46,12 +46,9 @@ void ReadAhead::rows(std::string_view table, bool spills, std::span<const int64_
 /// Opening the file again is not safe: closing any descriptor of it drops all of this process's POSIX locks
 /// on it, which are SQLite's. Advice to a descriptor that has just been closed does no harm.
 bool ReadAhead::find_descriptor() {
-  struct stat file {};
-  if (stat(database_.file(), &file) != 0) return false;
-  const auto fits = [&](int descriptor) {
-    struct stat other {};
-    return fstat(descriptor, &other) == 0 && other.st_dev == file.st_dev && other.st_ino == file.st_ino;
-  };
+  const FileMark file = FileMark::of(database_.file());
+  if (file == FileMark()) return false;
+  const auto fits = [&](int descriptor) { return FileMark::of_descriptor(descriptor).inode == file.inode; };
   if (fits(descriptor_)) return true;
   std::error_code error;
   for (std::filesystem::directory_iterator each("/proc/self/fd", error), end; each != end;

@@ -1,7 +1,5 @@
 #include "store/store.h"
 
-#include <sys/stat.h>
-
 #include <random>
 
 #include "support/fail.h"
@@ -63,12 +61,6 @@ void refuse_foreign(const fs::path& path) {
 }
 
 }  // namespace
-
-FileMark FileMark::of(const std::string& path) {
-  struct stat status {};
-  if (stat(path.c_str(), &status) != 0) return {};
-  return {{status.st_dev, status.st_ino}, {status.st_size, status.st_mtim.tv_sec, status.st_mtim.tv_nsec}};
-}
 
 Store::Store(const fs::path& path, Access access, const std::optional<StoredSettings>& if_new,
              const std::stop_token& stop)
@@ -170,7 +162,7 @@ bool Store::is_stale() {
 }
 
 int64_t Store::bytes() {
-  return database_->number("PRAGMA page_count") * database_->number("PRAGMA page_size");
+  return database_->number("PRAGMA page_count") * static_cast<int64_t>(database_->page_size());
 }
 
 void Store::shrink() {

@@ -3,6 +3,8 @@
 #include <vector>
 
 #include "store/database.h"
+#include "store/direct_reader.h"
+#include "store/file_mark.h"
 #include "store/ledger.h"
 #include "store/read_ahead.h"
 #include "store/segment_table.h"
@@ -11,16 +13,6 @@ namespace earmark {
 
 /// The newest format. An older library moves to it when it is first opened for writing.
 constexpr int kFormatVersion = 3;
-
-/// What tells one state of a file from another, without opening it.
-struct FileMark {
-  static FileMark of(const std::string& path);
-
-  std::pair<uint64_t, uint64_t> inode;  ///< with its device; zeros if it is missing
-  std::array<int64_t, 3> size_and_time{};
-
-  bool operator==(const FileMark&) const = default;
-};
 
 /// One connection to a library file. It refuses, without touching it, a file that is not a library of
 /// a format it knows. If it has written, it leaves the file whole when it closes.
@@ -38,6 +30,7 @@ class Store final : public Ledger {
 
   [[nodiscard]] SegmentTable segments() { return SegmentTable(*database_); }
   [[nodiscard]] ReadAhead read_ahead() { return ReadAhead(*database_); }
+  [[nodiscard]] DirectReader direct_reader(std::string table) { return {*database_, std::move(table)}; }
   [[nodiscard]] bool keeps_index() const { return access_ != Access::rehearse; }
   /// How many records this connection has put in the index since it last settled it.
   uint64_t& fresh_records() { return fresh_records_; }
