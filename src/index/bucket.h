@@ -13,6 +13,7 @@
 #include <bit>
 #include <cstring>
 #include <span>
+#include <vector>
 
 #include "index/varint.h"
 
@@ -25,22 +26,55 @@ constexpr size_t kBucketSlack = 8;
 
 namespace detail {
 
-struct BucketShape {
-  BucketShape(uint64_t count, uint64_t bound)
-      : low_bits(static_cast<unsigned>(std::bit_width(bound / count | 1U)) - 1),
-        highs_at(count * low_bits),
-        bits(highs_at + count + (bound >> low_bits)) {}
-
-  unsigned low_bits;
-  uint64_t highs_at;
-  uint64_t bits;
-};
+constexpr unsigned kWordBits = 56;
 
 /// At least 57 bits, starting at `bit`.
 inline uint64_t bits_at(const char* bytes, uint64_t bit) {
   uint64_t word = 0;
   std::memcpy(&word, bytes + bit / 8, sizeof word);
   return word >> (bit % 8);
+}
+
+struct BucketShape {
+  BucketShape(uint64_t numbers, uint64_t bound)
+      : count(numbers),
+        low_bits(static_cast<unsigned>(std::bit_width(bound / count | 1U)) - 1),
+        highs_at(count * low_bits),
+        bits(highs_at + count + (bound >> low_bits)) {}
+
+  [[nodiscard]] uint64_t high_bits() const { return bits - highs_at; }
+  /// Up to kWordBits of them, from `at` on.
+  [[nodiscard]] uint64_t highs(std::string_view bytes, uint64_t at) const {
+    return bits_at(bytes.data(), highs_at + at) &
+           ((uint64_t{1} << std::min<uint64_t>(kWordBits, high_bits() - at)) - 1);
+  }
+  [[nodiscard]] uint64_t low(std::string_view bytes, uint64_t index) const {
+    return bits_at(bytes.data(), index * low_bits) & ((uint64_t{1} << low_bits) - 1);
+  }
+
+  uint64_t count;
+  unsigned low_bits;
+  uint64_t highs_at;
+  uint64_t bits;
+};
+
+/// Removes the count from the front of a bucket that is not empty. Nothing if the rest does not fit it.
+inline std::optional<BucketShape> take_shape(std::string_view& bytes, uint64_t bound) {
+  const uint64_t count = take_varint(bytes).value_or(0);
+  if (count == 0 || count > 8 * bytes.size()) return std::nullopt;
+  const BucketShape shape(count, bound);
+  return (shape.bits + 7) / 8 == bytes.size() ? std::optional(shape) : std::nullopt;
+}
+
+/// Clears the ones that lie below the first `zeros` zeros, of which there is at least one.
+inline uint64_t past_zeros(uint64_t word, uint64_t zeros) {
+  if (zeros > static_cast<uint64_t>(std::popcount(~word))) return 0;
+  unsigned at = 0;
+  for (unsigned step = 32; step > 0; step /= 2) {
+    const auto found = static_cast<uint64_t>(std::popcount(~word << (64 - at - step)));
+    at += found < zeros ? step : 0;
+  }
+  return word >> at << at;
 }
 
 }  // namespace detail
@@ -78,33 +112,61 @@ template <class Visit>
 [[nodiscard]] bool read_bucket(std::string_view bytes, uint64_t bound, uint64_t begin, uint64_t end,
                                Visit visit) {
   if (bytes.empty()) return true;
-  const uint64_t count = take_varint(bytes).value_or(0);
-  if (count == 0 || count > 8 * bytes.size()) return false;
-  const detail::BucketShape shape(count, bound);
-  if ((shape.bits + 7) / 8 != bytes.size()) return false;
-
-  constexpr unsigned kWordBits = 56;
-  const uint64_t low_mask = (uint64_t{1} << shape.low_bits) - 1;
-  const uint64_t high_bits = shape.bits - shape.highs_at;
+  const std::optional<detail::BucketShape> found = detail::take_shape(bytes, bound);
+  if (!found) return false;
+  const detail::BucketShape shape = *found;
   uint64_t index = 0;
   uint64_t previous = 0;
-  for (uint64_t at = 0; at < high_bits; at += kWordBits) {
-    const uint64_t valid = (uint64_t{1} << std::min<uint64_t>(kWordBits, high_bits - at)) - 1;
-    uint64_t word = detail::bits_at(bytes.data(), shape.highs_at + at) & valid;
+  for (uint64_t at = 0; at < shape.high_bits(); at += detail::kWordBits) {
+    uint64_t word = shape.highs(bytes, at);
     const uint64_t after = index + static_cast<uint64_t>(std::popcount(word));
-    if (after > count) return false;
-    if (at + kWordBits - after < begin >> shape.low_bits) index = after;  // all of this word is too low
+    if (after > shape.count) return false;
+    // The numbers before the zero that ends the last high part below `begin` are all too low.
+    if (const uint64_t zeros_before = at - index; zeros_before < begin >> shape.low_bits) {
+      word = detail::past_zeros(word, (begin >> shape.low_bits) - zeros_before);
+      index = after - static_cast<uint64_t>(std::popcount(word));
+    }
     for (; index < after; ++index, word &= word - 1) {
       const uint64_t high = at + static_cast<uint64_t>(std::countr_zero(word)) - index;
-      const uint64_t number =
-          high << shape.low_bits | (detail::bits_at(bytes.data(), index * shape.low_bits) & low_mask);
+      const uint64_t number = high << shape.low_bits | shape.low(bytes, index);
       if (number >= end) return number < bound;
       if (number < previous) return false;
       previous = number;
       if (number >= begin) visit(number);
     }
   }
-  return index == count;
+  return index == shape.count;
+}
+
+/// Replaces `numbers` by all those of a bucket that is not empty, at less cost than `read_bucket`.
+/// Returns false if the bytes are no such bucket.
+[[nodiscard]] inline bool read_whole_bucket(std::string_view bytes, uint32_t bound,
+                                            std::vector<uint32_t>& numbers) {
+  const std::optional<detail::BucketShape> found = detail::take_shape(bytes, bound);
+  if (!found || found->high_bits() > UINT32_MAX) return false;
+  const detail::BucketShape shape = *found;
+  // A word's ones are taken in whole batches, so that few branches depend on how many they are.
+  constexpr unsigned kBatch = 8;
+  numbers.resize(shape.count + kBatch);
+  uint32_t* const out = numbers.data();
+  uint64_t index = 0;
+  for (uint64_t at = 0; at < shape.high_bits(); at += detail::kWordBits) {
+    uint64_t word = shape.highs(bytes, at);
+    const uint64_t after = index + static_cast<uint64_t>(std::popcount(word));
+    if (after > shape.count) return false;
+    for (; index < after; index += kBatch) {
+      for (unsigned i = 0; i < kBatch; ++i, word &= word - 1)
+        out[index + i] = static_cast<uint32_t>(at + static_cast<uint64_t>(std::countr_zero(word)));
+    }
+    index = after;
+  }
+  if (index != shape.count) return false;
+  for (uint32_t i = 0; i < index; ++i)
+    out[i] = (out[i] - i) << shape.low_bits | static_cast<uint32_t>(shape.low(bytes, i));
+  uint32_t falls = 0;
+  for (size_t i = 1; i < index; ++i) falls |= out[i] < out[i - 1] ? 1 : 0;
+  numbers.resize(shape.count);
+  return falls == 0 && numbers.back() < bound;
 }
 
 }  // namespace earmark

@@ -11,29 +11,34 @@ constexpr size_t kSongsAMilestone = 32;
 
 std::optional<Layout> Layout::from_bytes(std::string bytes, std::span<const SongId> removed) {
   Layout layout;
-  for (std::string_view rest = bytes; !rest.empty();) {
-    const size_t byte = bytes.size() - rest.size();
+  layout.milestones_.reserve(bytes.size() / kSongsAMilestone / 2 + 1);
+  // Every search starts with this, so the counts stay in registers.
+  size_t songs = 0;
+  Position cells = 0;
+  for (std::string_view rest = bytes; !rest.empty(); ++songs) {
+    if (songs % kSongsAMilestone == 0)
+      layout.milestones_.push_back({cells, static_cast<uint32_t>(bytes.size() - rest.size())});
     const auto song = static_cast<SongId>(take_varint(rest).value_or(0));
     const uint64_t blocks = take_varint(rest).value_or(0);
-    if (song == 0 || blocks < 2 || blocks > (kMostCells - layout.cells_) / kBlockCells) return std::nullopt;
-    layout.note(song, static_cast<Position>(blocks), std::ranges::binary_search(removed, song), byte);
+    if (song == 0 || blocks < 2 || blocks > (kMostCells - cells) / kBlockCells) return std::nullopt;
+    const Position end = cells + static_cast<Position>(blocks) * kBlockCells;
+    if (std::ranges::binary_search(removed, song)) layout.removed_.push_back({song, cells, end, true});
+    cells = end;
   }
+  layout.songs_ = songs;
+  layout.cells_ = cells;
   layout.bytes_ = std::move(bytes);
   return layout;
 }
 
 Position Layout::add(SongId song, Position blocks, bool removed) {
   const Position begin = cells_;
-  note(song, blocks, removed, bytes_.size());
+  if (songs_++ % kSongsAMilestone == 0) milestones_.push_back({begin, static_cast<uint32_t>(bytes_.size())});
+  cells_ += blocks * kBlockCells;
+  if (removed) removed_.push_back({song, begin, cells_, true});
   put_varint(bytes_, static_cast<uint64_t>(song));
   put_varint(bytes_, blocks);
   return begin;
-}
-
-void Layout::note(SongId song, Position blocks, bool removed, size_t byte) {
-  if (songs_++ % kSongsAMilestone == 0) milestones_.push_back({cells_, static_cast<uint32_t>(byte)});
-  if (removed) removed_.push_back({song, cells_, cells_ + blocks * kBlockCells, true});
-  cells_ += blocks * kBlockCells;
 }
 
 Layout::Stretch Layout::take(std::string_view& bytes, Position begin) const {

@@ -67,7 +67,6 @@ class Layout {
     uint32_t byte;
   };
 
-  void note(SongId song, Position blocks, bool removed, size_t byte);
   Stretch take(std::string_view& bytes, Position begin) const;
 
   std::string bytes_;

@@ -71,21 +71,32 @@ std::pair<uint32_t, uint32_t> Segment::extent(uint32_t bucket) {
   return {ends[0], ends[1] - ends[0]};
 }
 
-template <class Visit>
-void Segment::visit_bucket(uint32_t bucket, uint64_t first_tag, uint64_t end_tag, Visit visit) {
+template <class Decode>
+void Segment::decode_bucket(uint32_t bucket, Decode decode) {
   const auto [offset, size] = extent(bucket);
   if (size == 0) return;
   const std::string_view bytes = pages_.bytes(id_, offset, size);
-  const uint64_t cells = header_.layout.cells();
   bool sound = false;
-  vectorised([&] { sound = read_bucket(bytes, header_.bound(), first_tag * cells, end_tag * cells, visit); });
+  vectorised([&] { sound = decode(bytes); });
   if (!sound) fail_damaged(pages_.path(), fmt::format("bucket {} of segment {} makes no sense", bucket, id_));
 }
 
+template <class Visit>
+void Segment::visit_bucket(uint32_t bucket, uint64_t first_tag, uint64_t end_tag, Visit visit) {
+  const uint64_t cells = header_.layout.cells();
+  decode_bucket(bucket, [&](std::string_view bytes) {
+    return read_bucket(bytes, header_.bound(), first_tag * cells, end_tag * cells, visit);
+  });
+}
+
 void Segment::read(KeyHash hash, std::vector<Position>& chain) {
+  chain.clear();
+  if (header_.tag_bits() == 0)  // as in every large segment
+    return decode_bucket(hash, [&](std::string_view bytes) {
+      return read_whole_bucket(bytes, header_.layout.cells(), chain);
+    });
   const uint64_t tag = hash % (1U << header_.tag_bits());
   const uint64_t base = tag * header_.layout.cells();
-  chain.clear();
   visit_bucket(hash >> header_.tag_bits(), tag, tag + 1,
                [&](uint64_t number) { chain.push_back(static_cast<Position>(number - base)); });
 }

@@ -55,6 +55,8 @@ class Segment final : public Chains {
     return header_.directory_at + uint64_t{4} * bucket;
   }
   std::pair<uint32_t, uint32_t> extent(uint32_t bucket);
+  template <class Decode>
+  void decode_bucket(uint32_t bucket, Decode decode);
   template <class Visit>
   void visit_bucket(uint32_t bucket, uint64_t first_tag, uint64_t end_tag, Visit visit);
 

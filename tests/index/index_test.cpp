@@ -35,6 +35,32 @@ TEST(Bucket, GivesBackAnyRange) {
   }
 }
 
+TEST(Bucket, IsReadWholeAsItIsByRangeEvenWhenDamaged) {
+  std::mt19937 random(2);
+  int refused = 0;
+  for (int round = 0; round < 2000; ++round) {
+    const auto bound = static_cast<uint32_t>(1 + (random() >> (5 + random() % 27)));
+    std::vector<uint64_t> numbers(1 + random() % 300);
+    for (uint64_t& number : numbers) number = random() % (round % 3 == 0 ? bound / 16 + 1 : bound);
+    std::ranges::sort(numbers);
+    std::string bytes;
+    append_bucket(bytes, numbers, bound);
+    const size_t size = bytes.size();
+    if (round % 2 == 1) bytes[random() % size] = static_cast<char>(random());
+    bytes.append(kBucketSlack, '\xFF');
+    std::vector<uint32_t> by_range;
+    std::vector<uint32_t> whole;
+    const bool sound = read_bucket({bytes.data(), size}, bound, 0, bound, [&](uint64_t number) {
+      by_range.push_back(static_cast<uint32_t>(number));
+    });
+    ASSERT_EQ(read_whole_bucket({bytes.data(), size}, bound, whole), sound) << round;
+    ASSERT_TRUE(!sound || whole == by_range) << round;
+    refused += sound ? 0 : 1;
+  }
+  EXPECT_GT(refused, 200);
+  EXPECT_LT(refused, 1000);
+}
+
 TEST(KeyHash, LosesNothing) {
   std::vector<bool> seen(kKeyHashes);
   for (Key key = 0; key < kKeyHashes; ++key) seen[hash_key(key)] = true;
