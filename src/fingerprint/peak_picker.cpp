@@ -84,11 +84,15 @@ void PeakPicker::find_maxima(Frames time) {
   const Row& level = rows_->level[slot_of(time)];
   std::array<uint8_t, kBins> is_maximum;
   vectorised([&] {
-    Row most = rows_->widened.front();
-    for (const Row& row : std::span(rows_->widened).subspan(1)) {
-      for (size_t bin = 0; bin < kBins; ++bin) most[bin] = larger(most[bin], row[bin]);
+    const std::array<Row, kRing>& widened = rows_->widened;
+    const Row& values = surface;
+    std::array<uint8_t, kBins> flags;
+    for (size_t bin = 0; bin < kBins; ++bin) {
+      float most = widened[0][bin];
+      for (size_t slot = 1; slot < kRing; ++slot) most = larger(most, widened[slot][bin]);
+      flags[bin] = values[bin] >= most ? 1 : 0;
     }
-    for (size_t bin = 0; bin < kBins; ++bin) is_maximum[bin] = surface[bin] >= most[bin] ? 1 : 0;
+    is_maximum = flags;
   });
   const uint8_t* const end = &is_maximum[kHighestBin + 1];
   for (const uint8_t* at = &is_maximum[kLowestBin];

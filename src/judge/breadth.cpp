@@ -5,26 +5,36 @@
 namespace earmark {
 namespace {
 
+/// What the peaks sum to, however they are grouped.
+struct Totals {
+  Totals(const Surface& surface, std::span<const Peak> peaks) {
+    for (const Peak& peak : peaks) {
+      kept.add(surface.nats(peak), surface.promise(peak));
+      variance += surface.variance(peak);
+    }
+    for (const Peak& peak : peaks) {
+      const float off = surface.nats(peak) - kept.value() * surface.promise(peak);
+      alone += off * off;
+    }
+  }
+
+  Ratio kept;
+  float variance = 2;
+  float alone = 1;  ///< the squares of what each peak is off by
+};
+
 /// Appends six figures: the score against the spread of the groups' own, with each group's damped, and
 /// without the best group; how far a group's peaks fare alike; the share that is due in groups that lack it;
 /// and how few the groups are. `group_of` gives each peak a small number.
 template <class GroupOf>
-void measure_groups(const Surface& surface, std::span<const Peak> peaks, GroupOf group_of,
-                    std::vector<float>& features) {
-  Ratio kept;
-  float variance = 2;
-  for (const Peak& peak : peaks) {
-    kept.add(surface.nats(peak), surface.promise(peak));
-    variance += surface.variance(peak);
-  }
+void measure_groups(const Surface& surface, std::span<const Peak> peaks, const Totals& totals,
+                    GroupOf group_of, std::vector<float>& features) {
+  const auto& [kept, variance, alone] = totals;
   std::vector<Ratio> groups;
-  float alone = 1;
   for (const Peak& peak : peaks) {
     const auto group = static_cast<size_t>(group_of(peak));
     groups.resize(std::max(groups.size(), group + 1));
     groups[group].add(surface.nats(peak), surface.promise(peak));
-    const float off = surface.nats(peak) - kept.value() * surface.promise(peak);
-    alone += off * off;
   }
   std::erase_if(groups, [](const Ratio& group) { return group.above == 0 && group.below == 0; });
   float squares = 1;
@@ -63,15 +73,12 @@ void measure_strengths(const Hearing& hearing, std::span<const Peak> peaks, std:
 }  // namespace
 
 void measure_breadth(const Hearing& hearing, std::span<const Peak> peaks, std::vector<float>& features) {
-  const Surface& surface = hearing.surface;
-  measure_groups(
-      surface, peaks, [](const Peak& peak) { return peak.bin / 2; }, features);
-  measure_groups(
-      surface, peaks, [](const Peak& peak) { return std::sqrt(peak.bin); }, features);
-  measure_groups(
-      surface, peaks, [](const Peak& peak) { return peak.time / 6; }, features);
-  measure_groups(
-      surface, peaks, [](const Peak& peak) { return peak.time / 40; }, features);
+  const Totals totals(hearing.surface, peaks);
+  const auto by = [&](auto group_of) { measure_groups(hearing.surface, peaks, totals, group_of, features); };
+  by([](const Peak& peak) { return peak.bin / 2; });
+  by([](const Peak& peak) { return std::sqrt(peak.bin); });
+  by([](const Peak& peak) { return peak.time / 6; });
+  by([](const Peak& peak) { return peak.time / 40; });
   measure_strengths(hearing, peaks, features);
 }
 

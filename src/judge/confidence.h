@@ -8,6 +8,7 @@ namespace earmark {
 double log_odds(const Evidence& evidence);
 
 inline double to_confidence(double log_odds) { return 1 / (1 + std::exp(-log_odds)); }
+inline double to_log_odds(double confidence) { return std::log(confidence / (1 - confidence)); }
 
 /// The models, as tools/fit/fit_judge.py writes them.
 std::span<const float> judge_weights();

@@ -87,10 +87,9 @@ void Identifier::search() {
     return;
   }
   const auto start = static_cast<double>(first + (sound.spectra.data() - whole.spectra.data()));
-  const double least = options_.match.min_confidence;
   const SearchOptions options{options_.top, most_change(options_.match), options_.counts_only,
                               options_.left_out,
-                              std::max(kSure, std::log(least / (1 - least)) + log_chances())};
+                              std::max(kSure, to_log_odds(options_.match.min_confidence) + log_chances())};
   Matcher matcher(*view, sound, options);
   const Verdict verdict = matcher.run();
   if (weigh(verdict)) {
