@@ -33,7 +33,7 @@ earmark_module(postgres store/postgres_module.cpp earmark_store PkgConfig::EARMA
 earmark_part(index SOURCES index.cpp layout.cpp memory_table.cpp page_cache.cpp segment.cpp stored.cpp upkeep.cpp
   USES fingerprint store)
 
-earmark_part(hear SOURCES clip_pairs.cpp cues.cpp ear.cpp hearing.cpp layer.cpp summits.cpp surface.cpp
+earmark_part(hear SOURCES clip_pairs.cpp cues.cpp ear.cpp hearing.cpp layer.cpp summits.cpp surface.cpp tuning.cpp
   window.cpp USES fingerprint)
 earmark_weights(hear ear)
 # Nothing that the ear computes is stored, so it may round differently from one processor to another.

@@ -8,8 +8,8 @@ namespace earmark {
 namespace {
 
 /// Goes up with any change to the messages, or to what a search means by them.
-constexpr uint8_t kProtocol = 2;
-constexpr size_t kMostBallots = 8;
+constexpr uint8_t kProtocol = 3;
+constexpr size_t kMostBallots = 16;
 constexpr size_t kMostListed = 100'000;
 /// Pairs times scalings, which is what a ballot takes memory for.
 constexpr size_t kMostAsks = 500'000;

@@ -1,8 +1,7 @@
 #include "hear/clip_pairs.h"
 
 #include <cmath>
-
-#include "support/keep_best.h"
+#include <numeric>
 
 namespace earmark {
 namespace {
@@ -16,6 +15,24 @@ constexpr float kTimeToll = 0.6F;
 constexpr float kBinToll = 0.25F;
 constexpr float kTopRankPromise = 6;
 
+/// The `count` most promising, in order to within a small step.
+std::vector<ClipPair> best_first(std::span<const ClipPair> pairs, size_t count) {
+  constexpr float kHighest = 16;
+  constexpr float kStepsAUnit = 64;
+  constexpr size_t kSteps = 2048;
+  const auto step_of = [](const ClipPair& each) {
+    return static_cast<size_t>(std::clamp((kHighest - each.promise) * kStepsAUnit, 0.0F, kSteps - 1.0F));
+  };
+  std::array<uint32_t, kSteps> places{};
+  for (const ClipPair& each : pairs) ++places[step_of(each)];
+  std::exclusive_scan(places.begin(), places.end(), places.begin(), 0U);
+  std::vector<ClipPair> best(std::min(count, pairs.size()));
+  for (const ClipPair& each : pairs) {
+    if (const uint32_t place = places[step_of(each)]++; place < best.size()) best[place] = each;
+  }
+  return best;
+}
+
 std::vector<ClipPair> best_pairs(std::span<const Summit> summits, size_t count) {
   std::vector<ClipPair> pairs;
   for (auto first = summits.begin(); first != summits.end(); ++first) {
@@ -26,13 +43,10 @@ std::vector<ClipPair> best_pairs(std::span<const Summit> summits, size_t count) 
       if (!can_pair(gap, delta)) continue;
       const float toll = kTimeToll / kMostDelta * static_cast<float>(delta) +
                          kBinToll / kMostBinGap * static_cast<float>(gap);
-      pairs.push_back(
-          {{first->peak, second->peak}, first->promise + second->promise - toll, first->lean, second->lean});
+      pairs.push_back({{first->peak, second->peak}, first->promise + second->promise - toll});
     }
   }
-  keep_best(pairs, count, &ClipPair::promise);
-  std::ranges::sort(pairs, std::greater(), &ClipPair::promise);
-  return pairs;
+  return best_first(pairs, count);
 }
 
 }  // namespace
@@ -61,22 +75,14 @@ std::vector<ClipPair> strong_pairs(std::span<const Claim> claims, size_t count) 
   std::vector<Summit> summits;
   for (const Claim& claim : claims) {
     const float chance = claim.strong + kOtherGradesShare * claim.chance;
-    summits.push_back(
-        {claim.summit.peak,
-         kTopRankPromise / 2 + std::log(chance) + kHeightBonus * height_of(claim.summit.peak.bin),
-         claim.summit.lean});
+    summits.push_back({claim.summit.peak, kTopRankPromise / 2 + std::log(chance) +
+                                              kHeightBonus * height_of(claim.summit.peak.bin)});
   }
   return best_pairs(summits, count);
 }
 
 std::vector<ClipPair> in_turn(std::span<const ClipPair> strong, std::span<const ClipPair> sparse,
-                              std::span<const Odds> salience, size_t count) {
-  const auto lean_of = [&](const Peak& peak) {
-    const auto odds = [&](int step) {
-      return odds_of(salience[static_cast<size_t>(peak.time)].steps[0][peak.bin + step]);
-    };
-    return std::clamp((odds(1) - odds(-1)) / (odds(-1) + odds(0) + odds(1)), -0.5F, 0.5F);
-  };
+                              size_t count) {
   std::vector<ClipPair> pairs;
   const auto add = [&](const ClipPair& fresh) {
     const auto same = [&](const ClipPair& old) {
@@ -86,8 +92,7 @@ std::vector<ClipPair> in_turn(std::span<const ClipPair> strong, std::span<const 
     if (pairs.size() < count && std::ranges::none_of(pairs, same)) pairs.push_back(fresh);
   };
   for (size_t i = 0; i < count; ++i) {
-    if (i < sparse.size())
-      add({sparse[i].pair, sparse[i].promise, lean_of(sparse[i].pair.first), lean_of(sparse[i].pair.second)});
+    if (i < sparse.size()) add(sparse[i]);
     if (i < strong.size()) add(strong[i]);
   }
   return pairs;

@@ -28,9 +28,8 @@ std::vector<ClipPair> dense_pairs(std::span<const Summit> summits, size_t count)
 /// The `count` pairs that are likeliest to be keys of the song. No two are guesses at the same key.
 std::vector<ClipPair> strong_pairs(std::span<const Claim> claims, size_t count);
 
-/// The best of two lists in turn, `count` in all. The `sparse` ones are placed within their bins by the
-/// salience.
+/// The best of two lists in turn, `count` in all.
 std::vector<ClipPair> in_turn(std::span<const ClipPair> strong, std::span<const ClipPair> sparse,
-                              std::span<const Odds> salience, size_t count);
+                              size_t count);
 
 }  // namespace earmark

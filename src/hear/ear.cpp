@@ -136,12 +136,11 @@ std::vector<Odds> salience(const Sound& sound) {
   return rows;
 }
 
-std::vector<Odds> plain_salience(std::span<const Peak> peaks, Frames frames) {
-  constexpr float kFarNats = -1.5F;
+std::vector<Odds> plain_salience(std::span<const Peak> peaks, Frames frames, float far_nats) {
   // By distance in bins and in frames.
   constexpr std::array<std::array<float, 4>, 2> kNearNats{{{4.5F, 4, 2.5F, 1}, {2.5F, 2, 1, 0}}};
   constexpr float kGradeToll = 0.5F;
-  std::vector<Odds> rows(static_cast<size_t>(frames), Odds::flat(kFarNats));
+  std::vector<Odds> rows(static_cast<size_t>(frames), Odds::flat(far_nats));
   for (const Peak& peak : peaks) {
     for (Frames time = std::max(peak.time - 3, 0); time <= std::min(peak.time + 3, frames - 1); ++time) {
       for (size_t grade = 0; grade < kGrades; ++grade) {

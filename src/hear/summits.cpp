@@ -67,8 +67,7 @@ std::vector<Summit> summits_of(std::span<const Odds> salience) {
     for (uint16_t bin = kLowestBin; bin <= kHighestBin; ++bin) {
       if (stands_out[bin] == 0) continue;
       const float promise = quick_log(row[bin] / kUsualChance) + kHeightBonus * height_of(bin);
-      const float lean = (row[bin + 1] - row[bin - 1]) / (row[bin - 1] + row[bin] + row[bin + 1]);
-      summits.push_back({{time, bin, 0}, promise, lean});
+      summits.push_back({{time, bin, 0}, promise});
     }
   }
   keep_best(summits, static_cast<size_t>(std::max(kSummitsPerSecond * to_seconds(frames), kLeastSummits)),

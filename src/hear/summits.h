@@ -12,7 +12,6 @@ namespace earmark {
 struct Summit {
   Peak peak;
   float promise = 0;  ///< a log of odds from an arbitrary base
-  float lean = 0;     ///< how far the top lies from the middle of its bin, in bins
 };
 
 /// The log of a bin's frequency, from a base in the middle of music's range.

@@ -52,6 +52,8 @@ Verdict Matcher::run(Effort most) {
   };
   if (options_.counts_only) return attempt(Effort::counts);
   if (known_salience_.empty()) {  // or else the dearest step is already paid for
+    fits = verified(Effort::sparse, proposer_.glance(hearing(Effort::sparse)));
+    if (Verdict glance = decide(Effort::sparse, fits); glance.log_odds() >= options_.enough) return glance;
     Verdict sparse = attempt(Effort::sparse);
     if (sparse.log_odds() >= options_.enough || most == Effort::sparse) return sparse;
     fits.clear();
@@ -60,6 +62,12 @@ Verdict Matcher::run(Effort most) {
   if (dense.log_odds() >= options_.enough || most == Effort::dense || options_.most_change == 0) return dense;
   Verdict rescaled = attempt(Effort::rescaled);
   return overturns(rescaled, dense) ? rescaled : dense;
+}
+
+bool Matcher::has_a_hint() {
+  constexpr float kLeastZ = 6;
+  return std::ranges::any_of(verified(Effort::sparse, proposer_.every_own_key(hearing(Effort::sparse))),
+                             [&](const Fit& fit) { return fit.z >= kLeastZ; });
 }
 
 const Hearing& Matcher::hearing(Effort effort) {
@@ -75,10 +83,15 @@ const Hearing& Matcher::hearing(Effort effort) {
 
 std::vector<Fit> Matcher::gather(Effort effort) {
   const Hearing& heard = hearing(effort);
-  std::vector<Proposal> proposals = effort == Effort::sparse ? proposer_.sparse(heard)
-                                    : effort == Effort::rescaled
-                                        ? proposer_.rescaled(heard, reach_for(options_.most_change))
-                                        : proposer_.dense(heard);
+  return verified(effort, effort == Effort::sparse ? proposer_.sparse(heard)
+                          : effort == Effort::rescaled
+                              ? proposer_.rescaled(heard, sound_, reach_for(options_.most_change))
+                              : proposer_.dense(heard));
+}
+
+std::vector<Fit> Matcher::verified(Effort effort, std::vector<Proposal> proposals) {
+  if (proposals.empty()) return {};
+  const Hearing& heard = hearing(effort);
   if (options_.left_out)
     std::erase_if(proposals, [&](const Proposal& each) { return options_.left_out(each.alignment.song); });
   if (effort == Effort::counts) proposals.resize(std::min(proposals.size(), 4 * kRivals + options_.top));

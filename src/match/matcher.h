@@ -56,6 +56,9 @@ class Matcher {
   /// Spends more and more effort until the answer is sure.
   Verdict run(Effort most = Effort::rescaled);
 
+  /// Whether the sound's own peaks point to any song, even one that is only a part of it. It needs no ear.
+  bool has_a_hint();
+
   /// The verified proposals of one effort. `rescaled` follows `dense`.
   std::vector<Fit> gather(Effort effort);
   /// Refines and judges the best of `fits`, and leaves them in order, one for each song. An effort is given
@@ -69,6 +72,7 @@ class Matcher {
 
  private:
   const Hearing& hearing(Effort effort);
+  std::vector<Fit> verified(Effort effort, std::vector<Proposal> proposals);
   void refine_leaders(Effort effort, std::vector<Fit>& fits);
   [[nodiscard]] int count_keys(const Alignment& alignment, const Peaks& peaks) const;
   Field field_of(std::span<const Fit> rivals);

@@ -1,5 +1,7 @@
 #include "search/propose.h"
 
+#include "hear/tuning.h"
+
 namespace earmark {
 namespace {
 
@@ -30,12 +32,50 @@ std::span<const ClipPair> first(std::span<const ClipPair> pairs, size_t count) {
   return pairs.first(std::min(pairs.size(), count));
 }
 
+/// Parts each poll in two, and moves budget to the third of its pitches that would put the song in tune.
+std::vector<Poll> favouring(const Tuning& tuning, std::span<const Poll> polls) {
+  // The rest keep some, for songs that are out of tune.
+  constexpr double kMostMoved = 0.6;
+  constexpr double kSureTuning = 0.4;
+  const double moved = kMostMoved * std::min(tuning.sureness() / kSureTuning, 1.0);
+  std::vector<Poll> parts;
+  for (const Poll& poll : polls) {
+    for (const bool fits : {true, false}) {
+      Poll& part = parts.emplace_back(poll);
+      std::erase_if(part.scalings, [&](const Scaling& each) { return tuning.fits(each.pitch) != fits; });
+      const double share = fits ? 1 + 2 * moved : 1 - moved;
+      const auto scale = [](size_t& count, double factor) {
+        count = static_cast<size_t>(std::ceil(static_cast<double>(count) * factor));
+      };
+      scale(part.budget.lookups, share);
+      scale(part.budget.records, share);
+      scale(part.kept, share * static_cast<double>(part.scalings.size()) /
+                           static_cast<double>(std::max<size_t>(poll.scalings.size(), 1)));
+    }
+  }
+  return parts;
+}
+
 }  // namespace
 
+std::vector<Proposal> Proposer::glance(const Hearing& plain) {
+  constexpr double kLeastHours = 500;
+  if (corpus_.hours() < kLeastHours || wanted_ > 1) return {};
+  return own_keys(plain, kSparsePairs, {64, 20'000, kMostVersions, kThreeKeys});
+}
+
 std::vector<Proposal> Proposer::sparse(const Hearing& plain) {
+  return wanted_ == 1 ? own_keys(plain, kSparsePairs, kSparseBudget) : every_own_key(plain);
+}
+
+std::vector<Proposal> Proposer::every_own_key(const Hearing& plain) {
+  return own_keys(plain, SIZE_MAX, kSparseBudget);
+}
+
+std::vector<Proposal> Proposer::own_keys(const Hearing& plain, size_t pairs, const Budget& budget) {
   pairs_ = sparse_pairs(plain.own_peaks, corpus_.settings().fan_out);
-  std::vector<Proposal> proposals = vote(std::array{Poll{
-      {Scaling()}, wanted_ == 1 ? first(pairs_, kSparsePairs) : pairs_, kSparseBudget, 2 * kMostVersions}});
+  std::vector<Proposal> proposals =
+      vote(std::array{Poll{{Scaling()}, first(pairs_, pairs), budget, 2 * kMostVersions}});
   size_t kept = std::min(proposals.size(), std::max(kSparseProposals, 4 * wanted_));
   while (kept < proposals.size() &&
          proposals[kept].votes >= std::max(kVersionsVotes * proposals[0].votes, kLeastVersionsVotes))
@@ -46,36 +86,38 @@ std::vector<Proposal> Proposer::sparse(const Hearing& plain) {
 
 std::vector<Proposal> Proposer::dense(const Hearing& close) {
   pairs_ = dense_pairs(close.summits, kDensePairs);
-  const Budget budget{kDenseLookups, records_for(close.clarity(), 20e6, 6e6),
+  const Budget budget{kDenseLookups, records_for(close.clarity(), 15e6, 5e6),
                       for_this_library(kDenseProposals)};
   return vote(std::array{Poll{{Scaling()}, pairs_, budget, budget.proposals}});
 }
 
-std::vector<Proposal> Proposer::rescaled(const Hearing& close, double reach) {
+std::vector<Proposal> Proposer::rescaled(const Hearing& close, const Sound& sound, double reach) {
   const double near = std::min(reach, kNearChange);
-  const std::vector<ClipPair> strong = strong_pairs(close.claims, 700);
+  std::vector<ClipPair> strong = strong_pairs(close.claims, 700);
   // In clean sound the clip's own peaks are the surer guide.
-  const std::vector<ClipPair> few =
-      in_turn(strong, sparse_pairs(close.own_peaks, corpus_.settings().fan_out), close.salience, 250);
+  std::vector<ClipPair> few = in_turn(strong, sparse_pairs(close.own_peaks, corpus_.settings().fan_out), 250);
+  place_within_bins(strong, sound);
+  place_within_bins(few, sound);
   std::vector<Scaling> wide = speeds(near, reach);
   std::ranges::copy(tempos_and_pitches(near, reach), std::back_inserter(wide));
   const double clarity = close.clarity();
   // The more scalings a poll has, the fewer keys each can have, and so the clearer the sound must be.
   std::vector<Poll> polls{
-      {speeds(0, near), strong, {1'400, records_for(clarity, 500e3, 130e3), 4, kThreeKeys}, 120},
-      {tempos_and_pitches(0, near), few, {500, 80'000, 2, kThreeKeys}, 60},
-      {wide, first(few, 150), {300, records_for(clarity, 8e3, 80e3), 1, kThreeKeys}, 50},
+      {speeds(0, near), strong, {1'400, records_for(clarity, 650e3, 200e3), 4, kThreeKeys}, 120},
+      {tempos_and_pitches(0, near), few, {500, 130'000, 2, kThreeKeys}, 60},
+      {wide, first(few, 150), {300, records_for(clarity, 15e3, 100e3), 1, kThreeKeys}, 50},
       {free_scalings(0, near, kNearTempoStep),
        first(few, 80),
-       {160, records_for(clarity, 5e3, 45e3), 1, kThreeKeys},
+       {160, records_for(clarity, 8e3, 55e3), 1, kThreeKeys},
        40},
       {free_scalings(near, reach, kFarTempoStep),
        first(few, 50),
-       {100, records_for(clarity, 3e3, 8e3), 1, kThreeKeys},
+       {100, records_for(clarity, 3e3, 14e3), 1, kThreeKeys},
        40},
   };
-  std::erase_if(polls, [](const Poll& poll) { return poll.scalings.empty(); });
   for (Poll& poll : polls) poll.kept = for_this_library(poll.kept);
+  polls = favouring(Tuning(close.claims, sound), polls);
+  std::erase_if(polls, [](const Poll& poll) { return poll.scalings.empty(); });
   return vote(polls);
 }
 

@@ -3,6 +3,7 @@
 // Which keys each effort asks for, under which scalings, and how many of the answers are worth verifying.
 
 #include "hear/hearing.h"
+#include "hear/sound.h"
 #include "search/corpus.h"
 
 namespace earmark {
@@ -15,15 +16,21 @@ class Proposer {
   /// `wanted` is how many candidates will be listed.
   Proposer(Corpus& corpus, size_t wanted) : corpus_(corpus), wanted_(wanted) {}
 
+  /// A part of `sparse` that is enough for clean sound. None in a small library, where the whole costs no
+  /// more.
+  std::vector<Proposal> glance(const Hearing& plain);
   std::vector<Proposal> sparse(const Hearing& plain);
+  /// For a song that has only a few of the sound's own peaks, and not the strongest.
+  std::vector<Proposal> every_own_key(const Hearing& plain);
   std::vector<Proposal> dense(const Hearing& close);
   /// Follows `dense`. Tempo and pitch may be up to `reach` from 1.
-  std::vector<Proposal> rescaled(const Hearing& close, double reach);
+  std::vector<Proposal> rescaled(const Hearing& close, const Sound& sound, double reach);
 
   /// The clip's pairs, as of the last of the first two.
   [[nodiscard]] const std::vector<ClipPair>& pairs() const { return pairs_; }
 
  private:
+  std::vector<Proposal> own_keys(const Hearing& plain, size_t pairs, const Budget& budget);
   std::vector<Proposal> vote(std::span<const Poll> polls);
   [[nodiscard]] size_t for_this_library(size_t proposals) const;
 

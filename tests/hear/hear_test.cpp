@@ -2,7 +2,6 @@
 
 #include <random>
 
-#include "audio/audio_reader.h"
 #include "fingerprint/peak_picker.h"
 #include "hear/ear.h"
 #include "hear/hearing.h"
@@ -10,21 +9,12 @@
 #include "hear/summits.h"
 #include "hear/window.h"
 #include "helpers.h"
+#include "recording.h"
 #include "search/verify.h"
 #include "support/simd.h"
 
 namespace earmark {
 namespace {
-
-struct Recording {
-  explicit Recording(const char* path)
-      : samples(AudioReader(Audio::file(path), kSampleRate).read_all()), spectra(spectra_of(samples)) {}
-
-  [[nodiscard]] Sound sound() const { return {samples, spectra}; }
-
-  std::vector<float> samples;
-  std::vector<Spectrum> spectra;
-};
 
 TEST(Window, HoldsTheLatestFramesBesideTheirSamples) {
   const Recording whole(FIXTURES "/songs/amber.ogg");

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "audio/audio_reader.h"
+#include "fingerprint/peak_picker.h"
+#include "fingerprint/settings.h"
+#include "hear/sound.h"
+
+namespace earmark {
+
+/// Samples and their spectra.
+struct Recording {
+  explicit Recording(std::vector<float> sound) : samples(std::move(sound)), spectra(spectra_of(samples)) {}
+  explicit Recording(const char* path) : Recording(AudioReader(Audio::file(path), kSampleRate).read_all()) {}
+
+  [[nodiscard]] Sound sound() const { return {samples, spectra}; }
+  [[nodiscard]] Peaks peaks() const { return peaks_of(spectra, Settings().density); }
+
+  std::vector<float> samples;
+  std::vector<Spectrum> spectra;
+};
+
+}  // namespace earmark

@@ -1,0 +1,112 @@
+#include "search/propose.h"
+
+#include <gtest/gtest.h>
+
+#include "hear/ear.h"
+#include "hear/tuning.h"
+#include "helpers.h"
+#include "index/memory_table.h"
+#include "match/matcher.h"
+#include "recording.h"
+
+namespace earmark {
+namespace {
+
+/// One song, in a library that claims to be of any size. It notes what it is asked.
+class OneSong final : public Corpus {
+ public:
+  OneSong(Peaks song, double hours) : song_(std::move(song)), hours_(hours) {
+    auto table = std::make_unique<MemoryTable>();
+    table->add(1, song_, settings_.fan_out);
+    tables_.push_back(std::move(table));
+  }
+
+  [[nodiscard]] const Settings& settings() const override { return settings_; }
+  [[nodiscard]] double hours() const override { return hours_; }
+  Peaks peaks(const Excerpt& /*excerpt*/) override { return song_; }
+  Proposals vote(std::span<const Poll> polls) override {
+    std::ranges::copy(polls, std::back_inserter(asked));
+    return vote_in(std::array{Booth{tables_, &voter_}}, polls);
+  }
+
+  std::vector<Poll> asked;
+
+ private:
+  Peaks song_;
+  double hours_;
+  Settings settings_;
+  std::vector<std::unique_ptr<Chains>> tables_;
+  Voter voter_;
+};
+
+/// Plucked notes of the scale, all moved by `pitch`.
+Recording melody(double pitch) {
+  std::mt19937 random(7);
+  std::vector<float> samples;
+  for (int note = 0; note < 30; ++note) {
+    float size = 1;
+    for (const float sample : tone(pitch * 440 * std::exp2(static_cast<double>(random() % 30) / 12), 0.25))
+      samples.push_back(sample * (size *= 0.998F));
+  }
+  return Recording(samples);
+}
+
+TEST(Tuning, FindsWhereAToneLiesWithinItsBin) {
+  for (const double lean : {-0.45, -0.2, 0.0, 0.1, 0.4})
+    EXPECT_NEAR(lean_of({30, 200}, Recording(tone((200 + lean) * kHertzPerBin, 1)).sound()), lean, 0.03);
+}
+
+TEST(Probes, PromiseLessWhereARescaledPeakFallsBetweenTwoBins) {
+  const auto promise_at = [](float lean) {
+    return probes_for(std::array{ClipPair{{{10, 110}, {30, 55}}, 6, lean, 0}}, {1.1, 1.1}).at(0).promise;
+  };
+  EXPECT_GT(promise_at(0), promise_at(0.5F) + 0.3F);
+  EXPECT_GT(promise_at(0), promise_at(-0.5F) + 0.3F);
+}
+
+TEST(Proposer, SpendsMostOnThePitchesThatPutASongInTune) {
+  for (const double pitch : {1.04, 0.95, 1.23}) {
+    const Recording clip = melody(pitch);
+    OneSong corpus(melody(1).peaks(), 1);
+    Proposer(corpus, 1).rescaled(Hearing::close(clip.peaks(), salience(clip.sound())), clip.sound(), 0.3);
+    const auto lookups_for = [&](double wanted) {
+      for (const Poll& poll : corpus.asked) {
+        for (const Scaling& each : poll.scalings) {
+          if (each.tempo == each.pitch && std::abs(each.pitch / wanted - 1) < 0.0021)
+            return poll.budget.lookups;
+        }
+      }
+      return size_t{0};
+    };
+    const double quarter_tone_off = pitch * std::exp2(1.0 / 24);
+    EXPECT_GT(lookups_for(pitch), 3 * lookups_for(quarter_tone_off)) << pitch;
+    EXPECT_GT(lookups_for(quarter_tone_off), 0U) << pitch;
+  }
+}
+
+TEST(Matcher, NamesACleanClipAtAGlanceAsTheWholeSearchWould) {
+  const Recording song(FIXTURES "/songs/birch.ogg");
+  const Sound clip = song.sound().part(1000, 1312);
+  const SearchOptions options;
+  OneSong small(song.peaks(), 1);
+  OneSong large(song.peaks(), 8000);
+  for (OneSong* const corpus : {&small, &large}) {
+    const Verdict verdict = Matcher(*corpus, clip, options).run();
+    ASSERT_GE(verdict.log_odds(), kSure);
+    EXPECT_EQ(verdict.candidates.front().alignment.offset, 1000);
+    ASSERT_EQ(corpus->asked.size(), 1U);
+  }
+  EXPECT_LT(10 * large.asked.front().budget.records, small.asked.front().budget.records);
+}
+
+TEST(Matcher, SearchesOnWhenAGlanceFindsNothing) {
+  OneSong large(Recording(FIXTURES "/songs/birch.ogg").peaks(), 8000);
+  const Recording clip(FIXTURES "/clips/stranger.flac");
+  const SearchOptions options;
+  EXPECT_LT(Matcher(large, clip.sound(), options).run(Effort::sparse).log_odds(), 0);
+  ASSERT_EQ(large.asked.size(), 2U);
+  EXPECT_GT(large.asked.back().budget.records, large.asked.front().budget.records);
+}
+
+}  // namespace
+}  // namespace earmark
