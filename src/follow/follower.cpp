@@ -24,17 +24,17 @@ std::vector<Track> Follower::advance(Corpus& corpus, bool last) {
   if (std::optional<Steps::Step> step = steps_.take()) {
     now_ = step->heard.end;
     last_sound_ = step->last_sound;
-    const bool plain = extend_trail(*step, corpus.settings().density);
-    steps_.expect(!plain);
+    const Presence presence = extend_trail(*step, corpus.settings().density);
     follow_tracks(corpus.settings().density);
     const Span recent = latest(kSearched);
     const std::vector<Span> spans = unexplained(recent);
     // Each moment lies in two searches, and one of them tries other speeds.
     const Effort most = ++step_count_ % 2 == 0 || last ? Effort::rescaled : Effort::dense;
-    if (!plain && last_sound_ > recent.begin) {
+    if (presence != Presence::alone && last_sound_ > recent.begin) {
       for (const Span span : spans) search(corpus, span, most);
-      if (spans.empty()) search_underneath(corpus, latest(kStep + kShortest));
+      if (spans.empty()) search_underneath(corpus, latest(kStep + kShortest), presence);
     }
+    steps_.expect(presence == Presence::unsure && !unexplained(latest(kLikenessBlock)).empty());
   }
   drop_shadowed(tracks_);
   std::vector<Track> ended;
@@ -49,30 +49,36 @@ std::vector<Track> Follower::advance(Corpus& corpus, bool last) {
 
 Span Follower::latest(Frames frames) const { return {std::max<StreamTime>(now_ - frames, 0), now_}; }
 
-/// Returns whether the new sound is a known play and nothing else, which needs neither the ear nor a search.
-bool Follower::extend_trail(Steps::Step& step, int density) {
+Follower::Presence Follower::extend_trail(Steps::Step& step, int density) {
   const Span span = step.heard;
   const Sound sound = steps_.sound(span);
   const Peaks own_peaks = tracks_.empty() ? Peaks() : peaks_of(sound.spectra, density);
-  const bool plain = is_plainly_a_track(own_peaks, span);
-  const std::vector<Odds> rows = plain ? plain_salience(own_peaks, sound.frames()) : step.salience.get();
+  Presence presence = Presence::unsure;
+  for (const Track& track : tracks_) presence = std::max(presence, presence_of(track, own_peaks, span));
+  constexpr float kFarNatsAmongOtherSound = -0.4F;
+  const std::vector<Odds> rows = presence == Presence::unsure ? step.salience.get()
+                                 : presence == Presence::alone
+                                     ? plain_salience(own_peaks, sound.frames())
+                                     : plain_salience(own_peaks, sound.frames(), kFarNatsAmongOtherSound);
   const StreamTime skipped = span.begin == 0 ? 0 : kContext;
   trail_.write(span.begin + skipped, std::span(rows).subspan(static_cast<size_t>(skipped)));
-  return plain;
+  return presence;
 }
 
-bool Follower::is_plainly_a_track(std::span<const Peak> own_peaks, Span span) const {
-  constexpr double kPlainShare = 0.85;
+Follower::Presence Follower::presence_of(const Track& track, std::span<const Peak> own_peaks,
+                                         Span span) const {
+  constexpr double kAloneShare = 0.85;
+  constexpr double kPresentShare = 0.2;
+  if (track.log_odds < kSure - kRepeatedSearchToll || track.span.end < span.begin) return Presence::unsure;
   const auto frames = static_cast<Frames>(span.length());
-  return std::ranges::any_of(tracks_, [&](const Track& track) {
-    if (track.log_odds < kSure - kRepeatedSearchToll || track.span.end < span.begin) return false;
-    const Peaks expected =
-        track.alignment.advanced(static_cast<double>(span.begin)).projected(*track.peaks, frames);
-    for (Frames end = frames; end > 2 * kContext; end -= kLikenessBlock) {
-      if (likeness(expected, own_peaks, end - kLikenessBlock).value_or(0) < kPlainShare) return false;
-    }
-    return true;
-  });
+  const Peaks expected =
+      track.alignment.advanced(static_cast<double>(span.begin)).projected(*track.peaks, frames);
+  double least = 1;
+  for (Frames end = frames; end > 2 * kContext; end -= kLikenessBlock)
+    least = std::min(least, likeness(expected, own_peaks, end - kLikenessBlock).value_or(0));
+  if (least >= kAloneShare) return Presence::alone;
+  // Under other sound, only the ear can tell versions apart.
+  return least >= kPresentShare && track.versions.empty() ? Presence::among_other_sound : Presence::unsure;
 }
 
 void Follower::follow_tracks(int density) {
@@ -124,7 +130,8 @@ void Follower::search(Corpus& corpus, Span span, Effort most) {
 }
 
 /// Looks for a second song where one is playing: a jingle over a bed, or the next song of a long crossfade.
-void Follower::search_underneath(Corpus& corpus, Span span) {
+/// Other sound is mostly talk, so an ear that has not run yet waits for a hint.
+void Follower::search_underneath(Corpus& corpus, Span span, Presence presence) {
   SearchOptions options;
   options.most_change = 0;
   options.left_out = [&](SongId song) {
@@ -132,7 +139,9 @@ void Follower::search_underneath(Corpus& corpus, Span span) {
       return track.alignment.song == song || std::ranges::count(track.versions, song, &Version::song) > 0;
     });
   };
-  Matcher matcher(corpus, steps_.sound(span), options, trail_.rows(span));
+  const bool heard = presence == Presence::unsure;
+  Matcher matcher(corpus, steps_.sound(span), options, heard ? trail_.rows(span) : std::vector<Odds>());
+  if (!heard && !matcher.has_a_hint()) return;
   const Verdict verdict = matcher.run();
   if (verdict.log_odds() < 2 * kRepeatedSearchToll) return;
   // A song that merely shares a part with the playing one adds nothing to what is heard.

@@ -26,12 +26,19 @@ class Follower {
   [[nodiscard]] const std::vector<Track>& tracks() const { return tracks_; }
 
  private:
+  /// How far a step's own peaks show a known play.
+  enum class Presence {
+    unsure,  ///< so the ear must hear it
+    among_other_sound,
+    alone,
+  };
+
   [[nodiscard]] Span latest(Frames frames) const;
-  bool extend_trail(Steps::Step& step, int density);
-  [[nodiscard]] bool is_plainly_a_track(std::span<const Peak> own_peaks, Span span) const;
+  Presence extend_trail(Steps::Step& step, int density);
+  [[nodiscard]] Presence presence_of(const Track& track, std::span<const Peak> own_peaks, Span span) const;
   void follow_tracks(int density);
   void search(Corpus& corpus, Span span, Effort most);
-  void search_underneath(Corpus& corpus, Span span);
+  void search_underneath(Corpus& corpus, Span span, Presence presence);
   Span admit(Corpus& corpus, Matcher& matcher, const Verdict& verdict, Span searched);
   [[nodiscard]] std::vector<Span> unexplained(Span span) const;
   [[nodiscard]] bool has_ended(const Track& track) const;

@@ -51,6 +51,21 @@ def test_a_play_stays_whole_under_talk(indexed, tmp_path):
     assert plays_in(indexed, tmp_path, cut("fjord", 0, 9), song, talk(4)) == near(("Cobalt", 9, 49, 0))
 
 
+@pytest.mark.parametrize("lead", [12, 13.3, 14.6])
+@pytest.mark.parametrize("bed", [1, 0.5])
+def test_a_jingle_is_found_over_a_song_that_plays_on(indexed, tmp_path, lead, bed):
+    song, start = cut("birch", 0, 30) * bed, int(lead * RATE)
+    song[start: start + 4 * RATE] += cut("amber", 20, 4)
+    assert sorted(plays_in(indexed, tmp_path, song)) == near(("Amber", lead, lead + 4, 20), ("Birch", 0, 30, 0))
+
+
+@pytest.mark.parametrize("end", [16.6, 17.9, 19.3])
+def test_a_play_under_soft_talk_ends_where_the_song_does(indexed, tmp_path, end):
+    sound = talk(30) / 2
+    sound[: int(end * RATE)] += cut("birch", 5, 20)[: int(end * RATE)]
+    assert plays_in(indexed, tmp_path, sound) == near(("Birch", 0, end, 5))
+
+
 def test_a_song_that_repeats_its_bars_is_one_play(empty, tmp_path):
     verse, chorus = cut("fjord", 0, 4), cut("fjord", 10, 6)
     song = np.concatenate([verse] * 5 + [chorus] + [verse] * 3 + [cut("fjord", 20, 10)])
