@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import cluster
+import olaf
 import release
 import scale
 import speed
@@ -19,9 +20,10 @@ def hashing(bench: Bench) -> None:
     subprocess.run([BUILD / "earmark-bench-hashing", bench.library(), "--benchmark_min_time=0.3"], check=True)
 
 
-PARTS = {"speed": speed.speed, "release": release.release, "hashing": hashing, "serve": streams.serve, "scan": streams.scan,
-         "fan-out": speed.fan_out, "duplicates": scale.duplicates, "scale": scale.scale, "writers": scale.writers,
-         "monitor": stations.monitor, "compare": stations.compare, "cluster": cluster.cluster, "shards": cluster.two_shards}
+PARTS = {"speed": speed.speed, "release": release.release, "olaf": olaf.olaf, "hashing": hashing, "serve": streams.serve,
+         "scan": streams.scan, "fan-out": speed.fan_out, "duplicates": scale.duplicates, "scale": scale.scale,
+         "records": scale.records, "writers": scale.writers, "monitor": stations.monitor, "compare": stations.compare,
+         "cluster": cluster.cluster, "shards": cluster.two_shards}
 
 
 def main() -> None:

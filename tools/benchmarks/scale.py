@@ -11,8 +11,9 @@ from pathlib import Path
 from statistics import mean, median
 
 import matplotlib.pyplot as plt
+import numpy as np
 
-from bench import BUILD, EARMARK, Bench, Run, accuracy, bring_into_cache, cached_seconds, show, timed, weighed
+from bench import BUILD, EARMARK, LARGE, Bench, Run, accuracy, bring_into_cache, cached_seconds, show, timed, weighed
 
 
 def drop_from_cache(library: Path) -> None:
@@ -78,6 +79,23 @@ def draw(points: list[dict[str, float]], path: Path) -> None:
     figure.savefig(path, dpi=100)
 
 
+def foretold(points: list[dict[str, float]], name: str, songs: float) -> float:
+    """A figure at another size. The odds of a miss grow as a power of the size, and the rest in a straight line."""
+    sizes, values = np.array([(point["songs"], point[name]) for point in points]).T
+    if not name.startswith("%"):
+        return float(np.polyval(np.polyfit(sizes, values, 1), songs))
+    return float(100 / (1 + np.exp(np.polyval(np.polyfit(np.log(sizes), np.log(100 / values - 1), 1), np.log(songs)))))
+
+
+def show_a_million(points: list[dict[str, float]]) -> None:
+    """The model is checked by letting the smaller sizes foretell the largest."""
+    *smaller, largest = points
+    for name in ("% right", "% right in real places", "gigabytes"):
+        if all(name in point for point in points):
+            show(f"{name} at a million songs, by the model", f"{foretold(points, name, 1e6):.1f}",
+                 f"at {largest['songs']:.0f} it foretells {foretold(smaller, name, largest['songs']):.1f}, for {largest[name]:.1f}")
+
+
 def scale(bench: Bench) -> None:
     results = bench.work / "scale.json"
     points = json.loads(results.read_text()) if results.exists() else {}
@@ -85,7 +103,16 @@ def scale(bench: Bench) -> None:
         points[size] = measure(bench, int(size))
         print(", ".join(f"{name} {value:.4g}" for name, value in points[size].items()), flush=True)
         results.write_text(json.dumps(points))
-    draw(sorted(points.values(), key=lambda point: point["songs"]), bench.work / "scale.png")
+    by_size = sorted(points.values(), key=lambda point: point["songs"])
+    draw(by_size, bench.work / "scale.png")
+    if len(by_size) > 2:
+        show_a_million(by_size)
+
+
+def records(bench: Bench) -> None:
+    library = bench.library(int(os.environ.get("SONGS", LARGE)))
+    bring_into_cache(library)
+    subprocess.run([BUILD / "earmark-bench-records", library], check=True)
 
 
 def writers(bench: Bench) -> None:
