@@ -20,6 +20,12 @@ constexpr double kRepeatedSearchToll = 2;
 
 }  // namespace
 
+Follower::Follower(double most_change, double least_confidence, Steps::Pace pace,
+                   std::function<void()> on_due)
+    : most_change_(most_change),
+      settled_(std::max(kSure - kRepeatedSearchToll, to_log_odds(least_confidence))),
+      steps_(pace, std::move(on_due)) {}
+
 std::vector<Track> Follower::advance(Corpus& corpus, bool last) {
   if (std::optional<Steps::Step> step = steps_.take()) {
     now_ = step->heard.end;
@@ -69,7 +75,7 @@ Follower::Presence Follower::presence_of(const Track& track, std::span<const Pea
                                          Span span) const {
   constexpr double kAloneShare = 0.85;
   constexpr double kPresentShare = 0.2;
-  if (track.log_odds < kSure - kRepeatedSearchToll || track.span.end < span.begin) return Presence::unsure;
+  if (track.log_odds < settled_ || track.span.end < span.begin) return Presence::unsure;
   const auto frames = static_cast<Frames>(span.length());
   const Peaks expected =
       track.alignment.advanced(static_cast<double>(span.begin)).projected(*track.peaks, frames);
@@ -102,7 +108,7 @@ std::vector<Span> Follower::unexplained(Span span) const {
     // again.
     const bool glimpsed =
         track.span.begin >= span.begin && track.span.end < span.end - kShortest && track.has_run_out();
-    if (!glimpsed && track.log_odds >= kSure - kRepeatedSearchToll) covered.push_back(track.span);
+    if (!glimpsed && track.log_odds >= settled_) covered.push_back(track.span);
   }
   std::ranges::sort(covered, {}, &Span::begin);
   covered.push_back({span.end, span.end});
@@ -118,6 +124,7 @@ void Follower::search(Corpus& corpus, Span span, Effort most) {
   if (span.length() < kShortest) return;
   SearchOptions options;
   options.most_change = most_change_;
+  options.enough = settled_ + kRepeatedSearchToll;
   Span found;
   {
     Matcher matcher(corpus, steps_.sound(span), options, trail_.rows(span));

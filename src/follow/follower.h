@@ -10,9 +10,9 @@ namespace earmark {
 /// it finds, both ways, for as long as the song's peaks are there.
 class Follower {
  public:
-  /// `on_due` is called whenever `advance` is due.
-  Follower(double most_change, Steps::Pace pace, std::function<void()> on_due)
-      : most_change_(most_change), steps_(pace, std::move(on_due)) {}
+  /// A play is searched for again until it has `least_confidence`. `on_due` is called whenever `advance` is
+  /// due.
+  Follower(double most_change, double least_confidence, Steps::Pace pace, std::function<void()> on_due);
 
   /// Takes mono samples at kSampleRate.
   void push(std::span<const float> samples) { steps_.push(samples); }
@@ -44,6 +44,7 @@ class Follower {
   [[nodiscard]] bool has_ended(const Track& track) const;
 
   double most_change_;
+  double settled_;  ///< a track's log odds, from which it is only followed
   Steps steps_;
   StreamTime now_ = 0;
   StreamTime last_sound_ = 0;

@@ -10,7 +10,7 @@ Scanner::Scanner(Finder& finder, const MatchOptions& options, Steps::Pace pace, 
     : finder_(finder),
       options_(options),
       on_end_(std::move(on_end)),
-      follower_(most_change(options), pace, [this] { advance(false); }) {
+      follower_(most_change(options), options.min_confidence, pace, [this] { advance(false); }) {
   check_options(options);
 }
 

@@ -87,6 +87,12 @@ def test_a_file_that_is_read_ahead_has_the_plays_of_a_pipe(indexed, tmp_path, se
     assert ahead and [play | {"recording": ""} for play in ahead] == [play | {"recording": ""} for play in live]
 
 
+@pytest.mark.parametrize("lead", [5.5, 6, 6.5])
+def test_a_play_that_was_first_seen_briefly_is_searched_until_it_is_as_sure_as_asked(indexed, tmp_path, lead):
+    [play] = indexed.json("scan", save(tmp_path / "r.wav", talk(lead) / 2, cut("amber", 5, 25) / 2), "--min-confidence", 0.998)
+    assert (play["start"], play["end"]) == approx((lead, lead + 25), abs=0.7) and play["confidence"] >= 0.998
+
+
 def test_no_play_is_no_match(indexed):
     assert indexed.json("scan", STRANGER, status=1) == []
 
