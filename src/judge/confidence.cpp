@@ -1,6 +1,6 @@
 // The weights are three models, for sparse effort, for dense and rescaled effort, and for counts. Each is:
 //
-//   features F │ members │ first units A │ second units B │ F × least │ F × most │ member │ member │ …
+//   features F │ members │ first units A │ second units B │ growth │ F × least │ F × most │ member │ …
 //
 // A member is a network of three layers, F → A → B → 1. A layer is a row of weights for each input, and then
 // a row of biases.
@@ -16,9 +16,10 @@ namespace {
 class Model {
  public:
   explicit Model(std::span<const float>& weights) {
-    const std::span<const float> sizes = take_weights(weights, 4);
+    const std::span<const float> sizes = take_weights(weights, 5);
     members_ = static_cast<size_t>(sizes[1]);
     units_ = {static_cast<size_t>(sizes[0]), static_cast<size_t>(sizes[2]), static_cast<size_t>(sizes[3]), 1};
+    growth_ = sizes[4];
     least_ = take_weights(weights, units_[0]);
     most_ = take_weights(weights, units_[0]);
     size_t count = 0;
@@ -29,8 +30,8 @@ class Model {
   [[nodiscard]] double log_odds(std::vector<float> features) const {
     // New measures must be gathered before they can be fitted. Until then nothing is believed.
     if (features.size() != units_[0]) return -INFINITY;
-    // The first feature is the log of the library's size. Past the sizes that were fitted, chance matches are
-    // taken to grow in step with it.
+    // The first feature is the log of the library's size. Past the sizes that the networks know, doubt grows
+    // only as a small power of it, since stronger rivals already tell them most of what the size means.
     const float outgrown = std::max(features[0] - most_[0], 0.0F);
     for (size_t i = 0; i < features.size(); ++i) features[i] = std::clamp(features[i], least_[i], most_[i]);
     std::span<const float> weights = layers_;
@@ -44,7 +45,7 @@ class Model {
     const double odds = sum / static_cast<double>(members_);
     // A plain match is no matter of chance, however large the library.
     constexpr double kBeyondChance = 8;
-    return odds - outgrown * std::clamp(1 - odds / kBeyondChance, 0.0, 1.0);
+    return odds - growth_ * outgrown * std::clamp(1 - odds / kBeyondChance, 0.0, 1.0);
   }
 
  private:
@@ -66,6 +67,7 @@ class Model {
   }
 
   size_t members_ = 0;
+  float growth_ = 0;
   std::array<size_t, 4> units_{};
   std::span<const float> least_;
   std::span<const float> most_;

@@ -3,7 +3,8 @@
 
 It reads the evidence.f32 that earmark-evidence wrote in each folder of WORK/trials. Each model is the mean of a few
 small networks. Each network is kept from a different share of the songs, and the figures that are printed come from
-those. src/judge/confidence.cpp describes the file.
+those. No network sees the largest library: it tells how much of their odds to take away past the sizes that they know.
+src/judge/confidence.cpp describes the file.
 """
 
 from __future__ import annotations
@@ -30,6 +31,8 @@ SHARES = {"again": 0.6, "cover": 0.8, "remix": 0.35, "partial": 0.4, "under": 0.
 # And most real libraries are of lossy files, where few of the trials' are.
 LOSSY_SHARE = 3
 DEFAULT_CONFIDENCE = 0.75
+LARGEST = "huge"
+BEYOND_CHANCE = 8  # as in src/judge/confidence.cpp
 Floats = NDArray[np.float32]
 
 
@@ -77,20 +80,35 @@ def fit_member(features: Floats, right: Floats, weights: Floats, units: tuple[in
     return network
 
 
-def fit_model(rows: list[Row], units: tuple[int, int]) -> tuple[Floats, Floats]:
-    """Its weights, and for each row the log odds from the member that never saw that song."""
+def fit_growth(rows: list[Row], log_odds: Floats, outgrown: Floats) -> tuple[float, Floats]:
+    """The power of a library's size by which doubt grows, and the log odds that it leaves."""
+    right, weights = np.array([(row.right, row.weight) for row in rows]).T
+
+    def left(growth: float) -> Floats:
+        return (log_odds - growth * outgrown * np.clip(1 - log_odds / BEYOND_CHANCE, 0, 1)).astype("f4")
+
+    best = min((step / 20 for step in range(21)), key=lambda growth: float(weights @ np.logaddexp(0, (1 - 2 * right) * left(growth))))
+    return best, left(best)
+
+
+def fit_model(rows: list[Row], largest: list[Row], units: tuple[int, int]) -> tuple[Floats, Floats, Floats]:
+    """Its weights; for each of `rows` the log odds from the member that never saw that song; and those of `largest`."""
     features = np.array([row.features for row in rows])
     right, weights, folds = np.array([(row.right, row.weight, row.fold) for row in rows], "f4").T
     least, most = np.quantile(features, [0.0005, 0.9995], axis=0).astype("f4")
     mean, deviation = features.mean(axis=0), features.std(axis=0) + np.float32(1e-2)
     standard = (np.clip(features, least, most) - mean) / deviation
-    parts, held_out = [np.array([features.shape[1], MEMBERS, *units]), least, most], np.zeros(len(rows), "f4")
+    beyond = np.array([row.features for row in largest])
+    parts, held_out, beyond_odds = [least, most], np.zeros(len(rows), "f4"), np.zeros(len(largest), "f4")
     for fold in range(MEMBERS):
         network = fit_member(standard[folds != fold], right[folds != fold], weights[folds != fold], units)
         held_out[folds == fold] = network(torch.from_numpy(standard[folds == fold])).detach().numpy()[:, 0]
+        beyond_odds += network(torch.from_numpy((np.clip(beyond, least, most) - mean) / deviation)).detach().numpy()[:, 0] / MEMBERS
         first, bias, *rest = (parameter.detach().numpy().T for parameter in network.parameters())
         parts += [first / deviation[:, None], bias - (mean / deviation) @ first, *rest]
-    return np.concatenate([part.ravel() for part in parts]).astype("<f4"), held_out
+    growth, beyond_odds = fit_growth(largest, beyond_odds, np.maximum(beyond[:, 0] - most[0], 0))
+    parts.insert(0, np.array([features.shape[1], MEMBERS, *units, growth]))
+    return np.concatenate([part.ravel() for part in parts]).astype("<f4"), held_out, beyond_odds
 
 
 def report(rows: list[Row], log_odds: Floats) -> None:
@@ -121,12 +139,14 @@ def main() -> None:
     rows = [row for path in sorted(Path(sys.argv[1]).glob("trials/*/evidence.f32")) for row in read_rows(path.parent)]
     models = []
     for efforts, units in MODELS:
-        some = [row for row in rows if row.effort in efforts]
-        weights, held_out = fit_model(some, units)
+        some = [row for row in rows if row.effort in efforts and row.clip[0] != LARGEST]
+        largest = [row for row in rows if row.effort in efforts and row.clip[0] == LARGEST]
+        weights, held_out, beyond = fit_model(some, largest, units)
         models.append(weights)
-        print(f"efforts {efforts}, {len(some)} rows")
-        report(some, held_out)
-        report_calibration(some, held_out)
+        for where, part, log_odds in (("held out", some, held_out), (f"in the largest library, at {weights[4]:.2f}", largest, beyond)):
+            print(f"efforts {efforts}, {len(part)} rows {where}")
+            report(part, log_odds)
+            report_calibration(part, log_odds)
     np.concatenate(models).tofile(sys.argv[2])
 
 

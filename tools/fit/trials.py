@@ -78,6 +78,7 @@ def libraries(work: Path) -> list[Library]:
           for count in (4, 7, 60, 90)),
         *(Library(f"edges-{count}", some(takes, count) + some(music, count // 2), 700, edges=True) for count in (20, 150)),
         *(Library(f"slow-{count}", some(slow, count) + some(takes, 15), 1200) for count in (35, 60)),
+        Library("huge", music + some(takes, 60), 3000, 10, grown_to=200_000),
     ]
 
 
