@@ -137,7 +137,7 @@ void Follower::search(Corpus& corpus, Span span, Effort most) {
 }
 
 /// Looks for a second song where one is playing: a jingle over a bed, or the next song of a long crossfade.
-/// Other sound is mostly talk, so an ear that has not run yet waits for a hint.
+/// Other sound is mostly talk, so the search waits for a hint.
 void Follower::search_underneath(Corpus& corpus, Span span, Presence presence) {
   SearchOptions options;
   options.most_change = 0;
@@ -148,7 +148,7 @@ void Follower::search_underneath(Corpus& corpus, Span span, Presence presence) {
   };
   const bool heard = presence == Presence::unsure;
   Matcher matcher(corpus, steps_.sound(span), options, heard ? trail_.rows(span) : std::vector<Odds>());
-  if (!heard && !matcher.has_a_hint()) return;
+  if (!matcher.has_a_hint()) return;
   const Verdict verdict = matcher.run();
   if (verdict.log_odds() < 2 * kRepeatedSearchToll) return;
   // A song that merely shares a part with the playing one adds nothing to what is heard.

@@ -41,4 +41,9 @@ def release(bench: Bench) -> None:
         compare(f"a 10 s stranger {among}", library, [["identify", clip] for clip in strangers], "at most 2 x")
     library = in_format_2(bench.library())
     compare(f"{len(strangers)} such strangers in one process", library, [["identify", "--jobs", 1, *strangers]] * 3)
-    compare("scan of the broadcast", library, [["scan", bench.folder / "broadcast.flac"]])
+    scan: list[object] = ["scan", bench.folder / "broadcast.flac"]
+    compare("scan of the broadcast", library, [scan])
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    compare("the same on one core", library, [scan], "at most 0.33 x")
+    os.sched_setaffinity(0, cores)
