@@ -59,8 +59,9 @@ bool DirectReader::read(uint32_t first, std::span<char> pages) {
 /// If the row spills, `leaf` becomes the whole of it.
 std::optional<std::string_view> DirectReader::record_in(std::string& leaf, int64_t id) {
   const TreePage page(leaf);
-  const TreePage::Row row = page.row_for(id);
-  if (!page.is_leaf() || row.id != id || row.size > kLongestRow) return std::nullopt;
+  const std::optional<TreePage::Row> found = page.is_leaf() ? page.row_for(id) : std::nullopt;
+  if (!found || found->size > kLongestRow) return std::nullopt;
+  const TreePage::Row& row = *found;
   size_t left = page.spilt_pages(row);
   if (left == 0) return row.start;
   std::string record;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <string_view>
 
 namespace earmark {
@@ -62,9 +63,10 @@ class TreePage {
     return cell < cells() ? child(cell) : Child{number(8, 4), INT64_MAX};
   }
 
-  /// Of a leaf: the row `id`, or some other if it has none.
-  [[nodiscard]] Row row_for(int64_t id) const {
-    return row(first_cell([&](size_t each) { return row(each).id >= id; }));
+  /// Of a leaf.
+  [[nodiscard]] std::optional<Row> row_for(int64_t id) const {
+    const size_t cell = first_cell([&](size_t each) { return row(each).id >= id; });
+    return cell < cells() && row(cell).id == id ? std::optional(row(cell)) : std::nullopt;
   }
 
   /// How many more pages a row of this leaf takes.

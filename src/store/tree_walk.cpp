@@ -25,8 +25,8 @@ void add_children(const TreePage& page, std::span<const int64_t> ids, std::vecto
 
 void add_spills(const TreePage& page, std::span<const int64_t> ids, std::vector<PageRun>& runs) {
   for (const int64_t id : ids) {
-    if (const TreePage::Row row = page.row_for(id); row.id == id && page.spilt_pages(row) > 0)
-      runs.push_back({row.spill, page.spilt_pages(row)});
+    if (const std::optional<TreePage::Row> row = page.row_for(id); row && page.spilt_pages(*row) > 0)
+      runs.push_back({row->spill, page.spilt_pages(*row)});
   }
 }
 
