@@ -98,7 +98,7 @@ def show_a_million(points: list[dict[str, float]]) -> None:
 
 def scale(bench: Bench) -> None:
     results = bench.work / "scale.json"
-    points = json.loads(results.read_text()) if results.exists() else {}
+    points: dict[str, dict[str, float]] = json.loads(results.read_text()) if results.exists() else {}
     for size in os.environ.get("SIZES", f"0 {10 * len(bench.songs())} 10000 100000").split():
         points[size] = measure(bench, int(size))
         print(", ".join(f"{name} {value:.4g}" for name, value in points[size].items()), flush=True)
