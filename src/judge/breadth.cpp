@@ -6,8 +6,8 @@ namespace earmark {
 namespace {
 
 /// What the peaks sum to, however they are grouped.
-struct Totals {
-  Totals(const Surface& surface, std::span<const Peak> peaks) {
+struct PeakSums {
+  PeakSums(const Surface& surface, std::span<const Peak> peaks) {
     for (const Peak& peak : peaks) {
       kept.add(surface.nats(peak), surface.promise(peak));
       variance += surface.variance(peak);
@@ -27,9 +27,9 @@ struct Totals {
 /// without the best group; how far a group's peaks fare alike; the share that is due in groups that lack it;
 /// and how few the groups are. `group_of` gives each peak a small number.
 template <class GroupOf>
-void measure_groups(const Surface& surface, std::span<const Peak> peaks, const Totals& totals,
+void measure_groups(const Surface& surface, std::span<const Peak> peaks, const PeakSums& sums,
                     GroupOf group_of, std::vector<float>& features) {
-  const auto& [kept, variance, alone] = totals;
+  const auto& [kept, variance, alone] = sums;
   std::vector<Ratio> groups;
   for (const Peak& peak : peaks) {
     const auto group = static_cast<size_t>(group_of(peak));
@@ -73,8 +73,8 @@ void measure_strengths(const Hearing& hearing, std::span<const Peak> peaks, std:
 }  // namespace
 
 void measure_breadth(const Hearing& hearing, std::span<const Peak> peaks, std::vector<float>& features) {
-  const Totals totals(hearing.surface, peaks);
-  const auto by = [&](auto group_of) { measure_groups(hearing.surface, peaks, totals, group_of, features); };
+  const PeakSums sums(hearing.surface, peaks);
+  const auto by = [&](auto group_of) { measure_groups(hearing.surface, peaks, sums, group_of, features); };
   by([](const Peak& peak) { return peak.bin / 2; });
   by([](const Peak& peak) { return std::sqrt(peak.bin); });
   by([](const Peak& peak) { return peak.time / 6; });
