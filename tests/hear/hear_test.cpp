@@ -8,8 +8,8 @@
 #include "hear/layer.h"
 #include "hear/summits.h"
 #include "hear/window.h"
+#include "heard_sound.h"
 #include "helpers.h"
-#include "recording.h"
 #include "search/verify.h"
 #include "support/simd.h"
 
@@ -17,7 +17,7 @@ namespace earmark {
 namespace {
 
 TEST(Window, HoldsTheLatestFramesBesideTheirSamples) {
-  const Recording whole(FIXTURES "/songs/amber.ogg");
+  const HeardSound whole(FIXTURES "/songs/amber.ogg");
   Window window(100, [&](const Spectrum&) {
     const StreamTime first = std::max<StreamTime>(window.now() - 100, 0);
     const Sound held = window.between(first, window.now());
@@ -36,7 +36,7 @@ TEST(Window, HoldsTheLatestFramesBesideTheirSamples) {
 }
 
 TEST(Hearing, FindsASongClearUntilNoiseBuriesIt) {
-  const Recording song(FIXTURES "/songs/amber.ogg");
+  const HeardSound song(FIXTURES "/songs/amber.ogg");
   const auto clarity_under = [&](float noise) {
     std::mt19937 random(3);
     std::vector<float> samples(song.samples.begin(), song.samples.begin() + ptrdiff_t{8} * kSampleRate);
@@ -86,8 +86,8 @@ TEST(Layer, GivesWhatAPlainConvolutionGivesOnEveryInstructionSet) {
 }
 
 TEST(Ear, ShowsASongInARoomBetterThanTheClipsOwnPeaksDo) {
-  const Peaks song = peaks_of(Recording(FIXTURES "/songs/cobalt.ogg").spectra, 56);
-  const Recording clip(FIXTURES "/clips/room.flac");
+  const Peaks song = peaks_of(HeardSound(FIXTURES "/songs/cobalt.ogg").spectra, 56);
+  const HeardSound clip(FIXTURES "/clips/room.flac");
   const Alignment truth{1, 7.25 * kFramesPerSecond};
   const std::vector<Odds> heard = salience(clip.sound());
   double nats = 0;
@@ -122,7 +122,7 @@ TEST(Surface, HoldsEachBinsSalienceLessOneAmountBetweenMarginsOfZeros) {
 }
 
 TEST(Ear, ClaimsAboutAsManyPeaksAsAreThere) {
-  const Recording clip(FIXTURES "/clips/clean.wav");
+  const HeardSound clip(FIXTURES "/clips/clean.wav");
   const std::vector<Odds> heard = salience(clip.sound());
   double claimed = 0;
   for (const Claim& claim : claims_of(heard, summits_of(heard))) claimed += claim.chance;
@@ -130,7 +130,7 @@ TEST(Ear, ClaimsAboutAsManyPeaksAsAreThere) {
 }
 
 TEST(Ear, DependsOnNeitherTheVolumeNorTheInstructionSet) {
-  Recording clip(FIXTURES "/clips/short.flac");
+  HeardSound clip(FIXTURES "/clips/short.flac");
   limit_simd(Simd::portable);
   const std::vector<Odds> portable = salience(clip.sound());
   for (float& sample : clip.samples) sample /= 16;

@@ -4,10 +4,10 @@
 
 #include "hear/ear.h"
 #include "hear/tuning.h"
+#include "heard_sound.h"
 #include "helpers.h"
 #include "index/memory_table.h"
 #include "match/matcher.h"
-#include "recording.h"
 
 namespace earmark {
 namespace {
@@ -40,7 +40,7 @@ class OneSong final : public Corpus {
 };
 
 /// Plucked notes of the scale, all moved by `pitch`.
-Recording melody(double pitch) {
+HeardSound melody(double pitch) {
   std::mt19937 random(7);
   std::vector<float> samples;
   for (int note = 0; note < 30; ++note) {
@@ -48,12 +48,12 @@ Recording melody(double pitch) {
     for (const float sample : tone(pitch * 440 * std::exp2(static_cast<double>(random() % 30) / 12), 0.25))
       samples.push_back(sample * (size *= 0.998F));
   }
-  return Recording(samples);
+  return HeardSound(samples);
 }
 
 TEST(Tuning, FindsWhereAToneLiesWithinItsBin) {
   for (const double lean : {-0.45, -0.2, 0.0, 0.1, 0.4})
-    EXPECT_NEAR(lean_of({30, 200}, Recording(tone((200 + lean) * kHertzPerBin, 1)).sound()), lean, 0.03);
+    EXPECT_NEAR(lean_of({30, 200}, HeardSound(tone((200 + lean) * kHertzPerBin, 1)).sound()), lean, 0.03);
 }
 
 TEST(Probes, PromiseLessWhereARescaledPeakFallsBetweenTwoBins) {
@@ -66,7 +66,7 @@ TEST(Probes, PromiseLessWhereARescaledPeakFallsBetweenTwoBins) {
 
 TEST(Proposer, SpendsMostOnThePitchesThatPutASongInTune) {
   for (const double pitch : {1.04, 0.95, 1.23}) {
-    const Recording clip = melody(pitch);
+    const HeardSound clip = melody(pitch);
     OneSong corpus(melody(1).peaks(), 1);
     Proposer(corpus, 1).rescaled(Hearing::close(clip.peaks(), salience(clip.sound())), clip.sound(), 0.3);
     const auto lookups_for = [&](double wanted) {
@@ -85,7 +85,7 @@ TEST(Proposer, SpendsMostOnThePitchesThatPutASongInTune) {
 }
 
 TEST(Matcher, NamesACleanClipAtAGlanceAsTheWholeSearchWould) {
-  const Recording song(FIXTURES "/songs/birch.ogg");
+  const HeardSound song(FIXTURES "/songs/birch.ogg");
   const Sound clip = song.sound().part(1000, 1312);
   const SearchOptions options;
   OneSong small(song.peaks(), 1);
@@ -100,8 +100,8 @@ TEST(Matcher, NamesACleanClipAtAGlanceAsTheWholeSearchWould) {
 }
 
 TEST(Matcher, SearchesOnWhenAGlanceFindsNothing) {
-  OneSong large(Recording(FIXTURES "/songs/birch.ogg").peaks(), 8000);
-  const Recording clip(FIXTURES "/clips/stranger.flac");
+  OneSong large(HeardSound(FIXTURES "/songs/birch.ogg").peaks(), 8000);
+  const HeardSound clip(FIXTURES "/clips/stranger.flac");
   const SearchOptions options;
   EXPECT_LT(Matcher(large, clip.sound(), options).run(Effort::sparse).log_odds(), 0);
   ASSERT_EQ(large.asked.size(), 2U);

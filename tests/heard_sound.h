@@ -8,9 +8,10 @@
 namespace earmark {
 
 /// Samples and their spectra.
-struct Recording {
-  explicit Recording(std::vector<float> sound) : samples(std::move(sound)), spectra(spectra_of(samples)) {}
-  explicit Recording(const char* path) : Recording(AudioReader(Audio::file(path), kSampleRate).read_all()) {}
+struct HeardSound {
+  explicit HeardSound(std::vector<float> sound) : samples(std::move(sound)), spectra(spectra_of(samples)) {}
+  explicit HeardSound(const char* path)
+      : HeardSound(AudioReader(Audio::file(path), kSampleRate).read_all()) {}
 
   [[nodiscard]] Sound sound() const { return {samples, spectra}; }
   [[nodiscard]] Peaks peaks() const { return peaks_of(spectra, Settings().density); }
