@@ -89,7 +89,7 @@ TEST_F(Plan, SpendsItsRecordsOnShortChainsAndSplitsWhatWouldNotFitInMemory) {
     EXPECT_GT(records, 2'000'000);     // keys of equal worth are kept or dropped together
     EXPECT_LT(mean_digit(keys), 3.5);  // 4.5 by chance
   }
-  EXPECT_GT(rounds_.size(), 1U);
+  EXPECT_EQ(rounds_.size(), 3U);
   for (const Round& round : rounds_) {
     size_t votes = 0;
     for (const Round::Lookup& lookup : round.lookups) votes += kScale * (lookup.hash % 10) * lookup.ballots;
