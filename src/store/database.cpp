@@ -117,10 +117,12 @@ void Database::use_log() {
 
 const char* Database::file() const { return sqlite3_db_filename(connection_.get(), "main"); }
 
-bool Database::read_file(int64_t offset, std::span<char> bytes) {
+bool Database::read_pages(uint32_t first, size_t page_size, std::span<char> pages) {
+  if (first == 0) return false;
+  const int64_t offset = int64_t{first - 1} * static_cast<int64_t>(page_size);
   sqlite3_file* handle = nullptr;
   check(sqlite3_file_control(connection_.get(), "main", SQLITE_FCNTL_FILE_POINTER, &handle));
-  const int status = handle->pMethods->xRead(handle, bytes.data(), static_cast<int>(bytes.size()), offset);
+  const int status = handle->pMethods->xRead(handle, pages.data(), static_cast<int>(pages.size()), offset);
   return status == SQLITE_OK || status == SQLITE_IOERR_SHORT_READ;
 }
 

@@ -52,9 +52,9 @@ class Database final : public Connection {
 
   /// The file's absolute path.
   [[nodiscard]] const char* file() const;
-  /// Fills `bytes` from the file itself, whatever the log holds, and with zeros past its end. False if it
-  /// cannot.
-  bool read_file(int64_t offset, std::span<char> bytes);
+  /// Fills `pages` from the file itself, whatever the log holds, and with zeros past its end. Pages count
+  /// from 1. False if it cannot.
+  bool read_pages(uint32_t first, size_t page_size, std::span<char> pages);
   /// Whether the file alone holds every commit.
   [[nodiscard]] bool log_is_empty() const;
   size_t page_size() { return static_cast<size_t>(number("PRAGMA page_size")); }

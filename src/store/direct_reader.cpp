@@ -39,7 +39,7 @@ std::optional<std::string_view> DirectReader::find(int64_t id, std::string& buff
     Interior& interior = interiors_[number % interiors_.size()];
     if (interior.number != number) {
       buffer.resize(page_size_);
-      if (!read(number, buffer)) break;
+      if (!database_.read_pages(number, page_size_, buffer)) break;
       if (!TreePage(buffer).is_interior()) {
         const std::optional<std::string_view> record = record_in(buffer, id);
         return record ? sealed_bytes(*record, id) : std::nullopt;
@@ -50,10 +50,6 @@ std::optional<std::string_view> DirectReader::find(int64_t id, std::string& buff
     number = TreePage(interior.bytes).child_for(id).page;
   }
   return std::nullopt;
-}
-
-bool DirectReader::read(uint32_t first, std::span<char> pages) {
-  return first > 0 && database_.read_file(static_cast<int64_t>((first - 1) * page_size_), pages);
 }
 
 /// If the row spills, `leaf` becomes the whole of it.
@@ -73,7 +69,8 @@ std::optional<std::string_view> DirectReader::record_in(std::string& leaf, int64
   for (uint32_t next = row.spill; left > 0;) {
     const uint32_t first = next;
     const size_t count = std::min({left, run, kLongestRun});
-    if (!read(first, std::span(spilt_).first(count * page_size_))) return std::nullopt;
+    if (!database_.read_pages(first, page_size_, std::span(spilt_).first(count * page_size_)))
+      return std::nullopt;
     size_t used = 0;
     for (; used < count && next == first + used; ++used) {
       const std::string_view each = std::string_view(spilt_).substr(used * page_size_, page_size_);

@@ -25,7 +25,6 @@ class DirectReader {
     std::string bytes;
   };
 
-  bool read(uint32_t first, std::span<char> pages);
   std::optional<std::string_view> record_in(std::string& leaf, int64_t id);
 
   Database& database_;

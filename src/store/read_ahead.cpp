@@ -35,7 +35,7 @@ void ReadAhead::rows(std::string_view table, bool spills, std::span<const int64_
   const auto size = static_cast<int64_t>(database_.page_size());
   std::string page(static_cast<size_t>(size), '\0');
   const auto read = [&](uint32_t number) {
-    return number > 0 && database_.read_file((number - 1) * size, page) ? page : std::string_view();
+    return database_.read_pages(number, page.size(), page) ? page : std::string_view();
   };
   walk_to_rows({database_.root_page(table), spills, read}, ids, [&](PageRun run) {
     if (run.first > 0 && run.count > 0)
