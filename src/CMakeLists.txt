@@ -41,17 +41,18 @@ target_compile_options(earmark_hear PRIVATE -ffp-contract=fast)
 
 earmark_part(search SOURCES corpus.cpp matching_keys.cpp plan.cpp probes.cpp propose.cpp scalings.cpp sieve.cpp
   tally.cpp verify.cpp vote.cpp USES hear index)
-earmark_part(judge SOURCES breadth.cpp confidence.cpp evidence.cpp measures.cpp refine.cpp strays.cpp versions.cpp
-  USES search)
+earmark_part(judge SOURCES breadth.cpp confidence.cpp evidence.cpp measures.cpp refine.cpp
+  strays.cpp versions.cpp USES search)
 earmark_weights(judge judge)
 earmark_part(match SOURCES explanation.cpp matcher.cpp USES judge)
-earmark_part(follow SOURCES follower.cpp steps.cpp track.cpp trail.cpp USES match)
+earmark_part(follow SOURCES follower.cpp track.cpp trail.cpp USES match)
 
 earmark_part(library
   SOURCES backup.cpp check.cpp indexer.cpp labels.cpp merge.cpp presence.cpp reading.cpp relocate.cpp removal.cpp
           repair.cpp sheets.cpp songs.cpp
   USES audio index table)
-earmark_part(recognise SOURCES collection.cpp identifier.cpp matches.cpp scanner.cpp stats.cpp USES library follow)
+earmark_part(recognise SOURCES collection.cpp identifier.cpp matches.cpp scanner.cpp stats.cpp stitcher.cpp
+  whole_scan.cpp USES library follow)
 earmark_part(compare SOURCES duplicates.cpp overlap.cpp recording.cpp sketch.cpp stretches.cpp USES recognise)
 earmark_part(cluster SOURCES caller.cpp cluster_view.cpp jobs.cpp member.cpp messages.cpp mirror.cpp roster.cpp
   USES recognise)

@@ -2,10 +2,9 @@
 
 #include "api/feed.h"
 #include "api/state.h"
-#include "audio/audio_files.h"
 #include "compare/stretches.h"
 #include "recognise/identifier.h"
-#include "recognise/scanner.h"
+#include "recognise/whole_scan.h"
 #include "support/fail.h"
 
 namespace earmark {
@@ -14,7 +13,7 @@ struct Stream::State {
   State(std::shared_ptr<Finder> owner, SampleFormat format, const MatchOptions& options)
       : finder(std::move(owner)),
         feed(format, "the stream"),
-        scanner(*finder, options, Steps::Pace::live, [this](const Play& play) { plays.push_back(play); }) {}
+        scanner(*finder, options, [this](const Play& play) { plays.push_back(play); }) {}
 
   std::shared_ptr<Finder> finder;
   Feed feed;
@@ -106,31 +105,7 @@ Listener Library::listen(SampleFormat format, const IdentifyOptions& options) co
 
 std::string Library::scan(const Audio& recording, const std::function<void(const Play&)>& report,
                           const MatchOptions& options, const Control& control) const {
-  bool played = false;
-  const Steps::Pace pace = has_an_end(recording) ? Steps::Pace::ahead : Steps::Pace::live;
-  Scanner scanner(*state_->searcher(), options, pace, [&](const Play& play) {
-    played = true;
-    report(play);
-  });
-  AudioReader reader(recording, kSampleRate, control);
-  std::string missing;
-  std::exception_ptr failure;
-  for (std::span<const float> samples;; scanner.push(samples)) {
-    if (missing.empty()) missing = scanner.missing();
-    try {
-      samples = reader.read();
-    } catch (const Error&) {
-      failure = std::current_exception();
-    }
-    if (failure || samples.empty()) break;
-  }
-  scanner.finish();
-  if (failure) std::rethrow_exception(failure);
-  if (missing.empty()) missing = scanner.missing();
-  if (missing.empty()) return reader.warning();
-  if (!played)
-    fail(Error::Kind::unavailable, "{}: {}, and the rest of the library has no play", reader.name(), missing);
-  return fmt::format("{}: {}, so plays may be missing", reader.name(), missing);
+  return scan_whole(*state_->searcher(), recording, report, options, control);
 }
 
 Stream Library::follow(SampleFormat format, const MatchOptions& options) const {

@@ -76,7 +76,7 @@ std::vector<SharedStretch> scan_for(const Recording& known, const Recording& str
       }
     }
   };
-  Follower follower(most_change(options), options.min_confidence, Steps::Pace::ahead,
+  Follower follower(most_change(options), options.min_confidence,
                     [&] { keep(follower.advance(corpus, false)); });
   for (int64_t first = 0; first < stream.length(); first += kSampleRate) {
     follower.push(stream.samples(first, std::min<int64_t>(kSampleRate, stream.length() - first)));

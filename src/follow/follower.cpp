@@ -7,30 +7,31 @@
 namespace earmark {
 namespace {
 
-constexpr Frames kStep = Steps::kLength;
-constexpr Frames kContext = Steps::kContext;
+constexpr Frames kStep = to_frames(4);
+/// Salience is poorer at the edges of a window, so a step is heard with twice this of the one before.
+constexpr Frames kContext = to_frames(0.5);
 constexpr Frames kSearched = 2 * kStep;
 constexpr Frames kShortest = to_frames(1);
-/// A song may be drowned out for this long and still be one play.
-constexpr Frames kLongestGap = to_frames(15);
-/// Unless this much silence or another song follows it, or it has run out.
+/// A play ends after a gap this short if silence or another song fills it, or if the song has run out.
 constexpr Frames kClearGap = to_frames(5);
 /// A stream is searched again and again, so a chance match is likelier than in one clip.
 constexpr double kRepeatedSearchToll = 2;
 
 }  // namespace
 
-Follower::Follower(double most_change, double least_confidence, Steps::Pace pace,
-                   std::function<void()> on_due)
+Follower::Follower(double most_change, double least_confidence, std::function<void()> on_due)
     : most_change_(most_change),
       settled_(std::max(kSure - kRepeatedSearchToll, to_log_odds(least_confidence))),
-      steps_(pace, std::move(on_due)) {}
+      window_(kSearched, [this, on_due = std::move(on_due)](const Spectrum& spectrum) {
+        if (!spectrum.silent()) last_sound_ = window_.now();
+        if (window_.now() - now_ >= kStep) on_due();
+      }) {}
 
 std::vector<Track> Follower::advance(Corpus& corpus, bool last) {
-  if (std::optional<Steps::Step> step = steps_.take()) {
-    now_ = step->heard.end;
-    last_sound_ = step->last_sound;
-    const Presence presence = extend_trail(*step, corpus.settings().density);
+  if (window_.now() > now_) {
+    const Span step{std::max<StreamTime>(now_ - StreamTime{2} * kContext, 0), window_.now()};
+    now_ = step.end;
+    const Presence presence = extend_trail(step, corpus.settings().density);
     follow_tracks(corpus.settings().density);
     const Span recent = latest(kSearched);
     const std::vector<Span> spans = unexplained(recent);
@@ -40,7 +41,6 @@ std::vector<Track> Follower::advance(Corpus& corpus, bool last) {
       for (const Span span : spans) search(corpus, span, most);
       if (spans.empty()) search_underneath(corpus, latest(kStep + kShortest), presence);
     }
-    steps_.expect(presence == Presence::unsure && !unexplained(latest(kLikenessBlock)).empty());
   }
   drop_shadowed(tracks_);
   std::vector<Track> ended;
@@ -55,14 +55,13 @@ std::vector<Track> Follower::advance(Corpus& corpus, bool last) {
 
 Span Follower::latest(Frames frames) const { return {std::max<StreamTime>(now_ - frames, 0), now_}; }
 
-Follower::Presence Follower::extend_trail(Steps::Step& step, int density) {
-  const Span span = step.heard;
-  const Sound sound = steps_.sound(span);
+Follower::Presence Follower::extend_trail(Span span, int density) {
+  const Sound sound = sound_in(span);
   const Peaks own_peaks = tracks_.empty() ? Peaks() : peaks_of(sound.spectra, density);
   Presence presence = Presence::unsure;
   for (const Track& track : tracks_) presence = std::max(presence, presence_of(track, own_peaks, span));
   constexpr float kFarNatsAmongOtherSound = -0.4F;
-  const std::vector<Odds> rows = presence == Presence::unsure ? step.salience.get()
+  const std::vector<Odds> rows = presence == Presence::unsure ? salience(sound)
                                  : presence == Presence::alone
                                      ? plain_salience(own_peaks, sound.frames())
                                      : plain_salience(own_peaks, sound.frames(), kFarNatsAmongOtherSound);
@@ -77,8 +76,7 @@ Follower::Presence Follower::presence_of(const Track& track, std::span<const Pea
   constexpr double kPresentShare = 0.2;
   if (track.log_odds < settled_ || track.span.end < span.begin) return Presence::unsure;
   const auto frames = static_cast<Frames>(span.length());
-  const Peaks expected =
-      track.alignment.advanced(static_cast<double>(span.begin)).projected(*track.peaks, frames);
+  const Peaks expected = track.line().peaks_in(span);
   double least = 1;
   for (Frames end = frames; end > 2 * kContext; end -= kLikenessBlock)
     least = std::min(least, likeness(expected, own_peaks, end - kLikenessBlock).value_or(0));
@@ -92,7 +90,7 @@ void Follower::follow_tracks(int density) {
   for (Track& track : tracks_) {
     if (track.span.end < recent.begin) continue;
     if (!track.versions.empty()) {
-      const Sound sound = steps_.sound(recent);
+      const Sound sound = sound_in(recent);
       const Hearing plain = Hearing::plain(peaks_of(sound.spectra, density), sound.frames());
       const Hearing close = Hearing::close(plain.own_peaks, trail_.rows(recent));
       track.sift_versions({plain, &close}, recent);
@@ -127,7 +125,7 @@ void Follower::search(Corpus& corpus, Span span, Effort most) {
   options.enough = settled_ + kRepeatedSearchToll;
   Span found;
   {
-    Matcher matcher(corpus, steps_.sound(span), options, trail_.rows(span));
+    Matcher matcher(corpus, sound_in(span), options, trail_.rows(span));
     if (const Verdict verdict = matcher.run(most); verdict.log_odds() >= 0)
       found = admit(corpus, matcher, verdict, span);
   }
@@ -147,7 +145,7 @@ void Follower::search_underneath(Corpus& corpus, Span span, Presence presence) {
     });
   };
   const bool heard = presence == Presence::unsure;
-  Matcher matcher(corpus, steps_.sound(span), options, heard ? trail_.rows(span) : std::vector<Odds>());
+  Matcher matcher(corpus, sound_in(span), options, heard ? trail_.rows(span) : std::vector<Odds>());
   if (!matcher.has_a_hint()) return;
   const Verdict verdict = matcher.run();
   if (verdict.log_odds() < 2 * kRepeatedSearchToll) return;
@@ -157,8 +155,7 @@ void Follower::search_underneath(Corpus& corpus, Span span, Presence presence) {
   const Alignment& best = verdict.candidates.front().alignment;
   const Peaks found = best.projected(*corpus.whole(best.song), frames);
   for (const Track& track : tracks_) {
-    const Alignment playing = track.alignment.advanced(static_cast<double>(span.begin));
-    if (shared_peaks(found, playing.projected(*track.peaks, frames)) > kMostSharedPeaks) return;
+    if (shared_peaks(found, track.line().peaks_in(span)) > kMostSharedPeaks) return;
   }
   admit(corpus, matcher, verdict, span);
 }

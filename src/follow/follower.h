@@ -1,6 +1,5 @@
 #pragma once
 
-#include "follow/steps.h"
 #include "follow/track.h"
 #include "match/matcher.h"
 
@@ -10,14 +9,17 @@ namespace earmark {
 /// it finds, both ways, for as long as the song's peaks are there.
 class Follower {
  public:
+  /// A song may be drowned out for this long and still be one play.
+  static constexpr Frames kLongestGap = to_frames(15);
+
   /// A play is searched for again until it has `least_confidence`. `on_due` is called whenever `advance` is
   /// due.
-  Follower(double most_change, double least_confidence, Steps::Pace pace, std::function<void()> on_due);
+  Follower(double most_change, double least_confidence, std::function<void()> on_due);
 
   /// Takes mono samples at kSampleRate.
-  void push(std::span<const float> samples) { steps_.push(samples); }
+  void push(std::span<const float> samples) { window_.push(samples); }
   /// The last call of `advance` comes after this.
-  void finish() { steps_.finish(); }
+  void finish() { window_.finish(); }
 
   /// Works through a step, and returns the tracks that have ended; all of them if it is the `last`
   /// call.
@@ -34,7 +36,8 @@ class Follower {
   };
 
   [[nodiscard]] Span latest(Frames frames) const;
-  Presence extend_trail(Steps::Step& step, int density);
+  [[nodiscard]] Sound sound_in(Span span) const { return window_.between(span.begin, span.end); }
+  Presence extend_trail(Span span, int density);
   [[nodiscard]] Presence presence_of(const Track& track, std::span<const Peak> own_peaks, Span span) const;
   void follow_tracks(int density);
   void search(Corpus& corpus, Span span, Effort most);
@@ -45,8 +48,8 @@ class Follower {
 
   double most_change_;
   double settled_;  ///< a track's log odds, from which it is only followed
-  Steps steps_;
-  StreamTime now_ = 0;
+  Window window_;
+  StreamTime now_ = 0;  ///< the end of the last step
   StreamTime last_sound_ = 0;
   int64_t step_count_ = 0;
   int64_t track_count_ = 0;

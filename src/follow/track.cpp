@@ -6,17 +6,10 @@ namespace earmark {
 namespace {
 
 constexpr Frames kLastNotes = to_frames(1);
-/// Two sightings this close in the song are on one line.
-constexpr Frames kSameLine = to_frames(0.5);
 /// Of two tracks whose lengths are this close, the surer counts as the longer.
 constexpr Frames kSameLength = to_frames(0.25);
 /// Versions are compared on no more of a play than this.
 constexpr StreamTime kMostCompared = to_frames(30);
-
-Peaks peaks_in(const Line& line, Span span) {
-  return line.alignment.advanced(static_cast<double>(span.begin))
-      .projected(line.peaks, static_cast<Frames>(span.length()));
-}
 
 bool shadows(const Track& longer, const Track& track) {
   const StreamTime longer_by = longer.span.length() - track.span.length();
@@ -26,7 +19,7 @@ bool shadows(const Track& longer, const Track& track) {
   if (!outranks || overlap(longer.span, track.span) <= track.span.length() * 4 / 5) return false;
   const Span last{std::max(track.span.begin, track.span.end - kMostCompared), track.span.end};
   return longer.alignment.song == track.alignment.song ||
-         are_versions(peaks_in(longer.line(), last), peaks_in(track.line(), last));
+         are_versions(longer.line().peaks_in(last), track.line().peaks_in(last));
 }
 
 }  // namespace
@@ -75,12 +68,12 @@ bool Track::become(SongId song) {
 
 void Track::sift_versions(const Witnesses& witnesses, Span recent) {
   std::vector<SongId> songs{alignment.song};
-  std::vector<Peaks> heard{peaks_in(line(), recent)};
+  std::vector<Peaks> heard{line().peaks_in(recent)};
   for (const Version& version : versions) {
     Alignment its = alignment;
     its.offset += version.lag;
     songs.push_back(version.song);
-    heard.push_back(peaks_in({*version.peaks, its}, recent));
+    heard.push_back(Line{*version.peaks, its}.peaks_in(recent));
   }
   std::vector<SongId> standing;
   for (const size_t i : tell_apart(heard, witnesses)) standing.push_back(songs[i]);

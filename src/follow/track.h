@@ -16,6 +16,9 @@ struct Version {
 
 /// One song being heard in a stream.
 struct Track {
+  /// Two sightings this close in the song are on one line.
+  static constexpr Frames kSameLine = to_frames(0.5);
+
   int64_t number = 0;  ///< counts the stream's tracks
   std::shared_ptr<const Peaks> peaks;
   Alignment alignment;  ///< from the stream's frame 0; it follows the song as it drifts

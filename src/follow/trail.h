@@ -23,6 +23,12 @@ inline StreamTime overlap(Span one, Span other) {
 struct Line {
   std::span<const Peak> peaks;
   Alignment alignment;
+
+  /// Their times count from the start of `span`.
+  [[nodiscard]] Peaks peaks_in(Span span) const {
+    return alignment.advanced(static_cast<double>(span.begin))
+        .projected(peaks, static_cast<Frames>(span.length()));
+  }
 };
 
 /// The salience of a stream's last 40 seconds. Salience is a log of odds, so its sum at a song's peaks rises

@@ -6,11 +6,11 @@
 
 namespace earmark {
 
-Scanner::Scanner(Finder& finder, const MatchOptions& options, Steps::Pace pace, Report on_end)
+Scanner::Scanner(Finder& finder, const MatchOptions& options, Report on_end)
     : finder_(finder),
       options_(options),
       on_end_(std::move(on_end)),
-      follower_(most_change(options), options.min_confidence, pace, [this] { advance(false); }) {
+      follower_(most_change(options), options.min_confidence, [this] { advance(false); }) {
   check_options(options);
 }
 

@@ -13,7 +13,7 @@ class Scanner {
   using Report = std::function<void(const Play&)>;
 
   /// `on_end` gets each play when it has ended.
-  Scanner(Finder& finder, const MatchOptions& options, Steps::Pace pace, Report on_end);
+  Scanner(Finder& finder, const MatchOptions& options, Report on_end);
 
   /// Takes mono samples at kSampleRate.
   void push(std::span<const float> samples) { follower_.push(samples); }

@@ -79,12 +79,15 @@ def test_a_sped_up_song_is_followed_to_its_end(indexed, tmp_path):
     assert (play["tempo"], play["pitch"]) == approx((1.037, 1.037), abs=0.003)
 
 
-@pytest.mark.parametrize("seconds", [3, 9, 47, 48.2])
-def test_a_file_that_is_read_ahead_has_the_plays_of_a_pipe(indexed, tmp_path, seconds):
-    sound = np.concatenate([cut("amber", 0, 17), talk(6), cut("cobalt", 5, 14) / 3 + talk(14), cut("birch", 0, 12)])
-    recording = save(tmp_path / "recording.wav", sound[: int(seconds * RATE)] / 2)
-    ahead, live = indexed.json("scan", recording), indexed.json("scan", "-", input=recording.read_bytes())
-    assert ahead and [play | {"recording": ""} for play in ahead] == [play | {"recording": ""} for play in live]
+@pytest.mark.parametrize("lead", [268, 277, 290, 297.3, 315])
+def test_a_file_that_is_scanned_in_legs_has_the_plays_of_a_pipe(indexed, tmp_path, lead):
+    drowned = cut("cobalt", 0, 28)
+    drowned[10 * RATE: 20 * RATE] = talk(10)
+    parts = [cut("birch", 0, 6), np.zeros(int((lead - 6) * RATE)), cut("amber", 0, 17), cut("dune", 20, 3), drowned, cut("cobalt", 2, 9)]
+    recording = save(tmp_path / "recording.wav", *(part / 2 for part in parts))
+    in_legs, piped = ([(play["title"], play["start"], play["end"], play["offset"]) for play in plays] for plays in
+                      (indexed.json("scan", recording), indexed.json("scan", "-", input=recording.read_bytes())))
+    assert len(piped) == 5 and in_legs == near(*sorted(piped, key=lambda play: play[2]))
 
 
 @pytest.mark.parametrize("lead", [5.5, 6, 6.5])

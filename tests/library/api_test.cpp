@@ -2,6 +2,7 @@
 
 #include <fftw3.h>
 
+#include <fstream>
 #include <future>
 
 #include "audio/audio_reader.h"
@@ -106,6 +107,33 @@ TEST_F(Api, AStoppedScanReportsThePlayUnderWay) {
   }
   ASSERT_EQ(plays.size(), 1U);
   EXPECT_NEAR(plays[0].end, 20, 1);
+}
+
+TEST_F(Api, ALongFilesScanShowsItsProgressAndCanBeStopped) {
+  const std::vector<float> song =
+      AudioReader(Audio::file(FIXTURES "/songs/dune.ogg"), kSampleRate).read_all();
+  std::string sound(".snd\0\0\0\x18\xFF\xFF\xFF\xFF\0\0\0\x02\0\0\x1F\x40\0\0\0\x01", 24);  // 8 bits at 8 kHz
+  for (const float sample : song) sound += static_cast<char>(100 * sample);
+  sound.resize(size_t{700} * kSampleRate);
+  std::ofstream(folder_ / "long.au") << sound;
+  std::stop_source stop;
+  std::vector<double> shares;
+  std::vector<Play> plays;
+  const auto scan = [&](double until) {
+    const auto watch = [&](const Progress& progress) {
+      shares.push_back(progress.share);
+      if (progress.share > until) stop.request_stop();
+    };
+    library_.scan(Audio::file(folder_ / "long.au"), [&](const Play& play) { plays.push_back(play); }, {},
+                  {stop.get_token(), watch});
+  };
+  scan(1);
+  ASSERT_EQ(plays.size(), 1U);
+  EXPECT_NEAR(plays[0].end, 40, 1);
+  EXPECT_TRUE(std::ranges::is_sorted(shares));
+  EXPECT_GT(shares.back(), 0.98);
+  EXPECT_EQ(error_from([&] { scan(0.1); }), "stopped before the end");
+  EXPECT_LT(shares.back(), 0.5);
 }
 
 TEST_F(Api, AStoppedIndexKeepsWhatItReported) {
