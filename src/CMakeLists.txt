@@ -41,9 +41,10 @@ target_compile_options(earmark_hear PRIVATE -ffp-contract=fast)
 
 earmark_part(search SOURCES corpus.cpp matching_keys.cpp plan.cpp probes.cpp propose.cpp scalings.cpp sieve.cpp
   tally.cpp verify.cpp vote.cpp USES hear index)
-earmark_part(judge SOURCES breadth.cpp confidence.cpp evidence.cpp measures.cpp refine.cpp
+earmark_part(judge SOURCES breadth.cpp confidence.cpp evidence.cpp marks.cpp measures.cpp refine.cpp scrutiny.cpp
   strays.cpp versions.cpp USES search)
 earmark_weights(judge judge)
+earmark_weights(judge scrutiny)
 earmark_part(match SOURCES explanation.cpp matcher.cpp USES judge)
 earmark_part(follow SOURCES follower.cpp track.cpp trail.cpp USES match)
 

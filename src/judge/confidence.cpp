@@ -2,13 +2,11 @@
 //
 //   features F │ members │ first units A │ second units B │ growth │ F × least │ F × most │ member │ …
 //
-// A member is a network of three layers, F → A → B → 1. A layer is a row of weights for each input, and then
-// a row of biases.
+// A member is a network of three Dense layers, F → A → B → 1.
 
 #include "judge/confidence.h"
 
-#include "support/simd.h"
-#include "support/weights.h"
+#include "judge/dense.h"
 
 namespace earmark {
 namespace {
@@ -36,12 +34,18 @@ class Model {
     for (size_t i = 0; i < features.size(); ++i) features[i] = std::clamp(features[i], least_[i], most_[i]);
     std::span<const float> weights = layers_;
     double sum = 0;
-    for (size_t member = 0; member < members_; ++member) {
-      std::vector<float> values = features;
-      for (size_t i = 1; i < units_.size(); ++i)
-        values = layer(values, units_[i], weights, i + 1 < units_.size());
-      sum += values[0];
-    }
+    vectorised([&] {
+      for (size_t member = 0; member < members_; ++member) {
+        std::vector<float> values = features;
+        for (size_t i = 1; i < units_.size(); ++i) {
+          if (i > 1) rectify(values);
+          std::vector<float> next(units_[i]);
+          Dense(weights, values.size(), next.size()).apply(values, next);
+          values = std::move(next);
+        }
+        sum += values[0];
+      }
+    });
     const double odds = sum / static_cast<double>(members_);
     // A plain match is no matter of chance, however large the library.
     constexpr double kBeyondChance = 8;
@@ -49,23 +53,6 @@ class Model {
   }
 
  private:
-  static std::vector<float> layer(std::span<const float> inputs, size_t outputs,
-                                  std::span<const float>& weights, bool rectified) {
-    const float* const rows = take_weights(weights, inputs.size() * outputs).data();
-    const std::span<const float> biases = take_weights(weights, outputs);
-    std::vector<float> sums(biases.begin(), biases.end());
-    vectorised([&] {
-      for (size_t i = 0; i < inputs.size(); ++i) {
-        const float input = inputs[i];
-        for (size_t j = 0; j < outputs; ++j) sums[j] += input * rows[i * outputs + j];
-      }
-    });
-    if (rectified) {
-      for (float& sum : sums) sum = larger(sum, 0.0F);
-    }
-    return sums;
-  }
-
   size_t members_ = 0;
   float growth_ = 0;
   std::array<size_t, 4> units_{};

@@ -3,6 +3,7 @@
 #include "fingerprint/likeness.h"
 #include "judge/breadth.h"
 #include "judge/measures.h"
+#include "judge/scrutiny.h"
 #include "judge/strays.h"
 
 namespace earmark {
@@ -70,8 +71,8 @@ void measure_rest(const Hearing& hearing, std::span<const Peak> peaks, Stretch p
 
 }  // namespace
 
-Evidence examine(const Hearing& hearing, std::span<const Peak> song, const Fit& fit, const Field& field,
-                 Effort effort) {
+Evidence examine(const Sound& sound, const Hearing& hearing, std::span<const Peak> song, const Fit& fit,
+                 const Field& field, Effort effort) {
   const Alignment& found = fit.alignment;
   const float merit = fit.merit();
   std::vector<float> features{static_cast<float>(std::log(field.library_hours + 0.1)),
@@ -108,7 +109,12 @@ Evidence examine(const Hearing& hearing, std::span<const Peak> song, const Fit& 
 
   measure_strays(hearing, peaks, whole, highest_bin, features);
   measure_breadth(hearing, between(peaks, whole.begin, whole.end), features);
-  return {effort, features};
+  std::vector<Mark> marks = marks_of(sound, hearing, song, found);
+  const auto [against_chance, against_alike] = scrutinise(marks);
+  const float against_both = std::min(against_chance, against_alike) -
+                             std::log1p(std::exp(-std::abs(against_chance - against_alike)));
+  features.insert(features.end(), {against_chance, against_alike, against_both});
+  return {effort, features, std::move(marks)};
 }
 
 }  // namespace earmark

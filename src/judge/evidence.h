@@ -1,6 +1,6 @@
 #pragma once
 
-#include "hear/hearing.h"
+#include "judge/marks.h"
 #include "search/verify.h"
 
 namespace earmark {
@@ -25,10 +25,12 @@ struct Field {
 struct Evidence {
   Effort effort = Effort::sparse;
   std::vector<float> features;
+  /// What the last three features come from, if the ear was used.
+  std::vector<Mark> marks = {};
 };
 
-/// `song` holds the peaks around the fit.
-Evidence examine(const Hearing& hearing, std::span<const Peak> song, const Fit& fit, const Field& field,
-                 Effort effort);
+/// `hearing` is of `sound`. `song` holds the peaks around the fit.
+Evidence examine(const Sound& sound, const Hearing& hearing, std::span<const Peak> song, const Fit& fit,
+                 const Field& field, Effort effort);
 
 }  // namespace earmark

@@ -4,6 +4,7 @@
 #include "hashing/chained_table.h"
 #include "hear/ear.h"
 #include "judge/refine.h"
+#include "judge/scrutiny.h"
 #include "judge/versions.h"
 #include "search/matching_keys.h"
 
@@ -30,8 +31,7 @@ bool overturns(const Verdict& rescaled, const Verdict& dense) {
   if (dense.candidates.empty()) return true;
   const Candidate& fresh = rescaled.candidates.front();
   const Candidate& old = dense.candidates.front();
-  return fresh.merit > old.merit &&
-         (fresh.alignment.song == old.alignment.song || fresh.log_odds > old.log_odds);
+  return fresh.alignment.song == old.alignment.song ? fresh.merit > old.merit : fresh.log_odds > old.log_odds;
 }
 
 }  // namespace
@@ -106,14 +106,18 @@ std::vector<Fit> Matcher::verified(Effort effort, std::vector<Proposal> proposal
   });
 }
 
+Fit Matcher::refined(const Surface& surface, Fit fit) {
+  const Peaks peaks = peaks_around(fit.alignment, kBlockFrames);
+  if (options_.most_change > 0) fit = refine(surface, peaks, fit, reach_for(options_.most_change));
+  return best_repetition(surface, peaks, fit, kBlockFrames);
+}
+
 void Matcher::refine_leaders(Effort effort, std::vector<Fit>& fits) {
   const Surface& surface = hearing(effort).surface;
   const float least_z = fits.front().z / 2;
   for (Fit& fit : std::span(fits).first(std::min(fits.size(), kRefined))) {
     if (fit.z < least_z) break;
-    const Peaks peaks = peaks_around(fit.alignment, kBlockFrames);
-    if (options_.most_change > 0) fit = refine(surface, peaks, fit, reach_for(options_.most_change));
-    fit = best_repetition(surface, peaks, fit, kBlockFrames);
+    fit = refined(surface, fit);
   }
   keep_best_of_each_song(fits);
   if (options_.most_change == 0) return;
@@ -132,10 +136,39 @@ void Matcher::refine_leaders(Effort effort, std::vector<Fit>& fits) {
   keep_best_of_each_song(fits);
 }
 
+/// Among many songs, the best score is often a few loud notes that fit by chance. A fit that scores a little
+/// less, but all over, is then the likelier.
+void Matcher::promote_likeliest(Effort effort, std::vector<Fit>& fits) {
+  constexpr size_t kSkimmed = 12;
+  constexpr float kLeastMerit = 4.5F;
+  constexpr float kNoFluke = 4;
+  constexpr float kLeastLead = 0.5F;
+  const Hearing& heard = hearing(effort);
+  const auto against_chance = [&](const Fit& fit) {
+    return skim(marks_of(sound_, heard, peaks_around(fit.alignment), fit.alignment)).against_chance;
+  };
+  size_t likeliest = 0;
+  std::optional<float> to_beat;
+  for (size_t i = 1; i < std::min(fits.size(), kSkimmed) && fits[i].merit() >= kLeastMerit; ++i) {
+    // The others had their turn in the effort before.
+    if (effort == Effort::rescaled && !fits[i].alignment.changed()) continue;
+    if (!to_beat) to_beat = against_chance(fits.front()) + kLeastLead;
+    if (*to_beat > kNoFluke) break;
+    if (const float odds = against_chance(fits[i]); odds > *to_beat) {
+      to_beat = odds;
+      likeliest = i;
+    }
+  }
+  const auto chosen = fits.begin() + static_cast<ptrdiff_t>(likeliest);
+  if (likeliest >= kRefined) *chosen = refined(heard.surface, *chosen);
+  std::rotate(fits.begin(), chosen, chosen + 1);
+}
+
 Verdict Matcher::decide(Effort effort, std::vector<Fit>& fits) {
   if (fits.empty()) return {};
   keep_best_of_each_song(fits);
   if (effort != Effort::counts) refine_leaders(effort, fits);
+  if (effort == Effort::dense || effort == Effort::rescaled) promote_likeliest(effort, fits);
 
   std::vector<Fit> versions;
   std::vector<Peaks> their_peaks;
@@ -159,7 +192,7 @@ Verdict Matcher::decide(Effort effort, std::vector<Fit>& fits) {
   });
 
   const auto judge = [&](const Fit& fit, const Field& field) {
-    Evidence evidence = examine(hearing(effort), peaks_around(fit.alignment), fit, field, effort);
+    Evidence evidence = examine(sound_, hearing(effort), peaks_around(fit.alignment), fit, field, effort);
     const double odds = log_odds(evidence);
     return Candidate{fit.alignment, fit.merit(), std::move(evidence), odds};
   };

@@ -61,8 +61,8 @@ class Matcher {
 
   /// The verified proposals of one effort. `rescaled` follows `dense`.
   std::vector<Fit> gather(Effort effort);
-  /// Refines and judges the best of `fits`, and leaves them in order, one for each song. An effort is given
-  /// its own fits and those of the one before.
+  /// Refines and judges the best of `fits`, and leaves one for each song, with the likeliest first. An effort
+  /// is given its own fits and those of the one before.
   Verdict decide(Effort effort, std::vector<Fit>& fits);
 
   /// How many of the clip's keys agree with an alignment.
@@ -74,6 +74,8 @@ class Matcher {
   const Hearing& hearing(Effort effort);
   std::vector<Fit> verified(Effort effort, std::vector<Proposal> proposals);
   void refine_leaders(Effort effort, std::vector<Fit>& fits);
+  void promote_likeliest(Effort effort, std::vector<Fit>& fits);
+  Fit refined(const Surface& surface, Fit fit);
   [[nodiscard]] int count_keys(const Alignment& alignment, const Peaks& peaks) const;
   Field field_of(std::span<const Fit> rivals);
   Peaks peaks_around(const Alignment& alignment, Frames reach = 0) {

@@ -1,12 +1,13 @@
-// earmark-evidence LIBRARY TRIALS.tsv > EVIDENCE.f32: what fit_judge.py learns from, computed by the code
-// that will use the result.
+// earmark-evidence FOLDER: what fit_scrutiny.py and fit_judge.py learn from, computed by the code that will
+// use the result. It reads library.db and trials.tsv, and writes evidence.f32 and marks.bin.
 //
 // A trial is a line: number, clip, song, offset, tempo, pitch, the share of peaks past which another song
 // holds the same sound, 0 to leave out other speeds, and notes. The song is "-" for none, and need not be in
 // the library. Where it is, the clip is asked twice: as it is, and with the song left out. Each effort's best
-// candidate gives a row of floats:
+// candidate gives its marks, and a row of floats:
 //
-//   trial's number │ effort │ whether the song was there │ whether it is right │ count │ features…
+//   trial │ effort │ whether the song was there │ whether it is right │ marks │ features │ log odds │
+//   feature…
 
 #include <fstream>
 
@@ -50,6 +51,17 @@ std::vector<float> samples_in(const std::string& path) {
   return AudioReader(Audio::file(path), kSampleRate).read_all();
 }
 
+struct Findings {
+  std::vector<float> rows;
+  std::vector<Mark> marks;
+};
+
+template <class T>
+void write_all(std::ofstream& file, const std::vector<T>& values) {
+  file.write(reinterpret_cast<const char*>(values.data()),
+             static_cast<std::streamsize>(values.size() * sizeof(T)));
+}
+
 class Hearer {
  public:
   Hearer(Finder& finder, const Trial& trial) : view_(finder.view({})), trial_(trial) {
@@ -58,7 +70,7 @@ class Hearer {
     });
   }
 
-  std::vector<float> rows() {
+  Findings findings() {
     const std::vector<float> samples = samples_in(trial_.clip);
     const std::vector<Spectrum> spectra = spectra_of(samples);
     const Sound sound = Sound{samples, spectra}.without_silent_ends();
@@ -77,14 +89,18 @@ class Hearer {
         if (known && !song_) continue;
         std::vector<Fit>& some = fits[known ? 1 : 0];
         if (effort != Effort::rescaled) some.clear();
-        const float earlier = some.empty() ? -INFINITY : some.front().merit();
+        const std::optional<Fit> earlier = some.empty() ? std::nullopt : std::optional(some.front());
         std::ranges::copy_if(fresh, std::back_inserter(some),
                              [&](const Fit& fit) { return known || fit.alignment.song != song_; });
         const Verdict verdict = matcher.decide(effort, some);
-        if (!verdict.candidates.empty() && verdict.candidates.front().merit > earlier) note(verdict, known);
+        if (verdict.candidates.empty()) continue;
+        const Candidate& best = verdict.candidates.front();
+        if (!earlier || best.merit > earlier->merit() ||
+            (best.alignment.song != earlier->alignment.song && best.alignment.changed()))
+          note(verdict, known);
       }
     }
-    return std::move(rows_);
+    return std::move(findings_);
   }
 
  private:
@@ -93,10 +109,13 @@ class Hearer {
     const bool right = std::ranges::any_of(
         verdict.leaders(), [&](const Candidate& each) { return each.alignment.song == song_; });
     if (!right && holds_the_same_sound(best.alignment)) return;
-    const std::vector<float>& features = best.evidence.features;
-    rows_.insert(rows_.end(), {static_cast<float>(trial_.number), static_cast<float>(best.evidence.effort),
-                               known ? 1.0F : 0, right ? 1.0F : 0, static_cast<float>(features.size())});
-    rows_.insert(rows_.end(), features.begin(), features.end());
+    const auto& [effort, features, marks] = best.evidence;
+    std::vector<float>& rows = findings_.rows;
+    rows.insert(rows.end(), {static_cast<float>(trial_.number), static_cast<float>(effort), known ? 1.0F : 0,
+                             right ? 1.0F : 0, static_cast<float>(marks.size()),
+                             static_cast<float>(features.size()), static_cast<float>(best.log_odds)});
+    rows.insert(rows.end(), features.begin(), features.end());
+    findings_.marks.insert(findings_.marks.end(), marks.begin(), marks.end());
   }
 
   /// Then naming it is neither right nor wrong.
@@ -121,7 +140,7 @@ class Hearer {
   Peaks peaks_;  ///< the true song's
   Frames frames_ = 0;
   double start_ = 0;
-  std::vector<float> rows_;
+  Findings findings_;
 };
 
 }  // namespace
@@ -129,14 +148,19 @@ class Hearer {
 
 int main(int count, char** arguments) try {
   using namespace earmark;
-  if (count != 3) throw std::runtime_error("usage: earmark-evidence LIBRARY TRIALS.tsv");
-  Collection collection(arguments[1]);
-  const std::vector<Trial> trials = read_trials(arguments[2]);
+  if (count != 2) throw std::runtime_error("usage: earmark-evidence FOLDER");
+  const std::filesystem::path folder = arguments[1];
+  Collection collection(folder / "library.db");
+  const std::vector<Trial> trials = read_trials(folder / "trials.tsv");
+  std::ofstream rows(folder / "evidence.f32", std::ios::binary);
+  std::ofstream marks(folder / "marks.bin", std::ios::binary);
   map_in_order(
-      trials.size(), 0, [&](size_t i) { return Hearer(collection, trials[i]).rows(); },
-      [](size_t, const std::vector<float>& rows) {
-        std::fwrite(rows.data(), sizeof(float), rows.size(), stdout);
+      trials.size(), 0, [&](size_t i) { return Hearer(collection, trials[i]).findings(); },
+      [&](size_t, const Findings& findings) {
+        write_all(rows, findings.rows);
+        write_all(marks, findings.marks);
       });
+  if (!rows.flush() || !marks.flush()) throw std::runtime_error(folder.string() + ": cannot write there");
   return 0;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "earmark-evidence: %s\n", error.what());

@@ -20,6 +20,7 @@ from torch.nn import functional
 
 from audio import RATE, Audio, Rng, by_share, excerpt, mixed, one_of, rms, sped
 from damage import LEAD_IN, World, random_change, read_all, rescaled, with_wow
+from muon import Muon
 from native import BINS, CUES, FRAMES_A_STEP, HOP, LOWEST_BIN, Native
 
 # How many steps, and their size.
@@ -128,16 +129,8 @@ class Lessons:
         return rates
 
 
-def orthogonalised(slope: Tensor) -> Tensor:
-    """The nearest matrix whose singular values are all about 1. Steps along it (Muon) fit small layers in few passes."""
-    matrix = slope.reshape(len(slope), -1).numpy()
-    left, _, right = np.linalg.svd(matrix, full_matrices=False)
-    return torch.from_numpy(left @ right).view(slope.shape)
-
-
 def fit(ear: Ear, lessons: Lessons, log_rates: Tensor, schedule: tuple[int, float], path: Path, rng: Rng) -> None:
-    inner = [layer.weight for layer in ear.layers() if layer is not ear.head]
-    momenta = [torch.zeros_like(weight) for weight in inner]
+    muon = Muon([layer.weight for layer in ear.layers() if layer is not ear.head], 0.008, 2e-4)
     adam = torch.optim.Adam([ear.head.weight, *(layer.bias for layer in ear.layers() if layer.bias is not None)], betas=(0.9, 0.99))
     gains = []
     steps, size = schedule
@@ -157,11 +150,7 @@ def fit(ear: Ear, lessons: Lessons, log_rates: Tensor, schedule: tuple[int, floa
         nn.utils.clip_grad_norm_(ear.parameters(), 2.0)
         adam.param_groups[0]["lr"] = 3e-3 * rate
         adam.step()
-        with torch.no_grad():
-            for weight, momentum in zip(inner, momenta):
-                assert weight.grad is not None
-                momentum.mul_(0.95).add_(weight.grad)
-                weight.mul_(1 - 2e-4 * rate).sub_(orthogonalised(weight.grad + 0.95 * momentum), alpha=0.008 * rate)
+        muon.step(rate)
         if (step + 1) % 500 == 0:
             print(f"step {step + 1}: {np.mean(gains[-500:]):.3f} nats a peak", flush=True)
             save(ear, log_rates[:, :GRADES].T.numpy(), path)

@@ -1,68 +1,32 @@
 #!/usr/bin/python3
 """Fit the models of confidence: fit_judge.py WORK WEIGHTS.
 
-It reads the evidence.f32 that earmark-evidence wrote in each folder of WORK/trials. Each model is the mean of a few
-small networks. Each network is kept from a different share of the songs, and the figures that are printed come from
-those. No network sees the largest library: it tells how much of their odds to take away past the sizes that they know.
+It reads what earmark-evidence and fit_scrutiny.py wrote in WORK. Each model is the mean of a few small networks.
+Each network is kept from one fold of the songs, and the figures that are printed come from those.
+No network sees the largest library: it tells how much of their odds to take away past the sizes that they know.
 src/judge/confidence.cpp describes the file.
 """
 
 from __future__ import annotations
 
 import sys
-import zlib
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import torch
-from numpy.typing import NDArray
 from torch import nn
 
-SPARSE, DENSE, RESCALED, COUNTS = range(4)
+from rows import COUNTS, DENSE, FOLDS, RESCALED, SPARSE, Floats, Row, read_rows
+
 # The efforts that each model serves, and the sizes of its layers.
 MODELS = [([SPARSE], (48, 24)), ([DENSE, RESCALED], (64, 32)), ([COUNTS], (8, 8))]
-MEMBERS = 5
 STEPS = 8000
 BATCH = 256
-# How much each kind of clip counts, which is how often the models expect it. The trials hold far more sound-alikes
-# than life does, and closer ones, since there is most to learn from them.
-SHARES = {"again": 0.6, "cover": 0.8, "remix": 0.35, "partial": 0.4, "under": 0.4, "same band": 3.5, "stranger": 1.4}
-# And most real libraries are of lossy files, where few of the trials' are.
-LOSSY_SHARE = 3
 DEFAULT_CONFIDENCE = 0.75
 LARGEST = "huge"
 BEYOND_CHANCE = 8  # as in src/judge/confidence.cpp
-Floats = NDArray[np.float32]
-
-
-@dataclass
-class Row:
-    clip: tuple[str, int, bool]  # its library, its number, and whether the song was there
-    effort: int
-    right: bool
-    weight: float
-    fold: int
-    group: str
-    features: Floats
-
-
-def read_rows(folder: Path) -> list[Row]:
-    trials = [line.split("\t") for line in (folder / "trials.tsv").read_text().splitlines()]
-    values, rows = np.fromfile(folder / "evidence.f32", "<f4"), []
-    while len(values):
-        number, effort, known, right, count = map(int, values[:5])
-        _, _, song, _, _, _, _, rescaled_weight, kind, _, _ = trials[number]
-        piece, take = Path(song).name.split(".")[0], Path(song).stem.split(".")[-1]
-        # Rendered songs share their very samples.
-        stranger = "same band" if take == "first" else "stranger"
-        group = take if kind == "alike" else kind if known else stranger
-        weight = SHARES.get(group, 1) * (float(rescaled_weight) if effort == RESCALED else 1)
-        weight *= LOSSY_SHARE if folder.name.startswith("lossy") else 1
-        rows.append(Row((folder.name, number, bool(known)), effort, bool(right), weight, zlib.crc32(piece.encode()) % MEMBERS, group,
-                        values[5:5 + count]))
-        values = values[5 + count:]
-    return rows
+# The last features of a match that the ear heard are those of fit_scrutiny.py.
+SCRUTINISED = 3
 
 
 def fit_member(features: Floats, right: Floats, weights: Floats, units: tuple[int, int]) -> nn.Sequential:
@@ -78,6 +42,13 @@ def fit_member(features: Floats, right: Floats, weights: Floats, units: tuple[in
         nn.functional.binary_cross_entropy_with_logits(odds, labels[rows], shares[rows]).backward()
         optimiser.step()
     return network
+
+
+def fit_excess(right: Floats, weights: Floats, log_odds: Floats) -> float:
+    """By how much the networks overrate the matches that they believe, among songs that they never saw."""
+    believed = log_odds > 0
+    return min((step / 100 for step in range(100)),
+               key=lambda excess: float(weights[believed] @ np.logaddexp(0, (1 - 2 * right[believed]) * (log_odds[believed] - excess))))
 
 
 def fit_growth(rows: list[Row], log_odds: Floats, outgrown: Floats) -> tuple[float, Floats]:
@@ -100,14 +71,20 @@ def fit_model(rows: list[Row], largest: list[Row], units: tuple[int, int]) -> tu
     standard = (np.clip(features, least, most) - mean) / deviation
     beyond = np.array([row.features for row in largest])
     parts, held_out, beyond_odds = [least, most], np.zeros(len(rows), "f4"), np.zeros(len(largest), "f4")
-    for fold in range(MEMBERS):
+    last_biases = []
+    for fold in range(FOLDS):
         network = fit_member(standard[folds != fold], right[folds != fold], weights[folds != fold], units)
         held_out[folds == fold] = network(torch.from_numpy(standard[folds == fold])).detach().numpy()[:, 0]
-        beyond_odds += network(torch.from_numpy((np.clip(beyond, least, most) - mean) / deviation)).detach().numpy()[:, 0] / MEMBERS
+        beyond_odds += network(torch.from_numpy((np.clip(beyond, least, most) - mean) / deviation)).detach().numpy()[:, 0] / FOLDS
         first, bias, *rest = (parameter.detach().numpy().T for parameter in network.parameters())
         parts += [first / deviation[:, None], bias - (mean / deviation) @ first, *rest]
+        last_biases.append(rest[-1])
+    excess = fit_excess(right, weights, held_out)
+    print(f"the log odds are lowered by {excess}")
+    for log_odds in (*last_biases, held_out, beyond_odds):
+        log_odds -= excess
     growth, beyond_odds = fit_growth(largest, beyond_odds, np.maximum(beyond[:, 0] - most[0], 0))
-    parts.insert(0, np.array([features.shape[1], MEMBERS, *units, growth]))
+    parts.insert(0, np.array([features.shape[1], FOLDS, *units, growth]))
     return np.concatenate([part.ravel() for part in parts]).astype("<f4"), held_out, beyond_odds
 
 
@@ -136,7 +113,10 @@ def main() -> None:
     torch.manual_seed(1)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
-    rows = [row for path in sorted(Path(sys.argv[1]).glob("trials/*/evidence.f32")) for row in read_rows(path.parent)]
+    rows = read_rows(Path(sys.argv[1]))
+    for row, held_out in zip(rows, np.load(Path(sys.argv[1]) / "scrutiny.npy"), strict=True):
+        if len(row.marks):
+            row.features[-SCRUTINISED:] = held_out
     models = []
     for efforts, units in MODELS:
         some = [row for row in rows if row.effort in efforts and row.clip[0] != LARGEST]

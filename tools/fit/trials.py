@@ -42,6 +42,7 @@ class Library:
     grown_to: int = 0
     lossy: bool = False  # it holds MP3 and Vorbis copies, and the clips are cut from the originals
     edges: bool = False  # the partial clips hold a song's very start or end
+    harsh: bool = False  # all the clips are in loud places at their own speed, where the judge has most to learn
 
 
 @cache
@@ -78,6 +79,7 @@ def libraries(work: Path) -> list[Library]:
           for count in (4, 7, 60, 90)),
         *(Library(f"edges-{count}", some(takes, count) + some(music, count // 2), 700, edges=True) for count in (20, 150)),
         *(Library(f"slow-{count}", some(slow, count) + some(takes, 15), 1200) for count in (35, 60)),
+        *(Library(f"harsh-{number}", some(music, 110) + some(takes, 100), 3500, harsh=True) for number in range(4)),
         Library("huge", music + some(takes, 60), 3000, 10, grown_to=200_000),
     ]
 
@@ -101,8 +103,8 @@ def lossy_copy(song: Path, folder: Path, rng: Rng) -> Path:
 class Examiner:
     def __init__(self, work: Path, library: Library, folder: Path) -> None:
         self.world, self.rng, self.outsiders = world(work), seeded(library.name), outsiders(work)
-        self.kinds = {"partial": 0.8, "alike": 0.2} if library.edges else KINDS
-        self.edges = library.edges
+        self.kinds = {"partial": 0.8, "alike": 0.2} if library.edges else {"whole": 0.7, "alike": 0.3} if library.harsh else KINDS
+        self.edges, self.harsh = library.edges, library.harsh
         self.copies = {song: lossy_copy(song, folder, self.rng) for song in library.songs if library.lossy}
         self.songs = {"whole": library.songs, "partial": library.songs, "under": library.songs, "nothing": library.songs,
                       "alike": [take for song in library.songs if song.parent.name == "takes"
@@ -166,7 +168,9 @@ class Examiner:
         condition, milder_db = by_share(CONDITIONS, rng), 0 if kind == "whole" and song.parent.name == "music" else 5
         condition = "clean" if (kind == "jingle" or self.copies) and rng.random() < 0.3 else condition
         tempo = pitch = 1.0
-        if changed := rng.random() < (0.3 if seconds > 4 else 0.1) and kind != "jingle":
+        if self.harsh:
+            condition, milder_db = by_share({"venue": 0.85, "noise": 0.15}, rng), milder_db - 3
+        if changed := rng.random() < (0.3 if seconds > 4 else 0.1) and kind != "jingle" and not self.harsh:
             wide = rng.random() < 0.35
             tempo, pitch = random_change(rng, 0.3 if wide else 0.1)
             condition, milder_db = "clean" if rng.random() < 0.5 else condition, 14 if wide else 7
@@ -177,7 +181,7 @@ class Examiner:
             audio, condition = with_wow(audio, rng), "clean" if rng.random() < 0.6 else condition
         start = int(LEAD_IN / tempo)
         write(clip, self.world.damaged(audio[: start + length + RATE // 4], condition, rng, milder_db)[start:][:length])
-        weight = 1 if changed or kind == "alike" else RESCALED_EVERY if number % RESCALED_EVERY == 0 else 0
+        weight = 0 if self.harsh else 1 if changed or kind == "alike" else RESCALED_EVERY if number % RESCALED_EVERY == 0 else 0
         truth = "-" if kind == "nothing" else self.copies.get(song, song)
         same = SAME_SHARE_RENDERED if song.parent.name in ("takes", "slow") else SAME_SHARE_RECORDED
         return "\t".join(map(str, [number, clip.name, truth, offset, tempo, pitch, same, weight, kind, condition, length / RATE])) + "\n"

@@ -1,0 +1,29 @@
+"""An optimiser that fits small layers in few passes."""
+
+from __future__ import annotations
+
+import numpy as np
+import torch
+from torch import Tensor
+
+
+def orthogonalised(slope: Tensor) -> Tensor:
+    """The nearest matrix whose singular values are all about 1."""
+    matrix = slope.reshape(len(slope), -1).numpy()
+    left, _, right = np.linalg.svd(matrix, full_matrices=False)
+    return torch.from_numpy(left @ right).view(slope.shape)
+
+
+class Muon:
+    """Steps along the orthogonalised momentum of each weight matrix."""
+
+    def __init__(self, weights: list[Tensor], size: float, decay: float) -> None:
+        self.weights, self.size, self.decay = weights, size, decay
+        self.momenta = [torch.zeros_like(weight) for weight in weights]
+
+    def step(self, rate: float) -> None:
+        with torch.no_grad():
+            for weight, momentum in zip(self.weights, self.momenta):
+                assert weight.grad is not None
+                momentum.mul_(0.95).add_(weight.grad)
+                weight.mul_(1 - self.decay * rate).sub_(orthogonalised(weight.grad + 0.95 * momentum), alpha=self.size * rate)

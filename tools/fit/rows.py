@@ -1,0 +1,60 @@
+"""What earmark-evidence wrote in each folder of WORK/trials."""
+
+from __future__ import annotations
+
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+SPARSE, DENSE, RESCALED, COUNTS = range(4)
+# The songs are dealt into so many folds, and each network is kept from one.
+FOLDS = 5
+# How much each kind of clip counts, which is how often the models expect it. The trials hold far more sound-alikes
+# than life does, and closer ones, since there is most to learn from them.
+SHARES = {"again": 0.6, "cover": 0.8, "remix": 0.35, "partial": 0.4, "under": 0.4, "same band": 3.5, "stranger": 1.4}
+# And most real libraries are of lossy files, where few of the trials' are.
+LOSSY_SHARE = 3
+# As in src/judge/marks.h.
+TRAITS, GROUPINGS, STEPS_A_UNIT = 60, 3, 24
+MARK_BYTES = TRAITS + 2 * GROUPINGS
+Floats = NDArray[np.float32]
+Marks = NDArray[np.uint8]
+
+
+@dataclass
+class Row:
+    clip: tuple[str, int, bool]  # its library, its number, and whether the song was there
+    effort: int
+    right: bool
+    weight: float
+    fold: int
+    group: str
+    log_odds: float  # by the models that are to be replaced
+    features: Floats
+    marks: Marks  # the bytes of one in each line
+
+
+def rows_in(folder: Path) -> list[Row]:
+    trials = [line.split("\t") for line in (folder / "trials.tsv").read_text().splitlines()]
+    values, rows = np.fromfile(folder / "evidence.f32", "<f4"), []
+    marks = np.asarray(np.memmap(folder / "marks.bin", "u1", "r")).reshape(-1, MARK_BYTES)
+    while len(values):
+        number, effort, known, right, mark_count, count = map(int, values[:6])
+        _, _, song, _, _, _, _, rescaled_weight, kind, _, _ = trials[number]
+        piece, take = Path(song).name.split(".")[0], Path(song).stem.split(".")[-1]
+        # Rendered songs share their very samples.
+        stranger = "same band" if take == "first" else "stranger"
+        group = take if kind == "alike" else kind if known else stranger
+        weight = SHARES.get(group, 1) * (float(rescaled_weight) if effort == RESCALED else 1)
+        weight *= LOSSY_SHARE if folder.name.startswith("lossy") else 1
+        rows.append(Row((folder.name, number, bool(known)), effort, bool(right), weight, zlib.crc32(piece.encode()) % FOLDS, group,
+                        float(values[6]), values[7:7 + count], marks[:mark_count]))
+        values, marks = values[7 + count:], marks[mark_count:]
+    return rows
+
+
+def read_rows(work: Path) -> list[Row]:
+    return [row for path in sorted(work.glob("trials/*/evidence.f32")) for row in rows_in(path.parent)]
