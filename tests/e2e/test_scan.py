@@ -83,7 +83,7 @@ def test_a_sped_up_song_is_followed_to_its_end(indexed, tmp_path):
 def test_a_file_that_is_scanned_in_legs_has_the_plays_of_a_pipe(indexed, tmp_path, lead):
     drowned = cut("cobalt", 0, 28)
     drowned[10 * RATE: 20 * RATE] = talk(10)
-    parts = [cut("birch", 0, 6), np.zeros(int((lead - 6) * RATE)), cut("amber", 0, 17), cut("dune", 20, 3), drowned, cut("cobalt", 2, 9)]
+    parts = [cut("birch", 0, 6), np.zeros(int((lead - 6) * RATE)), cut("amber", 0, 17), cut("dune", 20, 3), drowned, cut("ember", 2, 9)]
     recording = save(tmp_path / "recording.wav", *(part / 2 for part in parts))
     in_legs, piped = ([(play["title"], play["start"], play["end"], play["offset"]) for play in plays] for plays in
                       (indexed.json("scan", recording), indexed.json("scan", "-", input=recording.read_bytes())))

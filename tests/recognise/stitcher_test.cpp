@@ -37,7 +37,8 @@ class Legs : public testing::Test {
 
 TEST_F(Legs, APlayThatCrossesIsOnePlayEvenAtAnotherRepeat) {
   for (const double offset : {55, 7})
-    EXPECT_EQ(stitched({play(1, 50, 116, 5)}, {play(1, 0, 40, offset)}), std::vector<Shown>({{1, 50, 140, 5}}));
+    EXPECT_EQ(stitched({play(1, 50, 116, 5)}, {play(1, 0, 40, offset)}),
+              std::vector<Shown>({{1, 50, 140, 5}}));
 }
 
 TEST_F(Legs, AShortGapIsBridgedOnlyOnOneLine) {
@@ -56,7 +57,9 @@ TEST_F(Legs, AJingleIsReportedOnceWhereverItLies) {
   for (int halves = 0; halves < 30; ++halves) {
     const double start = halves / 2.0;
     for (const double apart : {-0.2, 0.2})
-      EXPECT_EQ(stitched({play(1, 100 + start, 101 + start, 0)}, {play(1, start + apart, start + 1, 0)}).size(), 1U);
+      EXPECT_EQ(
+          stitched({play(1, 100 + start, 101 + start, 0)}, {play(1, start + apart, start + 1, 0)}).size(),
+          1U);
   }
 }
 
@@ -65,7 +68,8 @@ TEST_F(Legs, APlayIsTheVersionThatExplainsBothParts) {
   tied.match.also = {play(2, 0, 0, 8).match, play(3, 0, 0, 9).match};
   Play rest = play(3, 0, 40, 59);
   rest.match.confidence = 0.9;
-  EXPECT_EQ(stitched({play(4, 0, 20, 0), tied}, {rest}), std::vector<Shown>({{4, 0, 20, 0}, {3, 50, 140, 9}}));
+  EXPECT_EQ(stitched({play(4, 0, 20, 0), tied}, {rest}),
+            std::vector<Shown>({{4, 0, 20, 0}, {3, 50, 140, 9}}));
   EXPECT_TRUE(plays_[1].match.also.empty());
   EXPECT_EQ(plays_[1].match.confidence, 0.9);
   EXPECT_NE(plays_[0].number, plays_[1].number);
