@@ -109,7 +109,7 @@ Evidence examine(const Sound& sound, const Hearing& hearing, std::span<const Pea
 
   measure_strays(hearing, peaks, whole, highest_bin, features);
   measure_breadth(hearing, between(peaks, whole.begin, whole.end), features);
-  std::vector<Mark> marks = marks_of(sound, hearing, song, found);
+  std::vector<PeakMark> marks = marks_of(sound, hearing, song, found);
   const auto [against_chance, against_alike] = scrutinise(marks);
   const float against_both = std::min(against_chance, against_alike) -
                              std::log1p(std::exp(-std::abs(against_chance - against_alike)));

@@ -26,7 +26,7 @@ struct Evidence {
   Effort effort = Effort::sparse;
   std::vector<float> features;
   /// What the last three features come from, if the ear was used.
-  std::vector<Mark> marks = {};
+  std::vector<PeakMark> marks = {};
 };
 
 /// `hearing` is of `sound`. `song` holds the peaks around the fit.

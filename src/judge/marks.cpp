@@ -50,7 +50,7 @@ class Describer {
       : sound_(sound), hearing_(hearing), score_(score) {}
 
   /// `claim` is 0 for a peak of the song.
-  Mark describe(const Peak& peak, float claim) {
+  PeakMark describe(const Peak& peak, float claim) {
     count_ = 0;
     const bool sung = claim == 0;
     put({sung ? 1.0F : -1, sung ? 2 * strength_of(peak) : 0, sung && grade_of(peak) == 0 ? 1.0F : 0,
@@ -70,7 +70,8 @@ class Describer {
 
   void put(std::initializer_list<float> values) {
     for (const float value : values)
-      mark_.traits.at(count_++) = static_cast<int8_t>(std::clamp(value * Mark::kStepsAUnit, -127.0F, 127.0F));
+      mark_.traits.at(count_++) =
+          static_cast<int8_t>(std::clamp(value * PeakMark::kStepsAUnit, -127.0F, 127.0F));
   }
   [[nodiscard]] size_t frame(Frames time) const {
     return static_cast<size_t>(std::clamp(time, 0, hearing_.frames() - 1));
@@ -132,12 +133,12 @@ class Describer {
   const Sound& sound_;
   const Hearing& hearing_;
   const Score& score_;
-  Mark mark_;
+  PeakMark mark_;
   size_t count_ = 0;
 };
 
 /// Each mark that is in no group yet starts one, which takes the free places within `reach` of its own.
-void group(std::span<Mark> marks, size_t grouping, std::span<const int> places, int reach) {
+void group(std::span<PeakMark> marks, size_t grouping, std::span<const int> places, int reach) {
   constexpr int kFree = -1;
   std::vector<int> groups(static_cast<size_t>(std::ranges::max(places) + 2 * reach + 1), kFree);
   int count = 0;
@@ -150,12 +151,12 @@ void group(std::span<Mark> marks, size_t grouping, std::span<const int> places, 
 
 }  // namespace
 
-std::vector<Mark> marks_of(const Sound& sound, const Hearing& hearing, std::span<const Peak> song,
-                           const Alignment& alignment) {
+std::vector<PeakMark> marks_of(const Sound& sound, const Hearing& hearing, std::span<const Peak> song,
+                               const Alignment& alignment) {
   const Score score(song, alignment, hearing.frames());
   Describer describer(sound, hearing, score);
-  std::vector<Mark> marks;
-  std::array<std::vector<int>, Mark::kGroupings> places;
+  std::vector<PeakMark> marks;
+  std::array<std::vector<int>, PeakMark::kGroupings> places;
   const auto add = [&](const Peak& peak, float claim) {
     marks.push_back(describer.describe(peak, claim));
     places[0].push_back(peak.time);
@@ -174,8 +175,8 @@ std::vector<Mark> marks_of(const Sound& sound, const Hearing& hearing, std::span
       add(peak, claim.chance);
   }
   if (marks.empty()) return marks;
-  constexpr std::array<int, Mark::kGroupings> kReaches{3, 1, 0};
-  for (size_t i = 0; i < Mark::kGroupings; ++i) group(marks, i, places[i], kReaches[i]);
+  constexpr std::array<int, PeakMark::kGroupings> kReaches{3, 1, 0};
+  for (size_t i = 0; i < PeakMark::kGroupings; ++i) group(marks, i, places[i], kReaches[i]);
   return marks;
 }
 

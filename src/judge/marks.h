@@ -7,7 +7,7 @@
 namespace earmark {
 
 /// A point of a clip at which a song has a peak, or at which the clip claims one that the song lacks.
-struct Mark {
+struct PeakMark {
   static constexpr size_t kTraits = 60;
   static constexpr float kStepsAUnit = 24;
   /// Marks are grouped by onset, by note, and by half second.
@@ -20,7 +20,7 @@ struct Mark {
 };
 
 /// `hearing` is the ear's, of `sound`. `song` holds the peaks around the alignment.
-std::vector<Mark> marks_of(const Sound& sound, const Hearing& hearing, std::span<const Peak> song,
-                           const Alignment& alignment);
+std::vector<PeakMark> marks_of(const Sound& sound, const Hearing& hearing, std::span<const Peak> song,
+                               const Alignment& alignment);
 
 }  // namespace earmark

@@ -10,7 +10,7 @@ namespace {
 
 constexpr size_t kUnits = 32;
 constexpr size_t kHeadUnits = 64;
-constexpr size_t kGroupings = Mark::kGroupings;
+constexpr size_t kGroupings = PeakMark::kGroupings;
 using Units = std::array<float, kUnits>;
 
 void add_to(Units& sums, const Units& values, float share = 1) {
@@ -43,7 +43,7 @@ struct Pool {
 
 /// Of all the marks, and of each group.
 struct Pools {
-  Pools(std::span<const Mark> marks, std::span<const Units> units) {
+  Pools(std::span<const PeakMark> marks, std::span<const Units> units) {
     for (size_t i = 0; i < marks.size(); ++i) {
       all.add(units[i]);
       for (size_t grouping = 0; grouping < kGroupings; ++grouping) {
@@ -61,7 +61,7 @@ struct Pools {
 class Network {
  public:
   explicit Network(std::span<const float>& weights)
-      : read_(weights, Mark::kTraits, kUnits),
+      : read_(weights, PeakMark::kTraits, kUnits),
         own_(weights, kUnits, kUnits),
         from_all_(weights, kUnits, kUnits),
         to_group_(for_each_grouping(weights)),
@@ -70,13 +70,14 @@ class Network {
         head_(weights, kSummary, kHeadUnits),
         last_(weights, kHeadUnits, kKinds) {}
 
-  [[nodiscard]] Scrutiny run(std::span<const Mark> marks) const {
+  [[nodiscard]] Scrutiny run(std::span<const PeakMark> marks) const {
     std::vector<Units> units(marks.size());
     std::array<float, kKinds> odds;
     vectorised([&] {
       for (size_t i = 0; i < marks.size(); ++i) {
-        std::array<float, Mark::kTraits> traits;
-        for (size_t j = 0; j < traits.size(); ++j) traits[j] = marks[i].traits[j] * (1 / Mark::kStepsAUnit);
+        std::array<float, PeakMark::kTraits> traits;
+        for (size_t j = 0; j < traits.size(); ++j)
+          traits[j] = marks[i].traits[j] * (1 / PeakMark::kStepsAUnit);
         read_.apply(traits, units[i]);
         rectify(units[i]);
       }
@@ -100,7 +101,7 @@ class Network {
   }
 
   /// Each mark hears how the others of its groups fare, and how all do.
-  void confer(std::span<const Mark> marks, std::span<Units> units) const {
+  void confer(std::span<const PeakMark> marks, std::span<Units> units) const {
     Pools pools(marks, units);
     for (size_t grouping = 0; grouping < kGroupings; ++grouping) {
       for (Pool& pool : pools.groups[grouping])
@@ -149,7 +150,7 @@ class Network {
 
 }  // namespace
 
-Scrutiny scrutinise(std::span<const Mark> marks) {
+Scrutiny scrutinise(std::span<const PeakMark> marks) {
   Scrutiny sum;
   float count = 0;
   for (std::span<const float> weights = scrutiny_weights(); !weights.empty(); ++count) {
@@ -159,7 +160,7 @@ Scrutiny scrutinise(std::span<const Mark> marks) {
   return {sum.against_chance / count, sum.against_alike / count};
 }
 
-Scrutiny skim(std::span<const Mark> marks) {
+Scrutiny skim(std::span<const PeakMark> marks) {
   std::span<const float> weights = scrutiny_weights();
   return Network(weights).run(marks);
 }

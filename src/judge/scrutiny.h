@@ -11,10 +11,10 @@ struct Scrutiny {
 };
 
 /// The mean of all the networks.
-Scrutiny scrutinise(std::span<const Mark> marks);
+Scrutiny scrutinise(std::span<const PeakMark> marks);
 
 /// By one network, which is enough to choose among candidates.
-Scrutiny skim(std::span<const Mark> marks);
+Scrutiny skim(std::span<const PeakMark> marks);
 
 /// The networks, as tools/fit/fit_scrutiny.py writes them.
 std::span<const float> scrutiny_weights();

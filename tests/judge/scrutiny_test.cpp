@@ -35,7 +35,7 @@ TEST(Dense, GivesWhatPlainSumsGiveAtAnyWidth) {
 /// A clip of Cobalt in a room.
 class RoomClip : public testing::Test {
  protected:
-  [[nodiscard]] std::vector<Mark> marks_against(const Peaks& song, const Alignment& alignment) const {
+  [[nodiscard]] std::vector<PeakMark> marks_against(const Peaks& song, const Alignment& alignment) const {
     return marks_of(clip_.sound(), hearing_, song, alignment);
   }
 
@@ -46,14 +46,14 @@ class RoomClip : public testing::Test {
 };
 
 TEST_F(RoomClip, HasAMarkForEachPeakAndForClaimsThatTheSongLacks) {
-  const auto is_claim = [](const Mark& mark) { return mark.traits[0] < 0; };
-  const std::vector<Mark> marks = marks_against(song_, truth_);
+  const auto is_claim = [](const PeakMark& mark) { return mark.traits[0] < 0; };
+  const std::vector<PeakMark> marks = marks_against(song_, truth_);
   const auto claims = std::ranges::count_if(marks, is_claim);
   EXPECT_EQ(std::ssize(marks) - claims, std::ssize(truth_.projected(song_, hearing_.frames())));
   EXPECT_GT(std::ranges::count_if(marks_against({}, truth_), is_claim), claims + 20);
-  for (size_t grouping = 0; grouping < Mark::kGroupings; ++grouping) {
+  for (size_t grouping = 0; grouping < PeakMark::kGroupings; ++grouping) {
     std::set<size_t> numbers;
-    for (const Mark& mark : marks) numbers.insert(mark.groups[grouping]);
+    for (const PeakMark& mark : marks) numbers.insert(mark.groups[grouping]);
     EXPECT_EQ(*numbers.rbegin() + 1, numbers.size());
     EXPECT_LT(numbers.size(), marks.size() / 2);
   }
@@ -73,7 +73,7 @@ TEST_F(RoomClip, IsToldFromOtherMusicAndFromALooserPerformance) {
 }
 
 TEST_F(RoomClip, IsScrutinisedAlikeInAnyOrderAndByAnyInstructions) {
-  std::vector<Mark> marks = marks_against(song_, truth_);
+  std::vector<PeakMark> marks = marks_against(song_, truth_);
   const Scrutiny first = scrutinise(marks);
   std::ranges::reverse(marks);
   for (const Simd level : {Simd::portable, Simd::avx2, Simd::avx512}) {

@@ -53,7 +53,7 @@ std::vector<float> samples_in(const std::string& path) {
 
 struct Findings {
   std::vector<float> rows;
-  std::vector<Mark> marks;
+  std::vector<PeakMark> marks;
 };
 
 template <class T>
