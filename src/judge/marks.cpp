@@ -22,7 +22,8 @@ class Score {
     alignment.project(song, -kAlong, frames + kAlong, [&](const Peak& peak) {
       for (int bin = peak.bin - 1; bin <= peak.bin + 1; ++bin)
         near_bin_[static_cast<size_t>(bin)].push_back(peak);
-      in_frame_[static_cast<size_t>(peak.time + kAlong)] += strength_of(peak);
+      const Frames place = peak.time + kAlong;
+      in_frame_[static_cast<size_t>(place)] += strength_of(peak);
       peaks_.push_back(peak);
     });
   }
