@@ -23,19 +23,38 @@ constexpr float kSilenceNats = -2;
 /// How many steps a layer with this spacing reads at once.
 constexpr int span_of(int spacing) { return 2 * spacing + 1; }
 
-/// Of a value within 16 bits. It is positive when it is cut to a whole number, so adding a half rounds it.
-int nearest(float value) { return static_cast<int>(value + 32768.5F) - 32768; }
+constexpr Coding kCueCoding{1.0F / 16, Coding::kMiddle};
+/// The sum of fine and coarse units is seldom far below 0.
+constexpr uint8_t kJoinedZero = 64;
+
+/// A row of twins. Kernels work on copies, which the compiler knows to be apart.
+using Twins = std::array<Twin, kScannedBins>;
+
+Twins copy_of(const Twin* row) {
+  Twins twins;
+  std::copy_n(row, twins.size(), twins.begin());
+  return twins;
+}
+
+uint8_t byte_of(int value) { return static_cast<uint8_t>(std::clamp(value, 0, UINT8_MAX)); }
 
 Sheet cues_in(Cues& cues, int kept) {
-  return {cues.steps(), Cues::kCount, kScannedBins, kept, [&cues](int step, Twin* out) {
+  return {cues.steps(), Cues::kCount, kScannedBins, kCueCoding, kept, [&cues](int step, Twin* out) {
             std::array<float, Cues::kCount * kScannedBins> values;
             cues.write(step, values.data(), kScannedBins);
             vectorised([&] {
+              const auto coded = [](float cue) {
+                const float raised = cue / kCueCoding.level + (kCueCoding.zero + 0.5F);
+                return byte_of(static_cast<int>(raised));
+              };
               for (size_t row = 0; row < Cues::kCount / 2; ++row) {
                 const float* const both = &values[2 * row * kScannedBins];
-                for (size_t i = 0; i < kScannedBins; ++i)
-                  out[row * kFineStride + i] =
-                      twin_of(nearest(both[i] * kValueScale), nearest(both[kScannedBins + i] * kValueScale));
+                Twins twins;
+                for (size_t i = 0; i < kScannedBins; ++i) {
+                  twins[i][0] = coded(both[i]);
+                  twins[i][1] = coded(both[kScannedBins + i]);
+                }
+                std::ranges::copy(twins, out + row * kFineStride);
               }
             });
           }};
@@ -43,61 +62,69 @@ Sheet cues_in(Cues& cues, int kept) {
 
 Sheet pooled(Sheet& fine, int kept) {
   const int steps = (fine.steps() + kPooledSteps - 1) / kPooledSteps;
-  return {steps, kFineUnits, kCoarseBins, kept, [&fine](int step, Twin* out) {
+  return {steps, kFineUnits, kCoarseBins, fine.coding(), kept, [&fine](int step, Twin* out) {
             const Twin* const one = fine.at(kPooledSteps * step);
             const Twin* const other = fine.at(std::min(kPooledSteps * step + 1, fine.steps() - 1));
             vectorised([=] {
+              constexpr size_t kPoints = kPooledSteps * kPooledBins;
               for (size_t row = 0; row < kFineUnits / 2; ++row) {
-                // The values are rectified, so both of a twin can be added and divided at once.
-                std::array<Twin, kScannedBins> eighths;
-                for (size_t i = 0; i < kScannedBins; ++i)
-                  eighths[i] =
-                      (one[row * kFineStride + i] + other[row * kFineStride + i] + twin_of(4, 4)) >> 3U &
-                      0x1FFF1FFFU;
-                for (size_t i = 0; i < kCoarseBins; ++i)
-                  out[row * kCoarseStride + i] =
-                      eighths[4 * i] + eighths[4 * i + 1] + eighths[4 * i + 2] + eighths[4 * i + 3];
+                const Twins first = copy_of(one + row * kFineStride);
+                const Twins second = copy_of(other + row * kFineStride);
+                std::array<Twin, kCoarseBins> means;
+                for (size_t i = 0; i < kCoarseBins; ++i) {
+                  for (size_t half = 0; half < 2; ++half) {
+                    uint16_t sum = kPoints / 2;
+                    for (size_t j = 0; j < kPooledBins; ++j)
+                      sum += first[kPooledBins * i + j][half] + second[kPooledBins * i + j][half];
+                    means[i][half] = static_cast<uint8_t>(sum / kPoints);
+                  }
+                }
+                std::ranges::copy(means, out + row * kCoarseStride);
               }
             });
           }};
 }
 
+/// The two have the same level.
 Sheet joined(Sheet& fine, Sheet& coarse, int kept) {
-  return {fine.steps(), kFineUnits, kScannedBins, kept, [&fine, &coarse](int step, Twin* out) {
+  const Coding coding{fine.coding().level, kJoinedZero};
+  return {fine.steps(), kFineUnits, kScannedBins, coding, kept, [&fine, &coarse](int step, Twin* out) {
             const Twin* const wide = coarse.at(step / kPooledSteps);
             const Twin* const near = fine.at(step);
             vectorised([=] {
               for (size_t row = 0; row < kFineUnits / 2; ++row) {
-                std::array<Twin, kScannedBins> spread;
+                Twins spread;
                 for (size_t i = 0; i < kCoarseBins; ++i)
                   std::fill_n(&spread[kPooledBins * i], kPooledBins, wide[row * kCoarseStride + i]);
+                Twins sums = copy_of(near + row * kFineStride);
                 for (size_t i = 0; i < kScannedBins; ++i) {
-                  const Twin twin = near[row * kFineStride + i];
-                  out[row * kFineStride + i] =
-                      twin_of(first_in(twin) + first_in(spread[i]), second_in(twin) + second_in(spread[i]));
+                  for (size_t half = 0; half < 2; ++half)
+                    sums[i][half] = byte_of(sums[i][half] + spread[i][half] - Coding::kMiddle + kJoinedZero);
                 }
+                std::ranges::copy(sums, out + row * kFineStride);
               }
             });
           }};
 }
 
-/// The head's units are the grades of a step's first frame, and then those of its second.
+/// The head's units are the grades of a step's first frame, and then those of its second. Its level is that
+/// of the odds.
 Odds odds_in(const Twin* head, Frames frame) {
+  constexpr auto kLeast = static_cast<int8_t>(kLeastNats * kStepsANat);
+  constexpr auto kMost = static_cast<int8_t>(kMostNats * kStepsANat);
   Odds odds;
-  for (size_t grade = 0; grade < kGrades; ++grade) {
-    const size_t unit = static_cast<size_t>(frame) * kGrades + grade;
-    vectorised([twins = head + unit / 2 * kFineStride, shift = unit % 2 * 16,
-                steps = &odds.steps[grade][kLowestBin]] {
-      std::array<Twin, kScannedBins> copy;
-      std::copy_n(twins, kScannedBins, copy.begin());
-      int8_t* const out = steps;
-      const auto bits = static_cast<unsigned>(shift);
+  vectorised([&] {
+    for (size_t grade = 0; grade < kGrades; ++grade) {
+      const size_t unit = static_cast<size_t>(frame) * kGrades + grade;
+      const Twins twins = copy_of(head + unit / 2 * kFineStride);
+      std::array<std::array<int8_t, kScannedBins>, 2> steps;
       for (size_t i = 0; i < kScannedBins; ++i) {
-        const float nats = static_cast<float>(first_in(copy[i] >> bits)) * (1.0F / kValueScale);
-        out[i] = static_cast<int8_t>(nearest(-larger(-larger(nats, kLeastNats), -kMostNats) * kStepsANat));
+        for (size_t half = 0; half < 2; ++half)
+          steps[half][i] = std::clamp(static_cast<int8_t>(twins[i][half] - Coding::kMiddle), kLeast, kMost);
       }
-    });
-  }
+      std::ranges::copy(steps[unit % 2], &odds.steps[grade][kLowestBin]);
+    }
+  });
   return odds;
 }
 

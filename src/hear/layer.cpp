@@ -1,6 +1,7 @@
 #include "hear/layer.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <cstring>
 
@@ -15,54 +16,54 @@ namespace earmark {
 namespace {
 
 constexpr size_t kMostTaps = 15;
-constexpr int kWeightBits = 11;
+
+/// The weights of a twin's two values, and the same again, since 32 bits are the cheapest to spread over a
+/// vector. Their sizes add up to 128 at most, so their two products fit in 16 bits.
+using Factors = std::array<int8_t, 4>;
 
 // For each instruction set: its vector of twins, how many outputs' sums fit in its registers, and how to add
-// each twin's two products with `weights` to its sum.
+// each twin's two products to its sum. A sum may wrap round on its way.
 
 struct Portable {
-  using Vector [[gnu::vector_size(16)]] = uint32_t;
-  using Signed [[gnu::vector_size(16)]] = int32_t;
+  using Vector [[gnu::vector_size(16)]] = uint16_t;
+  using Signed [[gnu::vector_size(16)]] = int16_t;
   static constexpr size_t kGroup = 4;
 
-  static void add_products(Vector& sums, const Vector& twins, Twin weights) {
-#if defined(__x86_64__)
-    sums += Vector(_mm_madd_epi16(__m128i(twins), __m128i(Vector{} + weights)));
-#else
-    sums += Vector((Signed(twins << 16) >> 16) * first_in(weights)) +
-            Vector((Signed(twins) >> 16) * second_in(weights));
-#endif
+  static void add_products(Vector& sums, const Vector& twins, Factors factors) {
+    sums +=
+        (twins & 0xFF) * static_cast<uint16_t>(factors[0]) + (twins >> 8) * static_cast<uint16_t>(factors[1]);
   }
 };
 
 #if defined(__x86_64__)
 struct Avx2 {
-  using Vector [[gnu::vector_size(32)]] = uint32_t;
-  using Signed [[gnu::vector_size(32)]] = int32_t;
+  using Vector [[gnu::vector_size(32)]] = uint16_t;
+  using Signed [[gnu::vector_size(32)]] = int16_t;
   static constexpr size_t kGroup = 4;
 
-  [[gnu::target("avx2")]] static void add_products(Vector& sums, const Vector& twins, Twin weights) {
-    sums += Vector(_mm256_madd_epi16(__m256i(twins), __m256i(Vector{} + weights)));
+  [[gnu::target("avx2")]] static void add_products(Vector& sums, const Vector& twins, Factors factors) {
+    sums += Vector(_mm256_maddubs_epi16(__m256i(twins), _mm256_set1_epi32(std::bit_cast<int>(factors))));
   }
 };
 
 struct Avx512 {
-  using Vector [[gnu::vector_size(64)]] = uint32_t;
-  using Signed [[gnu::vector_size(64)]] = int32_t;
+  using Vector [[gnu::vector_size(64)]] = uint16_t;
+  using Signed [[gnu::vector_size(64)]] = int16_t;
   static constexpr size_t kGroup = 8;
 
-  [[gnu::target("avx512bw")]] static void add_products(Vector& sums, const Vector& twins, Twin weights) {
-    sums += Vector(_mm512_madd_epi16(__m512i(twins), __m512i(Vector{} + weights)));
+  [[gnu::target("avx512bw")]] static void add_products(Vector& sums, const Vector& twins, Factors factors) {
+    sums += Vector(_mm512_maddubs_epi16(__m512i(twins), _mm512_set1_epi32(std::bit_cast<int>(factors))));
   }
 };
 #endif
 
 struct Weights {
+  Coding coding;  ///< of the outputs
+  int bits = 0;
   size_t rows = 0;  ///< of the input's twins
   size_t outputs = 0;
-  std::vector<Twin> twins;  ///< by tap, row and output
-  std::vector<uint32_t> biases;
-  int floor = 0;
+  std::vector<Factors> factors;  ///< by tap, row and output
+  std::vector<uint16_t> biases;
 };
 
 /// One step of one layer.
@@ -70,30 +71,26 @@ struct Job {
   const Weights& weights;
   size_t bins = 0;
   Twin* out = nullptr;
-  const Twin* residue = nullptr;
   std::array<const Twin*, kMostTaps> taps{};
   size_t tap_count = 0;
 };
 
-/// Adds two units' biases to their sums, scales them down, adds their residue, and writes them as twins.
+/// Adds two units' biases to their sums, scales them down, and writes them as twins.
 template <class Set>
 void finish(const Job& job, size_t unit, size_t bin, const typename Set::Vector& first,
             const typename Set::Vector& second) {
   using Vector = typename Set::Vector;
   using Signed = typename Set::Signed;
-  const size_t at = unit / 2 * Sheet::stride(job.bins) + bin;
-  Vector residue{};
-  if (job.residue != nullptr) std::memcpy(&residue, job.residue + at, sizeof residue);
-  Signed low = (Signed(first + job.weights.biases[unit]) >> kWeightBits) + (Signed(residue << 16) >> 16);
-  Signed high = (Signed(second + job.weights.biases[unit + 1]) >> kWeightBits) + (Signed(residue) >> 16);
-  const Signed least = Signed{} + job.weights.floor;
-  const Signed most = Signed{} + kLargestValue;
+  Signed low = Signed(first + job.weights.biases[unit]) >> job.weights.bits;
+  Signed high = Signed(second + job.weights.biases[unit + 1]) >> job.weights.bits;
+  const Signed least{};
+  const Signed most = least + UINT8_MAX;
   low = low > least ? low : least;
   low = low < most ? low : most;
   high = high > least ? high : least;
   high = high < most ? high : most;
-  const Vector twins = (Vector(low) & 0xFFFFU) | Vector(high) << 16;
-  std::memcpy(job.out + at, &twins, sizeof twins);
+  const Vector twins = Vector(low) | Vector(high) << 8;
+  std::memcpy(job.out + unit / 2 * Sheet::stride(job.bins) + bin, &twins, sizeof twins);
 }
 
 /// Works out kGroup outputs for two vectors of bins at a time.
@@ -102,13 +99,14 @@ void run_groups(const Job& job) {
   using Vector = typename Set::Vector;
   constexpr size_t kLanes = sizeof(Vector) / sizeof(Twin);
   const size_t stride = Sheet::stride(job.bins);
-  const size_t rows = job.weights.rows;
+  const size_t rows = job.weights.rows / 4 * 4;  // which tells the compiler that none is left over
   const size_t outputs = job.weights.outputs;
   for (size_t bin = 0; bin < job.bins; bin += 2 * kLanes) {
     for (size_t first = 0; first < outputs; first += kGroup) {
       Vector sums[kGroup][2]{};  // NOLINT(modernize-avoid-c-arrays): std::array drops the vector attribute
-      const Twin* weights = &job.weights.twins[first];
+      const Factors* factors = &job.weights.factors[first];
       for (size_t tap = 0; tap < job.tap_count; ++tap) {
+#pragma GCC unroll 4
         for (size_t row = 0; row < rows; ++row) {
           Vector low;
           Vector high;
@@ -116,8 +114,9 @@ void run_groups(const Job& job) {
           std::memcpy(&high, job.taps[tap] + row * stride + bin + kLanes, sizeof high);
 #pragma GCC unroll 8
           for (size_t j = 0; j < kGroup; ++j) {
-            Set::add_products(sums[j][0], low, weights[(tap * rows + row) * outputs + j]);
-            Set::add_products(sums[j][1], high, weights[(tap * rows + row) * outputs + j]);
+            const Factors both = factors[(tap * rows + row) * outputs + j];
+            Set::add_products(sums[j][0], low, both);
+            Set::add_products(sums[j][1], high, both);
           }
         }
       }
@@ -129,7 +128,8 @@ void run_groups(const Job& job) {
     }
   }
   for (size_t row = 0; row < outputs / 2; ++row)
-    std::fill(job.out + row * stride + job.bins, job.out + (row + 1) * stride - Sheet::kMargin, 0);
+    std::memset(job.out + row * stride + job.bins, job.weights.coding.zero,
+                (stride - Sheet::kMargin - job.bins) * sizeof(Twin));
 }
 
 template <class Set>
@@ -147,33 +147,52 @@ void run(const Job& job) {
   run_on<Portable>(job);
 }
 
-Weights take_layer(std::span<const float>& floats, size_t inputs, const LayerShape& shape) {
-  constexpr float kScale = 1 << kWeightBits;
-  const auto whole = [](float weight) {
-    return static_cast<int>(std::lrint(std::clamp(weight * kScale, -32767.0F, 32767.0F)));
-  };
-  Weights weights{
-      inputs / 2, shape.outputs, {}, {}, shape.ending == LayerShape::Ending::plain ? -kLargestValue : 0};
-  for (size_t row = 0; row < weights.rows * shape.steps * shape.bins; ++row) {
+Weights take_layer(std::span<const float>& floats, const Sheet& input, const LayerShape& shape) {
+  const std::span<const float> grid = take_weights(floats, 2);
+  const Coding coding{grid[0], shape.ending == LayerShape::Ending::plain ? Coding::kMiddle : uint8_t{0}};
+  Weights weights{coding, static_cast<int>(grid[1]), input.units() / 2, shape.outputs, {}, {}};
+  const float fineness = std::exp2(grid[1]);
+  const float scale = fineness * input.coding().level / coding.level;
+  const size_t taps = static_cast<size_t>(shape.steps) * shape.bins;
+  std::vector<int> totals(shape.outputs);
+  for (size_t row = 0; row < taps * weights.rows; ++row) {
     const std::span<const float> both = take_weights(floats, 2 * shape.outputs);
-    for (size_t i = 0; i < shape.outputs; ++i)
-      weights.twins.push_back(twin_of(whole(both[i]), whole(both[shape.outputs + i])));
+    for (size_t unit = 0; unit < shape.outputs; ++unit) {
+      const auto whole = [&](size_t half) {
+        const bool passed =
+            shape.ending == LayerShape::Ending::residual && 2 * row + half == taps / 2 * input.units() + unit;
+        return static_cast<int8_t>(
+            std::lrint(scale * (both[half * shape.outputs + unit] + (passed ? 1.0F : 0))));
+      };
+      const int8_t first = whole(0);
+      const int8_t second = whole(1);
+      weights.factors.push_back({first, second, first, second});
+      totals[unit] += first + second;
+    }
   }
-  // The half makes scaling down round to the nearest.
-  for (const float bias : take_weights(floats, shape.outputs))
-    weights.biases.push_back(static_cast<uint32_t>(std::lrint((bias * kValueScale + 0.5F) * kScale)));
+  const std::span<const float> biases = take_weights(floats, shape.outputs);
+  for (size_t unit = 0; unit < shape.outputs; ++unit) {
+    // The half makes scaling down round to the nearest.
+    const float levels = biases[unit] / coding.level + static_cast<float>(coding.zero) + 0.5F;
+    weights.biases.push_back(static_cast<uint16_t>(std::lrint(levels * fineness - 0.5F) -
+                                                   int64_t{input.coding().zero} * totals[unit]));
+  }
   return weights;
 }
 
 }  // namespace
 
-Sheet::Sheet(int steps, size_t units, size_t bins, int kept, Make make)
+Sheet::Sheet(int steps, size_t units, size_t bins, Coding coding, int kept, Make make)
     : steps_(steps),
       units_(units),
       bins_(bins),
+      coding_(coding),
       kept_(std::min(kept, steps)),
-      make_(std::move(make)),
-      lines_((static_cast<size_t>(kept_) + 1) * units / 2 * stride(bins) / kMargin + 1) {}
+      make_(std::move(make)) {
+  Line zeros;
+  zeros.values.fill({coding.zero, coding.zero});
+  lines_.assign((static_cast<size_t>(kept_) + 1) * units / 2 * stride(bins) / kMargin + 1, zeros);
+}
 
 Twin* Sheet::slot(int number) {
   return reinterpret_cast<Twin*>(lines_.data()) + kMargin +
@@ -187,17 +206,18 @@ const Twin* Sheet::at(int step) {
 }
 
 Sheet convolve(Sheet& input, const LayerShape& shape, std::span<const float>& weights, int kept) {
-  const auto make = [&input, shape, layer = take_layer(weights, input.units(), shape)](int step, Twin* out) {
+  Weights taken = take_layer(weights, input, shape);
+  const Coding coding = taken.coding;
+  auto make = [&input, shape, layer = std::move(taken)](int step, Twin* out) {
     Job job{layer, input.bins(), out};
     for (int i = -shape.steps / 2; i <= shape.steps / 2; ++i) {
       const Twin* const row = input.at(step + i * shape.step_spacing);
       for (ptrdiff_t j = -shape.bins / 2; j <= shape.bins / 2; ++j)
         job.taps[job.tap_count++] = row + j * shape.bin_spacing;
     }
-    if (shape.ending == LayerShape::Ending::residual) job.residue = input.at(step);
     run(job);
   };
-  return {input.steps(), shape.outputs, input.bins(), kept, make};
+  return {input.steps(), shape.outputs, input.bins(), coding, kept, std::move(make)};
 }
 
 }  // namespace earmark

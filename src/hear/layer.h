@@ -10,18 +10,18 @@
 
 namespace earmark {
 
-/// Two units' values at one point, in 16 bits each. Processors multiply and add those twice as fast as
+/// Two units' values at one point, in a byte each. Processors multiply and add those four times as fast as
 /// floats, and all to the same result.
-using Twin = uint32_t;
-constexpr int kValueScale = 256;
-/// So that two values can be added.
-constexpr int kLargestValue = INT16_MAX / 2;
+using Twin = std::array<uint8_t, 2>;
 
-constexpr Twin twin_of(int first, int second) {
-  return (static_cast<Twin>(first) & 0xFFFFU) | static_cast<Twin>(second) << 16U;
-}
-constexpr int first_in(Twin twin) { return static_cast<int32_t>(twin << 16U) >> 16; }
-constexpr int second_in(Twin twin) { return static_cast<int32_t>(twin) >> 16; }
+/// What the bytes of a sheet stand for.
+struct Coding {
+  /// The byte for nothing, where values have a sign.
+  static constexpr uint8_t kMiddle = 128;
+
+  float level = 1;  ///< from one byte to the next
+  uint8_t zero = 0;
+};
 
 /// One layer's values through time. A step is made when it is first asked for, and only the last few are
 /// kept, so the whole network works within the processor's cache.
@@ -30,11 +30,11 @@ class Sheet {
   using Make = std::function<void(int step, Twin* out)>;
 
   /// Zeros lie this far on both sides of each row of bins, and before and after the steps.
-  static constexpr size_t kMargin = 16;
-  /// A layer writes this many bins at a time.
-  static constexpr size_t kBlock = 32;
+  static constexpr size_t kMargin = 32;
+  /// A layer writes up to this many bins at a time.
+  static constexpr size_t kBlock = 64;
 
-  Sheet(int steps, size_t units, size_t bins, int kept, Make make);
+  Sheet(int steps, size_t units, size_t bins, Coding coding, int kept, Make make);
 
   /// The first two units' first bin. `step` is less than `kept` behind the latest that was asked for.
   const Twin* at(int step);
@@ -42,6 +42,7 @@ class Sheet {
   [[nodiscard]] int steps() const { return steps_; }
   [[nodiscard]] size_t units() const { return units_; }
   [[nodiscard]] size_t bins() const { return bins_; }
+  [[nodiscard]] Coding coding() const { return coding_; }
   /// From one row of twins to the next.
   static constexpr size_t stride(size_t bins) { return (bins + kBlock - 1) / kBlock * kBlock + kMargin; }
 
@@ -55,6 +56,7 @@ class Sheet {
   int steps_;
   size_t units_;
   size_t bins_;
+  Coding coding_;
   int kept_;
   int made_ = 0;
   Make make_;
@@ -73,8 +75,10 @@ struct LayerShape {
   Ending ending = Ending::residual;
 };
 
-/// A convolution of `input`, which outlives it. It takes its weights from the front of `weights`: by step,
-/// bin, input and output, and then a bias for each output.
+/// A convolution of `input`, which outlives it and has a multiple of 8 units. From the front of `weights` it
+/// takes its outputs' level; the bits by which its sums are finer; a weight for each step, bin, input and
+/// output; and a bias for each output. tools/fit/rounding.py chooses the first two so that the sums fit in 16
+/// bits.
 Sheet convolve(Sheet& input, const LayerShape& shape, std::span<const float>& weights, int kept);
 
 }  // namespace earmark

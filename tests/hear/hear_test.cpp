@@ -52,35 +52,46 @@ TEST(Layer, GivesWhatAPlainConvolutionGivesOnEveryInstructionSet) {
   constexpr int kSteps = 9;
   constexpr int kUnits = 8;
   constexpr int kWidth = 40;
-  const auto input_at = [](int step, int unit, int bin) {
+  constexpr Coding kInput{0.25F, 100};
+  constexpr float kLevel = 0.5F;
+  constexpr int kBits = 5;
+  const auto levels_at = [](int step, int unit, int bin) {
     const bool inside = step >= 0 && step < kSteps && bin >= 0 && bin < kWidth;
-    return inside ? (step * 7919 + unit * 613 + bin * 271) % 1201 - 600 : 0;
+    return inside ? (step * 7919 + unit * 613 + bin * 271) % 256 - 100 : 0;
   };
   std::mt19937 random(2);
-  std::vector<float> weights((9 * kUnits + 1) * size_t{kUnits});
-  for (float& weight : weights) weight = std::uniform_real_distribution(-0.3F, 0.3F)(random);
+  std::vector<float> stored{kLevel, kBits};
+  for (int i = 0; i < (9 * kUnits + 1) * kUnits; ++i)
+    stored.push_back(static_cast<float>(static_cast<int>(random() % 21) - 10) * kLevel / kInput.level /
+                     (1 << kBits));
+  const std::span<const float> weights = std::span(stored).subspan(2);
+  using enum LayerShape::Ending;
   for (const Simd level : {Simd::portable, Simd::avx2, Simd::avx512}) {
     limit_simd(level);
-    Sheet input(kSteps, kUnits, kWidth, 5, [&](int step, Twin* out) {
-      for (int unit = 0; unit < kUnits; unit += 2) {
-        for (int bin = 0; bin < kWidth; ++bin)
-          out[unit / 2 * Sheet::stride(kWidth) + bin] =
-              twin_of(input_at(step, unit, bin), input_at(step, unit + 1, bin));
+    for (const auto ending : {plain, rectified, residual}) {
+      Sheet input(kSteps, kUnits, kWidth, kInput, 5, [&](int step, Twin* out) {
+        for (int point = 0; point < kUnits * kWidth; ++point) {
+          const int unit = point / kWidth;
+          out[unit / 2 * Sheet::stride(kWidth) + point % kWidth][unit % 2] =
+              static_cast<uint8_t>(kInput.zero + levels_at(step, unit, point % kWidth));
+        }
+      });
+      std::span<const float> rest = stored;
+      Sheet layer = convolve(input, {kUnits, 3, 3, 2, 5, ending}, rest, 1);
+      EXPECT_TRUE(rest.empty());
+      for (int point = 0; point < kSteps * kUnits * kWidth; ++point) {
+        const int step = point / kUnits / kWidth;
+        const int unit = point / kWidth % kUnits;
+        const int bin = point % kWidth;
+        double levels = ending == residual ? levels_at(step, unit, bin) : 0;
+        for (int i = 0; i < 9 * kUnits; ++i)
+          levels += double{weights[i * kUnits + unit]} *
+                    levels_at(step + 2 * (i / kUnits / 3 - 1), i % kUnits, bin + 5 * (i / kUnits % 3 - 1));
+        const double value = levels * kInput.level + weights[9 * kUnits * kUnits + unit];
+        ASSERT_NEAR(layer.at(step)[unit / 2 * Sheet::stride(kWidth) + bin][unit % 2],
+                    std::clamp(value / kLevel + (ending == plain ? Coding::kMiddle : 0), 0.0, 255.0), 0.54)
+            << point;
       }
-    });
-    std::span<const float> rest = weights;
-    Sheet layer = convolve(input, {kUnits, 3, 3, 2, 5}, rest, 1);
-    EXPECT_TRUE(rest.empty());
-    for (int point = 0; point < kSteps * kUnits * kWidth; ++point) {
-      const int step = point / kUnits / kWidth;
-      const int unit = point / kWidth % kUnits;
-      const int bin = point % kWidth;
-      double sum = weights[9 * kUnits * kUnits + unit] * kValueScale + input_at(step, unit, bin);
-      for (int i = 0; i < 9 * kUnits; ++i)
-        sum += weights[i * kUnits + unit] *
-               input_at(step + 2 * (i / kUnits / 3 - 1), i % kUnits, bin + 5 * (i / kUnits % 3 - 1));
-      const Twin twin = layer.at(step)[unit / 2 * Sheet::stride(kWidth) + bin];
-      ASSERT_NEAR(unit % 2 == 0 ? first_in(twin) : second_in(twin), std::max(sum, 0.0), 3) << point;
     }
   }
 }

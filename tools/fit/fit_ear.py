@@ -22,6 +22,7 @@ from audio import RATE, Audio, Rng, by_share, excerpt, mixed, one_of, rms, sped
 from damage import LEAD_IN, World, random_change, read_all, rescaled, with_wow
 from muon import Muon
 from native import BINS, CUES, FRAMES_A_STEP, HOP, LOWEST_BIN, Native
+from rounding import Grid, Watcher
 
 # How many steps, and their size.
 AFRESH, ONWARD = (14_000, 1.0), (4_000, 0.4)
@@ -31,6 +32,8 @@ FINE, COARSE = 16, 32
 POOL = (2, 4)
 GRADE_OF_RANK = np.array([0, 0, 1, 1, 2, 2, 2, 2])
 GRADES = 3
+# What a level of a byte is worth in the cues and in the odds, as in src/hear/ear.cpp.
+CUE_LEVEL, ODDS_LEVEL = 1 / 16, 0.1
 CONDITIONS = {"venue": 0.6, "noise": 0.14, "talk": 0.11, "echo": 0.03, "murmur": 0.03, "codec": 0.03, "clean": 0.06}
 # Some clips are far worse than any that can be named, so that the ear learns what noise alone is like.
 MILDER_DB = {0: 0.8, -6: 0.15, -20: 0.05}
@@ -129,7 +132,7 @@ class Lessons:
         return rates
 
 
-def fit(ear: Ear, lessons: Lessons, log_rates: Tensor, schedule: tuple[int, float], path: Path, rng: Rng) -> None:
+def fit(ear: Ear, lessons: Lessons, log_rates: Tensor, schedule: tuple[int, float], rng: Rng) -> None:
     muon = Muon([layer.weight for layer in ear.layers() if layer is not ear.head], 0.008, 2e-4)
     adam = torch.optim.Adam([ear.head.weight, *(layer.bias for layer in ear.layers() if layer.bias is not None)], betas=(0.9, 0.99))
     gains = []
@@ -153,25 +156,38 @@ def fit(ear: Ear, lessons: Lessons, log_rates: Tensor, schedule: tuple[int, floa
         muon.step(rate)
         if (step + 1) % 500 == 0:
             print(f"step {step + 1}: {np.mean(gains[-500:]):.3f} nats a peak", flush=True)
-            save(ear, log_rates[:, :GRADES].T.numpy(), path)
 
 
-def stored(ear: Ear) -> list[Tensor]:
-    """For each layer its weights by step, bin, input and output, then its biases."""
-    return [part.detach() for layer in ear.layers() for part in (layer.weight.permute(2, 3, 1, 0), layer.bias) if part is not None]
+def round_weights(ear: Ear, batches: list[Tensor]) -> list[Grid]:
+    watchers = [Watcher(layer, layer in (ear.early, *ear.wide, *ear.late)) for layer in ear.layers()]
+    with torch.no_grad():
+        for cues in batches:
+            ear(cues.float())
+    grids: list[Grid] = []
+    for watcher in watchers:
+        # The coarse units are added to those of the second layer, so they share its level.
+        level = ODDS_LEVEL if watcher.layer is ear.head else grids[1].level if watcher.layer is ear.up else None
+        grids.append(watcher.round_weights(grids[-1].level if grids else CUE_LEVEL, level))
+    return grids
+
+
+def stored(ear: Ear, grids: list[Grid]) -> list[Tensor]:
+    """For each layer its grid, then its weights by step, bin, input and output, then its biases."""
+    return [part.detach() for layer, grid in zip(ear.layers(), grids)
+            for part in (torch.tensor([grid.level, grid.bits]), layer.weight.permute(2, 3, 1, 0), layer.bias) if part is not None]
 
 
 def load(ear: Ear, path: Path) -> NDArray[np.float32]:
     """Gives the rates."""
-    parts = stored(ear)
+    parts = stored(ear, [Grid(0, 0) for _ in ear.layers()])
     *values, log_rates = np.split(np.fromfile(path, "<f4"), np.cumsum([part.numel() for part in parts]))
     for part, some in zip(parts, values):
         part.copy_(torch.from_numpy(some).view(part.shape))
     return log_rates.reshape(GRADES, BINS)
 
 
-def save(ear: Ear, log_rates: NDArray[np.float32], path: Path) -> None:
-    np.concatenate([*(part.numpy().ravel() for part in stored(ear)), log_rates.ravel()]).astype("<f4").tofile(path)
+def save(ear: Ear, grids: list[Grid], log_rates: NDArray[np.float32], path: Path) -> None:
+    np.concatenate([*(part.numpy().ravel() for part in stored(ear, grids)), log_rates.ravel()]).astype("<f4").tofile(path)
 
 
 def main() -> None:
@@ -182,7 +198,8 @@ def main() -> None:
     torch.set_flush_denormal(True)
     rng, lessons, ear = np.random.default_rng(1), Lessons(Path(sys.argv[1]), Native(Path(sys.argv[2]))), Ear()
     log_rates, schedule = (load(ear, Path(sys.argv[4])), ONWARD) if sys.argv[4:] else (lessons.log_rates(rng), AFRESH)
-    fit(ear, lessons, torch.from_numpy(np.tile(log_rates.T, FRAMES_A_STEP)), schedule, Path(sys.argv[3]), rng)
+    fit(ear, lessons, torch.from_numpy(np.tile(log_rates.T, FRAMES_A_STEP)), schedule, rng)
+    save(ear, round_weights(ear, [lessons.batch(rng)[0] for _ in range(50)]), log_rates, Path(sys.argv[3]))
 
 
 if __name__ == "__main__":
