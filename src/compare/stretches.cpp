@@ -150,6 +150,18 @@ void sharpen(SharedStretch& stretch, const Recording& a, const Recording& b) {
   stretch.b_end -= late / stretch.tempo;
 }
 
+/// By their start in A. Those that start there together, as far as an edge can be told, go by their start in
+/// B.
+void put_in_order(std::vector<SharedStretch>& stretches) {
+  std::ranges::sort(stretches, {}, &SharedStretch::a_start);
+  for (auto first = stretches.begin(); first != stretches.end();) {
+    const auto end =
+        std::ranges::upper_bound(stretches, first->a_start + kEdgeSeconds, {}, &SharedStretch::a_start);
+    std::ranges::sort(first, end, {}, &SharedStretch::b_start);
+    first = end;
+  }
+}
+
 }  // namespace
 
 Comparison find_shared_stretches(const Audio& a, const Audio& b, const MatchOptions& options,
@@ -181,8 +193,7 @@ Comparison find_shared_stretches(const Audio& a, const Audio& b, const MatchOpti
   comparison.stretches = joined(std::move(pieces));
   drop_repetitions(comparison.stretches);
   for (SharedStretch& stretch : comparison.stretches) sharpen(stretch, both[0], both[1]);
-  std::ranges::sort(comparison.stretches, {},
-                    [](const SharedStretch& each) { return std::pair(each.a_start, each.b_start); });
+  put_in_order(comparison.stretches);
   return comparison;
 }
 
