@@ -10,7 +10,9 @@ namespace {
 constexpr Frames kStep = to_frames(4);
 /// Salience is poorer at the edges of a window, so a step is heard with twice this of the one before.
 constexpr Frames kContext = to_frames(0.5);
-constexpr Frames kSearched = 2 * kStep;
+/// Every second step is searched in depth, and a short play that crosses from one such search to the next
+/// lies mostly in one.
+constexpr Frames kSearched = 2 * kStep + to_frames(2);
 constexpr Frames kShortest = to_frames(1);
 /// A play ends after a gap this short if silence or another song fills it, or if the song has run out.
 constexpr Frames kClearGap = to_frames(5);
@@ -33,14 +35,8 @@ std::vector<Track> Follower::advance(Corpus& corpus, bool last) {
     now_ = step.end;
     const Presence presence = extend_trail(step, corpus.settings().density);
     follow_tracks(corpus.settings().density);
-    const Span recent = latest(kSearched);
-    const std::vector<Span> spans = unexplained(recent);
-    // Each moment lies in two searches, and one of them tries other speeds.
-    const Effort most = ++step_count_ % 2 == 0 || last ? Effort::rescaled : Effort::dense;
-    if (presence != Presence::alone && last_sound_ > recent.begin) {
-      for (const Span span : spans) search(corpus, span, most);
-      if (spans.empty()) search_underneath(corpus, latest(kStep + kShortest), presence);
-    }
+    const bool in_depth = ++step_count_ % 2 == 0 || last;
+    if (presence != Presence::alone && last_sound_ > latest(kSearched).begin) explain(corpus, in_depth);
   }
   drop_shadowed(tracks_);
   std::vector<Track> ended;
@@ -57,17 +53,33 @@ Span Follower::latest(Frames frames) const { return {std::max<StreamTime>(now_ -
 
 Follower::Presence Follower::extend_trail(Span span, int density) {
   const Sound sound = sound_in(span);
-  const Peaks own_peaks = tracks_.empty() ? Peaks() : peaks_of(sound.spectra, density);
+  const Peaks own_peaks = peaks_of(sound.spectra, density);
   Presence presence = Presence::unsure;
   for (const Track& track : tracks_) presence = std::max(presence, presence_of(track, own_peaks, span));
   constexpr float kFarNatsAmongOtherSound = -0.4F;
-  const std::vector<Odds> rows = presence == Presence::unsure ? salience(sound)
-                                 : presence == Presence::alone
-                                     ? plain_salience(own_peaks, sound.frames())
-                                     : plain_salience(own_peaks, sound.frames(), kFarNatsAmongOtherSound);
+  const std::vector<Odds> rows = presence == Presence::among_other_sound
+                                     ? plain_salience(own_peaks, sound.frames(), kFarNatsAmongOtherSound)
+                                     : plain_salience(own_peaks, sound.frames());
   const StreamTime skipped = span.begin == 0 ? 0 : kContext;
   trail_.write(span.begin + skipped, std::span(rows).subspan(static_cast<size_t>(skipped)));
+  heard_.end = std::min(heard_.end, span.begin + skipped);
+  // Under other sound, only the ear can tell versions apart.
+  if (presence != Presence::alone &&
+      std::ranges::any_of(tracks_, [](const Track& track) { return !track.versions.empty(); }))
+    hear({span.begin + skipped, span.end});
   return presence;
+}
+
+/// Puts the ear's salience in the trail, where it is not there yet.
+void Follower::hear(Span span) {
+  if (span.begin < heard_.begin || span.begin > heard_.end) heard_ = {span.begin, span.begin};
+  if (span.end <= heard_.end) return;
+  const Span held = latest(kSearched);
+  const Span around{std::max(heard_.end - kContext, held.begin), std::min(span.end + kContext, held.end)};
+  const std::vector<Odds> rows = salience(sound_in(around));
+  trail_.write(heard_.end, std::span(rows).subspan(static_cast<size_t>(heard_.end - around.begin),
+                                                   static_cast<size_t>(span.end - heard_.end)));
+  heard_.end = span.end;
 }
 
 Follower::Presence Follower::presence_of(const Track& track, std::span<const Peak> own_peaks,
@@ -81,8 +93,7 @@ Follower::Presence Follower::presence_of(const Track& track, std::span<const Pea
   for (Frames end = frames; end > 2 * kContext; end -= kLikenessBlock)
     least = std::min(least, likeness(expected, own_peaks, end - kLikenessBlock).value_or(0));
   if (least >= kAloneShare) return Presence::alone;
-  // Under other sound, only the ear can tell versions apart.
-  return least >= kPresentShare && track.versions.empty() ? Presence::among_other_sound : Presence::unsure;
+  return least >= kPresentShare ? Presence::among_other_sound : Presence::unsure;
 }
 
 void Follower::follow_tracks(int density) {
@@ -118,35 +129,85 @@ std::vector<Span> Follower::unexplained(Span span) const {
   return gaps;
 }
 
-void Follower::search(Corpus& corpus, Span span, Effort most) {
-  if (span.length() < kShortest) return;
+SearchOptions Follower::search_options() const {
   SearchOptions options;
   options.most_change = most_change_;
   options.enough = settled_ + kRepeatedSearchToll;
+  return options;
+}
+
+/// Each means is dearer than the one before, and is spent only on what that one leaves.
+void Follower::explain(Corpus& corpus, bool in_depth) {
+  const Span recent = latest(kSearched);
+  bool needs_ear = false;
+  for (const Span span : unexplained(recent)) needs_ear = search_plainly(corpus, span, in_depth) || needs_ear;
+  if (needs_ear) {
+    for (const Span span : unexplained(recent)) hear(span);
+    follow_tracks(corpus.settings().density);
+  }
+  const std::vector<Span> spans = unexplained(recent);
+  if (spans.empty()) return search_underneath(corpus, latest(kStep + kShortest));
+  if (!needs_ear) return;
+  for (const Span span : spans) search_closely(corpus, span, in_depth);
+}
+
+/// Searches by the stream's own peaks. Returns whether the ear may find more.
+bool Follower::search_plainly(Corpus& corpus, Span span, bool in_depth) {
+  if (span.length() < kShortest) return false;
+  const SearchOptions options = search_options();
+  Span found;
+  {
+    Matcher matcher(corpus, sound_in(span), options);
+    const bool plain = in_depth && matcher.is_plain_music();
+    const Verdict verdict = matcher.hint(plain);
+    if (verdict.candidates.empty()) return in_depth && !plain;
+    if (verdict.log_odds() < options.enough) return true;
+    // Own peaks show the edges of a play only if it has most of them.
+    constexpr double kClearShare = 0.6;
+    const Alignment& best = verdict.candidates.front().alignment;
+    const std::shared_ptr<const Peaks> peaks = corpus.whole(best.song);
+    const Line line{*peaks, best.advanced(static_cast<double>(-span.begin))};
+    const Span extent = trail_.extent(line, span);
+    if (shared_peaks(line.peaks_in(extent), matcher.own_peaks(),
+                     static_cast<Frames>(extent.begin - span.begin)) < kClearShare)
+      hear(span);
+    found = admit(corpus, matcher, verdict, span);
+  }
+  if (found.length() == 0) return true;
+  const bool before = search_plainly(corpus, {span.begin, found.begin}, in_depth);
+  return search_plainly(corpus, {found.end, span.end}, in_depth) || before;
+}
+
+void Follower::search_closely(Corpus& corpus, Span span, bool in_depth) {
+  if (span.length() < kShortest) return;
+  // Talk alone seldom promises this much, and a song that is found at another speed seldom promises less.
+  constexpr double kLeastPromiseToRescale = 200;
+  const SearchOptions options = search_options();
+  hear(span);
   Span found;
   {
     Matcher matcher(corpus, sound_in(span), options, trail_.rows(span));
-    if (const Verdict verdict = matcher.run(most); verdict.log_odds() >= 0)
+    const bool rescaled = in_depth && matcher.promise() >= kLeastPromiseToRescale;
+    if (const Verdict verdict = matcher.run(rescaled ? Effort::rescaled : Effort::dense);
+        verdict.log_odds() >= 0)
       found = admit(corpus, matcher, verdict, span);
   }
   if (found.length() == 0) return;
-  search(corpus, {span.begin, found.begin}, most);
-  search(corpus, {found.end, span.end}, most);
+  search_closely(corpus, {span.begin, found.begin}, in_depth);
+  search_closely(corpus, {found.end, span.end}, in_depth);
 }
 
 /// Looks for a second song where one is playing: a jingle over a bed, or the next song of a long crossfade.
 /// Other sound is mostly talk, so the search waits for a hint.
-void Follower::search_underneath(Corpus& corpus, Span span, Presence presence) {
+void Follower::search_underneath(Corpus& corpus, Span span) {
   SearchOptions options;
   options.most_change = 0;
   options.left_out = [&](SongId song) {
-    return std::ranges::any_of(tracks_, [&](const Track& track) {
-      return track.alignment.song == song || std::ranges::count(track.versions, song, &Version::song) > 0;
-    });
+    return std::ranges::any_of(tracks_, [&](const Track& track) { return track.may_be(song); });
   };
-  const bool heard = presence == Presence::unsure;
-  Matcher matcher(corpus, sound_in(span), options, heard ? trail_.rows(span) : std::vector<Odds>());
-  if (!matcher.has_a_hint()) return;
+  if (Matcher(corpus, sound_in(span), options).hint(false).candidates.empty()) return;
+  hear(span);
+  Matcher matcher(corpus, sound_in(span), options, trail_.rows(span));
   const Verdict verdict = matcher.run();
   if (verdict.log_odds() < 2 * kRepeatedSearchToll) return;
   // A song that merely shares a part with the playing one adds nothing to what is heard.
@@ -182,13 +243,22 @@ Span Follower::admit(Corpus& corpus, Matcher& matcher, const Verdict& verdict, S
       found.versions.push_back({its.song, std::move(peaks), its.song_time(middle) - best.song_time(middle)});
   }
 
-  const auto old = std::find_if(tracks_.rbegin(), tracks_.rend(),
-                                [&](const Track& track) { return found.become(track.alignment.song); });
+  Track* old = nullptr;  // the nearest play of the song
+  for (Track& track : tracks_) {
+    if (found.may_be(track.alignment.song) &&
+        (old == nullptr || overlap(track.span, found.span) >= overlap(old->span, found.span)))
+      old = &track;
+  }
   const Span whole = found.span;
-  if (old != tracks_.rend()) {
+  if (old != nullptr) {
+    found.become(old->alignment.song);
     if (old->absorb(trail_, found, heard)) return whole;
-    // The song is played again, and the second play cannot start before the first has ended.
-    found.span.begin = std::max(old->span.end, found.span.begin);
+    // The song is played twice, and one play cannot start before the other has ended.
+    if (whole.begin + whole.end < old->span.begin + old->span.end) {
+      found.span.end = std::min(old->span.begin, whole.end);
+    } else {
+      found.span.begin = std::max(old->span.end, whole.begin);
+    }
     if (found.span.length() < kShortest / 2) return whole;
     found.start_in_song = found.song_time(found.span.begin);
   }

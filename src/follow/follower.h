@@ -30,7 +30,7 @@ class Follower {
  private:
   /// How far a step's own peaks show a known play.
   enum class Presence {
-    unsure,  ///< so the ear must hear it
+    unsure,
     among_other_sound,
     alone,
   };
@@ -38,10 +38,14 @@ class Follower {
   [[nodiscard]] Span latest(Frames frames) const;
   [[nodiscard]] Sound sound_in(Span span) const { return window_.between(span.begin, span.end); }
   Presence extend_trail(Span span, int density);
+  void hear(Span span);
   [[nodiscard]] Presence presence_of(const Track& track, std::span<const Peak> own_peaks, Span span) const;
   void follow_tracks(int density);
-  void search(Corpus& corpus, Span span, Effort most);
-  void search_underneath(Corpus& corpus, Span span, Presence presence);
+  [[nodiscard]] SearchOptions search_options() const;
+  void explain(Corpus& corpus, bool in_depth);
+  bool search_plainly(Corpus& corpus, Span span, bool in_depth);
+  void search_closely(Corpus& corpus, Span span, bool in_depth);
+  void search_underneath(Corpus& corpus, Span span);
   Span admit(Corpus& corpus, Matcher& matcher, const Verdict& verdict, Span searched);
   [[nodiscard]] std::vector<Span> unexplained(Span span) const;
   [[nodiscard]] bool has_ended(const Track& track) const;
@@ -54,6 +58,8 @@ class Follower {
   int64_t step_count_ = 0;
   int64_t track_count_ = 0;
   Trail trail_;
+  /// The latest stretch of the trail that the ear has heard. The rest is from the stream's own peaks.
+  Span heard_;
   std::vector<Track> tracks_;
   /// Of the tracks that ended at the last step. The last search may come early, and reach back to them.
   std::vector<Span> just_ended_;

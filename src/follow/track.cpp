@@ -55,15 +55,18 @@ void Track::follow(const Trail& trail, Span recent, bool exact_speed) {
   span.end = trail.end_after(line(), span.end);
 }
 
-bool Track::become(SongId song) {
+bool Track::may_be(SongId song) const {
+  return song == alignment.song || std::ranges::count(versions, song, &Version::song) > 0;
+}
+
+void Track::become(SongId song) {
   const auto version = std::ranges::find(versions, song, &Version::song);
-  if (version == versions.end()) return song == alignment.song;
+  if (version == versions.end()) return;
   const double lag = std::exchange(version->lag, 0);
   std::swap(version->song, alignment.song);
   std::swap(version->peaks, peaks);
   for (double* const time : {&alignment.offset, &start_in_song, &anchor_in_song}) *time += lag;
   for (Version& other : versions) other.lag -= lag;
-  return true;
 }
 
 void Track::sift_versions(const Witnesses& witnesses, Span recent) {
@@ -102,7 +105,9 @@ bool Track::absorb(const Trail& trail, const Track& found, Span searched) {
   if (explains(*this, found, searched) && (log_odds >= found.log_odds || !new_line_holds)) {
     joined = *this;
   } else if (new_line_holds) {
-    joined.span.begin = std::min(span.begin, found.span.begin);
+    // A wrong repetition may have reached back to before the song began.
+    const auto opening = static_cast<StreamTime>(found.alignment.clip_time(0));
+    joined.span.begin = std::min(std::max(span.begin, opening), found.span.begin);
     if (!on_line || found.span.begin < span.begin) joined.start_in_song = found.song_time(joined.span.begin);
   } else if (has_run_out() || overlap(span, found.span) < kLastNotes) {
     return false;

@@ -40,8 +40,10 @@ struct Track {
 
   /// Corrects for the drift over `recent`, and moves the end.
   void follow(const Trail& trail, Span recent, bool exact_speed);
-  /// Becomes a play of `song`, if that is one of its versions. Returns whether it now is one.
-  bool become(SongId song);
+  /// Whether `song` is its song or one of its versions.
+  [[nodiscard]] bool may_be(SongId song) const;
+  /// Becomes a play of `song`, which it may be.
+  void become(SongId song);
   /// Drops the versions that `recent` rules out, and becomes the one that it holds.
   void sift_versions(const Witnesses& witnesses, Span recent);
   /// Takes in another sighting of the song, if the two are one play. `searched` is where it was seen.

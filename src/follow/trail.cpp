@@ -26,7 +26,7 @@ StreamTime summit(Steps first, Steps last, StreamTime from) {
 }  // namespace
 
 void Trail::write(StreamTime begin, std::span<const Odds> rows) {
-  span_.end = begin + std::ssize(rows);
+  span_.end = std::max(span_.end, begin + std::ssize(rows));
   span_.begin = std::max(span_.begin, span_.end - kLength);
   ring_.reserve(kLength);
   ring_.resize(std::max(ring_.size(), static_cast<size_t>(std::min(span_.end, kLength))));

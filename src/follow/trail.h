@@ -35,7 +35,7 @@ struct Line {
 /// while the song plays and falls while it does not; the turning points are the edges of a play.
 class Trail {
  public:
-  /// Replaces everything from `begin` on.
+  /// Replaces the rows from `begin` on, and adds those that lie past the end.
   void write(StreamTime begin, std::span<const Odds> rows);
 
   [[nodiscard]] Span span() const { return span_; }

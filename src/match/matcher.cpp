@@ -3,6 +3,7 @@
 #include "fingerprint/peak_picker.h"
 #include "hashing/chained_table.h"
 #include "hear/ear.h"
+#include "hear/tuning.h"
 #include "judge/refine.h"
 #include "judge/scrutiny.h"
 #include "judge/versions.h"
@@ -74,10 +75,29 @@ Verdict Matcher::run(Effort most) {
   return reconciled(std::move(sparse), std::move(close));
 }
 
-bool Matcher::has_a_hint() {
-  constexpr float kLeastZ = 6;
-  return std::ranges::any_of(verified(Effort::sparse, proposer_.every_own_key(hearing(Effort::sparse))),
-                             [&](const Fit& fit) { return fit.z >= kLeastZ; });
+Verdict Matcher::hint(bool rescaled) {
+  constexpr float kLeastZ = 3;
+  std::vector<Fit> fits;
+  const auto attempt = [&](std::vector<Proposal> proposals) {
+    std::ranges::copy(verified(Effort::sparse, std::move(proposals)), std::back_inserter(fits));
+    const bool hinted = std::ranges::any_of(fits, [&](const Fit& fit) { return fit.z >= kLeastZ; });
+    return hinted ? decide(Effort::sparse, fits) : Verdict();
+  };
+  Verdict verdict = attempt(proposer_.every_own_key(hearing(Effort::sparse)));
+  if (verdict.log_odds() >= options_.enough || !rescaled || options_.most_change == 0) return verdict;
+  return attempt(proposer_.own_keys_rescaled(sound_, reach_for(options_.most_change)));
+}
+
+bool Matcher::is_plain_music() {
+  constexpr double kLeastSureness = 0.4;
+  return Tuning(hearing(Effort::sparse).claims, sound_).sureness() >= kLeastSureness;
+}
+
+double Matcher::promise() {
+  double nats = 0;
+  for (size_t grade = 0; grade < kGrades; ++grade)
+    nats += hearing(Effort::dense).surface.promise(grade, 0, sound_.frames()).nats;
+  return nats;
 }
 
 const Hearing& Matcher::hearing(Effort effort) {

@@ -56,8 +56,14 @@ class Matcher {
   /// Spends more and more effort until the answer is sure.
   Verdict run(Effort most = Effort::rescaled);
 
-  /// Whether the sound's own peaks point to any song, even one that is only a part of it. It needs no ear.
-  bool has_a_hint();
+  /// What the sound's own peaks point to, even if it is only a part of the sound: nothing, as a rule. It
+  /// needs no ear. Other speeds are tried if `rescaled`.
+  Verdict hint(bool rescaled);
+  /// Whether the sound's own peaks lie on a scale of semitones. Then they are some music's, and neither
+  /// noise's nor a voice's.
+  bool is_plain_music();
+  /// What the ear expects the song's peaks to score, in nats. Little, if it hears no music.
+  double promise();
 
   /// The verified proposals of one effort. `rescaled` follows `dense`.
   std::vector<Fit> gather(Effort effort);
@@ -67,6 +73,7 @@ class Matcher {
 
   /// How many of the clip's keys agree with an alignment.
   int count_keys(const Alignment& alignment) { return count_keys(alignment, peaks_around(alignment)); }
+  [[nodiscard]] const Peaks& own_peaks() const { return own_peaks_; }
   /// The clip's pairs in the last effort.
   [[nodiscard]] const std::vector<ClipPair>& pairs() const { return proposer_.pairs(); }
 

@@ -56,6 +56,25 @@ std::vector<Poll> favouring(const Tuning& tuning, std::span<const Poll> polls) {
   return parts;
 }
 
+/// The scalings up to `reach` from 1, from the few that are common to the many that are rare.
+struct Tiers {
+  explicit Tiers(double reach) : Tiers(std::min(reach, kNearChange), reach) {}
+  Tiers(double near, double reach)
+      : near_speeds(speeds(0, near)),
+        near_alone(tempos_and_pitches(0, near)),
+        wide(speeds(near, reach)),
+        near_free(free_scalings(0, near, kNearTempoStep)),
+        wide_free(free_scalings(near, reach, kFarTempoStep)) {
+    std::ranges::copy(tempos_and_pitches(near, reach), std::back_inserter(wide));
+  }
+
+  std::vector<Scaling> near_speeds;
+  std::vector<Scaling> near_alone;
+  std::vector<Scaling> wide;
+  std::vector<Scaling> near_free;
+  std::vector<Scaling> wide_free;
+};
+
 }  // namespace
 
 std::vector<Proposal> Proposer::glance(const Hearing& plain) {
@@ -75,7 +94,7 @@ std::vector<Proposal> Proposer::every_own_key(const Hearing& plain) {
 std::vector<Proposal> Proposer::own_keys(const Hearing& plain, size_t pairs, const Budget& budget) {
   pairs_ = sparse_pairs(plain.own_peaks, corpus_.settings().fan_out);
   std::vector<Proposal> proposals =
-      vote(std::array{Poll{{Scaling()}, first(pairs_, pairs), budget, 2 * kMostVersions}});
+      vote({Poll{{Scaling()}, first(pairs_, pairs), budget, 2 * kMostVersions}});
   size_t kept = std::min(proposals.size(), std::max(kSparseProposals, 4 * wanted_));
   while (kept < proposals.size() &&
          proposals[kept].votes >= std::max(kVersionsVotes * proposals[0].votes, kLeastVersionsVotes))
@@ -84,44 +103,52 @@ std::vector<Proposal> Proposer::own_keys(const Hearing& plain, size_t pairs, con
   return proposals;
 }
 
+std::vector<Proposal> Proposer::own_keys_rescaled(const Sound& sound, double reach) {
+  constexpr size_t kMostPairs = 160;
+  constexpr size_t kRecordsAPair = 400;
+  std::vector<ClipPair> pairs(pairs_.begin(), pairs_.begin() + std::ssize(first(pairs_, kMostPairs)));
+  place_within_bins(pairs, sound);
+  const auto poll = [&](std::vector<Scaling> scalings, size_t count) {
+    for (Scaling& each : scalings) each.lenient = false;
+    return Poll{std::move(scalings),
+                first(pairs, count),
+                {2 * count, kRecordsAPair * count, 1, kThreeKeys},
+                for_this_library(kSparseProposals)};
+  };
+  const Tiers tiers(reach);
+  return vote({poll(tiers.near_speeds, kMostPairs), poll(tiers.near_alone, 80), poll(tiers.wide, 50),
+               poll(tiers.near_free, 30), poll(tiers.wide_free, 20)});
+}
+
 std::vector<Proposal> Proposer::dense(const Hearing& close) {
   pairs_ = dense_pairs(close.summits, kDensePairs);
   const Budget budget{kDenseLookups, records_for(close.clarity(), 15e6, 5e6),
                       for_this_library(kDenseProposals)};
-  return vote(std::array{Poll{{Scaling()}, pairs_, budget, budget.proposals}});
+  return vote({Poll{{Scaling()}, pairs_, budget, budget.proposals}});
 }
 
 std::vector<Proposal> Proposer::rescaled(const Hearing& close, const Sound& sound, double reach) {
-  const double near = std::min(reach, kNearChange);
   std::vector<ClipPair> strong = strong_pairs(close.claims, 700);
   // In clean sound the clip's own peaks are the surer guide.
   std::vector<ClipPair> few = in_turn(strong, sparse_pairs(close.own_peaks, corpus_.settings().fan_out), 250);
   place_within_bins(strong, sound);
   place_within_bins(few, sound);
-  std::vector<Scaling> wide = speeds(near, reach);
-  std::ranges::copy(tempos_and_pitches(near, reach), std::back_inserter(wide));
+  const Tiers tiers(reach);
   const double clarity = close.clarity();
   // The more scalings a poll has, the fewer keys each can have, and so the clearer the sound must be.
   std::vector<Poll> polls{
-      {speeds(0, near), strong, {1'400, records_for(clarity, 650e3, 200e3), 4, kThreeKeys}, 120},
-      {tempos_and_pitches(0, near), few, {500, 130'000, 2, kThreeKeys}, 60},
-      {wide, first(few, 150), {300, records_for(clarity, 15e3, 100e3), 1, kThreeKeys}, 50},
-      {free_scalings(0, near, kNearTempoStep),
-       first(few, 80),
-       {160, records_for(clarity, 8e3, 55e3), 1, kThreeKeys},
-       40},
-      {free_scalings(near, reach, kFarTempoStep),
-       first(few, 50),
-       {100, records_for(clarity, 3e3, 14e3), 1, kThreeKeys},
-       40},
+      {tiers.near_speeds, strong, {1'400, records_for(clarity, 650e3, 200e3), 4, kThreeKeys}, 120},
+      {tiers.near_alone, few, {500, 130'000, 2, kThreeKeys}, 60},
+      {tiers.wide, first(few, 150), {300, records_for(clarity, 15e3, 100e3), 1, kThreeKeys}, 50},
+      {tiers.near_free, first(few, 80), {160, records_for(clarity, 8e3, 55e3), 1, kThreeKeys}, 40},
+      {tiers.wide_free, first(few, 50), {100, records_for(clarity, 3e3, 14e3), 1, kThreeKeys}, 40},
   };
   for (Poll& poll : polls) poll.kept = for_this_library(poll.kept);
-  polls = favouring(Tuning(close.claims, sound), polls);
-  std::erase_if(polls, [](const Poll& poll) { return poll.scalings.empty(); });
-  return vote(polls);
+  return vote(favouring(Tuning(close.claims, sound), polls));
 }
 
-std::vector<Proposal> Proposer::vote(std::span<const Poll> polls) {
+std::vector<Proposal> Proposer::vote(std::vector<Poll> polls) {
+  std::erase_if(polls, [](const Poll& poll) { return poll.scalings.empty(); });
   std::vector<Proposal> all;
   for (const std::vector<Proposal>& some : corpus_.vote(polls))
     all.insert(all.end(), some.begin(), some.end());

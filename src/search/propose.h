@@ -22,8 +22,10 @@ class Proposer {
   std::vector<Proposal> sparse(const Hearing& plain);
   /// For a song that has only a few of the sound's own peaks, and not the strongest.
   std::vector<Proposal> every_own_key(const Hearing& plain);
+  /// Follows `every_own_key`, for clear music. Tempo and pitch may be up to `reach` from 1.
+  std::vector<Proposal> own_keys_rescaled(const Sound& sound, double reach);
   std::vector<Proposal> dense(const Hearing& close);
-  /// Follows `dense`. Tempo and pitch may be up to `reach` from 1.
+  /// Follows `dense`.
   std::vector<Proposal> rescaled(const Hearing& close, const Sound& sound, double reach);
 
   /// The clip's pairs, as of the last of the first two.
@@ -31,7 +33,7 @@ class Proposer {
 
  private:
   std::vector<Proposal> own_keys(const Hearing& plain, size_t pairs, const Budget& budget);
-  std::vector<Proposal> vote(std::span<const Poll> polls);
+  std::vector<Proposal> vote(std::vector<Poll> polls);
   [[nodiscard]] size_t for_this_library(size_t proposals) const;
 
   Corpus& corpus_;

@@ -37,6 +37,14 @@ def test_an_advert_played_twice_is_two_plays(empty, tmp_path):
     assert plays_in(empty, tmp_path, talk(5), advert, advert, talk(5)) == near(("advert", 5, 15, 0), ("advert", 15, 25, 0))
 
 
+@pytest.mark.parametrize("lead", [8.3, 9.5, 10.7, 11.9, 13.1, 14.3])
+def test_a_jingle_played_twice_is_two_plays_whichever_is_found_first(empty, tmp_path, lead):
+    jingle = cut("dune", 20, 3)
+    empty("index", save(tmp_path / "jingle.wav", jingle))
+    assert sorted(plays_in(empty, tmp_path, talk(lead), jingle, jingle, talk(5))) == near(
+        ("jingle", lead, lead + 3, 0), ("jingle", lead + 3, lead + 6, 0))
+
+
 def test_both_songs_of_a_crossfade_are_found(indexed, tmp_path):
     fade = np.linspace(0, 1, 8 * RATE)
     mix = cut("amber", 12, 8) * (1 - fade) + cut("ember", 0, 8) * fade
