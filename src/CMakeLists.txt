@@ -41,8 +41,8 @@ target_compile_options(earmark_hear PRIVATE -ffp-contract=fast)
 
 earmark_part(search SOURCES corpus.cpp matching_keys.cpp plan.cpp probes.cpp propose.cpp scalings.cpp sieve.cpp
   tally.cpp verify.cpp vote.cpp USES hear index)
-earmark_part(judge SOURCES breadth.cpp confidence.cpp evidence.cpp marks.cpp measures.cpp refine.cpp scrutiny.cpp
-  strays.cpp versions.cpp USES search)
+earmark_part(judge SOURCES breadth.cpp confidence.cpp evidence.cpp marks.cpp measures.cpp refine.cpp scrutineer.cpp
+  scrutiny.cpp strays.cpp versions.cpp USES search)
 earmark_weights(judge judge)
 earmark_weights(judge scrutiny)
 earmark_part(match SOURCES explanation.cpp matcher.cpp USES judge)

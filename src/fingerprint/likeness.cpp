@@ -9,11 +9,11 @@ struct Count {
   int keyed = 0;
   int shared = 0;
 
-  void add(std::span<const Peak> one, std::span<const Peak> other, Frames lag) {
+  void add(std::span<const Peak> one, std::span<const Peak> other, Frames lag, Slack slack = {}) {
     for (const Peak& peak : one) {
       if (peak.rank >= kKeyedRanks) continue;
       ++keyed;
-      shared += counterpart({peak.time + lag, peak.bin}, other) != nullptr ? 1 : 0;
+      shared += counterpart({peak.time + lag, peak.bin}, other, slack) != nullptr ? 1 : 0;
     }
   }
   [[nodiscard]] double share() const { return keyed == 0 ? 0 : static_cast<double>(shared) / keyed; }
@@ -32,9 +32,9 @@ const Peak* counterpart(const Peak& peak, std::span<const Peak> peaks, Slack sla
   return nearest;
 }
 
-double shared_peaks(std::span<const Peak> one, std::span<const Peak> other, Frames lag) {
+double shared_peaks(std::span<const Peak> one, std::span<const Peak> other, Frames lag, Slack slack) {
   Count count;
-  count.add(one, other, lag);
+  count.add(one, other, lag, slack);
   return count.share();
 }
 

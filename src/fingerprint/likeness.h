@@ -18,7 +18,7 @@ struct Slack {
 const Peak* counterpart(const Peak& peak, std::span<const Peak> peaks, Slack slack = {});
 
 /// The share of the keyed peaks of `one` that `other` has too, where `other` runs `lag` frames behind.
-double shared_peaks(std::span<const Peak> one, std::span<const Peak> other, Frames lag = 0);
+double shared_peaks(std::span<const Peak> one, std::span<const Peak> other, Frames lag = 0, Slack slack = {});
 
 /// Two sets of peaks are compared in blocks of this length.
 constexpr Frames kLikenessBlock = to_frames(2);

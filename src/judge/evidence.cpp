@@ -3,7 +3,6 @@
 #include "fingerprint/likeness.h"
 #include "judge/breadth.h"
 #include "judge/measures.h"
-#include "judge/scrutiny.h"
 #include "judge/strays.h"
 
 namespace earmark {
@@ -71,8 +70,8 @@ void measure_rest(const Hearing& hearing, std::span<const Peak> peaks, Stretch p
 
 }  // namespace
 
-Evidence examine(const Sound& sound, const Hearing& hearing, std::span<const Peak> song, const Fit& fit,
-                 const Field& field, Effort effort) {
+Evidence examine(const Hearing& hearing, std::span<const Peak> song, const Fit& fit, const Field& field,
+                 Effort effort, std::optional<Scrutiny> scrutiny) {
   const Alignment& found = fit.alignment;
   const float merit = fit.merit();
   std::vector<float> features{static_cast<float>(std::log(field.library_hours + 0.1)),
@@ -105,16 +104,15 @@ Evidence examine(const Sound& sound, const Hearing& hearing, std::span<const Pea
   measure_rest(hearing, peaks, part, features);
   const auto highest_bin = static_cast<int>(kHighestBin * found.pitch);
   for (const Stretch stretch : {whole, part}) measure(hearing, peaks, stretch, highest_bin, features);
-  if (effort == Effort::sparse) return {effort, features};
+  if (!scrutiny) return {effort, features};
 
   measure_strays(hearing, peaks, whole, highest_bin, features);
   measure_breadth(hearing, between(peaks, whole.begin, whole.end), features);
-  std::vector<PeakMark> marks = marks_of(sound, hearing, song, found);
-  const auto [against_chance, against_alike] = scrutinise(marks);
+  const auto [against_chance, against_alike] = *scrutiny;
   const float against_both = std::min(against_chance, against_alike) -
                              std::log1p(std::exp(-std::abs(against_chance - against_alike)));
   features.insert(features.end(), {against_chance, against_alike, against_both});
-  return {effort, features, std::move(marks)};
+  return {effort, features};
 }
 
 }  // namespace earmark

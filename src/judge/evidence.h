@@ -1,6 +1,8 @@
 #pragma once
 
-#include "judge/marks.h"
+#include <optional>
+
+#include "judge/scrutiny.h"
 #include "search/verify.h"
 
 namespace earmark {
@@ -12,6 +14,9 @@ enum class Effort {
   rescaled,  ///< and then at other speeds, tempos and pitches
   counts,    ///< dense keys and no verification, for comparison
 };
+
+/// Whether an effort's matches are scrutinised.
+constexpr bool needs_scrutiny(Effort effort) { return effort == Effort::dense || effort == Effort::rescaled; }
 
 /// What a candidate is up against.
 struct Field {
@@ -25,12 +30,10 @@ struct Field {
 struct Evidence {
   Effort effort = Effort::sparse;
   std::vector<float> features;
-  /// What the last three features come from, if the ear was used.
-  std::vector<PeakMark> marks = {};
 };
 
-/// `hearing` is of `sound`. `song` holds the peaks around the fit.
-Evidence examine(const Sound& sound, const Hearing& hearing, std::span<const Peak> song, const Fit& fit,
-                 const Field& field, Effort effort);
+/// `song` holds the peaks around the fit. An effort that needs scrutiny is given that of the fit.
+Evidence examine(const Hearing& hearing, std::span<const Peak> song, const Fit& fit, const Field& field,
+                 Effort effort, std::optional<Scrutiny> scrutiny);
 
 }  // namespace earmark

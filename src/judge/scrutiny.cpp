@@ -17,12 +17,15 @@ void add_to(Units& sums, const Units& values, float share = 1) {
   for (size_t i = 0; i < kUnits; ++i) sums[i] += share * values[i];
 }
 
-Units passed(const Dense& layer, const Units& values, float share = 1) {
-  Units inputs{};
-  add_to(inputs, values, share);
+Units passed(const Dense& layer, const Units& inputs) {
   Units outputs;
   layer.apply(inputs, outputs);
   return outputs;
+}
+
+Units passed(const Dense& layer, Units inputs, float share) {
+  for (float& input : inputs) input *= share;
+  return passed(layer, inputs);
 }
 
 Units rectified(Units values) {

@@ -1,11 +1,11 @@
 #include "match/matcher.h"
 
+#include "fingerprint/likeness.h"
 #include "fingerprint/peak_picker.h"
 #include "hashing/chained_table.h"
 #include "hear/ear.h"
 #include "hear/tuning.h"
 #include "judge/refine.h"
-#include "judge/scrutiny.h"
 #include "judge/versions.h"
 #include "search/matching_keys.h"
 
@@ -24,6 +24,13 @@ void keep_best_of_each_song(std::vector<Fit>& fits) {
   hashing::ChainedSet<uint64_t> seen;
   std::erase_if(fits,
                 [&](const Fit& fit) { return !seen.insert(static_cast<uint64_t>(fit.alignment.song)); });
+}
+
+/// Whether nearly all of a song's strong peaks are the clip's, to the frame and the bin. No other speed can
+/// then fit better.
+bool is_exact(std::span<const Peak> song, std::span<const Peak> own_peaks) {
+  constexpr double kLeastShare = 0.85;
+  return shared_peaks(song, own_peaks, 0, {1, 0}) >= kLeastShare;
 }
 
 /// Other speeds are many more chances for a fluke, so a weak match that they outrank may still be the
@@ -111,6 +118,10 @@ const Hearing& Matcher::hearing(Effort effort) {
   return *close_;
 }
 
+Scrutineer& Matcher::scrutineer() {
+  return scrutineer_ ? *scrutineer_ : scrutineer_.emplace(sound_, hearing(Effort::dense));
+}
+
 std::vector<Fit> Matcher::gather(Effort effort) {
   const Hearing& heard = hearing(effort);
   return verified(effort, effort == Effort::sparse ? proposer_.sparse(heard)
@@ -138,7 +149,8 @@ std::vector<Fit> Matcher::verified(Effort effort, std::vector<Proposal> proposal
 
 Fit Matcher::refined(const Surface& surface, Fit fit) {
   const Peaks peaks = peaks_around(fit.alignment, kBlockFrames);
-  if (options_.most_change > 0) fit = refine(surface, peaks, fit, reach_for(options_.most_change));
+  if (options_.most_change > 0 && !is_exact(fit.alignment.projected(peaks, sound_.frames()), own_peaks_))
+    fit = refine(surface, peaks, fit, reach_for(options_.most_change));
   return best_repetition(surface, peaks, fit, kBlockFrames);
 }
 
@@ -173,9 +185,8 @@ void Matcher::promote_likeliest(Effort effort, std::vector<Fit>& fits) {
   constexpr float kLeastMerit = 4.5F;
   constexpr float kNoFluke = 4;
   constexpr float kLeastLead = 0.5F;
-  const Hearing& heard = hearing(effort);
   const auto against_chance = [&](const Fit& fit) {
-    return skim(marks_of(sound_, heard, peaks_around(fit.alignment), fit.alignment)).against_chance;
+    return scrutineer().skim(peaks_around(fit.alignment), fit.alignment).against_chance;
   };
   size_t likeliest = 0;
   std::optional<float> to_beat;
@@ -190,7 +201,7 @@ void Matcher::promote_likeliest(Effort effort, std::vector<Fit>& fits) {
     }
   }
   const auto chosen = fits.begin() + static_cast<ptrdiff_t>(likeliest);
-  if (likeliest >= kRefined) *chosen = refined(heard.surface, *chosen);
+  if (likeliest > 0) *chosen = refined(hearing(effort).surface, *chosen);
   std::rotate(fits.begin(), chosen, chosen + 1);
 }
 
@@ -198,7 +209,7 @@ Verdict Matcher::decide(Effort effort, std::vector<Fit>& fits) {
   if (fits.empty()) return {};
   keep_best_of_each_song(fits);
   if (effort != Effort::counts) refine_leaders(effort, fits);
-  if (effort == Effort::dense || effort == Effort::rescaled) promote_likeliest(effort, fits);
+  if (needs_scrutiny(effort)) promote_likeliest(effort, fits);
 
   std::vector<Fit> versions;
   std::vector<Peaks> their_peaks;
@@ -222,7 +233,10 @@ Verdict Matcher::decide(Effort effort, std::vector<Fit>& fits) {
   });
 
   const auto judge = [&](const Fit& fit, const Field& field) {
-    Evidence evidence = examine(sound_, hearing(effort), peaks_around(fit.alignment), fit, field, effort);
+    const Peaks peaks = peaks_around(fit.alignment);
+    Evidence evidence = examine(
+        hearing(effort), peaks, fit, field, effort,
+        needs_scrutiny(effort) ? std::optional(scrutineer().scrutinise(peaks, fit.alignment)) : std::nullopt);
     const double odds = log_odds(evidence);
     return Candidate{fit.alignment, fit.merit(), std::move(evidence), odds};
   };

@@ -6,6 +6,7 @@
 #include "earmark/types.h"
 #include "hear/sound.h"
 #include "judge/confidence.h"
+#include "judge/scrutineer.h"
 #include "search/propose.h"
 
 namespace earmark {
@@ -52,6 +53,8 @@ class Matcher {
  public:
   /// `sound` is not empty. All the arguments outlive the matcher. `salience` is given if it is known.
   Matcher(Corpus& corpus, const Sound& sound, const SearchOptions& options, std::vector<Odds> salience = {});
+  Matcher(const Matcher&) = delete;
+  Matcher& operator=(const Matcher&) = delete;
 
   /// Spends more and more effort until the answer is sure.
   Verdict run(Effort most = Effort::rescaled);
@@ -73,12 +76,17 @@ class Matcher {
 
   /// How many of the clip's keys agree with an alignment.
   int count_keys(const Alignment& alignment) { return count_keys(alignment, peaks_around(alignment)); }
+  /// What the scrutiny reads of an alignment.
+  std::vector<PeakMark> marks(const Alignment& alignment) {
+    return marks_of(sound_, hearing(Effort::dense), peaks_around(alignment), alignment);
+  }
   [[nodiscard]] const Peaks& own_peaks() const { return own_peaks_; }
   /// The clip's pairs in the last effort.
   [[nodiscard]] const std::vector<ClipPair>& pairs() const { return proposer_.pairs(); }
 
  private:
   const Hearing& hearing(Effort effort);
+  Scrutineer& scrutineer();
   std::vector<Fit> verified(Effort effort, std::vector<Proposal> proposals);
   void refine_leaders(Effort effort, std::vector<Fit>& fits);
   void promote_likeliest(Effort effort, std::vector<Fit>& fits);
@@ -97,6 +105,7 @@ class Matcher {
   std::vector<Odds> known_salience_;
   std::optional<Hearing> plain_;
   std::optional<Hearing> close_;
+  std::optional<Scrutineer> scrutineer_;
 };
 
 }  // namespace earmark

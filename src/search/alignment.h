@@ -13,6 +13,7 @@ struct Wow {
   double radians_a_frame = 0;
   double phase = 0;  ///< at the clip's frame 0
 
+  bool operator==(const Wow&) const = default;
   [[nodiscard]] double at(double clip_time) const {
     return depth == 0 ? 1 : 1 + depth * std::sin(phase + radians_a_frame * clip_time);
   }
@@ -26,6 +27,7 @@ struct Alignment {
   double pitch = 1;
   Wow wow = {};
 
+  bool operator==(const Alignment&) const = default;
   [[nodiscard]] double song_time(double clip_time) const { return offset + clip_time * tempo; }
   [[nodiscard]] double clip_time(double song_time) const { return (song_time - offset) / tempo; }
   [[nodiscard]] bool changed() const { return tempo != 1 || pitch != 1; }

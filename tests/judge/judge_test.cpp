@@ -67,9 +67,10 @@ TEST_F(Judge, RecoversARecordsWow) {
 TEST_F(Judge, HasWeightsForTheMeasuresThatItTakes) {
   const Hearing hearing = hearing_of(song_, {1, 1000});
   const Fit fit = verify(hearing.surface, song_, {1, 1000});
-  const HeardSound sound(tone(440, to_seconds(kClipFrames)));
-  for (const Effort effort : {Effort::sparse, Effort::dense, Effort::rescaled, Effort::counts})
-    EXPECT_TRUE(std::isfinite(log_odds(examine(sound.sound(), hearing, song_, fit, {3, 3, 1, 56}, effort))));
+  for (const Effort effort : {Effort::sparse, Effort::dense, Effort::rescaled, Effort::counts}) {
+    const auto scrutiny = needs_scrutiny(effort) ? std::optional(Scrutiny()) : std::nullopt;
+    EXPECT_TRUE(std::isfinite(log_odds(examine(hearing, song_, fit, {3, 3, 1, 56}, effort, scrutiny))));
+  }
 }
 
 TEST_F(Judge, SeesWhetherStrayPeaksKeepToTheSongsNotes) {

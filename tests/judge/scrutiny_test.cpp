@@ -8,6 +8,7 @@
 #include "heard_sound.h"
 #include "helpers.h"
 #include "judge/dense.h"
+#include "judge/scrutineer.h"
 #include "match/matcher.h"
 
 namespace earmark {
@@ -80,6 +81,18 @@ TEST_F(RoomClip, IsScrutinisedAlikeInAnyOrderAndByAnyInstructions) {
     limit_simd(level);
     EXPECT_NEAR(scrutinise(marks).against_chance, first.against_chance, 1e-3);
     EXPECT_NEAR(scrutinise(marks).against_alike, first.against_alike, 1e-3);
+  }
+}
+
+TEST_F(RoomClip, IsScrutinisedAlikeFromMemory) {
+  const Sound sound = clip_.sound();
+  Scrutineer scrutineer(sound, hearing_);
+  for (int ask = 0; ask < 80; ++ask) {
+    const Alignment alignment = truth_.advanced(ask % 40);
+    const std::vector<PeakMark> marks = marks_against(song_, alignment);
+    ASSERT_EQ(scrutineer.skim(song_, alignment).against_chance, skim(marks).against_chance);
+    if (ask % 20 != 0) continue;
+    ASSERT_EQ(scrutineer.scrutinise(song_, alignment).against_alike, scrutinise(marks).against_alike);
   }
 }
 

@@ -95,21 +95,24 @@ class Hearer {
         const Verdict verdict = matcher.decide(effort, some);
         if (verdict.candidates.empty()) continue;
         const Candidate& best = verdict.candidates.front();
+        // It is noted whatever its odds, or the models would learn only from what they believe already.
         if (!earlier || best.merit > earlier->merit() ||
             (best.alignment.song != earlier->alignment.song && best.alignment.changed()))
-          note(verdict, known);
+          note(matcher, verdict, known);
       }
     }
     return std::move(findings_);
   }
 
  private:
-  void note(const Verdict& verdict, bool known) {
+  void note(Matcher& matcher, const Verdict& verdict, bool known) {
     const Candidate& best = verdict.candidates.front();
     const bool right = std::ranges::any_of(
         verdict.leaders(), [&](const Candidate& each) { return each.alignment.song == song_; });
     if (!right && holds_the_same_sound(best.alignment)) return;
-    const auto& [effort, features, marks] = best.evidence;
+    const auto& [effort, features] = best.evidence;
+    const std::vector<PeakMark> marks =
+        needs_scrutiny(effort) ? matcher.marks(best.alignment) : std::vector<PeakMark>();
     std::vector<float>& rows = findings_.rows;
     rows.insert(rows.end(), {static_cast<float>(trial_.number), static_cast<float>(effort), known ? 1.0F : 0,
                              right ? 1.0F : 0, static_cast<float>(marks.size()),
