@@ -8,7 +8,7 @@ namespace earmark {
 namespace {
 
 /// Goes up with any change to the messages, or to what a search means by them.
-constexpr uint8_t kProtocol = 3;
+constexpr uint8_t kProtocol = 4;
 constexpr size_t kMostBallots = 16;
 constexpr size_t kMostListed = 100'000;
 /// Pairs times scalings, which is what a ballot takes memory for.

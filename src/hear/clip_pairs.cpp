@@ -10,8 +10,8 @@ namespace {
 constexpr float kPromiseCeiling = 6.0F;
 /// Summits are chosen with a bonus for height. This much of it says nothing of whether a pair is the song's.
 constexpr float kUnearnedHeight = 0.3F;
-/// A song pairs near peaks more often than far ones. These are the tolls at the greatest reach.
-constexpr float kTimeToll = 0.6F;
+/// A song pairs peaks that are near in frequency more often than far ones. This is the toll at the widest
+/// gap.
 constexpr float kBinToll = 0.25F;
 constexpr float kTopRankPromise = 6;
 
@@ -41,8 +41,7 @@ std::vector<ClipPair> best_pairs(std::span<const Summit> summits, size_t count) 
       if (delta > kMostDelta) break;
       const int gap = std::abs(second->peak.bin - first->peak.bin);
       if (!can_pair(gap, delta)) continue;
-      const float toll = kTimeToll / kMostDelta * static_cast<float>(delta) +
-                         kBinToll / kMostBinGap * static_cast<float>(gap);
+      const float toll = kBinToll / kMostBinGap * static_cast<float>(gap);
       pairs.push_back({{first->peak, second->peak}, first->promise + second->promise - toll});
     }
   }

@@ -18,9 +18,10 @@ constexpr double kLookupToll = 0.25;
 constexpr double kChoice = 4;
 
 struct Ask {
-  KeyHash hash;
-  uint16_t cell;
+  KeyHash hash : kKeyBits;
+  Position cell : 32 - kKeyBits;
   uint16_t scaling;
+  uint16_t pair;
   float promise;
 };
 
@@ -103,7 +104,8 @@ std::vector<Round> into_rounds(std::span<const Ask> asks, std::span<const double
       round.lookups.push_back({ask.hash, 0});
     ++round.lookups.back().ballots;
     round.ballots[ask.scaling - round.first_scaling].push_back(
-        {static_cast<uint32_t>(round.lookups.size() - 1), ask.cell, ask.promise});
+        {static_cast<uint32_t>(round.lookups.size() - 1), static_cast<uint16_t>(ask.cell), ask.pair,
+         ask.promise});
   }
   return rounds;
 }
@@ -131,13 +133,14 @@ std::vector<Round> plan_rounds(std::span<const std::unique_ptr<Chains>> tables,
       static_cast<double>(budget.lookups) / std::max(large_tables * budget.shards, 1.0),
       std::min<double>(share * static_cast<double>(budget.records) / budget.shards, kMostVotesAtOnce)};
 
-  pairs = pairs.first(std::min(pairs.size(), static_cast<size_t>(kChoice * most.lookups / 2)));
+  pairs = pairs.first(
+      std::min<size_t>({pairs.size(), static_cast<size_t>(kChoice * most.lookups / 2), UINT16_MAX}));
   std::vector<Ask> asks;
   asks.reserve(2 * pairs.size() * scalings.size());
   for (size_t i = 0; i < scalings.size(); ++i) {
     for (const Probe& probe : probes_for(pairs, scalings[i]))
-      asks.push_back(
-          {probe.hash, static_cast<uint16_t>(probe.cell), static_cast<uint16_t>(i), probe.promise});
+      asks.push_back({probe.hash, probe.cell, static_cast<uint16_t>(i), static_cast<uint16_t>(probe.source),
+                      probe.promise});
   }
   sort_by_hash(asks);
 

@@ -19,12 +19,12 @@ struct Budget {
   uint32_t shards = 1;       ///< so many indexes share the look-ups and the records
 };
 
-/// A key that is common in music is likelier to be the song's too: by the root of its chain's length, in
-/// damaged clips. So only this share of the log of that length counts against it.
-constexpr float kRarityShare = 0.5F;
+/// A key that is common in music is likelier to be the song's too, and backing discounts the chance matches
+/// that it brings. So only this share of the log of its chain's length counts against it.
+constexpr float kRarityShare = 0.25F;
 
 /// A round is planned to bring no more votes from one table, which bounds its memory.
-constexpr size_t kMostVotesAtOnce = 5'000'000;
+constexpr size_t kMostVotesAtOnce = 9'000'000;
 
 /// The keys of some scalings, which are read from a table together.
 struct Round {
@@ -35,7 +35,8 @@ struct Round {
   /// A key where it stands in the clip.
   struct Ballot {
     uint32_t lookup;
-    Position cell;
+    uint16_t cell;
+    uint16_t pair;  ///< its index
     float promise;
   };
 

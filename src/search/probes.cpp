@@ -7,8 +7,8 @@ namespace earmark {
 namespace {
 
 /// For asking a Δt in the neighbouring step, from the edge of its own step and from the middle.
-constexpr float kEdgeToll = 0.5F;
-constexpr float kMiddleToll = 1.2F;
+constexpr float kEdgeToll = 0.2F;
+constexpr float kMiddleToll = 0.4F;
 
 /// The log of how much likelier than usual a rescaled peak is to round to the song's bin. That is less if it
 /// falls far from the bin's middle, or so high that a pitch between two scalings moves it much.

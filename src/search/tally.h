@@ -22,15 +22,22 @@ class Tally {
     bool operator==(const Score&) const = default;
   };
 
-  void start(const Layout& layout);
+  /// `add` will be called no more than `ballots` times.
+  void start(const Layout& layout, size_t ballots);
 
   /// A key in the clip's cell `clip_cell` votes for each place where its `chain` would put the clip's start.
   void add(std::span<const Position> chain, Position clip_cell, unsigned weight) {
     const unsigned bits = stripe_bits_;
+    const auto ballot = static_cast<uint32_t>(weights_.size()) << bits;
+    weights_.push_back(static_cast<uint8_t>(weight));
     std::vector<uint32_t>* const stripes = stripes_.data();
     for (const Position position : chain) {
+      if (position < clip_cell) continue;
       const Position cell = position - clip_cell;
-      if (position >= clip_cell) stripes[cell >> bits].push_back(cell * (kHeaviestVote + 1) + weight);
+      std::vector<uint32_t>& stripe = stripes[cell >> bits];
+      stripe.push_back(ballot | (cell & ((1U << bits) - 1)));
+      // The processor foresees only a few streams of writes by itself.
+      __builtin_prefetch(reinterpret_cast<const char*>(&stripe.back()) + kCacheLine, 1);
     }
   }
 
@@ -38,13 +45,27 @@ class Tally {
   /// has a block with fewer than `least_votes`.
   std::vector<Score> finish(size_t count, uint32_t least_votes = 1);
 
+  struct Vote {
+    uint32_t score = 0;
+    uint32_t ballot = 0;
+
+    auto operator<=>(const Vote&) const = default;
+  };
+  /// Which calls of `add` voted for each of the `scores`.
+  std::vector<Vote> votes_for(std::span<const Score> scores);
+
  private:
-  static_assert(uint64_t{kMostCells} * (kHeaviestVote + 1) <= UINT32_MAX, "a vote holds its cell and weight");
+  static constexpr size_t kCacheLine = 64;
 
   const Layout* layout_ = nullptr;
   unsigned stripe_bits_ = 0;
+  /// A vote holds the number of its ballot, above its place in the stripe.
   std::vector<std::vector<uint32_t>> stripes_;
+  std::vector<uint8_t> weights_;  ///< of each ballot
+  /// Zeros, between counts. One stripe's, with a spare place at each end.
   std::vector<uint16_t> counts_;
+  std::vector<Position> notable_;
+  std::vector<uint64_t> wanted_;  ///< zeros too: a bit for each place of a stripe
 };
 
 }  // namespace earmark

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "fingerprint/transform.h"
+#include "search/backing.h"
 #include "support/parallel.h"
 
 namespace earmark {
@@ -55,7 +56,7 @@ void Voter::cast(const Chains& table, std::span<const Round::Ballot> ballots, ui
       const Round::Ballot& ballot = ballots[i];
       const Fetched& chain = fetched_[ballot.lookup];
       if (chain.length == 0) continue;
-      visit(std::span<const Position>(positions_).subspan(chain.begin, chain.length), ballot.cell,
+      visit(std::span<const Position>(positions_).subspan(chain.begin, chain.length), ballot,
             weight_of(ballot.promise, chain.log_rarity));
     }
   };
@@ -64,12 +65,40 @@ void Voter::cast(const Chains& table, std::span<const Round::Ballot> ballots, ui
   const bool sifted = least_votes > Tally::kHeaviestVote && votes <= Sieve::kMostVotes;
   if (sifted) {
     sieve_.start(votes);
-    for_each_chain([&](auto chain, Position cell, unsigned weight) { sieve_.add(chain, cell, weight); });
+    for_each_chain([&](auto chain, const Round::Ballot& ballot, unsigned weight) {
+      sieve_.add(chain, ballot.cell, weight);
+    });
   }
-  tally_.start(table.layout());
-  for_each_chain([&](auto chain, Position cell, unsigned weight) {
-    tally_.add(sifted ? sieve_.sift(chain, cell, least_votes) : chain, cell, weight);
+  tally_.start(table.layout(), ballots.size());
+  cast_.clear();
+  for_each_chain([&](auto chain, const Round::Ballot& ballot, unsigned weight) {
+    tally_.add(sifted ? sieve_.sift(chain, ballot.cell, least_votes) : chain, ballot.cell, weight);
+    cast_.push_back(&ballot);
   });
+}
+
+/// Votes make a shortlist, and backing ranks it.
+std::vector<Proposal> Voter::best_backed(const Chains& table, const Poll& poll, const Scaling& scaling,
+                                         size_t count) {
+  constexpr size_t kShortlisted = 6;  // for each proposal
+  const std::vector<Tally::Score> scores = tally_.finish(kShortlisted * count, poll.budget.least_votes);
+  std::vector<Backing> backings(scores.size());
+  for (const auto [score, ballot] : tally_.votes_for(scores))
+    backings[score].add(poll.pairs[cast_[ballot]->pair].pair);
+  std::vector<std::pair<float, Position>> ranked;
+  ranked.reserve(scores.size());
+  for (size_t i = 0; i < scores.size(); ++i)
+    ranked.emplace_back(backings[i].score(scores[i].votes), scores[i].cell);
+  std::ranges::sort(ranked, std::greater());
+  ranked.resize(std::min(ranked.size(), count));
+  std::vector<Proposal> proposals;
+  for (const auto& [votes, place] : ranked) {
+    const Layout::Stretch stretch = table.layout().at(place);
+    const double cell = static_cast<double>(place) - position_of(stretch.begin, 0);
+    // The middle of the two cells, plus the half cell that a record's time lost in rounding down.
+    proposals.push_back({{stretch.song, (cell + 1) * kCellFrames, scaling.tempo, scaling.pitch}, votes});
+  }
+  return proposals;
 }
 
 std::vector<Proposal> Voter::count(Chains& table, double share, const Poll& poll, const Round& round) {
@@ -83,14 +112,8 @@ std::vector<Proposal> Voter::count(Chains& table, double share, const Poll& poll
   for (size_t i = 0; i < round.ballots.size(); ++i) {
     const Scaling& scaling = poll.scalings[round.first_scaling + i];
     cast(table, round.ballots[i], budget.least_votes);
-    for (const Tally::Score& score :
-         tally_.finish(std::max(quota, kLeastProposalsPerTable), budget.least_votes)) {
-      const Layout::Stretch stretch = table.layout().at(score.cell);
-      const double cell = static_cast<double>(score.cell) - position_of(stretch.begin, 0);
-      // The middle of the two cells, plus the half cell that a record's time lost in rounding down.
-      const Alignment alignment{stretch.song, (cell + 1) * kCellFrames, scaling.tempo, scaling.pitch};
-      proposals.push_back({alignment, static_cast<float>(score.votes)});
-    }
+    std::ranges::copy(best_backed(table, poll, scaling, std::max(quota, kLeastProposalsPerTable)),
+                      std::back_inserter(proposals));
   }
   return proposals;
 }

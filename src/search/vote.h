@@ -9,7 +9,7 @@ namespace earmark {
 
 struct Proposal {
   Alignment alignment;
-  float votes = 0;  ///< matching keys, each weighted by its promise and its rarity
+  float votes = 0;  ///< matching keys, by their weight and their backing
 };
 
 /// For each poll, the best first.
@@ -39,11 +39,15 @@ class Voter {
 
   void fetch(Chains& table, const Round& round, size_t most_votes);
   void cast(const Chains& table, std::span<const Round::Ballot> ballots, uint32_t least_votes);
+  std::vector<Proposal> best_backed(const Chains& table, const Poll& poll, const Scaling& scaling,
+                                    size_t count);
 
   std::vector<KeyHash> hashes_;
   std::vector<Position> chain_;
   std::vector<Position> positions_;
   std::vector<Fetched> fetched_;
+  /// The ballots that the tally was given.
+  std::vector<const Round::Ballot*> cast_;
   Sieve sieve_;
   Tally tally_;
 };

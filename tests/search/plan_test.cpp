@@ -82,11 +82,11 @@ TEST_F(Plan, SharesTheLookupsAmongLargeTables) {
 }
 
 TEST_F(Plan, SpendsItsRecordsOnShortChainsAndSplitsWhatWouldNotFitInMemory) {
-  constexpr size_t kScale = 2'000;
-  for (const Asked& keys : asked(2, kScale, {8'000, 6'000'000, 1})) {
+  constexpr size_t kScale = 4'000;
+  for (const Asked& keys : asked(2, kScale, {8'000, 12'000'000, 1})) {
     const double records = mean_digit(keys) * kScale * static_cast<double>(keys.size());
-    EXPECT_LE(records, 3'000'000);
-    EXPECT_GT(records, 2'000'000);     // keys of equal worth are kept or dropped together
+    EXPECT_LE(records, 6'000'000);
+    EXPECT_GT(records, 4'000'000);     // keys of equal worth are kept or dropped together
     EXPECT_LT(mean_digit(keys), 3.5);  // 4.5 by chance
   }
   EXPECT_EQ(rounds_.size(), 3U);
@@ -162,6 +162,34 @@ TEST(Voter, LeavesOutAHugeChainThatTheLargestTableGaveNoSignOf) {
   EXPECT_EQ(proposals.at(0).alignment.song, wanted);
   EXPECT_EQ(
       std::ranges::count(proposals, wanted + 1, [](const Proposal& each) { return each.alignment.song; }), 0);
+}
+
+TEST(Voter, PrefersKeysFromAllOverTheClipToMoreKeysAmongAFewPeaks) {
+  const TempFolder folder;
+  Store store(folder / "library.db", Store::Access::write, to_stored({}));
+  Peaks knot;  // each of which pairs with several of the others
+  for (int i = 0; i < 8; ++i) knot.push_back({100 + 5 * i, static_cast<uint16_t>(100 + 3 * (i % 3)), 0});
+  Peaks spread;  // in pairs that are out of each other's reach
+  for (int i = 0; i < 10; ++i) {
+    const auto bin = static_cast<uint16_t>(200 + 20 * i);
+    spread.insert(spread.end(),
+                  {{300 + 200 * i, bin, 0}, {320 + 200 * i, static_cast<uint16_t>(bin + 8), 0}});
+  }
+  store.catalogue().add_song({0, "knot", 0, "none"}, encode_peaks(knot));
+  const SongId wanted = store.catalogue().add_song({0, "spread", 0, "none"}, encode_peaks(spread));
+  std::vector<ClipPair> pairs = sparse_pairs(knot, 3);
+  const size_t knotted = pairs.size();
+  std::ranges::copy(sparse_pairs(spread, 3), std::back_inserter(pairs));
+  ASSERT_GT(knotted, pairs.size() - knotted);
+
+  Index index(store);
+  index.refresh();
+  Voter voter;
+  const std::vector<Proposal> proposals =
+      vote_in(std::array{Booth{index.tables(), &voter}},
+              std::array{Poll{{Scaling()}, pairs, {10'000, 100'000, 1}, 1}})
+          .at(0);
+  EXPECT_EQ(proposals.at(0).alignment.song, wanted);
 }
 
 TEST(Vote, IsTheSameOnThreeThreadsAsOnOne) {

@@ -16,7 +16,7 @@ TEST(Tally, FindsWhatAnExhaustiveCountFinds) {
   Tally tally;
   for (const size_t wanted : {1U, 7U, 500U}) {
     std::vector<uint32_t> line(layout.cells() + 1);
-    tally.start(layout);
+    tally.start(layout, 3000);
     for (int key = 0; key < 3000; ++key) {
       const std::array<Position, 1> chain{static_cast<Position>(random() % layout.cells())};
       const Position cell = random() % 200;
@@ -41,7 +41,7 @@ TEST(Tally, JoinsNeighbouringCellsAnywhereOnTheLongestLine) {
   layout.add(1, kMostCells / kBlockCells);
   Tally tally;
   for (Position edge = 2; edge < kMostCells; edge *= 2) {
-    tally.start(layout);
+    tally.start(layout, 1);
     tally.add(std::array{edge - 1, edge}, 0, 5);
     EXPECT_TRUE(tally.finish(1) == std::vector<Tally::Score>({{edge - 1, 10}})) << edge;
   }
@@ -51,9 +51,36 @@ TEST(Tally, LeavesOutBlocksWithTooFewVotes) {
   Layout layout;
   layout.add(1, 4);
   Tally tally;
-  tally.start(layout);
+  tally.start(layout, 1);
   tally.add(std::array<Position, 3>{300, 301, 900}, 0, 8);
   EXPECT_TRUE(tally.finish(5, 9) == std::vector<Tally::Score>({{300, 16}}));
+}
+
+TEST(Tally, KnowsWhoVotedForEachScoreHoweverManyTheBallots) {
+  std::mt19937 random(2);
+  Layout layout;
+  layout.add(1, kMostCells / kBlockCells);
+  Tally tally;
+  for (const uint32_t ballots : {300U, 70'000U}) {  // the second leaves a stripe fewer bits
+    std::vector<Position> cells;
+    tally.start(layout, ballots);
+    while (cells.size() < ballots) {
+      // On either side of the ends of stripes.
+      cells.push_back(((1 + random() % 40) << 18U) - 2 + random() % 4);
+      tally.add(std::array{cells.back() + 9}, 9, 1);
+    }
+    const std::vector<Tally::Score> scores = tally.finish(50);
+    ASSERT_EQ(scores.size(), 50U);
+    std::vector<Tally::Vote> expected;
+    for (uint32_t score = 0; score < scores.size(); ++score) {
+      for (uint32_t ballot = 0; ballot < ballots; ++ballot) {
+        if (cells[ballot] - scores[score].cell < 2) expected.push_back({score, ballot});
+      }
+    }
+    std::vector<Tally::Vote> found = tally.votes_for(scores);
+    std::ranges::sort(found);
+    EXPECT_TRUE(found == expected) << ballots;
+  }
 }
 
 TEST(Sieve, DropsMostVotesAndChangesNoScore) {
@@ -73,8 +100,8 @@ TEST(Sieve, DropsMostVotesAndChangesNoScore) {
   for (Position cell = 0; cell < chains.size(); ++cell) sieve.add(chains[cell], cell, 8);
   Tally plain;
   Tally sifted;
-  plain.start(layout);
-  sifted.start(layout);
+  plain.start(layout, chains.size());
+  sifted.start(layout, chains.size());
   size_t passed = 0;
   for (Position cell = 0; cell < chains.size(); ++cell) {
     plain.add(chains[cell], cell, 8);

@@ -22,6 +22,7 @@ using Chain = std::vector<Position>;
 
 constexpr unsigned kWeight = 6;
 constexpr uint32_t kLeastVotes = 17;
+constexpr size_t kShortlist = 5000;
 
 template <class Work>
 double best_seconds(Work work) {
@@ -119,12 +120,14 @@ void measure(const char* path) {
   show("sifting", seconds_to_sift(chains));
   Tally tally;
   const auto deal = [&] {
-    tally.start(table.layout());
+    tally.start(table.layout(), chains.size());
     for (size_t i = 0; i < chains.size(); ++i)
       tally.add(chains[i], static_cast<Position>(i % kBlockCells), kWeight);
   };
   show("dealing into stripes", best_seconds(deal));
-  show("counting, and picking the best", best_seconds([&] { tally.finish(600); }));
+  std::vector<Tally::Score> scores;
+  show("counting, and picking the best", best_seconds([&] { scores = tally.finish(kShortlist); }));
+  show("finding who voted for those", best_seconds([&] { tally.votes_for(scores); }));
 
   const std::vector<uint64_t> memory(size_t{1} << 25U, keys.size());
   volatile uint64_t sum = 0;
