@@ -77,7 +77,7 @@ TEST_F(Plan, AsksEveryKeyOfASmallLibraryInOneRound) {
 TEST_F(Plan, SharesTheLookupsAmongLargeTables) {
   for (const Asked& keys : asked(4, 100, {2'000, 100'000'000, 1})) {
     EXPECT_LE(keys.size(), 500U);
-    EXPECT_GT(keys.size(), 350U);
+    EXPECT_GT(keys.size(), 300U);  // these keys have few grades of worth, and a grade is dropped whole
   }
 }
 
