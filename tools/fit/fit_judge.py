@@ -1,10 +1,10 @@
 #!/usr/bin/python3
-"""Fit the models of confidence: fit_judge.py WORK WEIGHTS.
+"""Fit the models of confidence: fit_judge.py WORK WEIGHTS [START].
 
 It reads what earmark-evidence and fit_scrutiny.py wrote in WORK. Each model is the mean of a few small networks.
 Each network is kept from one fold of the songs, and the figures that are printed come from those.
-No network sees the largest library: it tells how much of their odds to take away past the sizes that they know.
-src/judge/confidence.cpp describes the file.
+None of them sees the largest library: it tells how much of their odds to take away past the sizes that they know.
+Given the weights START, each network goes on from there. src/judge/confidence.cpp describes the file.
 """
 
 from __future__ import annotations
@@ -21,6 +21,8 @@ from rows import COUNTS, DENSE, FOLDS, RESCALED, SPARSE, Floats, Row, read_rows
 # The efforts that each model serves, and the sizes of its layers.
 MODELS = [([SPARSE], (48, 24)), ([DENSE, RESCALED], (64, 32)), ([COUNTS], (8, 8))]
 STEPS = 8000
+# The size of a step afresh, and of one that should keep what was learnt from other clips.
+FIRST_RATE, ONWARD_RATE = 3e-3, 1e-4
 BATCH = 256
 DEFAULT_CONFIDENCE = 0.75
 LARGEST = "huge"
@@ -29,19 +31,37 @@ BEYOND_CHANCE = 8  # as in src/judge/confidence.cpp
 SCRUTINISED = 3
 
 
-def fit_member(features: Floats, right: Floats, weights: Floats, units: tuple[int, int]) -> nn.Sequential:
-    network = nn.Sequential(nn.Linear(features.shape[1], units[0]), nn.ReLU(), nn.Linear(*units), nn.ReLU(), nn.Linear(units[1], 1))
+def read_members(path: Path) -> list[Floats]:
+    """For each model, the weights of one member in each line."""
+    rest, models = np.fromfile(path, "<f4"), []
+    while len(rest):
+        features, members, first, second = map(int, rest[:4])
+        begin, size = 5 + 2 * features, (features + 1) * first + (first + 1) * second + second + 1
+        models.append(rest[begin:begin + members * size].reshape(members, size))
+        rest = rest[begin + members * size:]
+    return models
+
+
+def restore(network: nn.Sequential, weights: Floats, mean: Floats, deviation: Floats) -> None:
+    """A stored member reads its features as they are, and the network reads them standardised."""
+    for part in network.parameters():
+        part.data = torch.from_numpy(weights[:part.numel()].reshape(part.shape[::-1]).T.copy())
+        weights = weights[part.numel():]
+    network[0].bias.data += network[0].weight.data @ torch.from_numpy(mean)
+    network[0].weight.data *= torch.from_numpy(deviation)
+
+
+def fit_member(network: nn.Sequential, features: Floats, right: Floats, weights: Floats, rate: float) -> None:
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.3)
     inputs, labels, shares = map(torch.from_numpy, (features, right, weights / weights.mean()))
     for step in range(STEPS):
-        optimiser.param_groups[0]["lr"] = 3e-3 * min((step + 1) / 100, 1 - step / STEPS)
+        optimiser.param_groups[0]["lr"] = rate * min((step + 1) / 100, 1 - step / STEPS)
         rows = torch.randint(len(inputs), (BATCH,))
         # A little noise, and leaving some out, keeps a network from leaning on any one measure.
         odds = network(nn.functional.dropout(inputs[rows], 0.15) + 0.2 * torch.randn(BATCH, inputs.shape[1]))[:, 0]
         optimiser.zero_grad()
         nn.functional.binary_cross_entropy_with_logits(odds, labels[rows], shares[rows]).backward()
         optimiser.step()
-    return network
 
 
 def fit_excess(right: Floats, weights: Floats, log_odds: Floats) -> float:
@@ -62,7 +82,7 @@ def fit_growth(rows: list[Row], log_odds: Floats, outgrown: Floats) -> tuple[flo
     return best, left(best)
 
 
-def fit_model(rows: list[Row], largest: list[Row], units: tuple[int, int]) -> tuple[Floats, Floats, Floats]:
+def fit_model(rows: list[Row], largest: list[Row], units: tuple[int, int], start: Floats | None) -> tuple[Floats, Floats, Floats]:
     """Its weights; for each of `rows` the log odds from the member that never saw that song; and those of `largest`."""
     features = np.array([row.features for row in rows])
     right, weights, folds = np.array([(row.right, row.weight, row.fold) for row in rows], "f4").T
@@ -73,7 +93,11 @@ def fit_model(rows: list[Row], largest: list[Row], units: tuple[int, int]) -> tu
     parts, held_out, beyond_odds = [least, most], np.zeros(len(rows), "f4"), np.zeros(len(largest), "f4")
     last_biases = []
     for fold in range(FOLDS):
-        network = fit_member(standard[folds != fold], right[folds != fold], weights[folds != fold], units)
+        network = nn.Sequential(nn.Linear(len(mean), units[0]), nn.ReLU(), nn.Linear(*units), nn.ReLU(), nn.Linear(units[1], 1))
+        if start is not None:
+            restore(network, start[fold], mean, deviation)
+        others = folds != fold
+        fit_member(network, standard[others], right[others], weights[others], FIRST_RATE if start is None else ONWARD_RATE)
         held_out[folds == fold] = network(torch.from_numpy(standard[folds == fold])).detach().numpy()[:, 0]
         beyond_odds += network(torch.from_numpy((np.clip(beyond, least, most) - mean) / deviation)).detach().numpy()[:, 0] / FOLDS
         first, bias, *rest = (parameter.detach().numpy().T for parameter in network.parameters())
@@ -108,7 +132,7 @@ def report_calibration(rows: list[Row], log_odds: Floats) -> None:
 
 
 def main() -> None:
-    if len(sys.argv) != 3:
+    if len(sys.argv) not in (3, 4):
         sys.exit(__doc__)
     torch.manual_seed(1)
     torch.set_num_threads(1)
@@ -118,10 +142,11 @@ def main() -> None:
         if len(row.marks):
             row.features[-SCRUTINISED:] = held_out
     models = []
-    for efforts, units in MODELS:
+    starts = read_members(Path(sys.argv[3])) if sys.argv[3:] else None
+    for number, (efforts, units) in enumerate(MODELS):
         some = [row for row in rows if row.effort in efforts and row.clip[0] != LARGEST]
         largest = [row for row in rows if row.effort in efforts and row.clip[0] == LARGEST]
-        weights, held_out, beyond = fit_model(some, largest, units)
+        weights, held_out, beyond = fit_model(some, largest, units, starts[number] if starts else None)
         models.append(weights)
         for where, part, log_odds in (("held out", some, held_out), (f"in the largest library, at {weights[4]:.2f}", largest, beyond)):
             print(f"efforts {efforts}, {len(part)} rows {where}")

@@ -1,8 +1,9 @@
 #!/usr/bin/python3
-"""Fit the networks that read a match's marks: fit_scrutiny.py WORK WEIGHTS.
+"""Fit the networks that read a match's marks: fit_scrutiny.py WORK WEIGHTS [START].
 
 Each is kept from one fold of the songs. What it makes of that fold goes to WORK/scrutiny.npy for fit_judge.py, which
 would trust it too far on matches that it had learnt. src/judge/scrutiny.cpp runs the same steps.
+Given the weights START, each goes on from there.
 """
 
 from __future__ import annotations
@@ -24,6 +25,8 @@ from rows import FOLDS, GROUPINGS, STEPS_A_UNIT, TRAITS, Floats, Marks, Row, rea
 UNITS, HEAD_UNITS = 32, 64
 SAME, CHANCE, ALIKE = range(3)
 STEPS = 25_000
+# Smaller steps, so that a network keeps what it has learnt from other clips.
+ONWARD_PACE = 0.4
 # A step takes so many matches whole, and a few half seconds of so many more, which makes plain matches hard.
 WHOLE, CUT = 10, 20
 # A network soon learns the hard matches by heart, unless its weights decay and it sees only some of their marks.
@@ -109,7 +112,7 @@ def thinned(marks: Marks, rng: Rng) -> Marks:
     return kept
 
 
-def fit(network: Network, rows: list[Row], rng: Rng) -> None:
+def fit(network: Network, rows: list[Row], rng: Rng, pace: float) -> None:
     kinds, weights = np.array([kind_of(row) for row in rows]), np.array([row.weight for row in rows])
     # Matches that were judged well already are drawn less often, and partly make up for it when they are.
     margins = np.nan_to_num([row.log_odds if row.right else -row.log_odds for row in rows], posinf=0, neginf=0)
@@ -128,7 +131,7 @@ def fit(network: Network, rows: list[Row], rng: Rng) -> None:
         network.zero_grad()
         (losses * torch.from_numpy(np.r_[keenness[whole] ** -0.5, np.ones(CUT)])).mean().backward()
         nn.utils.clip_grad_norm_(network.parameters(), 3.0)
-        rate = min((step + 1) / 50, (1 - step / STEPS) / 0.9, 1)
+        rate = pace * min((step + 1) / 50, (1 - step / STEPS) / 0.9, 1)
         adam.param_groups[0]["lr"] = 4e-3 * rate
         adam.step()
         muon.step(rate)
@@ -146,13 +149,21 @@ def stored(network: Network) -> Floats:
     return np.concatenate([part.detach().numpy().T.ravel() for layer in network.layers() for part in (layer.weight, layer.bias)])
 
 
-def fit_fold(work: Path, fold: int) -> tuple[Floats, Floats]:
+def restore(network: Network, weights: Floats) -> None:
+    for part in (part for layer in network.layers() for part in (layer.weight, layer.bias)):
+        part.data = torch.from_numpy(weights[:part.numel()].reshape(part.shape[::-1]).T.copy())
+        weights = weights[part.numel():]
+
+
+def fit_fold(work: Path, start: Path | None, fold: int) -> tuple[Floats, Floats]:
     """A network's weights, and for every row its features: zeros unless it is one with marks in that fold."""
     torch.manual_seed(fold)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     rows, network = read_rows(work), Network()
-    fit(network, [row for row in rows if len(row.marks) and row.fold != fold], np.random.default_rng(fold))
+    if start:
+        restore(network, np.fromfile(start, "<f4").reshape(FOLDS, -1)[fold])
+    fit(network, [row for row in rows if len(row.marks) and row.fold != fold], np.random.default_rng(fold), ONWARD_PACE if start else 1)
     held_out = [i for i, row in enumerate(rows) if len(row.marks) and row.fold == fold]
     features = np.zeros((len(rows), 3), "f4")
     features[held_out] = features_of(network, [rows[i] for i in held_out])
@@ -160,11 +171,11 @@ def fit_fold(work: Path, fold: int) -> tuple[Floats, Floats]:
 
 
 def main() -> None:
-    if len(sys.argv) != 3:
+    if len(sys.argv) not in (3, 4):
         sys.exit(__doc__)
-    work = Path(sys.argv[1])
+    work, start = Path(sys.argv[1]), Path(sys.argv[3]) if sys.argv[3:] else None
     with ProcessPoolExecutor(FOLDS) as pool:
-        weights, features = zip(*pool.map(partial(fit_fold, work), range(FOLDS)))
+        weights, features = zip(*pool.map(partial(fit_fold, work, start), range(FOLDS)))
     np.concatenate(weights).astype("<f4").tofile(sys.argv[2])
     np.save(work / "scrutiny.npy", sum(features))
 

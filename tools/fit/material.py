@@ -5,6 +5,9 @@ packages/  unpacked Debian packages
 music/     recorded music
 takes/     performances of scores, as SCORE.TAKE.wav
 slow/      slow piano pieces, each played once
+plain/     scores played twice on sine waves
+respun/    the recorded music at other speeds, as SONG.BATCH.respun.wav
+layered/   mixes of it in pairs that share a layer, as SONG.BATCH.mix.wav and SONG.BATCH.remix.wav
 voices/, effects/, ambiences/, rooms/, crowds/, noises/
 """
 
@@ -25,6 +28,7 @@ import numpy as np
 import soundfile
 from scipy import signal
 
+import derived
 import performances
 import rooms
 import scores
@@ -44,7 +48,8 @@ NO_AMBIENCES = {"disco", "jingle", "radiomessage", "sand-city", "tv_newswav"}
 SHORTEST_SONG_SECONDS, SHORTEST_AMBIENCE_SECONDS = 30, 7
 # Scores to compose. The ear hears only the solos; studies are more of the same.
 COMPOSED = {"solo": 150, "study": 100, "band": 30}
-SLOW_PIECES, ROOMS, CROWDS, NOISES = 60, 1500, 400, 500
+SLOW_PIECES, PLAIN_PIECES, ROOMS, CROWDS, NOISES = 60, 90, 1500, 400, 500
+RESPUN_BATCHES, LAYERED_BATCHES = 4, 6
 NOISE_LENGTH = 20 * RATE
 T = TypeVar("T")
 
@@ -157,6 +162,22 @@ def make_slow_piece(out: Path, number: int) -> None:
         write(out / f"slow-{number}.first.wav", audio)
 
 
+def make_plain_piece(out: Path, number: int) -> None:
+    rng = seeded(f"plain {number}")
+    score = scores.compose(rng, int(rng.integers(2, 5)), rng.random() < 0.5)
+    for take, played in (("first", score), ("again", performances.Player.at_random(rng).play(score, rng))):
+        write(out / f"plain-{number}.{take}.wav", performances.synthesise(played, seeded(f"voices {number}")))
+
+
+def make_respun(out: Path, batch: int) -> None:
+    derived.write_respun(out, batch, sorted((out.parent / "music").iterdir()), seeded(f"respun {batch}"))
+
+
+def make_layered(out: Path, batch: int) -> None:
+    music, takes = sorted((out.parent / "music").iterdir()), sorted((out.parent / "takes").glob("*.first.wav"))
+    derived.write_layered(out, batch, music, takes, seeded(f"layered {batch}"))
+
+
 def fill(folder: Path, make: Callable[[Path, T], None], jobs: Iterable[T]) -> None:
     """The folder appears only when it is whole."""
     if folder.exists():
@@ -187,6 +208,9 @@ def main() -> None:
     sources: list[Path | str] = [*composed, *files(work, MIDI, "*.mid")]
     fill(work / "takes", make_takes, sources)
     fill(work / "slow", make_slow_piece, range(SLOW_PIECES))
+    fill(work / "plain", make_plain_piece, range(PLAIN_PIECES))
+    fill(work / "respun", make_respun, range(RESPUN_BATCHES))
+    fill(work / "layered", make_layered, range(LAYERED_BATCHES))
 
 
 if __name__ == "__main__":

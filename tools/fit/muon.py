@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-import numpy as np
 import torch
 from torch import Tensor
 
 
 def orthogonalised(slope: Tensor) -> Tensor:
-    """The nearest matrix whose singular values are all about 1."""
-    matrix = slope.reshape(len(slope), -1).numpy()
-    left, _, right = np.linalg.svd(matrix, full_matrices=False)
-    return torch.from_numpy(left @ right).view(slope.shape)
+    """A near matrix whose singular values are all about 1. Newton-Schulz steps find it. An SVD fails on a dead layer's slope."""
+    matrix = slope.reshape(len(slope), -1)
+    matrix = matrix / (matrix.norm() + 1e-7)
+    for _ in range(6):
+        square = matrix @ matrix.T
+        matrix = 3.4445 * matrix + (2.0315 * square @ square - 4.775 * square) @ matrix
+    return matrix.view(slope.shape)
 
 
 class Muon:

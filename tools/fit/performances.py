@@ -11,7 +11,7 @@ import mido
 import numpy as np
 from scipy import signal
 
-from audio import RATE, Audio, Rng, by_share, log_uniform, one_of
+from audio import RATE, Audio, Rng, by_share, log_uniform, one_of, white
 from scores import DRUMS, SECONDS, Note, Score
 
 # The benchmark's two pianos are FluidR3's and TimGM6mb's. Neither is played here, so that they stay unheard.
@@ -90,6 +90,22 @@ def render(score: Score, font: Path, rng: Rng) -> Audio:
             stereo = np.frombuffer(synth.stdout.read(2 * RATE * SECONDS * 8), "f4")
             synth.kill()
     audio: Audio = signal.resample_poly(stereo.reshape(-1, 2).sum(axis=1), 1, 2, window=("kaiser", 8))
+    return audio
+
+
+def synthesise(score: Score, rng: Rng) -> Audio:
+    """On a few sine waves a note, with silence between the partials, as a ringtone or a simple synthesiser has."""
+    audio = np.zeros(RATE * SECONDS, "f4")
+    voices = [(rng.uniform(0.2, 1, count) / np.arange(1, count + 1) ** rng.uniform(0.5, 2), log_uniform(0.3, 8, rng))
+              for count in rng.integers(1, 11, 16)]
+    edge_seconds = log_uniform(0.003, 0.05, rng)
+    for note in score.notes:
+        part = audio[int(RATE * note.start):int(RATE * note.end)]
+        time, (sizes, decay) = np.arange(len(part)) / RATE, voices[note.channel]
+        hertz = 440 * 2 ** ((note.pitch - 69) / 12)
+        waves = [size * np.sin(2 * np.pi * number * hertz * time) for number, size in enumerate(sizes, 1) if number * hertz < RATE / 2]
+        sound = 0.3 * white(len(part), rng) * np.exp(-50 * time) if note.channel == DRUMS else sum(waves) * np.exp(-decay * time)
+        part += sound * np.minimum(np.minimum(time, time[::-1]) / edge_seconds, 1) * note.velocity
     return audio
 
 

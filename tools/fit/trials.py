@@ -16,7 +16,7 @@ import numpy as np
 
 from audio import RATE, Audio, Rng, by_share, log_uniform, mixed, one_of, read, rms, sped, write
 from damage import LEAD_IN, World, random_change, rescaled, with_wow
-from material import fill, seeded
+from material import LAYERED_BATCHES, RESPUN_BATCHES, fill, seeded
 
 SECONDS = {0.6: 1.0, 1: 6.0, 1.5: 2.0, 2: 6.0, 3: 5.0, 4: 2.0, 5: 6.0, 6.5: 1.5, 8: 3.0, 10: 5.0, 12: 1.5}
 CONDITIONS = {"venue": 0.42, "noise": 0.12, "talk": 0.08, "echo": 0.05, "murmur": 0.06, "codec": 0.05, "clean": 0.22}
@@ -64,6 +64,7 @@ def libraries(work: Path) -> list[Library]:
     rng = seeded("libraries")
     music = sorted(set((work / "music").iterdir()) - set(outsiders(work)))
     takes, slow = sorted((work / "takes").glob("*.first.wav")), sorted((work / "slow").iterdir())
+    plain = sorted((work / "plain").glob("*.first.wav"))
 
     def some(songs: list[Path], count: int) -> list[Path]:
         return [songs[number] for number in rng.permutation(len(songs))[:count]]
@@ -81,7 +82,17 @@ def libraries(work: Path) -> list[Library]:
         *(Library(f"slow-{count}", some(slow, count) + some(takes, 15), 1200) for count in (35, 60)),
         *(Library(f"harsh-{number}", some(music, 110) + some(takes, 100), 3500, harsh=True) for number in range(4)),
         Library("huge", music + some(takes, 60), 3000, 10, grown_to=200_000),
+        *(Library(f"lossy-plain-{count}", some(plain, count), 300 + 10 * count, lossy=True) for count in (5, 60)),
+        Library("plain", some(plain, 60), 600),
+        *(Library(f"layered-{batch}", sorted(work.glob(f"layered/*.{batch}.mix.wav")), 1000) for batch in range(LAYERED_BATCHES)),
+        *(Library(f"respun-{batch}", sorted(work.glob(f"respun/*.{batch}.respun.wav")) + some(takes, 80), 3500, harsh=True)
+          for batch in range(RESPUN_BATCHES)),
     ]
+
+
+def alikes_of(song: Path) -> list[Path]:
+    """The other takes or mixes of it."""
+    return [path for path in sorted(song.parent.glob(f"{Path(song.stem).stem}.*.wav")) if path != song]
 
 
 def chime(rng: Rng) -> Audio:
@@ -107,8 +118,7 @@ class Examiner:
         self.edges, self.harsh = library.edges, library.harsh
         self.copies = {song: lossy_copy(song, folder, self.rng) for song in library.songs if library.lossy}
         self.songs = {"whole": library.songs, "partial": library.songs, "under": library.songs, "nothing": library.songs,
-                      "alike": [take for song in library.songs if song.parent.name == "takes"
-                                for take in sorted(song.parent.glob(song.name.replace(".first.", ".*."))) if take != song],
+                      "alike": [alike for song in library.songs for alike in alikes_of(song)],
                       "jingle": [folder / f"jingle-{number}.wav" for number in range(library.jingles)]}
         covers = sorted((work / "takes").glob("*.cover.wav"))
         for number, path in enumerate(self.songs["jingle"]):
@@ -165,7 +175,7 @@ class Examiner:
         kind = by_share({kind: share for kind, share in self.kinds.items() if self.songs[kind]}, rng)
         song, seconds = one_of(self.songs[kind], rng), by_share(SECONDS, rng)
         length = int(RATE * (max(seconds, by_share(SECONDS, rng), 2) if kind in ("partial", "jingle") else seconds))
-        condition, milder_db = by_share(CONDITIONS, rng), 0 if kind == "whole" and song.parent.name == "music" else 5
+        condition, milder_db = by_share(CONDITIONS, rng), 0 if kind == "whole" and song.parent.name in ("music", "respun") else 5
         condition = "clean" if (kind == "jingle" or self.copies) and rng.random() < 0.3 else condition
         tempo = pitch = 1.0
         if self.harsh:
@@ -183,7 +193,7 @@ class Examiner:
         write(clip, self.world.damaged(audio[: start + length + RATE // 4], condition, rng, milder_db)[start:][:length])
         weight = 0 if self.harsh else 1 if changed or kind == "alike" else RESCALED_EVERY if number % RESCALED_EVERY == 0 else 0
         truth = "-" if kind == "nothing" else self.copies.get(song, song)
-        same = SAME_SHARE_RENDERED if song.parent.name in ("takes", "slow") else SAME_SHARE_RECORDED
+        same = SAME_SHARE_RENDERED if song.parent.name in ("takes", "slow", "plain") else SAME_SHARE_RECORDED
         return "\t".join(map(str, [number, clip.name, truth, offset, tempo, pitch, same, weight, kind, condition, length / RATE])) + "\n"
 
 
