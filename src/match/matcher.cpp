@@ -42,14 +42,6 @@ bool overturns(const Verdict& rescaled, const Verdict& dense) {
   return fresh.alignment.song == old.alignment.song ? fresh.merit > old.merit : fresh.log_odds > old.log_odds;
 }
 
-/// The ear leans on weak peaks, which a lossy copy of a plain sound has lost. So its doubt takes only so much
-/// from what the clip's own peaks say.
-Verdict reconciled(Verdict sparse, Verdict close) {
-  constexpr double kMostDoubt = 2;
-  for (Candidate& each : sparse.candidates) each.log_odds -= kMostDoubt;
-  return sparse.log_odds() > std::max(close.log_odds(), 0.0) ? std::move(sparse) : std::move(close);
-}
-
 }  // namespace
 
 Matcher::Matcher(Corpus& corpus, const Sound& sound, const SearchOptions& options, std::vector<Odds> salience)
@@ -67,11 +59,10 @@ Verdict Matcher::run(Effort most) {
     return decide(effort, fits);
   };
   if (options_.counts_only) return attempt(Effort::counts);
-  Verdict sparse;
   if (known_salience_.empty()) {  // or else the dearest step is already paid for
     fits = verified(Effort::sparse, proposer_.glance(hearing(Effort::sparse)));
     if (Verdict glance = decide(Effort::sparse, fits); glance.log_odds() >= options_.enough) return glance;
-    sparse = attempt(Effort::sparse);
+    Verdict sparse = attempt(Effort::sparse);
     if (sparse.log_odds() >= options_.enough || most == Effort::sparse) return sparse;
     fits.clear();
   }
@@ -79,7 +70,7 @@ Verdict Matcher::run(Effort most) {
   if (close.log_odds() < options_.enough && most != Effort::dense && options_.most_change > 0) {
     if (Verdict rescaled = attempt(Effort::rescaled); overturns(rescaled, close)) close = std::move(rescaled);
   }
-  return reconciled(std::move(sparse), std::move(close));
+  return close;
 }
 
 Verdict Matcher::hint(bool rescaled) {
