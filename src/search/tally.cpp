@@ -7,9 +7,9 @@
 namespace earmark {
 namespace {
 
-bool better(const Tally::Score& one, const Tally::Score& other) {
+constexpr auto kBetter = [](const Tally::Score& one, const Tally::Score& other) {
   return one.votes != other.votes ? one.votes > other.votes : one.cell < other.cell;
-}
+};
 
 /// The vote table: the best score of each block that may still be among the leaders.
 class Leaders {
@@ -20,20 +20,23 @@ class Leaders {
   [[nodiscard]] uint32_t floor() const { return floor_; }
 
   void offer(Tally::Score score) {
-    Tally::Score& best = by_block_[score.cell / kBlockCells];
-    if (better(score, best)) best = score;
+    Tally::Score& held = by_block_[score.cell / kBlockCells];
+    if (kBetter(score, held)) held = score;
     if (by_block_.size() < 2 * count_ + kSpare) return;
-    const std::vector<Tally::Score> kept = ranked();
+    const std::vector<Tally::Score> kept = best();
     floor_ = kept.back().votes;
     by_block_ = Table(2 * count_ + kSpare);
     for (const Tally::Score& leader : kept) by_block_[leader.cell / kBlockCells] = leader;
   }
 
-  [[nodiscard]] std::vector<Tally::Score> ranked() const {
+  /// The leaders, of which only the worst is in its place.
+  [[nodiscard]] std::vector<Tally::Score> best() const {
     std::vector<Tally::Score> scores;
     by_block_.for_each([&](Position, const Tally::Score& score) { scores.push_back(score); });
-    std::ranges::sort(scores, better);
-    scores.resize(std::min(scores.size(), count_));
+    const size_t count = std::min(scores.size(), count_);
+    if (count > 0)
+      std::ranges::nth_element(scores, scores.begin() + static_cast<ptrdiff_t>(count - 1), kBetter);
+    scores.resize(count);
     return scores;
   }
 
@@ -64,6 +67,7 @@ std::vector<Tally::Score> Tally::finish(size_t count, uint32_t least_votes) {
   const Position stripe_cells = 1U << bits;
   const uint8_t* const weights = weights_.data();
   uint16_t* const counts = counts_.data() + 1;
+  constexpr size_t kAhead = 24;
   Leaders leaders(count, least_votes);
   // From the last stripe back, as a stripe's last cell is scored with the next one's first.
   for (Position number = (layout_->cells() >> bits) + 1; number-- > 0;) {
@@ -71,7 +75,9 @@ std::vector<Tally::Score> Tally::finish(size_t count, uint32_t least_votes) {
     notable_.resize(std::max(notable_.size(), votes.size()));
     Position* end = notable_.data();
     const uint32_t floor = leaders.floor();
-    for (const uint32_t vote : votes) {  // with no branch, so that the waits for the cache overlap
+    for (size_t i = 0; i < votes.size(); ++i) {  // with no branch, so that the waits for the cache overlap
+      __builtin_prefetch(counts + (votes[std::min(i + kAhead, votes.size() - 1)] & (stripe_cells - 1)), 1);
+      const uint32_t vote = votes[i];
       uint16_t* const own = counts + (vote & (stripe_cells - 1));
       const uint32_t neighbour = std::max(own[-1], own[1]);
       *own += weights[vote >> bits];
@@ -89,7 +95,9 @@ std::vector<Tally::Score> Tally::finish(size_t count, uint32_t least_votes) {
     for (const uint32_t vote : votes) counts[vote & (stripe_cells - 1)] = 0;
   }
   counts[stripe_cells] = 0;
-  return leaders.ranked();
+  std::vector<Score> scores = leaders.best();
+  std::ranges::sort(scores, kBetter);
+  return scores;
 }
 
 std::vector<Tally::Vote> Tally::votes_for(std::span<const Score> scores) {
