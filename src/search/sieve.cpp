@@ -35,7 +35,10 @@ std::span<const Position> Sieve::sift(std::span<const Position> chain, Position 
   const uint8_t* const counts = counts_.data();
   const uint32_t least = std::min(least_votes, kFull);
   Position* end = kept_.data();
-  for (const Position position : chain) {  // with no branch, which would often be guessed wrong
+  constexpr size_t kAhead = 16;
+  for (size_t i = 0; i < chain.size(); ++i) {  // with no branch, which would often be guessed wrong
+    __builtin_prefetch(counts + ((chain[std::min(i + kAhead, chain.size() - 1)] - clip_cell) & mask));
+    const Position position = chain[i];
     const uint8_t* const three = counts + ((position - clip_cell) & mask);
     *end = position;
     end += three[1] + std::max<uint32_t>(three[0], three[2]) >= least ? 1 : 0;
