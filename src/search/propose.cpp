@@ -122,7 +122,7 @@ std::vector<Proposal> Proposer::own_keys_rescaled(const Sound& sound, double rea
 
 std::vector<Proposal> Proposer::dense(const Hearing& close) {
   pairs_ = dense_pairs(close.summits, kDensePairs);
-  const Budget budget{kDenseLookups, records_for(close.clarity(), 26e6, 6e6),
+  const Budget budget{kDenseLookups, records_for(close.clarity(), 21e6, 5e6),
                       for_this_library(kDenseProposals)};
   return vote({Poll{{Scaling()}, pairs_, budget, budget.proposals}});
 }
@@ -138,10 +138,10 @@ std::vector<Proposal> Proposer::rescaled(const Hearing& close, const Sound& soun
   // The more scalings a poll has, the fewer keys each can have, and so the clearer the sound must be.
   std::vector<Poll> polls{
       {tiers.near_speeds, strong, {1'400, records_for(clarity, 400e3, 200e3), 4, kThreeKeys}, 120},
-      {tiers.near_alone, few, {500, 130'000, 2, kThreeKeys}, 60},
-      {tiers.wide, first(few, 150), {300, records_for(clarity, 15e3, 100e3), 1, kThreeKeys}, 50},
-      {tiers.near_free, first(few, 80), {160, records_for(clarity, 8e3, 55e3), 1, kThreeKeys}, 40},
-      {tiers.wide_free, first(few, 50), {100, records_for(clarity, 3e3, 14e3), 1, kThreeKeys}, 40},
+      {tiers.near_alone, few, {500, 110'000, 2, kThreeKeys}, 60},
+      {tiers.wide, first(few, 150), {300, records_for(clarity, 15e3, 85e3), 1, kThreeKeys}, 50},
+      {tiers.near_free, first(few, 80), {160, records_for(clarity, 8e3, 48e3), 1, kThreeKeys}, 40},
+      {tiers.wide_free, first(few, 50), {100, records_for(clarity, 3e3, 12e3), 1, kThreeKeys}, 40},
   };
   for (Poll& poll : polls) poll.kept = for_this_library(poll.kept);
   return vote(favouring(Tuning(close.claims, sound), polls));
