@@ -24,7 +24,7 @@ struct Budget {
 constexpr float kRarityShare = 0.25F;
 
 /// A round is planned to bring no more votes from one table, which bounds its memory.
-constexpr size_t kMostVotesAtOnce = 9'000'000;
+constexpr size_t kMostVotesAtOnce = 6'500'000;
 
 /// The keys of some scalings, which are read from a table together.
 struct Round {
