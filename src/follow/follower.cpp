@@ -63,10 +63,14 @@ Follower::Presence Follower::extend_trail(Span span, int density) {
   const StreamTime skipped = span.begin == 0 ? 0 : kContext;
   trail_.write(span.begin + skipped, std::span(rows).subspan(static_cast<size_t>(skipped)));
   heard_.end = std::min(heard_.end, span.begin + skipped);
-  // Under other sound, only the ear can tell versions apart.
-  if (presence != Presence::alone &&
-      std::ranges::any_of(tracks_, [](const Track& track) { return !track.versions.empty(); }))
+  // Under other sound, only the ear can tell versions apart, or a play that has ended from one that is faint.
+  const bool may_be_faint = presence == Presence::unsure && last_presence_ != Presence::alone;
+  const auto needs_ear = [&](const Track& track) {
+    return !track.versions.empty() || (may_be_faint && track.span.end >= span.begin - kShortest);
+  };
+  if (presence != Presence::alone && std::ranges::any_of(tracks_, needs_ear))
     hear({span.begin + skipped, span.end});
+  last_presence_ = presence;
   return presence;
 }
 

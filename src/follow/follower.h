@@ -60,6 +60,7 @@ class Follower {
   Trail trail_;
   /// The latest stretch of the trail that the ear has heard. The rest is from the stream's own peaks.
   Span heard_;
+  Presence last_presence_ = Presence::unsure;
   std::vector<Track> tracks_;
   /// Of the tracks that ended at the last step. The last search may come early, and reach back to them.
   std::vector<Span> just_ended_;
