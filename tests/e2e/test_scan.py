@@ -74,6 +74,14 @@ def test_a_play_under_soft_talk_ends_where_the_song_does(indexed, tmp_path, end)
     assert plays_in(indexed, tmp_path, sound) == near(("Birch", 0, end, 5))
 
 
+@pytest.mark.parametrize("end", [18.3, 21.1, 22.6, 23.5])
+def test_a_play_that_grows_faint_under_talk_keeps_its_end_before_the_next_song(indexed, tmp_path, end):
+    sound = cut("birch", 5, end)
+    sound[12 * RATE:] *= 0.025
+    assert plays_in(indexed, tmp_path, sound + talk(end)[: len(sound)], cut("amber", 5, 10)) == near(
+        ("Birch", 0, end, 5), ("Amber", end, end + 10, 5))
+
+
 def test_a_song_that_repeats_its_bars_is_one_play(empty, tmp_path):
     verse, chorus = cut("fjord", 0, 4), cut("fjord", 10, 6)
     song = np.concatenate([verse] * 5 + [chorus] + [verse] * 3 + [cut("fjord", 20, 10)])
