@@ -48,8 +48,6 @@ class Tally {
   struct Vote {
     uint32_t score = 0;
     uint32_t ballot = 0;
-
-    auto operator<=>(const Vote&) const = default;
   };
   /// Which calls of `add` voted for each of the `scores`.
   std::vector<Vote> votes_for(std::span<const Score> scores);

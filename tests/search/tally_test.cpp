@@ -71,13 +71,14 @@ TEST(Tally, KnowsWhoVotedForEachScoreHoweverManyTheBallots) {
     }
     const std::vector<Tally::Score> scores = tally.finish(50);
     ASSERT_EQ(scores.size(), 50U);
-    std::vector<Tally::Vote> expected;
+    std::vector<std::pair<uint32_t, uint32_t>> expected;
     for (uint32_t score = 0; score < scores.size(); ++score) {
       for (uint32_t ballot = 0; ballot < ballots; ++ballot) {
-        if (cells[ballot] - scores[score].cell < 2) expected.push_back({score, ballot});
+        if (cells[ballot] - scores[score].cell < 2) expected.emplace_back(score, ballot);
       }
     }
-    std::vector<Tally::Vote> found = tally.votes_for(scores);
+    std::vector<std::pair<uint32_t, uint32_t>> found;
+    for (const auto [score, ballot] : tally.votes_for(scores)) found.emplace_back(score, ballot);
     std::ranges::sort(found);
     EXPECT_TRUE(found == expected) << ballots;
   }
