@@ -42,8 +42,8 @@ def release(bench: Bench) -> None:
     library = in_format_2(bench.library())
     compare(f"{len(strangers)} such strangers in one process", library, [["identify", "--jobs", 1, *strangers]] * 3)
     scan: list[object] = ["scan", bench.folder / "broadcast.flac"]
-    compare("scan of the broadcast", library, [scan])
+    compare("scan of the broadcast", library, [scan] * 3)
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(cores)})
-    compare("the same on one core", library, [scan], "at most 0.33 x")
+    compare("the same on one core", library, [scan] * 3, "at most 0.33 x")
     os.sched_setaffinity(0, cores)
