@@ -132,6 +132,13 @@ TEST(Scalings, ShareTheFreeChangesBetweenNearAndFarWithNoneTwice) {
   EXPECT_TRUE(free_scalings(0.05, 0.05, kNearTempoStep).empty());
 }
 
+std::vector<Proposal> proposals_in(Store& store, const Poll& poll) {
+  Index index(store);
+  index.refresh();
+  Voter voter;
+  return vote_in(std::array{Booth{index.tables(), &voter}}, std::array{poll}).at(0);
+}
+
 TEST(Voter, LeavesOutAHugeChainThatTheLargestTableGaveNoSignOf) {
   std::mt19937 random(5);
   const TempFolder folder;
@@ -152,13 +159,8 @@ TEST(Voter, LeavesOutAHugeChainThatTheLargestTableGaveNoSignOf) {
 
   std::vector<ClipPair> pairs = sparse_pairs(song, 3);
   for (Frames time = 0; time < 700; time += 7) pairs.push_back({{{time, 300, 0}, {time + 20, 310, 0}}, 6});
-  Index index(store);
-  index.refresh();
-  Voter voter;
   const std::vector<Proposal> proposals =
-      vote_in(std::array{Booth{index.tables(), &voter}},
-              std::array{Poll{{Scaling()}, pairs, {10'000, 100'000, 50}, 100}})
-          .at(0);
+      proposals_in(store, {{Scaling()}, pairs, {10'000, 100'000, 50}, 100});
   EXPECT_EQ(proposals.at(0).alignment.song, wanted);
   EXPECT_EQ(
       std::ranges::count(proposals, wanted + 1, [](const Proposal& each) { return each.alignment.song; }), 0);
@@ -182,13 +184,7 @@ TEST(Voter, PrefersKeysFromAllOverTheClipToMoreKeysAmongAFewPeaks) {
   std::ranges::copy(sparse_pairs(spread, 3), std::back_inserter(pairs));
   ASSERT_GT(knotted, pairs.size() - knotted);
 
-  Index index(store);
-  index.refresh();
-  Voter voter;
-  const std::vector<Proposal> proposals =
-      vote_in(std::array{Booth{index.tables(), &voter}},
-              std::array{Poll{{Scaling()}, pairs, {10'000, 100'000, 1}, 1}})
-          .at(0);
+  const std::vector<Proposal> proposals = proposals_in(store, {{Scaling()}, pairs, {10'000, 100'000, 1}, 1});
   EXPECT_EQ(proposals.at(0).alignment.song, wanted);
 }
 

@@ -17,6 +17,7 @@ import torch
 from torch import nn
 
 from rows import COUNTS, DENSE, FOLDS, RESCALED, SPARSE, Floats, Row, read_rows
+from weights import restore_layers
 
 # The efforts that each model serves, and the sizes of its layers.
 MODELS = [([SPARSE], (48, 24)), ([DENSE, RESCALED], (64, 32)), ([COUNTS], (8, 8))]
@@ -44,9 +45,7 @@ def read_members(path: Path) -> list[Floats]:
 
 def restore(network: nn.Sequential, weights: Floats, mean: Floats, deviation: Floats) -> None:
     """A stored member reads its features as they are, and the network reads them standardised."""
-    for part in network.parameters():
-        part.data = torch.from_numpy(weights[:part.numel()].reshape(part.shape[::-1]).T.copy())
-        weights = weights[part.numel():]
+    restore_layers(list(network[::2]), weights)
     network[0].bias.data += network[0].weight.data @ torch.from_numpy(mean)
     network[0].weight.data *= torch.from_numpy(deviation)
 

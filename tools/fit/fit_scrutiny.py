@@ -21,6 +21,7 @@ from torch.nn import functional
 from audio import Rng
 from muon import Muon
 from rows import FOLDS, GROUPINGS, STEPS_A_UNIT, TRAITS, Floats, Marks, Row, read_rows
+from weights import restore_layers
 
 UNITS, HEAD_UNITS = 32, 64
 SAME, CHANCE, ALIKE = range(3)
@@ -149,12 +150,6 @@ def stored(network: Network) -> Floats:
     return np.concatenate([part.detach().numpy().T.ravel() for layer in network.layers() for part in (layer.weight, layer.bias)])
 
 
-def restore(network: Network, weights: Floats) -> None:
-    for part in (part for layer in network.layers() for part in (layer.weight, layer.bias)):
-        part.data = torch.from_numpy(weights[:part.numel()].reshape(part.shape[::-1]).T.copy())
-        weights = weights[part.numel():]
-
-
 def fit_fold(work: Path, start: Path | None, fold: int) -> tuple[Floats, Floats]:
     """A network's weights, and for every row its features: zeros unless it is one with marks in that fold."""
     torch.manual_seed(fold)
@@ -162,7 +157,7 @@ def fit_fold(work: Path, start: Path | None, fold: int) -> tuple[Floats, Floats]
     torch.set_flush_denormal(True)
     rows, network = read_rows(work), Network()
     if start:
-        restore(network, np.fromfile(start, "<f4").reshape(FOLDS, -1)[fold])
+        restore_layers(network.layers(), np.fromfile(start, "<f4").reshape(FOLDS, -1)[fold])
     fit(network, [row for row in rows if len(row.marks) and row.fold != fold], np.random.default_rng(fold), ONWARD_PACE if start else 1)
     held_out = [i for i, row in enumerate(rows) if len(row.marks) and row.fold == fold]
     features = np.zeros((len(rows), 3), "f4")
