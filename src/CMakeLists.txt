@@ -23,8 +23,8 @@ earmark_module(tags audio/tags_module.cpp earmark_audio PkgConfig::EARMARK_TAGLI
 earmark_module(ffmpeg "audio/ffmpeg/decoder.cpp;audio/ffmpeg/demuxer.cpp;audio/ffmpeg/module.cpp;audio/ffmpeg/web.cpp"
   earmark_audio PkgConfig::EARMARK_FFMPEG)
 
-earmark_part(fingerprint SOURCES keys.cpp likeness.cpp peak_blob.cpp peak_picker.cpp spectrogram.cpp transform.cpp
-  USES support LINKS ${EARMARK_FFTW_THREADS} PkgConfig::EARMARK_FFTW)
+earmark_part(fingerprint SOURCES fingerprinter.cpp keys.cpp likeness.cpp peak_blob.cpp peak_picker.cpp phases.cpp
+  spectrogram.cpp transform.cpp USES support LINKS ${EARMARK_FFTW_THREADS} PkgConfig::EARMARK_FFTW)
 
 earmark_part(store SOURCES catalogue.cpp database.cpp direct_reader.cpp file_lock.cpp ledger.cpp read_ahead.cpp
   shared_store.cpp segment_table.cpp store.cpp tree_walk.cpp USES support hashing LINKS PkgConfig::EARMARK_SQLITE)
@@ -34,15 +34,16 @@ earmark_part(index SOURCES index.cpp layout.cpp memory_table.cpp page_cache.cpp 
   USES fingerprint store)
 
 earmark_part(hear SOURCES clip_pairs.cpp cues.cpp ear.cpp hearing.cpp layer.cpp summits.cpp surface.cpp tuning.cpp
-  window.cpp USES fingerprint)
+  waves.cpp window.cpp USES fingerprint)
 earmark_weights(hear ear)
 # Nothing that the ear computes is stored, so it may round differently from one processor to another.
 target_compile_options(earmark_hear PRIVATE -ffp-contract=fast)
 
 earmark_part(search SOURCES corpus.cpp matching_keys.cpp plan.cpp probes.cpp propose.cpp scalings.cpp sieve.cpp
   tally.cpp verify.cpp vote.cpp USES hear index)
-earmark_part(judge SOURCES breadth.cpp confidence.cpp evidence.cpp marks.cpp measures.cpp refine.cpp scrutineer.cpp
-  scrutiny.cpp strays.cpp versions.cpp USES search)
+earmark_part(judge SOURCES breadth.cpp coherence.cpp confidence.cpp echoes.cpp evidence.cpp marks.cpp measures.cpp
+  phase_witness.cpp refine.cpp scrutineer.cpp scrutiny.cpp strays.cpp versions.cpp USES search)
+earmark_weights(judge coherence)
 earmark_weights(judge judge)
 earmark_weights(judge scrutiny)
 earmark_part(match SOURCES explanation.cpp matcher.cpp USES judge)

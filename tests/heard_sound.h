@@ -1,7 +1,7 @@
 #pragma once
 
 #include "audio/audio_reader.h"
-#include "fingerprint/peak_picker.h"
+#include "fingerprint/fingerprinter.h"
 #include "fingerprint/settings.h"
 #include "hear/sound.h"
 
@@ -15,6 +15,11 @@ struct HeardSound {
 
   [[nodiscard]] Sound sound() const { return {samples, spectra}; }
   [[nodiscard]] Peaks peaks() const { return peaks_of(spectra, Settings().density); }
+  [[nodiscard]] Fingerprint fingerprint() const {
+    Fingerprinter fingerprinter(Settings().density);
+    fingerprinter.push(samples);
+    return fingerprinter.finish();
+  }
 
   std::vector<float> samples;
   std::vector<Spectrum> spectra;

@@ -116,7 +116,7 @@ struct Health {
 
 struct Repair {
   std::int64_t songs = 0;                       ///< kept
-  std::vector<std::filesystem::path> to_index;  ///< whose peaks or entries were lost
+  std::vector<std::filesystem::path> to_index;  ///< whose peaks, phases or entries were lost
   bool names_lost = false;                      ///< others were lost, along with their paths
 };
 

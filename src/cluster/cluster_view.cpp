@@ -109,6 +109,18 @@ class ClusterView final : public View {
     return {some.begin(), some.end()};
   }
 
+  std::vector<Fingerprint> fingerprints(std::span<const Excerpt> excerpts) override {
+    std::vector<Fingerprint> all(excerpts.size());
+    ask_about(
+        songs_in(excerpts), {},
+        [&](size_t i, ShardRequest& request) { request.prints.push_back(excerpts[i]); },
+        [&](size_t i, const ShardReply& reply, size_t place) {
+          const auto& [peaks, phases] = reply.prints[place];
+          all[i] = with_phases(decode_peaks(peaks).value_or(Peaks()), phases).value_or(Fingerprint());
+        });
+    return all;
+  }
+
   std::vector<Song> songs_of(SongId song) override { return hold({song}).files; }
 
  private:
@@ -170,6 +182,7 @@ class ClusterView final : public View {
           result.reply ? or_bad_input([&] { return decode_reply(*result.reply); }).value : std::nullopt);
       if (reply && reply->proposals.size() == requests[i].ballots.size() &&
           reply->pieces.size() == requests[i].excerpts.size() &&
+          reply->prints.size() == requests[i].prints.size() &&
           reply->fits.size() == requests[i].guesses.size())
         continue;
       replies.back().reset();

@@ -8,7 +8,7 @@ namespace earmark {
 namespace {
 
 /// Goes up with any change to the messages, or to what a search means by them.
-constexpr uint8_t kProtocol = 4;
+constexpr uint8_t kProtocol = 5;
 constexpr size_t kMostBallots = 16;
 constexpr size_t kMostListed = 100'000;
 /// Pairs times scalings, which is what a ballot takes memory for.
@@ -57,6 +57,12 @@ void lay_out(auto& wire, Alignment& alignment, double room = 1) {
   wire.number(alignment.pitch, 0.5, 2);
 }
 
+void lay_out(auto& wire, Excerpt& excerpt) {
+  wire.number(excerpt.song);
+  wire.number(excerpt.begin);
+  wire.number(excerpt.end, excerpt.begin, INT32_MAX);
+}
+
 void lay_out(auto& wire, Song& song) {
   std::string path = song.path;
   int track = song.track.value_or(-1);
@@ -77,11 +83,8 @@ struct RequestLayout : ShardRequest {
     wire.number(library);
     share.lay_out(wire);
     wire.list(ballots, kMostBallots, [&](Ballot& ballot) { earmark::lay_out(wire, ballot); });
-    wire.list(excerpts, kMostListed, [&](Excerpt& excerpt) {
-      wire.number(excerpt.song);
-      wire.number(excerpt.begin);
-      wire.number(excerpt.end, excerpt.begin, INT32_MAX);
-    });
+    for (std::vector<Excerpt>* const some : {&excerpts, &prints})
+      wire.list(*some, kMostListed, [&](Excerpt& excerpt) { earmark::lay_out(wire, excerpt); });
     wire.list(salience, kWindowFrames, [&](Odds& odds) { wire.number(odds.steps); });
     wire.list(guesses, salience.empty() ? 0 : kMostListed,
               [&](Alignment& guess) { earmark::lay_out(wire, guess, kAsked); });
@@ -101,6 +104,10 @@ struct ReplyLayout : ShardReply {
     wire.list(pieces, kMostListed, [&](Piece& piece) {
       wire.text(piece.peaks);
       wire.list(piece.files, kMostListed, [&](Song& song) { earmark::lay_out(wire, song); });
+    });
+    wire.list(prints, kMostListed, [&](Print& print) {
+      wire.text(print.peaks);
+      wire.text(print.phases);
     });
     wire.list(fits, kMostListed, [&](Fit& fit) {
       earmark::lay_out(wire, fit.alignment);
@@ -129,6 +136,8 @@ ShardReply answer_from(View& view, const ShardRequest& request) {
   for (const Excerpt& excerpt : request.excerpts)
     reply.pieces.push_back({encode_peaks(view.peaks(excerpt)),
                             is_whole(excerpt) ? view.songs_of(excerpt.song) : std::vector<Song>()});
+  for (const Fingerprint& print : view.fingerprints(request.prints))
+    reply.prints.push_back({encode_peaks(print.peaks), encode_phases(print.phases)});
   if (!request.guesses.empty())
     reply.fits = view.fits(request.salience, Surface(request.salience), request.guesses);
   return reply;

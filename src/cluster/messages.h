@@ -20,6 +20,7 @@ struct ShardRequest {
   Share share;
   std::vector<Ballot> ballots = {};
   std::vector<Excerpt> excerpts = {};
+  std::vector<Excerpt> prints = {};     ///< those that are wanted with their phases
   std::vector<Odds> salience = {};      ///< of the clip, if there are guesses
   std::vector<Alignment> guesses = {};  ///< to verify
 };
@@ -30,10 +31,16 @@ struct ShardReply {
     std::vector<Song> files;  ///< if the whole song was asked for
   };
 
+  struct Print {
+    std::string peaks;
+    std::string phases;
+  };
+
   double hours = 0;
   Proposals proposals;        ///< for each ballot
   std::vector<Piece> pieces;  ///< for each excerpt
-  std::vector<Fit> fits;      ///< for each guess
+  std::vector<Print> prints;
+  std::vector<Fit> fits;  ///< for each guess
 };
 
 inline bool is_whole(const Excerpt& excerpt) { return excerpt.begin <= 0 && excerpt.end == INT32_MAX; }

@@ -43,6 +43,7 @@ void Mirror::copy_song(Ledger& truth, SongId song) {
   const std::vector<FileRow> files = truth.catalogue().files_of(song);
   if (!files.empty() && !cache.song(song))
     cache.add_song(truth.catalogue().song(song).value(), truth.catalogue().peaks(song));
+  if (!files.empty() && cache.lacks_phases(song)) cache.add_phases(song, truth.catalogue().phases(song));
   cache.set_files(song, files);
   cache.drop_if_unused(song);
 }

@@ -29,6 +29,34 @@ uint16_t word_at(std::string_view bytes, size_t at) {
 
 uint16_t frames_in(uint16_t word) { return word <= kMostSkip ? word : word & kMostGap; }
 
+/// Where a reader of the words has got to.
+struct Place {
+  std::string_view rest;
+  int64_t time = 0;
+  size_t peaks = 0;
+};
+
+/// Not far before time `begin`. Most of a song is skipped when a clip is verified.
+Place skip_towards(std::string_view bytes, Frames begin) {
+  constexpr size_t kStrideBytes = 256;
+  Place place{bytes};
+  vectorised([&] {
+    for (; place.rest.size() >= kStrideBytes; place.rest.remove_prefix(kStrideBytes)) {
+      uint16_t frames = 0;
+      uint16_t peaks = 0;
+      for (size_t at = 0; at < kStrideBytes; at += 2) {
+        const uint16_t word = word_at(place.rest, at);
+        frames += frames_in(word);
+        peaks += word > kMostSkip ? 1 : 0;
+      }
+      if (place.time + frames >= begin) break;
+      place.time += frames;
+      place.peaks += peaks;
+    }
+  });
+  return place;
+}
+
 }  // namespace
 
 std::string encode_peaks(std::span<const Peak> peaks) {
@@ -50,16 +78,9 @@ std::string encode_peaks(std::span<const Peak> peaks) {
 
 std::optional<Peaks> decode_peaks(std::string_view bytes, Frames begin, Frames end) {
   if (bytes.size() % 2 != 0) return std::nullopt;
-  int64_t time = 0;
-  vectorised([&] {  // most of a song is skipped when a clip is verified
-    constexpr size_t kStrideBytes = 256;
-    for (; bytes.size() >= kStrideBytes; bytes.remove_prefix(kStrideBytes)) {
-      uint16_t frames = 0;
-      for (size_t at = 0; at < kStrideBytes; at += 2) frames += frames_in(word_at(bytes, at));
-      if (time + frames >= begin) break;
-      time += frames;
-    }
-  });
+  const Place start = skip_towards(bytes, begin);
+  int64_t time = start.time;
+  bytes = start.rest;
   Peaks peaks;
   peaks.reserve(std::min<size_t>(bytes.size() / 2, static_cast<size_t>(std::max(end - time, int64_t{0}))));
   for (size_t at = 0; at < bytes.size(); at += 2) {
@@ -73,6 +94,16 @@ std::optional<Peaks> decode_peaks(std::string_view bytes, Frames begin, Frames e
       peaks.push_back({static_cast<Frames>(time), bin, static_cast<uint8_t>(word >> 4U & 7U)});
   }
   return peaks;
+}
+
+size_t count_peaks(std::string_view bytes, Frames end) {
+  Place place = skip_towards(bytes, end);
+  for (size_t at = 0; at + 1 < place.rest.size(); at += 2) {
+    const uint16_t word = word_at(place.rest, at);
+    if ((place.time += frames_in(word)) >= end) break;
+    place.peaks += word > kMostSkip ? 1 : 0;
+  }
+  return place.peaks;
 }
 
 }  // namespace earmark

@@ -16,6 +16,7 @@ constexpr size_t kRing = 2 * kFrameReach + 1;
 // It is then ranked among the other peaks within this reach.
 constexpr Frames kRivalReach = 31;
 constexpr Frames kRankingBatch = 64;
+static_assert(kRankingBatch + kFrameReach + kRivalReach <= PeakPicker::kMostLag);
 
 // The surface is the level, partly whitened, less a share of its own recent past. That favours onsets,
 // which survive an echo, over drones.

@@ -13,10 +13,15 @@ namespace earmark {
 /// either way. Apart from the peaks, it holds about a second of sound, however long the stream is.
 class PeakPicker {
  public:
+  /// A peak is among `peaks` at most so many frames after its own.
+  static constexpr Frames kMostLag = 100;
+
   explicit PeakPicker(int density);
   ~PeakPicker();
 
   void push(const Spectrum& spectrum);
+  /// Those that are settled so far.
+  [[nodiscard]] const Peaks& peaks() const { return peaks_; }
   /// Ends the stream and gives up its peaks.
   Peaks finish();
 

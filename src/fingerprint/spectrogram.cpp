@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "fingerprint/transform.h"
 #include "support/simd.h"
 
 namespace earmark {
@@ -45,8 +44,11 @@ struct Spectrogram::Buffers {
   alignas(64) Spectrum spectrum;
 };
 
-Spectrogram::Spectrogram(Sink sink)
-    : sink_(std::move(sink)), buffers_(std::make_unique<Buffers>()), pending_(kWindowSamples / 2) {}
+Spectrogram::Spectrogram(Sink sink, Watcher watcher)
+    : sink_(std::move(sink)),
+      watcher_(std::move(watcher)),
+      buffers_(std::make_unique<Buffers>()),
+      pending_(kWindowSamples / 2) {}
 
 Spectrogram::~Spectrogram() = default;
 
@@ -72,6 +74,7 @@ void Spectrogram::transform_ready_frames() {
   for (; start + kWindowSamples <= pending_.size(); start += kHopSamples) {
     buffers_->transform.power({&pending_[start], kWindowSamples},
                               buffers_->power[static_cast<size_t>(transformed_ % kAveraged)]);
+    if (watcher_) watcher_(buffers_->transform);
     if (++transformed_ > kReach) emit();
   }
   pending_.erase(pending_.begin(), pending_.begin() + static_cast<ptrdiff_t>(start));

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "fingerprint/transform.h"
 #include "fingerprint/units.h"
 
 namespace earmark {
@@ -26,8 +27,10 @@ struct Spectrum {
 class Spectrogram {
  public:
   using Sink = std::function<void(const Spectrum&)>;
+  using Watcher = std::function<void(const Transform&)>;
 
-  explicit Spectrogram(Sink sink);
+  /// `watcher` sees each frame's own transform, two frames before its spectrum is ready.
+  explicit Spectrogram(Sink sink, Watcher watcher = {});
   ~Spectrogram();
 
   void push(std::span<const float> samples);
@@ -41,6 +44,7 @@ class Spectrogram {
   void emit();
 
   Sink sink_;
+  Watcher watcher_;
   std::unique_ptr<Buffers> buffers_;
   std::vector<float> pending_;
   int64_t samples_ = 0;

@@ -15,18 +15,21 @@
 
 namespace earmark {
 
-/// What FFTW reads and writes.
+/// What FFTW reads and writes. Its output is then parted into its input, and the rest is free for results.
 struct Transform::Arrays {
   static constexpr size_t kLine = 16;
   struct alignas(64) Line {
     std::array<float, kLine> values;
   };
 
-  explicit Arrays(size_t size) : input(size / kLine + 2), output(size / kLine) {}
+  explicit Arrays(size_t size) : half(size / 2), input(size / kLine + 2), output(size / kLine + 2) {}
 
   fftwf_complex* in() { return reinterpret_cast<fftwf_complex*>(input.data()); }
   fftwf_complex* out() { return reinterpret_cast<fftwf_complex*>(output.data()); }
+  float* real() { return reinterpret_cast<float*>(input.data()); }
+  float* imaginary() { return real() + half + kLine; }
 
+  size_t half;
   std::vector<Line> input;
   std::vector<Line> output;
 };
@@ -65,22 +68,18 @@ Transform::Transform(size_t size) : plan_(shared_plan(size)), arrays_(std::make_
 
 Transform::~Transform() = default;
 
-void Transform::power(std::span<const float> frame, std::span<float> bins) {
+void Transform::take(std::span<const float> frame) {
   auto* const in = reinterpret_cast<float*>(arrays_->in());
-  fftwf_complex* const out = arrays_->out();
+  const fftwf_complex* const out = arrays_->out();
   const float* const window = plan_.window.data();
   vectorised([=] {
     const float offset = mean_of(frame);
     for (size_t i = 0; i < frame.size(); ++i) in[i] = (frame[i] - offset) * window[i];
   });
-  fftwf_execute_dft(plan_.fft, arrays_->in(), out);
-  const size_t half = frame.size() / 2;
-  const float* const cosines = plan_.cosines.data();
-  const float* const sines = plan_.sines.data();
-  // Both of FFTW's arrays are used again: the input for the two parts, and the output for the power.
-  float* const real = in;
-  float* const imaginary = in + half + Arrays::kLine;
-  auto* const power = reinterpret_cast<float*>(out);
+  fftwf_execute_dft(plan_.fft, arrays_->in(), arrays_->out());
+  const size_t half = arrays_->half;
+  float* const real = arrays_->real();
+  float* const imaginary = arrays_->imaginary();
   real[half] = out[0][0];
   imaginary[half] = out[0][1];
   vectorised([=] {
@@ -88,9 +87,20 @@ void Transform::power(std::span<const float> frame, std::span<float> bins) {
       real[i] = out[i][0];
       imaginary[i] = out[i][1];
     }
-    const auto quarter_norm = [](float x, float y) { return (x * x + y * y) / 4; };
+  });
+}
+
+/// Gives `visit` each bin's number, and twice its real and imaginary parts.
+template <class Visit>
+void Transform::each_bin(Visit visit) const {
+  const size_t half = arrays_->half;
+  const float* const cosines = plan_.cosines.data();
+  const float* const sines = plan_.sines.data();
+  const float* const real = arrays_->real();
+  const float* const imaginary = arrays_->imaginary();
+  vectorised([=] {
 #ifndef __clang__
-#pragma GCC ivdep  // the two ends of `power` meet only in the last turn
+#pragma GCC ivdep  // the two ends meet only in the last turn
 #endif
     for (size_t i = 0; i <= half / 2; ++i) {
       const float even_x = real[i] + real[half - i];
@@ -99,11 +109,34 @@ void Transform::power(std::span<const float> frame, std::span<float> bins) {
       const float odd_y = real[half - i] - real[i];
       const float turned_x = cosines[i] * odd_x + sines[i] * odd_y;
       const float turned_y = cosines[i] * odd_y - sines[i] * odd_x;
-      power[i] = quarter_norm(even_x + turned_x, even_y + turned_y);
-      power[half - i] = quarter_norm(even_x - turned_x, even_y - turned_y);
+      visit(i, even_x + turned_x, even_y + turned_y);
+      visit(half - i, even_x - turned_x, turned_y - even_y);
     }
   });
+}
+
+void Transform::power(std::span<const float> frame, std::span<float> bins) {
+  take(frame);
+  auto* const power = reinterpret_cast<float*>(arrays_->out());
+  each_bin([=](size_t bin, float x, float y) { power[bin] = (x * x + y * y) / 4; });
   std::copy_n(power, bins.size(), bins.begin());
+}
+
+void Transform::parts(std::span<float> real, std::span<float> imaginary) const {
+  auto* const xs = reinterpret_cast<float*>(arrays_->out());
+  float* const ys = xs + arrays_->half + Arrays::kLine;
+  each_bin([=](size_t bin, float x, float y) {
+    xs[bin] = x;
+    ys[bin] = y;
+  });
+  std::copy_n(xs, real.size(), real.begin());
+  std::copy_n(ys, imaginary.size(), imaginary.begin());
+}
+
+std::span<const std::complex<float>> Transform::of_complex(std::span<const std::complex<float>> values) {
+  std::ranges::copy(values, reinterpret_cast<std::complex<float>*>(arrays_->in()));
+  fftwf_execute_dft(plan_.fft, arrays_->in(), arrays_->out());
+  return {reinterpret_cast<const std::complex<float>*>(arrays_->out()), arrays_->half};
 }
 
 }  // namespace earmark

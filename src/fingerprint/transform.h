@@ -2,6 +2,7 @@
 
 #include <array>
 #include <bit>
+#include <complex>
 #include <cstdint>
 #include <memory>
 #include <numbers>
@@ -9,22 +10,30 @@
 
 namespace earmark {
 
-/// Power spectra through a Hann window of one size. Each object is for one thread.
+/// Spectra through a Hann window of one size. Each object is for one thread.
 class Transform {
  public:
   /// `size` is a power of two, 16 or more.
   explicit Transform(size_t size);
   ~Transform();
 
-  /// Writes the lowest bins of the frame's power, at most half as many as it has samples. The frame's mean is
-  /// taken out first.
+  /// Transforms a frame, less its mean.
+  void take(std::span<const float> frame);
+  /// Takes a frame, and writes the lowest bins of its power, at most half as many as it has samples.
   void power(std::span<const float> frame, std::span<float> bins);
+  /// Writes twice the real and the imaginary part of the lowest bins of the frame that it last took.
+  void parts(std::span<float> real, std::span<float> imaginary) const;
+
+  /// The plain transform of half as many complex values, with no window. Valid until the next call.
+  std::span<const std::complex<float>> of_complex(std::span<const std::complex<float>> values);
 
  private:
   struct Plan;
   struct Arrays;
 
   static const Plan& shared_plan(size_t size);
+  template <class Visit>
+  void each_bin(Visit visit) const;
 
   const Plan& plan_;
   std::unique_ptr<Arrays> arrays_;

@@ -1,5 +1,6 @@
 #include "index/index.h"
 
+#include "fingerprint/peak_blob.h"
 #include "index/memory_table.h"
 #include "index/segment.h"
 
@@ -92,6 +93,19 @@ void Index::expect(std::vector<SongId> songs) {
 }
 
 Peaks Index::peaks(SongId song, Frames begin, Frames end) {
+  return decode_stored(store_, song, peaks_blob(song), begin, end);
+}
+
+Fingerprint Index::fingerprint(SongId song, Frames begin, Frames end) {
+  Fingerprint print{peaks(song, begin, end)};
+  const std::string phases = store_.catalogue().phases(song);
+  const size_t first = count_peaks(peaks_blob(song), begin);
+  if (first + print.peaks.size() <= phases.size())
+    print.phases.assign(&phases[first], &phases[first + print.peaks.size()]);
+  return print;
+}
+
+const std::string& Index::peaks_blob(SongId song) {
   const auto key = static_cast<uint64_t>(song);
   const std::string* blob = blobs_.find(key);
   if (blob == nullptr) {
@@ -108,7 +122,7 @@ Peaks Index::peaks(SongId song, Frames begin, Frames end) {
     blob = blobs_.insert(key, std::move(bytes)).first;
     blob_bytes_ += blob->size() + kBytesAnEntry;
   }
-  return decode_stored(store_, song, *blob, begin, end);
+  return *blob;
 }
 
 }  // namespace earmark

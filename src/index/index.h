@@ -29,10 +29,15 @@ class Index {
 
   /// A song's peaks from time `begin` up to `end`.
   Peaks peaks(SongId song, Frames begin = 0, Frames end = INT32_MAX);
+  /// The same with their phases.
+  Fingerprint fingerprint(SongId song, Frames begin, Frames end);
   /// Hears whose peaks will be wanted next.
   void expect(std::vector<SongId> songs);
 
  private:
+  /// Valid until the next call.
+  const std::string& peaks_blob(SongId song);
+
   Store& store_;
   Settings settings_;
   std::optional<int64_t> revision_;

@@ -30,4 +30,14 @@ Peaks peaks_of(Ledger& ledger, SongId song) {
   return decode_stored(ledger, song, ledger.catalogue().peaks(song), 0, INT32_MAX);
 }
 
+Fingerprint fingerprint_of(Ledger& ledger, SongId song) {
+  std::optional<Fingerprint> print = with_phases(peaks_of(ledger, song), ledger.catalogue().phases(song));
+  if (!print) fail_damaged(ledger.name(), fmt::format("the phases of song {} do not fit its peaks", song));
+  return std::move(*print);
+}
+
+SongId add_song(Catalogue catalogue, const SongRow& song, const Fingerprint& print) {
+  return catalogue.add_song(song, encode_peaks(print.peaks), encode_phases(print.phases));
+}
+
 }  // namespace earmark

@@ -1,4 +1,5 @@
-// The weights are three models, for sparse effort, for dense and rescaled effort, and for counts. Each is:
+// The judge's weights are three models, for sparse effort, for dense and rescaled effort, and for counts.
+// Those of coherence are one, which gives what to add to the second's log odds. Each is:
 //
 //   features F │ members │ first units A │ second units B │ growth │ F × least │ F × most │ member │ …
 //
@@ -64,6 +65,17 @@ class Model {
 }  // namespace
 
 double log_odds(const Evidence& evidence) {
+  const double by_peaks = log_odds_by_peaks(evidence);
+  if (evidence.coherence.empty() || std::isinf(by_peaks)) return by_peaks;
+  std::vector<float> features(evidence.features.begin(), evidence.features.begin() + kFieldFeatures);
+  features.insert(features.end(), evidence.features.end() - kScrutinyFeatures, evidence.features.end());
+  features.push_back(static_cast<float>(by_peaks));
+  features.insert(features.end(), evidence.coherence.begin(), evidence.coherence.end());
+  std::span<const float> weights = coherence_weights();
+  return by_peaks + Model(weights).log_odds(std::move(features));
+}
+
+double log_odds_by_peaks(const Evidence& evidence) {
   std::span<const float> weights = judge_weights();
   const Model sparse(weights);
   const Model close(weights);

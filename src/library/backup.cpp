@@ -54,14 +54,15 @@ int64_t install_on_postgres(Store& source, const fs::path& address, const Contro
   const Transaction snapshot = source.read();
   Transaction transaction = target->write();
   target->connection().script(
-      "DELETE FROM files; DELETE FROM details; DELETE FROM songs; DELETE FROM peaks; DELETE FROM settings");
+      "DELETE FROM files; DELETE FROM details; DELETE FROM songs; DELETE FROM peaks; DELETE FROM phases; "
+      "DELETE FROM settings");
   target->write_settings(settings);
   Catalogue catalogue = target->catalogue();
   source.catalogue().each_file("", 0, INT64_MAX, [&](FileRow file, SongRow song) {
     check_stop(control.stop);
     const std::optional<SongId> known = catalogue.song_with_digest(song.digest);
     song.id = 0;
-    file.song = known ? *known : catalogue.add_song(song, source.catalogue().peaks(file.song));
+    file.song = known ? *known : add_song(catalogue, song, fingerprint_of(source, file.song));
     catalogue.put_file(file);
   });
   target->connection().run(
@@ -80,7 +81,7 @@ void copy_catalogue(Ledger& from, Ledger& to, bool with_peaks, const Control& co
     check_stop(control.stop);
     Transaction transaction = to.write();
     if (!to.catalogue().song(song.id))
-      to.catalogue().add_song(song, with_peaks ? from.catalogue().peaks(song.id) : "");
+      add_song(to.catalogue(), song, with_peaks ? fingerprint_of(from, song.id) : Fingerprint());
     to.catalogue().put_file(file);
     transaction.commit();
     index_if_due(to, control.stop);

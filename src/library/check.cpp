@@ -67,7 +67,7 @@ class Checker {
       attempt([&] {
         ledger_.catalogue().song(song);
         if (ledger_.catalogue().files_of(song).empty()) note(fmt::format("song {} has no file", song));
-        peaks_of(ledger_, song);
+        fingerprint_of(ledger_, song);
       });
     }
   }

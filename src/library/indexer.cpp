@@ -34,11 +34,14 @@ std::optional<FileRow> absent_twin(Catalogue& catalogue, SongId song) {
 }
 
 /// Nothing if a song was known when the file was read, and has been removed since.
-std::optional<Status> store_part(Catalogue& catalogue, const Task& task, const Reading::Part& part) {
+std::optional<Status> store_part(Ledger& ledger, const Task& task, const Reading::Part& part) {
+  Catalogue catalogue = ledger.catalogue();
   FileRow file = part.file;
   const std::optional<SongId> known = catalogue.song_with_digest(part.song.digest);
-  if (!known && !part.peaks) return std::nullopt;
-  file.song = known ? *known : catalogue.add_song(part.song, *part.peaks);
+  if (!known && !part.print) return std::nullopt;
+  file.song = known ? *known : add_song(catalogue, part.song, *part.print);
+  if (known && part.print && catalogue.lacks_phases(*known))
+    catalogue.add_phases(*known, encode_phases(part.print->phases_at(peaks_of(ledger, *known))));
   std::optional<FileRow> before = catalogue.file_at(file.path);
   if (!before && known) before = absent_twin(catalogue, file.song);
   if (before) {
@@ -59,7 +62,7 @@ std::optional<Status> store_file(Ledger& ledger, const Task& task, const Reading
   const std::vector<FileRow> before = catalogue.files_under(task.path);
   std::optional<Status> all;
   for (const Reading::Part& part : reading.parts) {
-    const std::optional<Status> status = store_part(catalogue, task, part);
+    const std::optional<Status> status = store_part(ledger, task, part);
     if (!status) return std::nullopt;
     all = all.value_or(*status) == status ? status : Status::added;
   }
@@ -164,9 +167,11 @@ void Indexer::examine(Task& task) {
   if (!std::ranges::all_of(known, is_this_file)) return;
   FileRow labelled = known.front();
   if (task.labels) apply_labels(*task.labels, labelled);
-  task.unchanged = more && more->sheet == (task.sheet ? task.sheet->checksum : 0) &&
-                   more->audio_track == task.audio_track && options_.tag_encoding.empty() &&
-                   reads_alike(labelled, known.front());
+  task.unchanged =
+      more && more->sheet == (task.sheet ? task.sheet->checksum : 0) &&
+      more->audio_track == task.audio_track && options_.tag_encoding.empty() &&
+      reads_alike(labelled, known.front()) &&
+      std::ranges::none_of(known, [&](const FileRow& row) { return catalogue.lacks_phases(row.song); });
   if (!task.unchanged)
     task.digest = catalogue.song(known.front().song).value_or(SongRow()).digest.substr(0, kDigestBytes);
 }
@@ -179,7 +184,9 @@ void Indexer::run(std::span<const Task> tasks, const OnAdded& report) {
   std::mutex lookup_mutex;
   const auto is_known = [&](const std::string& digest) {
     const std::lock_guard lock(lookup_mutex);
-    return (lookup ? *lookup : ledger_).catalogue().song_with_digest(digest).has_value();
+    Catalogue catalogue = (lookup ? *lookup : ledger_).catalogue();
+    const std::optional<SongId> song = catalogue.song_with_digest(digest);
+    return song && !catalogue.lacks_phases(*song);
   };
   // So that a failure here need not wait for the long files that other threads are reading.
   std::stop_source stop;

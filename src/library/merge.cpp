@@ -1,6 +1,5 @@
 #include "library/merge.h"
 
-#include "fingerprint/peak_blob.h"
 #include "index/stored.h"
 #include "index/upkeep.h"
 #include "library/songs.h"
@@ -21,7 +20,7 @@ Added::Status take_file(Ledger& store, Ledger& source, FileRow file) {
   if (before && (before->song == known || before->modified >= file.modified)) return Added::Status::unchanged;
   file.id = 0;
   song->id = 0;
-  file.song = known ? *known : catalogue.add_song(*song, encode_peaks(peaks_of(source, file.song)));
+  file.song = known ? *known : add_song(catalogue, *song, fingerprint_of(source, file.song));
   catalogue.put_file(file);
   transaction.commit();
   if (before) return Added::Status::updated;

@@ -4,8 +4,8 @@
 
 #include "audio/audio_reader.h"
 #include "audio/file_digest.h"
+#include "fingerprint/fingerprinter.h"
 #include "fingerprint/peak_blob.h"
-#include "fingerprint/peak_picker.h"
 #include "library/presence.h"
 #include "support/fail.h"
 
@@ -60,19 +60,17 @@ void split_into_tracks(CueFile sheet, Reading& reading) {
   }
 }
 
-Peaks fingerprint(AudioReader& audio, int density) {
-  PeakPicker picker(density);
-  Spectrogram spectrogram([&](const Spectrum& spectrum) { picker.push(spectrum); });
-  for (auto samples = audio.read(); !samples.empty(); samples = audio.read()) spectrogram.push(samples);
-  spectrogram.finish();
+Fingerprint fingerprint(AudioReader& audio, int density) {
+  Fingerprinter fingerprinter(density);
+  for (auto samples = audio.read(); !samples.empty(); samples = audio.read()) fingerprinter.push(samples);
   if (audio.seconds() < kShortestSongSeconds) {
     fail(Error::Kind::input, "{}: too short to use ({:.2f} s; a song needs {} s)", audio.name(),
          audio.seconds(), kShortestSongSeconds);
   }
-  return picker.finish();
+  return fingerprinter.finish();
 }
 
-void deal_peaks(const Peaks& peaks, const AudioReader& audio, Reading& reading) {
+void deal_peaks(const Fingerprint& whole, const AudioReader& audio, Reading& reading) {
   const auto frame_at = [](int64_t milliseconds) {
     return static_cast<Frames>(std::llround(static_cast<double>(milliseconds) * kFramesPerSecond / 1000));
   };
@@ -88,10 +86,8 @@ void deal_peaks(const Peaks& peaks, const AudioReader& audio, Reading& reading) 
     const bool last = i + 1 == reading.parts.size();
     const int64_t start = part.file.details->start;
     const int64_t end = last ? length : reading.parts[i + 1].file.details->start;
-    const auto inside = between(peaks, frame_at(start), last ? INT32_MAX : frame_at(end));
-    Peaks own(inside.begin(), inside.end());
-    for (Peak& peak : own) peak.time -= frame_at(start);
-    part.peaks = encode_peaks(own);
+    part.print = whole.between(frame_at(start), last ? INT32_MAX : frame_at(end));
+    for (Peak& peak : part.print->peaks) peak.time -= frame_at(start);
     part.song.milliseconds = end - start;
   }
 }
@@ -120,12 +116,12 @@ Reading read_file(const Task& task, TagReader& tag_reader, const ReadOptions& op
   if (const CueFile sheet = sheet_of(task, tags, reading); sheet.tracks.size() > 1)
     split_into_tracks(sheet, reading);
   if (!options.decode) {
-    for (Reading::Part& part : reading.parts) part.peaks = "";
+    for (Reading::Part& part : reading.parts) part.print.emplace();
   } else if (!std::ranges::all_of(reading.parts,
                                   [&](const auto& part) { return options.is_known(part.song.digest); })) {
-    const Peaks peaks = fingerprint(audio, options.density);
-    deal_peaks(peaks, audio, reading);
-    add_warning(reading, peaks.empty()
+    const Fingerprint whole = fingerprint(audio, options.density);
+    deal_peaks(whole, audio, reading);
+    add_warning(reading, whole.peaks.empty()
                              ? fmt::format("{}: only silence, so no clip will match it", audio.name())
                              : audio.warning());
   }

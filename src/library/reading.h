@@ -6,6 +6,7 @@
 
 #include "audio/tags.h"
 #include "earmark/control.h"
+#include "fingerprint/phases.h"
 #include "library/labels.h"
 #include "library/sheets.h"
 
@@ -31,7 +32,7 @@ struct Reading {
   struct Part {
     FileRow file;
     SongRow song;
-    std::optional<std::string> peaks = {};  ///< nothing if the library has this sound already
+    std::optional<Fingerprint> print = {};  ///< nothing if the library has this sound already
   };
 
   std::vector<Part> parts;
@@ -41,7 +42,7 @@ struct Reading {
 struct ReadOptions {
   int density = 0;
   bool decode = true;  ///< or else every song is empty
-  /// Spares the decoding of sound that the library has.
+  /// Spares the decoding of sound that the library has, with its phases.
   std::function<bool(const std::string& digest)> is_known;
   Control control;
 };

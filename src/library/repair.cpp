@@ -1,4 +1,3 @@
-#include "fingerprint/peak_blob.h"
 #include "index/stored.h"
 #include "index/upkeep.h"
 #include "library/check.h"
@@ -70,13 +69,16 @@ class Salvage {
       file.intact = false;
     const auto old_id = static_cast<uint64_t>(file.song);
     seen_.insert(old_id);
-    Peaks peaks;
-    if (!file.path.starts_with('/') || !survives([&] { peaks = peaks_of(damaged_, file.song); })) {
+    Fingerprint print;
+    const Peaks& peaks = print.peaks;
+    if (!file.path.starts_with('/') || !survives([&] { print.peaks = peaks_of(damaged_, file.song); })) {
       repair_.to_index.emplace_back(file.file_path());
       return;
     }
+    const bool has_its_phases = survives([&] { print = fingerprint_of(damaged_, file.song); });
     std::optional<SongRow> song;
-    if (!survives([&] { song = damaged_.catalogue().song(file.song); }) || !song || !file.intact) {
+    if (!survives([&] { song = damaged_.catalogue().song(file.song); }) || !song || !file.intact ||
+        !has_its_phases) {
       // The peaks are whole, so the song stays findable. No file has this size, so `index` will read it
       // again.
       file.size = -1;
@@ -93,8 +95,7 @@ class Salvage {
     if (catalogue.file_at(file.path)) return;
     const std::optional<SongId> known = catalogue.song_with_digest(song->digest);
     file.song =
-        known ? *known
-              : catalogue.add_song({0, song->digest, song->milliseconds, song->format}, encode_peaks(peaks));
+        known ? *known : add_song(catalogue, {0, song->digest, song->milliseconds, song->format}, print);
     catalogue.put_file(file);
     transaction.commit();
     index_if_due(fresh_, stop_);

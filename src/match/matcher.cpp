@@ -34,12 +34,14 @@ bool is_exact(std::span<const Peak> song, std::span<const Peak> own_peaks) {
 }
 
 /// Other speeds are many more chances for a fluke, so a weak match that they outrank may still be the
-/// likelier. But a song's better fit is the truer account of it.
+/// likelier. But a song's better fit is the truer account of it, unless the phases spoke for the other.
 bool overturns(const Verdict& rescaled, const Verdict& dense) {
   if (dense.candidates.empty()) return true;
   const Candidate& fresh = rescaled.candidates.front();
   const Candidate& old = dense.candidates.front();
-  return fresh.alignment.song == old.alignment.song ? fresh.merit > old.merit : fresh.log_odds > old.log_odds;
+  const bool in_phase = old.log_odds > log_odds_by_peaks(old.evidence);
+  return fresh.alignment.song == old.alignment.song && !in_phase ? fresh.merit > old.merit
+                                                                 : fresh.log_odds > old.log_odds;
 }
 
 }  // namespace
@@ -50,7 +52,8 @@ Matcher::Matcher(Corpus& corpus, const Sound& sound, const SearchOptions& option
       options_(options),
       proposer_(corpus, options.top),
       own_peaks_(peaks_of(sound.spectra, corpus.settings().density)),
-      known_salience_(std::move(salience)) {}
+      known_salience_(std::move(salience)),
+      phases_(corpus, sound_) {}
 
 Verdict Matcher::run(Effort most) {
   std::vector<Fit> fits;
@@ -64,9 +67,13 @@ Verdict Matcher::run(Effort most) {
     if (Verdict glance = decide(Effort::sparse, fits); glance.log_odds() >= options_.enough) return glance;
     Verdict sparse = attempt(Effort::sparse);
     if (sparse.log_odds() >= options_.enough || most == Effort::sparse) return sparse;
-    fits.clear();
   }
-  Verdict close = attempt(Effort::dense);
+  const std::vector<Fit> gathered = fits = gather(Effort::dense);
+  Verdict close = decide(Effort::dense, fits);
+  if (close.log_odds() < options_.enough) {
+    if (Verdict other = challenge(fits, gathered); other.log_odds() > close.log_odds())
+      close = std::move(other);
+  }
   if (close.log_odds() < options_.enough && most != Effort::dense && options_.most_change > 0) {
     if (Verdict rescaled = attempt(Effort::rescaled); overturns(rescaled, close)) close = std::move(rescaled);
   }
@@ -201,7 +208,31 @@ Verdict Matcher::decide(Effort effort, std::vector<Fit>& fits) {
   keep_best_of_each_song(fits);
   if (effort != Effort::counts) refine_leaders(effort, fits);
   if (needs_scrutiny(effort)) promote_likeliest(effort, fits);
+  return verdict_on(effort, fits);
+}
 
+Verdict Matcher::challenge(std::vector<Fit> decided, std::vector<Fit> gathered) {
+  constexpr size_t kChallengers = 32;
+  constexpr float kLeastZ = 2.5F;
+  constexpr float kMeritShare = 0.5F;
+  if (decided.empty()) return {};
+  std::ranges::stable_sort(gathered, std::greater(), &Fit::merit);
+  gathered.resize(std::min(gathered.size(), kChallengers));
+  gathered.insert(gathered.begin(), decided.front());
+  const std::vector<float> zs = phases_.z_of(gathered);
+  const auto score = [&](size_t i) { return zs[i] + kMeritShare * gathered[i].merit(); };
+  size_t best = 0;
+  for (size_t i = 1; i < gathered.size(); ++i) {
+    if (zs[i] >= kLeastZ && score(i) > score(best)) best = i;
+  }
+  if (best == 0) return {};
+  std::erase_if(decided, [&](const Fit& fit) { return fit.alignment.song == gathered[best].alignment.song; });
+  decided.insert(decided.begin(), gathered[best]);
+  return verdict_on(Effort::dense, decided);
+}
+
+/// The first of `fits` leads, unless the sound holds one of its versions.
+Verdict Matcher::verdict_on(Effort effort, std::span<const Fit> fits) {
   std::vector<Fit> versions;
   std::vector<Peaks> their_peaks;
   std::vector<Fit> rivals;
@@ -228,6 +259,7 @@ Verdict Matcher::decide(Effort effort, std::vector<Fit>& fits) {
     Evidence evidence = examine(
         hearing(effort), peaks, fit, field, effort,
         needs_scrutiny(effort) ? std::optional(scrutineer().scrutinise(peaks, fit.alignment)) : std::nullopt);
+    if (needs_scrutiny(effort)) evidence.coherence = phases_.measures(fit);
     const double odds = log_odds(evidence);
     return Candidate{fit.alignment, fit.merit(), std::move(evidence), odds};
   };

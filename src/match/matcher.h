@@ -6,6 +6,7 @@
 #include "earmark/types.h"
 #include "hear/sound.h"
 #include "judge/confidence.h"
+#include "judge/phase_witness.h"
 #include "judge/scrutineer.h"
 #include "search/propose.h"
 
@@ -73,6 +74,10 @@ class Matcher {
   /// Refines and judges the best of `fits`, and leaves one for each song, with the likeliest first. An effort
   /// is given its own fits and those of the one before.
   Verdict decide(Effort effort, std::vector<Fit>& fits);
+  /// Judges the one of the dense effort's `gathered` fits whose phases agree best, if it outdoes the first of
+  /// those that `decide` left. Its peaks may be all but drowned, or it may be another repetition in that
+  /// song.
+  Verdict challenge(std::vector<Fit> decided, std::vector<Fit> gathered);
 
   /// How many of the clip's keys agree with an alignment.
   int count_keys(const Alignment& alignment) { return count_keys(alignment, peaks_around(alignment)); }
@@ -90,6 +95,7 @@ class Matcher {
   std::vector<Fit> verified(Effort effort, std::vector<Proposal> proposals);
   void refine_leaders(Effort effort, std::vector<Fit>& fits);
   void promote_likeliest(Effort effort, std::vector<Fit>& fits);
+  Verdict verdict_on(Effort effort, std::span<const Fit> fits);
   Fit refined(const Surface& surface, Fit fit);
   [[nodiscard]] int count_keys(const Alignment& alignment, const Peaks& peaks) const;
   Field field_of(std::span<const Fit> rivals);
@@ -106,6 +112,7 @@ class Matcher {
   std::optional<Hearing> plain_;
   std::optional<Hearing> close_;
   std::optional<Scrutineer> scrutineer_;
+  PhaseWitness phases_;
 };
 
 }  // namespace earmark

@@ -12,10 +12,14 @@ namespace earmark {
 struct Collection::Session {
   explicit Session(const std::filesystem::path& path) : store(path, Store::Access::read), index(store) {}
 
-  /// None if the song has gone.
-  Peaks peaks(const Excerpt& excerpt) {
+  Peaks peaks(const Excerpt& excerpt) { return read(&Index::peaks, excerpt); }
+  Fingerprint fingerprint(const Excerpt& excerpt) { return read(&Index::fingerprint, excerpt); }
+
+  /// Nothing if the song has gone.
+  template <class Part>
+  Part read(Part (Index::*part)(SongId, Frames, Frames), const Excerpt& excerpt) {
     try {
-      return index.peaks(excerpt.song, excerpt.begin, excerpt.end);
+      return (index.*part)(excerpt.song, excerpt.begin, excerpt.end);
     } catch (const Damage&) {
       if (store.catalogue().song(excerpt.song)) throw;
       return {};
@@ -136,6 +140,14 @@ class Collection::FileView final : public View {
 
   Peaks peaks(const Excerpt& excerpt) override {
     return loan_.with([&](Session& session) { return session.peaks(excerpt); });
+  }
+
+  std::vector<Fingerprint> fingerprints(std::span<const Excerpt> excerpts) override {
+    return loan_.with([&](Session& session) {
+      std::vector<Fingerprint> prints;
+      for (const Excerpt& excerpt : excerpts) prints.push_back(session.fingerprint(excerpt));
+      return prints;
+    });
   }
 
   std::vector<Song> songs_of(SongId song) override {

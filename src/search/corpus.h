@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "fingerprint/phases.h"
 #include "fingerprint/settings.h"
 #include "search/verify.h"
 #include "search/vote.h"
@@ -40,6 +41,8 @@ class Corpus {
   virtual void each(std::span<const Excerpt> excerpts, const Visit& visit) {
     for (size_t i = 0; i < excerpts.size(); ++i) visit(i, peaks(excerpts[i]));
   }
+  /// The peaks of each, with their phases if the song has any.
+  virtual std::vector<Fingerprint> fingerprints(std::span<const Excerpt> excerpts);
   /// Verifies each guess. `surface` is that of `salience`, which is for a corpus that verifies elsewhere.
   virtual std::vector<Fit> fits(std::span<const Odds> salience, const Surface& surface,
                                 std::span<const Alignment> guesses);

@@ -57,7 +57,7 @@ std::optional<FileRow> only(std::vector<FileRow> files) {
 
 }  // namespace
 
-SongId Catalogue::add_song(const SongRow& song, std::string_view peaks) {
+SongId Catalogue::add_song(const SongRow& song, std::string_view peaks, std::string_view phases) {
   const SongId id =
       song.id == 0
           ? connection_.number(
@@ -68,7 +68,14 @@ SongId Catalogue::add_song(const SongRow& song, std::string_view peaks) {
                 "id",
                 Blob{song.digest}, song.milliseconds, song.format, seal(song), song.id);
   connection_.run("INSERT INTO peaks VALUES (?, ?, ?)", id, seal_of(id, peaks), Blob{peaks});
+  add_phases(id, phases);
   return id;
+}
+
+void Catalogue::add_phases(SongId id, std::string_view phases) {
+  if (phases.empty()) return;
+  connection_.run("INSERT INTO phases VALUES (?, ?, ?) ON CONFLICT DO NOTHING", id, seal_of(id, phases),
+                  Blob{phases});
 }
 
 std::optional<SongRow> Catalogue::song(SongId id, bool trusting) {
@@ -100,13 +107,28 @@ std::string Catalogue::peaks(SongId id) {
   return rows->text(1);
 }
 
+std::string Catalogue::phases(SongId id) {
+  if (!tables_.phases) return "";
+  const Rows rows = connection_.query("SELECT seal, bytes FROM phases WHERE song = ?", id);
+  if (!rows->next()) return "";
+  if (rows->integer(0) != seal_of(id, rows->bytes(1)))
+    fail_damaged(connection_.name(), fmt::format("the phases of song {} fail their checksum", id));
+  return rows->text(1);
+}
+
+bool Catalogue::lacks_phases(SongId id) {
+  return (!tables_.phases || connection_.number("SELECT count(*) FROM phases WHERE song = ?", id) == 0) &&
+         connection_.number("SELECT length(bytes) FROM peaks WHERE song = ?", id) > 0;
+}
+
 void Catalogue::drop_if_unused(SongId song) {
   if (connection_.number("SELECT count(*) FROM files WHERE song = ?", song) > 0) return;
-  if (home_ != Home::postgres)
+  if (tables_.segments)
     connection_.run("INSERT INTO removed SELECT id, segment FROM songs WHERE id = ? AND segment IS NOT NULL",
                     song);
   connection_.run("DELETE FROM songs WHERE id = ?", song);
   connection_.run("DELETE FROM peaks WHERE song = ?", song);
+  if (tables_.phases) connection_.run("DELETE FROM phases WHERE song = ?", song);
 }
 
 void Catalogue::put_file(const FileRow& file) {
@@ -148,7 +170,7 @@ std::vector<FileRow> Catalogue::place_file(FileRow file) {
 
 void Catalogue::erase_file(int64_t id) {
   connection_.run("DELETE FROM files WHERE id = ?", id);
-  if (home_ != Home::old_file) connection_.run("DELETE FROM details WHERE file = ?", id);
+  if (tables_.details) connection_.run("DELETE FROM details WHERE file = ?", id);
 }
 
 void Catalogue::remove_file(const FileRow& file) {
@@ -157,7 +179,7 @@ void Catalogue::remove_file(const FileRow& file) {
 }
 
 std::string Catalogue::select_files(std::string_view rest, std::string_view more_columns) const {
-  if (home_ == Home::old_file)
+  if (!tables_.details)
     return fmt::format("SELECT f.*, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0{} FROM files f {}", more_columns, rest);
   return fmt::format("SELECT f.*, d.*{} FROM files f LEFT JOIN details d ON d.file = f.id {}", more_columns,
                      rest);

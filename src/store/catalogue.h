@@ -60,26 +60,34 @@ struct Totals {
   int64_t milliseconds = 0;
 };
 
-/// The songs, their peaks and their files. Look-ups throw on a damaged row; scans mark it instead.
+/// The songs, their peaks and phases, and their files. Look-ups throw on a damaged row; scans mark it
+/// instead.
 class Catalogue {
  public:
-  enum class Home {
-    file,
-    old_file,  ///< of a format that has no details
-    postgres,
+  /// Those that not every library has.
+  struct Tables {
+    bool segments = false;
+    bool details = false;
+    bool phases = false;
   };
   using FileVisitor = std::function<void(const FileRow&)>;
   using SongVisitor = std::function<void(const FileRow&, const SongRow&)>;
 
-  Catalogue(Connection& connection, Home home) : connection_(connection), home_(home) {}
+  Catalogue(Connection& connection, Tables tables) : connection_(connection), tables_(tables) {}
 
   /// The song belongs to no segment yet. It keeps its id, unless that is 0.
-  SongId add_song(const SongRow& song, std::string_view peaks);
+  SongId add_song(const SongRow& song, std::string_view peaks, std::string_view phases = "");
+  /// Gives a song the phases that it lacks. If they are empty, or it has some, nothing changes.
+  void add_phases(SongId id, std::string_view phases);
   std::optional<SongRow> song(SongId id, bool trusting = false);
   std::optional<SongId> song_with_digest(std::string_view digest);
   std::vector<SongId> song_ids();
   /// As they were encoded.
   std::string peaks(SongId id);
+  /// As they were encoded. Empty if the song has none.
+  std::string phases(SongId id);
+  /// Whether the song has peaks and no phases, as one has that was indexed before format 4.
+  bool lacks_phases(SongId id);
   /// Removes a song if it has no file.
   void drop_if_unused(SongId song);
 
@@ -107,7 +115,7 @@ class Catalogue {
   // These are for files alone.
 
   /// The same catalogue with its details out of sight, in case that table is broken.
-  [[nodiscard]] Catalogue without_details() const { return {connection_, Home::old_file}; }
+  [[nodiscard]] Catalogue without_details() const { return {connection_, {true, false, tables_.phases}}; }
   /// No row of "files", "songs" or "segments" has ever had a higher id.
   int64_t last_id(std::string_view table);
   /// Makes new rows of that table take ids above `last`.
@@ -121,7 +129,7 @@ class Catalogue {
   void erase_file(int64_t id);
 
   Connection& connection_;
-  Home home_;
+  Tables tables_;
 };
 
 }  // namespace earmark

@@ -28,7 +28,7 @@ bool is_postgres(const std::filesystem::path& location) {
 std::unique_ptr<Ledger> open_ledger(const std::filesystem::path& location, Ledger::Access access,
                                     const std::optional<StoredSettings>& if_new,
                                     const std::stop_token& stop) {
-  if (is_postgres(location)) return std::make_unique<SharedStore>(location, if_new, stop);
+  if (is_postgres(location)) return std::make_unique<SharedStore>(location, access, if_new, stop);
   return std::make_unique<Store>(location, access, if_new, stop);
 }
 

@@ -6,7 +6,7 @@
 namespace earmark {
 namespace {
 
-constexpr int64_t kSharedFormat = 1;
+constexpr int64_t kSharedFormat = 2;
 
 // docs/file-format.md explains the columns. Text is bytea, as a path need not be valid in any encoding.
 //
@@ -38,39 +38,55 @@ CREATE TABLE nodes (url bytea PRIMARY KEY, key_digest bytea, shard bigint, shard
   position bigint, milliseconds bigint, lease timestamptz);
 CREATE TABLE jobs (id bigserial PRIMARY KEY, path bytea UNIQUE, wishes bytea, worker bigint NOT NULL DEFAULT 0,
   attempts bigint NOT NULL DEFAULT 0, lease timestamptz NOT NULL DEFAULT '-infinity');
-INSERT INTO format VALUES ({1});
+INSERT INTO format VALUES (1);
+)sql";
+
+constexpr std::string_view kAddedInSharedFormat2 = R"sql(
+CREATE TABLE phases (song bigint PRIMARY KEY, seal bigint, bytes bytea);
+ALTER TABLE phases ALTER bytes SET STORAGE EXTERNAL;
+UPDATE format SET version = 2;
 )sql";
 
 }  // namespace
 
-SharedStore::SharedStore(std::string address, const std::optional<StoredSettings>& if_new,
+SharedStore::SharedStore(std::string address, Access access, const std::optional<StoredSettings>& if_new,
                          std::stop_token stop)
     : address_(std::move(address)), stop_(std::move(stop)) {
   static auto* const connect = module_function<ConnectPostgres>("postgres", "earmark_connect_postgres");
   connection_.reset(connect(address_, stop_));
-  if (holds_library()) return;
-  if (!if_new) throw NoLibrary(name());
+  format_ = stored_format();
+  if (format_ == 0 && !if_new) throw NoLibrary(name());
+  if (format_ == kSharedFormat || (format_ > 0 && access == Access::read)) return;
   Transaction transaction = write();
-  if (holds_library()) return;  // another machine was quicker
-  connection_->script(fmt::format(kSharedSchema, kWritersLock, kSharedFormat));
-  write_settings(*if_new);
+  format_ = stored_format();  // another machine may have been quicker
+  if (format_ == 0 && if_new) {
+    connection_->script(fmt::format(kSharedSchema, kWritersLock));
+    write_settings(*if_new);
+  }
+  if (format_ < 2) connection_->script(std::string(kAddedInSharedFormat2));
   transaction.commit();
+  format_ = kSharedFormat;
 }
 
-bool SharedStore::holds_library() {
+int64_t SharedStore::stored_format() {
   if (connection_->number(
           "SELECT count(*) FROM pg_tables WHERE schemaname = 'earmark' AND tablename = 'format'") == 0)
-    return false;
-  if (const int64_t format = connection_->number("SELECT version FROM earmark.format");
-      format > kSharedFormat) {
+    return 0;
+  const int64_t format = connection_->number("SELECT version FROM earmark.format");
+  if (format > kSharedFormat) {
     fail(Error::Kind::library, "{} has format {}, and this earmark reads up to {}; upgrade earmark", name(),
          format, kSharedFormat);
   }
-  return true;
+  return format;
+}
+
+Catalogue SharedStore::catalogue() {
+  if (format_ < kSharedFormat) format_ = stored_format();
+  return {*connection_, {.details = true, .phases = format_ >= 2}};
 }
 
 std::unique_ptr<Ledger> SharedStore::another() const {
-  return std::make_unique<SharedStore>(address_, std::nullopt, stop_);
+  return std::make_unique<SharedStore>(address_, Access::read, std::nullopt, stop_);
 }
 
 int64_t SharedStore::bytes() {

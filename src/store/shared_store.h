@@ -13,19 +13,23 @@ using ConnectPostgres = Connection*(const std::string& address, const std::stop_
 /// One connection to a library on PostgreSQL, whose tables are in the schema `earmark`.
 class SharedStore final : public Ledger {
  public:
-  SharedStore(std::string address, const std::optional<StoredSettings>& if_new, std::stop_token stop);
+  /// A library of an older format moves to the newest if it is opened for writing.
+  SharedStore(std::string address, Access access, const std::optional<StoredSettings>& if_new,
+              std::stop_token stop);
 
   Connection& connection() override { return *connection_; }
-  [[nodiscard]] Catalogue catalogue() override { return {*connection_, Catalogue::Home::postgres}; }
+  [[nodiscard]] Catalogue catalogue() override;
   [[nodiscard]] std::unique_ptr<Ledger> another() const override;
   int64_t bytes() override;
 
  private:
-  bool holds_library();
+  /// 0 if there is no library. Throws if it is of a newer format.
+  int64_t stored_format();
 
   std::string address_;
   std::stop_token stop_;
   std::unique_ptr<Connection> connection_;
+  int64_t format_ = 0;  ///< as it was last seen
 };
 
 }  // namespace earmark

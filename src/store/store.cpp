@@ -25,10 +25,17 @@ constexpr std::array<std::string_view, 9> kSchema{
     "CREATE TABLE segments (id INTEGER PRIMARY KEY AUTOINCREMENT, seal INTEGER, header BLOB)",
     "CREATE TABLE pages (id INTEGER PRIMARY KEY, seal INTEGER, bytes BLOB)",
     "CREATE TABLE removed (song INTEGER PRIMARY KEY, segment INTEGER)"};
-constexpr std::string_view kAddedInFormat3 =
-    "CREATE TABLE details (file INTEGER PRIMARY KEY, album TEXT, isrc TEXT, musicbrainz_id TEXT, reference "
-    "TEXT, "
-    "pinned INTEGER, track INTEGER, start INTEGER, sheet INTEGER, audio_track INTEGER, seal INTEGER)";
+
+struct Addition {
+  int64_t format;
+  std::string_view statement;
+};
+constexpr std::array<Addition, 2> kAdditions{
+    {{3,
+      "CREATE TABLE details (file INTEGER PRIMARY KEY, album TEXT, isrc TEXT, musicbrainz_id TEXT, "
+      "reference TEXT, pinned INTEGER, track INTEGER, start INTEGER, sheet INTEGER, audio_track INTEGER, "
+      "seal INTEGER)"},
+     {4, "CREATE TABLE phases (song INTEGER PRIMARY KEY, seal INTEGER, bytes BLOB)"}}};
 
 /// Whether the database is a library, as opposed to empty. Throws if it is anything else.
 bool holds_library(Database& database) {
@@ -130,13 +137,15 @@ int64_t Store::format() { return database_->number("PRAGMA user_version"); }
 void Store::upgrade() {
   if (format() == kFormatVersion) return;
   Transaction transaction = write();
-  if (format() == kFormatVersion) return;
-  database_->script(fmt::format("{}; PRAGMA user_version = {}", kAddedInFormat3, kFormatVersion));
+  for (const auto& [since, statement] : kAdditions) {
+    if (format() < since) database_->script(fmt::format("{}; PRAGMA user_version = {}", statement, since));
+  }
   transaction.commit();
 }
 
 Catalogue Store::catalogue() {
-  return {*database_, format() < 3 ? Catalogue::Home::old_file : Catalogue::Home::file};
+  const int64_t version = format();
+  return {*database_, {.segments = true, .details = version >= 3, .phases = version >= 4}};
 }
 
 std::unique_ptr<Ledger> Store::another() const { return std::make_unique<Store>(whole_path_, Access::read); }
@@ -182,7 +191,9 @@ std::vector<std::string> Store::structural_faults() {
     if (report != "ok") faults.emplace_back(report.substr(report.rfind('\n') + 1));
   }
   std::vector<std::string_view> schema(kSchema.begin(), kSchema.end());
-  if (format() >= 3) schema.push_back(kAddedInFormat3);
+  for (const auto& [since, statement] : kAdditions) {
+    if (format() >= since) schema.push_back(statement);
+  }
   for (const std::string_view statement : schema) {
     if (database_->number("SELECT count(*) FROM sqlite_schema WHERE sql = ?", statement) != 1) {
       faults.push_back(fmt::format("the schema lacks {}", statement.substr(0, statement.find(" ("))));

@@ -12,7 +12,7 @@
 namespace earmark {
 
 /// The newest format. An older library moves to it when it is first opened for writing.
-constexpr int kFormatVersion = 3;
+constexpr int kFormatVersion = 4;
 
 /// One connection to a library file. It refuses, without touching it, a file that is not a library of
 /// a format it knows. If it has written, it leaves the file whole when it closes.

@@ -4,7 +4,6 @@
 
 #include "cluster/cluster_view.h"
 #include "cluster/messages.h"
-#include "fingerprint/peak_blob.h"
 #include "hear/hearing.h"
 #include "helpers.h"
 #include "index/stored.h"
@@ -14,7 +13,8 @@
 namespace earmark {
 namespace {
 
-/// Two shards that answer in this process, from one file. The clip is a piece of song 2.
+/// Two shards that answer in this process, from one file. The clip is a piece of song 2, and song 3 has no
+/// phases.
 class TwoShards : public testing::Test {
  protected:
   static constexpr Frames kOffset = 700;
@@ -24,8 +24,10 @@ class TwoShards : public testing::Test {
     std::mt19937 random(1);
     Store store(folder_ / "library.db", Store::Access::write, to_stored({}));
     for (const char* const digest : {"a", "b", "c"}) {
-      songs_.push_back(random_peaks(2000, random));
-      store.catalogue().add_song({0, digest, 0, ""}, encode_peaks(songs_.back()));
+      Fingerprint& song = songs_.emplace_back(Fingerprint{random_peaks(2000, random)});
+      while (songs_.size() < 3 && song.phases.size() < song.peaks.size())
+        song.phases.push_back(static_cast<Phases>(random()));
+      add_song(store.catalogue(), {0, digest, 0, ""}, song);
     }
     file_ = std::make_unique<Collection>(folder_ / "library.db");
   }
@@ -40,12 +42,12 @@ class TwoShards : public testing::Test {
   std::vector<Fit> fits_in(View& view, int count) {
     std::vector<Alignment> guesses{{2, kOffset + 5}};
     for (int i = 1; i < count; ++i) guesses.push_back({1 + i % 3, 800.0 + i, 1 + i % 5 * 0.02});
-    const Hearing heard = Hearing::plain(Alignment{2, kOffset}.projected(songs_[1], kFrames), kFrames);
+    const Hearing heard = Hearing::plain(Alignment{2, kOffset}.projected(songs_[1].peaks, kFrames), kFrames);
     return view.fits(heard.salience, heard.surface, guesses);
   }
 
   TempFolder folder_;
-  std::vector<Peaks> songs_;
+  std::vector<Fingerprint> songs_;
   std::unique_ptr<Collection> file_;
   std::atomic<size_t> guesses_sent_ = 0;
   Caller caller_{"", [this](std::string_view bytes, const std::stop_token& stop) {
@@ -66,6 +68,19 @@ TEST_F(TwoShards, VerifyManyGuessesThemselvesAndGetWhatTheFileGets) {
       return one.z == other.z && one.pivot == other.pivot && one.alignment.song == other.alignment.song &&
              one.alignment.offset == other.alignment.offset && one.alignment.tempo == other.alignment.tempo;
     }));
+  }
+}
+
+TEST_F(TwoShards, HandOverPhasesAsTheFileDoes) {
+  const std::vector<Excerpt> wanted{
+      {1, -40, 90}, {2, kOffset, kOffset + kFrames}, {3, 5, 50}, {2, 1990, 2500}};
+  for (const auto& view : {file_->view({}), cluster_of({1, 2})}) {
+    const std::vector<Fingerprint> prints = view->fingerprints(wanted);
+    for (size_t i = 0; i < wanted.size(); ++i) {
+      const Fingerprint expected =
+          songs_[static_cast<size_t>(wanted[i].song - 1)].between(wanted[i].begin, wanted[i].end);
+      EXPECT_TRUE(prints.at(i).peaks == expected.peaks && prints[i].phases == expected.phases) << i;
+    }
   }
 }
 

@@ -6,6 +6,7 @@ import json
 import os
 import shutil
 import signal
+import sqlite3
 import ssl
 import subprocess
 import threading
@@ -126,6 +127,21 @@ def test_every_command_works_with_no_node(blank, music, tmp_path):
     blank("restore", saved.db)
     assert blank.match(CLIPS / "room.flac")["title"] == "Cobalt" and blank.json("check")[0]["songs"] == 6
     assert "no node is running" in blank("cluster", status=2).err
+
+
+def test_a_library_of_the_first_format_is_read_and_then_given_phases(cluster, indexed, tmp_path):
+    def phases_in(db):
+        with contextlib.closing(sqlite3.connect(db)) as database:
+            return database.execute("SELECT bytes FROM phases ORDER BY bytes").fetchall()
+
+    psql(cluster.db, "DROP TABLE earmark.phases; UPDATE earmark.format SET version = 1")
+    assert cluster.match(CLIPS / "room.flac")["title"] == "Cobalt" and cluster.json("check")[0]["ok"]
+    assert psql(cluster.db, "SELECT version FROM earmark.format") == "1"
+    node = cluster.node()
+    assert set(cluster.statuses("index", SONGS).values()) == {"unchanged"}
+    cluster("backup", tmp_path / "saved.db")
+    assert phases_in(tmp_path / "saved.db") == phases_in(indexed.db)
+    wait_until(lambda: [phases_in(cache) for cache in node.cache.glob("*.db")] == [phases_in(indexed.db)])
 
 
 @pytest.mark.parametrize("count", [1, 2, 4])

@@ -105,7 +105,7 @@ def test_what_is_not_ours_is_left_untouched(full, tmp_path, kind):
 @pytest.mark.parametrize("damage", [
     "UPDATE pages SET bytes = zeroblob(4040)", "DELETE FROM pages", "UPDATE segments SET header = x'ff'", "DELETE FROM segments",
     "UPDATE songs SET segment = 77", "UPDATE settings SET seal = 0", "DROP TABLE pages", "INSERT INTO removed VALUES (1, 1)",
-    "UPDATE songs SET milliseconds = 1", "UPDATE files SET artist = 'x'"])
+    "UPDATE songs SET milliseconds = 1", "UPDATE files SET artist = 'x'", "DROP TABLE phases"])
 def test_damage_is_found_and_repaired(full, damage):
     sql(full.db, damage)
     assert full("identify", CLIPS / "clean.wav", status=None).returncode in (0, 1, 2)
@@ -121,6 +121,16 @@ def test_repair_names_the_song_whose_peaks_are_lost(full):
     assert f"index again: {SONGS / 'amber.ogg'}\n" in full("check", "--repair").out
     assert full.titles() == ALL[1:]
     assert full.statuses("index", SONGS)["amber.ogg"] == "added"
+
+
+def test_repair_keeps_the_song_whose_phases_are_lost(full):
+    whole = sql(full.db, "SELECT bytes FROM phases ORDER BY bytes")
+    sql(full.db, "UPDATE phases SET bytes = substr(bytes, 2) WHERE song = 1")
+    assert full.json("check", status=2)[0]["faults"] == ["the phases of song 1 fail their checksum"]
+    assert f"index again: {SONGS / 'amber.ogg'}\n" in full("check", "--repair").out
+    assert full.match(CLIPS / "clean.wav")["title"] == "Amber"
+    full("index", SONGS)
+    assert sql(full.db, "SELECT bytes FROM phases ORDER BY bytes") == whole
 
 
 def test_any_damaged_page_is_found_and_never_crashes(full):
@@ -163,6 +173,29 @@ def test_format_3_keeps_its_tracks_and_ids(empty):
     match = empty.match(CLIPS / "clean.wav")
     assert (match["album"], match["isrc"], match["reference"]) == ("Stones", "GBAAA0000001", "AD-1")
     assert [(song["title"], song["track"], song["track_start"]) for song in empty.json("list", "sides")] == [("A", 1, 0), ("B", 2, 2)]
+
+
+def test_phases_mean_what_they_did_in_format_4(empty, indexed):
+    shutil.copy(ROOT / "tests/formats/format-4.db", empty.db)
+    by_peaks = "SELECT peaks.bytes, phases.bytes FROM peaks JOIN phases USING (song)"
+    frozen, fresh = dict(sql(empty.db, by_peaks)), dict(sql(indexed.db, by_peaks))
+    # Another processor may round a value near zero the other way.
+    alike = [one == other for peaks in frozen.keys() & fresh.keys() for one, other in zip(frozen[peaks], fresh[peaks], strict=True)]
+    assert sum(alike) > 0.99 * len(alike) > 2000
+
+
+def test_indexing_again_gives_older_songs_their_phases(full, tmp_path):
+    phases = sql(full.db, "SELECT * FROM phases")
+    sql(full.db, "DROP TABLE phases")
+    sql(full.db, "PRAGMA user_version = 3")
+    assert full.match(CLIPS / "room.flac")["title"] == "Cobalt"
+    assert set(full.statuses("index", "--dry-run", SONGS).values()) == set(full.statuses("index", SONGS).values()) == {"unchanged"}
+    assert sql(full.db, "SELECT * FROM phases") == phases and len(phases) == 5
+    merged = Earmark(tmp_path / "merged.db")
+    merged("merge", full.db)
+    assert sql(merged.db, "SELECT * FROM phases") == phases
+    merged("remove", SONGS / "amber.ogg")
+    assert sql(merged.db, "SELECT * FROM phases") == phases[1:]
 
 
 def test_a_full_output_is_an_error(indexed):

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "audio/audio_reader.h"
+#include "fingerprint/fingerprinter.h"
 #include "fingerprint/keys.h"
 #include "fingerprint/likeness.h"
 #include "fingerprint/peak_blob.h"
@@ -25,7 +26,11 @@ TEST(Transform, GivesWhatAPlainSumGives) {
     std::vector<float> frame(size);
     for (float& sample : frame) sample = std::uniform_real_distribution(-1.0F, 2.0F)(random);
     std::vector<float> bins(size / 2);
-    Transform(size).power(frame, bins);
+    std::vector<float> real(size / 2);
+    std::vector<float> imaginary(size / 2);
+    Transform transform(size);
+    transform.power(frame, bins);
+    transform.parts(real, imaginary);
     const double mean = std::reduce(frame.begin(), frame.end(), 0.0) / static_cast<double>(size);
     for (size_t bin = 0; bin < bins.size(); ++bin) {
       std::complex<double> sum;
@@ -35,6 +40,8 @@ TEST(Transform, GivesWhatAPlainSumGives) {
                std::polar(1.0, -angle * static_cast<double>(bin));
       }
       ASSERT_NEAR(std::sqrt(bins[bin]), std::abs(sum), 1e-4) << size << ", " << bin;
+      ASSERT_LT(std::abs(std::complex<double>(real[bin], imaginary[bin]) / 2.0 - sum), 1e-4)
+          << size << ", " << bin;
     }
   }
 }
@@ -109,6 +116,39 @@ TEST(PeakPicker, DoesNotDependOnVolume) {
   EXPECT_GT(shared_peaks(loud, peaks_of(spectra_of(sound), 56)), 0.99);
 }
 
+TEST(Fingerprinter, GivesThePickersPeaksAndTheQuadrantsAroundEach) {
+  const std::vector<float> samples = birch();
+  Fingerprinter fingerprinter(56);
+  for (size_t at = 0; at < samples.size(); at += 3001)
+    fingerprinter.push(std::span(samples).subspan(at, std::min<size_t>(3001, samples.size() - at)));
+  const Fingerprint print = fingerprinter.finish();
+  ASSERT_TRUE(print.peaks == peaks_of(spectra_of(samples), 56));
+  ASSERT_EQ(print.phases.size(), print.peaks.size());
+  const Fingerprint inner = print.between(to_frames(1), to_frames(39));
+  ASSERT_GT(inner.peaks.size(), 1000U);
+  Transform transform(kWindowSamples);
+  for (size_t i = 0; i < inner.peaks.size(); ++i) {
+    int expected = 0;
+    for (int shift = 0; const auto [time, bin] : kPhaseCells) {
+      Row real;
+      Row imaginary;
+      transform.take(
+          {&samples[(inner.peaks[i].time + time) * kHopSamples - kWindowSamples / 2], kWindowSamples});
+      transform.parts(real, imaginary);
+      for (const Row* const part : {&real, &imaginary})
+        expected |= ((*part)[inner.peaks[i].bin + bin] < 0 ? 1 : 0) << shift++;
+    }
+    ASSERT_EQ(inner.phases[i], expected) << i;
+  }
+}
+
+TEST(Fingerprint, LendsItsPhasesToThePeaksThatItShares) {
+  const Fingerprint print{{{3, 10, 0}, {3, 20, 1}, {9, 10, 2}}, {7, 8, 9}};
+  EXPECT_EQ(print.phases_at(Peaks{{3, 20, 4}, {4, 10, 0}, {9, 10, 2}, {9, 11, 2}}),
+            (std::vector<Phases>{8, 0, 9, 0}));
+  EXPECT_FALSE(with_phases(print.peaks, "ab"));
+}
+
 TEST(Keys, PackBothBinsAndTheStep) { EXPECT_EQ(make_key(100, 90, 11), 100U << 12U | 118U << 4U | 2U); }
 
 TEST(Keys, PairAPeakWithTheStrongestInReach) {
@@ -135,6 +175,7 @@ TEST(PeakBlob, GivesBackAnyStretch) {
     const auto begin = static_cast<Frames>(random() % 21'000) - 500;
     const auto end = begin + static_cast<Frames>(random() % 900);
     ASSERT_TRUE(std::ranges::equal(decode_peaks(blob, begin, end).value(), between(peaks, begin, end)));
+    ASSERT_EQ(count_peaks(blob, end), between(peaks, 0, end).size());
   }
   EXPECT_FALSE(decode_peaks("odd"));
   EXPECT_FALSE(decode_peaks("\xFF\xFF"));

@@ -184,6 +184,7 @@ bool accepts_shard_request(std::string_view bytes) {
   if (!request) return false;
   const ShardReply reply = decode_reply(encode_reply(answer_from(*collection.view({}), *request)));
   require(reply.pieces.size() == request->excerpts.size() && reply.fits.size() == request->guesses.size());
+  require(reply.prints.size() == request->prints.size());
   return true;
 }
 
@@ -194,6 +195,7 @@ std::string sample_shard_request() {
                          {1, 2},
                          {{{Scaling()}, pairs, {100, 1000, 5}, 5}},
                          {{1, 10, 50}, {1}},
+                         {{1, 20, 90}},
                          {Odds::flat(1)},
                          {{1, 20}, {1, 30, 1.1}}});
 }

@@ -10,6 +10,7 @@
 #include "judge/dense.h"
 #include "judge/scrutineer.h"
 #include "match/matcher.h"
+#include "shelf.h"
 
 namespace earmark {
 namespace {
@@ -96,27 +97,13 @@ TEST_F(RoomClip, IsScrutinisedAlikeFromMemory) {
   }
 }
 
-/// Songs that are only ever verified.
-class Shelf final : public Corpus {
- public:
-  [[nodiscard]] const Settings& settings() const override { return settings_; }
-  [[nodiscard]] double hours() const override { return 1; }
-  Peaks peaks(const Excerpt& excerpt) override { return songs.at(static_cast<size_t>(excerpt.song)); }
-  Proposals vote(std::span<const Poll> polls) override { return Proposals(polls.size()); }
-
-  std::vector<Peaks> songs;
-
- private:
-  Settings settings_;
-};
-
 TEST_F(RoomClip, IsNamedThoughFlukesScoreMore) {
   std::mt19937 random(5);
   Shelf shelf;
-  shelf.songs = {song_};
+  shelf.songs = {{song_}};
   std::vector<Fit> fits{verify(hearing_.surface, song_, {0, truth_.offset})};
   for (SongId fluke = 1; fluke <= 5; ++fluke) {
-    shelf.songs.push_back(random_peaks(2000, random));
+    shelf.songs.push_back({random_peaks(2000, random)});
     fits.push_back({{fluke, 500}, fits.front().z + 1, 100});
   }
   const SearchOptions options;

@@ -7,10 +7,13 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
+from numpy.typing import NDArray
+from scipy import signal
 
 from audio import (RATE, Audio, Rng, by_share, coloured, convolved, excerpt, levelled, log_uniform, mixed, one_of, read, rms,
                    run_filter, sped, white)
 from noises import Street, hiss
+from rooms import SOUND_METRES_A_SECOND
 
 # Played before each clip, so that a room already rings when the clip starts.
 LEAD_IN = 2 * RATE
@@ -64,12 +67,35 @@ def random_change(rng: Rng, most: float) -> tuple[float, float]:
     return by_share({(one, one): 4.0, (one, 1.0): 2.5, (1.0, one): 2.0, (one, other): 1.5}, rng)
 
 
+def read_at(audio: Audio, places: NDArray[np.float64]) -> Audio:
+    """At those samples, which need not be whole."""
+    fine, finer = sped(audio, 1 / 8)
+    return np.interp(places / finer, np.arange(len(fine)), fine).astype("f4")
+
+
 def with_wow(audio: Audio, rng: Rng) -> Audio:
     """From a warped record."""
     turns = one_of([100 / 3, 100 / 3, 45, 78], rng) / 60 * np.arange(len(audio)) / RATE + rng.random()
-    speed = 1 + rng.uniform(0.003, 0.014) * np.sin(2 * np.pi * turns)
-    fine, finer = sped(audio, 1 / 8)
-    return np.interp(np.cumsum(speed) / finer, np.arange(len(fine)), fine).astype("f4")
+    return read_at(audio, np.cumsum(1 + rng.uniform(0.003, 0.014) * np.sin(2 * np.pi * turns)))
+
+
+def adrift(audio: Audio, rng: Rng) -> Audio:
+    """On another clock, and with the microphone in a hand. That moves no peak, and may ruin the phases."""
+    time = np.arange(len(audio))
+    gain = rng.choice([-1, 1]) * by_share({log_uniform(5e-6, 1e-4, rng): 0.8, log_uniform(1e-4, 3e-3, rng): 0.2}, rng)
+    metres = by_share({0.0: 0.4, log_uniform(0.002, 0.05, rng): 0.45, log_uniform(0.05, 0.5, rng): 0.15}, rng)
+    sway = sum(np.sin(2 * np.pi * (log_uniform(0.1, 1.5, rng) * time / RATE + rng.random())) for _ in range(3)) / 2
+    return read_at(audio, time * (1 + gain) + metres / SOUND_METRES_A_SECOND * RATE * sway)
+
+
+def dispersed(audio: Audio, rng: Rng) -> Audio:
+    """With some bands later than others, as a loudspeaker's resonances and crossovers leave them."""
+    for _ in range(rng.integers(1, 6)):
+        angle = 2 * np.pi * log_uniform(60, 3500, rng) / RATE
+        radius = np.exp(-angle / log_uniform(1, 8, rng))
+        poles = [1, -2 * radius * np.cos(angle), radius**2]
+        audio = signal.lfilter(poles[::-1], poles, audio).astype("f4")
+    return audio
 
 
 class World:

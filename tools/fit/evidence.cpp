@@ -1,13 +1,14 @@
-// earmark-evidence FOLDER: what fit_scrutiny.py and fit_judge.py learn from, computed by the code that will
-// use the result. It reads library.db and trials.tsv, and writes evidence.f32 and marks.bin.
+// earmark-evidence FOLDER: what fit_scrutiny.py, fit_judge.py and fit_coherence.py learn from, computed by
+// the code that will use the result. It reads library.db and trials.tsv, and writes evidence.f32 and
+// marks.bin.
 //
 // A trial is a line: number, clip, song, offset, tempo, pitch, the share of peaks past which another song
 // holds the same sound, 0 to leave out other speeds, and notes. The song is "-" for none, and need not be in
 // the library. Where it is, the clip is asked twice: as it is, and with the song left out. Each effort's best
 // candidate gives its marks, and a row of floats:
 //
-//   trial │ effort │ whether the song was there │ whether it is right │ marks │ features │ log odds │
-//   feature…
+//   trial │ effort │ whether the song was there │ whether it is right │ marks │ features │
+//   measures of coherence │ log odds without those │ feature… │ measure…
 
 #include <fstream>
 
@@ -92,6 +93,7 @@ class Hearer {
         const std::optional<Fit> earlier = some.empty() ? std::nullopt : std::optional(some.front());
         std::ranges::copy_if(fresh, std::back_inserter(some),
                              [&](const Fit& fit) { return known || fit.alignment.song != song_; });
+        const std::vector<Fit> gathered = some;
         const Verdict verdict = matcher.decide(effort, some);
         if (verdict.candidates.empty()) continue;
         const Candidate& best = verdict.candidates.front();
@@ -99,6 +101,8 @@ class Hearer {
         if (!earlier || best.merit > earlier->merit() ||
             (best.alignment.song != earlier->alignment.song && best.alignment.changed()))
           note(matcher, verdict, known);
+        if (effort == Effort::dense && verdict.log_odds() < kSure)
+          note(matcher, matcher.challenge(some, gathered), known);
       }
     }
     return std::move(findings_);
@@ -106,18 +110,21 @@ class Hearer {
 
  private:
   void note(Matcher& matcher, const Verdict& verdict, bool known) {
+    if (verdict.candidates.empty()) return;
     const Candidate& best = verdict.candidates.front();
     const bool right = std::ranges::any_of(
         verdict.leaders(), [&](const Candidate& each) { return each.alignment.song == song_; });
     if (!right && holds_the_same_sound(best.alignment)) return;
-    const auto& [effort, features] = best.evidence;
+    const auto& [effort, features, coherence] = best.evidence;
     const std::vector<PeakMark> marks =
         needs_scrutiny(effort) ? matcher.marks(best.alignment) : std::vector<PeakMark>();
     std::vector<float>& rows = findings_.rows;
-    rows.insert(rows.end(), {static_cast<float>(trial_.number), static_cast<float>(effort), known ? 1.0F : 0,
-                             right ? 1.0F : 0, static_cast<float>(marks.size()),
-                             static_cast<float>(features.size()), static_cast<float>(best.log_odds)});
+    rows.insert(rows.end(),
+                {static_cast<float>(trial_.number), static_cast<float>(effort), known ? 1.0F : 0,
+                 right ? 1.0F : 0, static_cast<float>(marks.size()), static_cast<float>(features.size()),
+                 static_cast<float>(coherence.size()), static_cast<float>(log_odds_by_peaks(best.evidence))});
     rows.insert(rows.end(), features.begin(), features.end());
+    rows.insert(rows.end(), coherence.begin(), coherence.end());
     findings_.marks.insert(findings_.marks.end(), marks.begin(), marks.end());
   }
 

@@ -16,7 +16,7 @@ import numpy as np
 import torch
 from torch import nn
 
-from rows import COUNTS, DENSE, FOLDS, RESCALED, SPARSE, Floats, Row, read_rows
+from rows import COUNTS, DENSE, FOLDS, RESCALED, SPARSE, Floats, Row, put_held_out_scrutiny, read_rows
 from weights import restore_layers
 
 # The efforts that each model serves, and the sizes of its layers.
@@ -28,8 +28,6 @@ BATCH = 256
 DEFAULT_CONFIDENCE = 0.75
 LARGEST = "huge"
 BEYOND_CHANCE = 8  # as in src/judge/confidence.cpp
-# The last features of a match that the ear heard are those of fit_scrutiny.py.
-SCRUTINISED = 3
 
 
 def read_members(path: Path) -> list[Floats]:
@@ -48,6 +46,12 @@ def restore(network: nn.Sequential, weights: Floats, mean: Floats, deviation: Fl
     restore_layers(list(network[::2]), weights)
     network[0].bias.data += network[0].weight.data @ torch.from_numpy(mean)
     network[0].weight.data *= torch.from_numpy(deviation)
+
+
+def unstandardised(network: nn.Sequential, mean: Floats, deviation: Floats) -> Floats:
+    """The weights of a member to store. The last is the bias of its log odds."""
+    first, bias, *rest = (parameter.detach().numpy().T for parameter in network.parameters())
+    return np.concatenate([part.ravel() for part in (first / deviation[:, None], bias - (mean / deviation) @ first, *rest)])
 
 
 def fit_member(network: nn.Sequential, features: Floats, right: Floats, weights: Floats, rate: float) -> None:
@@ -99,9 +103,8 @@ def fit_model(rows: list[Row], largest: list[Row], units: tuple[int, int], start
         fit_member(network, standard[others], right[others], weights[others], FIRST_RATE if start is None else ONWARD_RATE)
         held_out[folds == fold] = network(torch.from_numpy(standard[folds == fold])).detach().numpy()[:, 0]
         beyond_odds += network(torch.from_numpy((np.clip(beyond, least, most) - mean) / deviation)).detach().numpy()[:, 0] / FOLDS
-        first, bias, *rest = (parameter.detach().numpy().T for parameter in network.parameters())
-        parts += [first / deviation[:, None], bias - (mean / deviation) @ first, *rest]
-        last_biases.append(rest[-1])
+        parts.append(unstandardised(network, mean, deviation))
+        last_biases.append(parts[-1][-1:])
     excess = fit_excess(right, weights, held_out)
     print(f"the log odds are lowered by {excess}")
     for log_odds in (*last_biases, held_out, beyond_odds):
@@ -137,9 +140,7 @@ def main() -> None:
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     rows = read_rows(Path(sys.argv[1]))
-    for row, held_out in zip(rows, np.load(Path(sys.argv[1]) / "scrutiny.npy"), strict=True):
-        if len(row.marks):
-            row.features[-SCRUTINISED:] = held_out
+    put_held_out_scrutiny(rows, Path(sys.argv[1]))
     models = []
     starts = read_members(Path(sys.argv[3])) if sys.argv[3:] else None
     for number, (efforts, units) in enumerate(MODELS):
@@ -151,6 +152,9 @@ def main() -> None:
             print(f"efforts {efforts}, {len(part)} rows {where}")
             report(part, log_odds)
             report_calibration(part, log_odds)
+            for row, odds in zip(part, log_odds):
+                row.log_odds = float(odds)
+    np.save(Path(sys.argv[1]) / "judge.npy", np.array([row.log_odds for row in rows], "f4"))
     np.concatenate(models).tofile(sys.argv[2])
 
 

@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from audio import RATE, Audio, Rng, by_share, log_uniform, mixed, one_of, read, rms, sped, write
-from damage import LEAD_IN, World, random_change, rescaled, with_wow
+from damage import LEAD_IN, World, adrift, dispersed, random_change, rescaled, with_wow
 from material import LAYERED_BATCHES, RESPUN_BATCHES, fill, seeded
 
 SECONDS = {0.6: 1.0, 1: 6.0, 1.5: 2.0, 2: 6.0, 3: 5.0, 4: 2.0, 5: 6.0, 6.5: 1.5, 8: 3.0, 10: 5.0, 12: 1.5}
@@ -189,6 +189,10 @@ class Examiner:
             audio, tempo, pitch = rescaled(audio, tempo, pitch)
         elif rng.random() < 0.025:
             audio, condition = with_wow(audio, rng), "clean" if rng.random() < 0.6 else condition
+        elif rng.random() < 0.4:
+            audio = adrift(audio, rng)
+        if condition in ("venue", "echo") and rng.random() < 0.7:
+            audio = dispersed(audio, rng)
         start = int(LEAD_IN / tempo)
         write(clip, self.world.damaged(audio[: start + length + RATE // 4], condition, rng, milder_db)[start:][:length])
         weight = 0 if self.harsh else 1 if changed or kind == "alike" else RESCALED_EVERY if number % RESCALED_EVERY == 0 else 0
