@@ -41,8 +41,8 @@ target_compile_options(earmark_hear PRIVATE -ffp-contract=fast)
 
 earmark_part(search SOURCES corpus.cpp matching_keys.cpp plan.cpp probes.cpp propose.cpp scalings.cpp sieve.cpp
   tally.cpp verify.cpp vote.cpp USES hear index)
-earmark_part(judge SOURCES breadth.cpp coherence.cpp confidence.cpp echoes.cpp evidence.cpp marks.cpp measures.cpp
-  phase_witness.cpp refine.cpp scrutineer.cpp scrutiny.cpp strays.cpp versions.cpp USES search)
+earmark_part(judge SOURCES arrivals.cpp breadth.cpp coherence.cpp confidence.cpp echoes.cpp evidence.cpp marks.cpp
+  measures.cpp phase_witness.cpp refine.cpp scrutineer.cpp scrutiny.cpp strays.cpp versions.cpp USES search)
 earmark_weights(judge coherence)
 earmark_weights(judge judge)
 earmark_weights(judge scrutiny)

@@ -29,34 +29,6 @@ uint16_t word_at(std::string_view bytes, size_t at) {
 
 uint16_t frames_in(uint16_t word) { return word <= kMostSkip ? word : word & kMostGap; }
 
-/// Where a reader of the words has got to.
-struct Place {
-  std::string_view rest;
-  int64_t time = 0;
-  size_t peaks = 0;
-};
-
-/// Not far before time `begin`. Most of a song is skipped when a clip is verified.
-Place skip_towards(std::string_view bytes, Frames begin) {
-  constexpr size_t kStrideBytes = 256;
-  Place place{bytes};
-  vectorised([&] {
-    for (; place.rest.size() >= kStrideBytes; place.rest.remove_prefix(kStrideBytes)) {
-      uint16_t frames = 0;
-      uint16_t peaks = 0;
-      for (size_t at = 0; at < kStrideBytes; at += 2) {
-        const uint16_t word = word_at(place.rest, at);
-        frames += frames_in(word);
-        peaks += word > kMostSkip ? 1 : 0;
-      }
-      if (place.time + frames >= begin) break;
-      place.time += frames;
-      place.peaks += peaks;
-    }
-  });
-  return place;
-}
-
 }  // namespace
 
 std::string encode_peaks(std::span<const Peak> peaks) {
@@ -77,10 +49,33 @@ std::string encode_peaks(std::span<const Peak> peaks) {
 }
 
 std::optional<Peaks> decode_peaks(std::string_view bytes, Frames begin, Frames end) {
-  if (bytes.size() % 2 != 0) return std::nullopt;
-  const Place start = skip_towards(bytes, begin);
+  return PeakBlob(std::string(bytes)).decode(begin, end);
+}
+
+PeakBlob::Place PeakBlob::place_before(Frames time) {
+  constexpr size_t kStrideBytes = 256;
+  vectorised([&] {
+    const std::string_view bytes = bytes_;
+    for (Place place = places_.back(); place.time < time && place.byte + kStrideBytes <= bytes.size();) {
+      uint16_t frames = 0;
+      uint16_t peaks = 0;
+      for (size_t at = 0; at < kStrideBytes; at += 2) {
+        const uint16_t word = word_at(bytes, place.byte + at);
+        frames += frames_in(word);
+        peaks += word > kMostSkip ? 1 : 0;
+      }
+      place = {place.byte + kStrideBytes, place.time + frames, place.peaks + peaks};
+      places_.push_back(place);
+    }
+  });
+  return *std::prev(std::ranges::lower_bound(places_.begin() + 1, places_.end(), time, {}, &Place::time));
+}
+
+std::optional<Peaks> PeakBlob::decode(Frames begin, Frames end) {
+  if (bytes_.size() % 2 != 0) return std::nullopt;
+  const Place start = place_before(begin);
+  const std::string_view bytes = std::string_view(bytes_).substr(start.byte);
   int64_t time = start.time;
-  bytes = start.rest;
   Peaks peaks;
   peaks.reserve(std::min<size_t>(bytes.size() / 2, static_cast<size_t>(std::max(end - time, int64_t{0}))));
   for (size_t at = 0; at < bytes.size(); at += 2) {
@@ -96,11 +91,11 @@ std::optional<Peaks> decode_peaks(std::string_view bytes, Frames begin, Frames e
   return peaks;
 }
 
-size_t count_peaks(std::string_view bytes, Frames end) {
-  Place place = skip_towards(bytes, end);
-  for (size_t at = 0; at + 1 < place.rest.size(); at += 2) {
-    const uint16_t word = word_at(place.rest, at);
-    if ((place.time += frames_in(word)) >= end) break;
+size_t PeakBlob::count_before(Frames time) {
+  Place place = place_before(time);
+  for (; place.byte + 1 < bytes_.size(); place.byte += 2) {
+    const uint16_t word = word_at(bytes_, place.byte);
+    if ((place.time += frames_in(word)) >= time) break;
     place.peaks += word > kMostSkip ? 1 : 0;
   }
   return place.peaks;

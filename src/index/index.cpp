@@ -1,6 +1,5 @@
 #include "index/index.h"
 
-#include "fingerprint/peak_blob.h"
 #include "index/memory_table.h"
 #include "index/segment.h"
 
@@ -99,15 +98,15 @@ Peaks Index::peaks(SongId song, Frames begin, Frames end) {
 Fingerprint Index::fingerprint(SongId song, Frames begin, Frames end) {
   Fingerprint print{peaks(song, begin, end)};
   const std::string phases = store_.catalogue().phases(song);
-  const size_t first = count_peaks(peaks_blob(song), begin);
+  const size_t first = peaks_blob(song).count_before(begin);
   if (first + print.peaks.size() <= phases.size())
     print.phases.assign(&phases[first], &phases[first + print.peaks.size()]);
   return print;
 }
 
-const std::string& Index::peaks_blob(SongId song) {
+PeakBlob& Index::peaks_blob(SongId song) {
   const auto key = static_cast<uint64_t>(song);
-  const std::string* blob = blobs_.find(key);
+  PeakBlob* blob = blobs_.find(key);
   if (blob == nullptr) {
     if (blob_bytes_ > kBlobCacheBytes) {
       blobs_.clear();
@@ -119,8 +118,8 @@ const std::string& Index::peaks_blob(SongId song) {
     } else {
       bytes = store_.catalogue().peaks(song);
     }
-    blob = blobs_.insert(key, std::move(bytes)).first;
-    blob_bytes_ += blob->size() + kBytesAnEntry;
+    blob = blobs_.insert(key, PeakBlob(std::move(bytes))).first;
+    blob_bytes_ += blob->bytes() + kBytesAnEntry;
   }
   return *blob;
 }

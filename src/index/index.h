@@ -36,7 +36,7 @@ class Index {
 
  private:
   /// Valid until the next call.
-  const std::string& peaks_blob(SongId song);
+  PeakBlob& peaks_blob(SongId song);
 
   Store& store_;
   Settings settings_;
@@ -48,7 +48,7 @@ class Index {
   PageCache pages_;
   PageCache directories_;
   std::vector<std::unique_ptr<Chains>> tables_;
-  hashing::ChainedDictionary<uint64_t, std::string> blobs_;
+  hashing::ChainedDictionary<uint64_t, PeakBlob> blobs_;
   size_t blob_bytes_ = 0;
 };
 

@@ -1,6 +1,5 @@
 #include "index/stored.h"
 
-#include "fingerprint/peak_blob.h"
 #include "support/fail.h"
 
 namespace earmark {
@@ -20,14 +19,15 @@ Settings settings_of(Ledger& ledger) {
   return settings;
 }
 
-Peaks decode_stored(Ledger& ledger, SongId song, std::string_view blob, Frames begin, Frames end) {
-  std::optional<Peaks> peaks = decode_peaks(blob, begin, end);
+Peaks decode_stored(Ledger& ledger, SongId song, PeakBlob& blob, Frames begin, Frames end) {
+  std::optional<Peaks> peaks = blob.decode(begin, end);
   if (!peaks) fail_damaged(ledger.name(), fmt::format("the peaks of song {} make no sense", song));
   return std::move(*peaks);
 }
 
 Peaks peaks_of(Ledger& ledger, SongId song) {
-  return decode_stored(ledger, song, ledger.catalogue().peaks(song), 0, INT32_MAX);
+  PeakBlob blob(ledger.catalogue().peaks(song));
+  return decode_stored(ledger, song, blob, 0, INT32_MAX);
 }
 
 Fingerprint fingerprint_of(Ledger& ledger, SongId song) {

@@ -2,6 +2,7 @@
 
 // What the store holds as numbers and bytes, in the fingerprint's own types.
 
+#include "fingerprint/peak_blob.h"
 #include "fingerprint/phases.h"
 #include "fingerprint/settings.h"
 #include "store/store.h"
@@ -14,7 +15,7 @@ StoredSettings to_stored(const Settings& settings);
 Settings settings_of(Ledger& ledger);
 
 /// These throw if the song's peaks are missing or damaged.
-Peaks decode_stored(Ledger& ledger, SongId song, std::string_view blob, Frames begin, Frames end);
+Peaks decode_stored(Ledger& ledger, SongId song, PeakBlob& blob, Frames begin, Frames end);
 Peaks peaks_of(Ledger& ledger, SongId song);
 /// It throws too if the song's phases are damaged.
 Fingerprint fingerprint_of(Ledger& ledger, SongId song);

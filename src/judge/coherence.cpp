@@ -31,10 +31,13 @@ class Coherence::Sum {
   void add(std::complex<float> term) {
     total_ += term;
     squares_ += std::norm(term);
+    sizes_ += std::sqrt(std::norm(term));
   }
   [[nodiscard]] std::complex<float> total() const { return total_; }
   [[nodiscard]] bool empty() const { return squares_ == 0; }
   [[nodiscard]] float z() const { return empty() ? 0 : total_.real() / std::sqrt(squares_ / 2); }
+  /// The mean cosine of their angles, in which the large count most.
+  [[nodiscard]] float cosine() const { return empty() ? 0 : total_.real() / sizes_; }
 
   static Sum of(std::span<const Sum> parts) {
     Sum sum;
@@ -45,6 +48,7 @@ class Coherence::Sum {
  private:
   std::complex<float> total_;
   float squares_ = 0;
+  float sizes_ = 0;
 };
 
 Coherence::Coherence(const Waves& waves, const Fingerprint& song, const Alignment& alignment)
@@ -64,7 +68,14 @@ Coherence::Coherence(const Waves& waves, const Fingerprint& song, const Alignmen
       xs[lag] = one.parts[at] * other.parts[at] + one.parts[at + 1] * other.parts[at + 1];
       ys[lag] = one.parts[at + 1] * other.parts[at] - one.parts[at] * other.parts[at + 1];
     }
-    Agreement agreement{one.time, one.time - other.time, (one.bin + other.bin) / (2 * kNoteBins), {}, {}};
+    const auto number = [&](const Echo& echo) { return static_cast<uint32_t>(&echo - echoes_.data()); };
+    Agreement agreement{number(one),
+                        number(other),
+                        one.time,
+                        one.time - other.time,
+                        (one.bin + other.bin) / (2 * kNoteBins),
+                        {},
+                        {}};
     for (size_t lag = 0; lag < Echo::kLags; ++lag) {
       const std::complex term(share * xs[lag], share * ys[lag]);
       lag < kLagsBefore ? agreement.before += term : agreement.after += kLagShares[lag] * term;
@@ -104,15 +115,20 @@ float Coherence::z() const {
   return (Sum::of(sums_by_note()).z() + sum_where([](auto& each) { return each.gap >= kLongGap; }).z()) / 2;
 }
 
-std::vector<float> Coherence::measures() const {
+std::vector<float> Coherence::measures(const Hearing& hearing) const {
   if (echoes_.empty()) return {};
+  std::vector<float> features;
+  const Arrivals arrivals(echoes_);
+  measure_notes(features);
+  arrivals.measure(features);
+  measure_parts(hearing, arrivals, features);
+  return features;
+}
+
+void Coherence::measure_notes(std::vector<float>& features) const {
   const std::vector<Sum> notes = sums_by_note();
   Sum before;
-  float sizes = 1e-6F;
-  for (const Agreement& each : agreements_) {
-    before.add(each.before);
-    sizes += std::sqrt(std::norm(each.after));
-  }
+  for (const Agreement& each : agreements_) before.add(each.before);
   // These two ask whether every note agrees, as a shared sample or layer makes only some do.
   constexpr float kPlainNote = 2;
   float capped = 0;
@@ -126,11 +142,10 @@ std::vector<float> Coherence::measures() const {
 
   const auto count = [](const auto& things) { return static_cast<float>(things.size() + 1); };
   const Sum all = sum_where([](auto&) { return true; });
-  std::vector<float> features{
-      std::log(count(echoes_)), std::log(count(agreements_)), std::log(count(notes)),
-      fit / count(echoes_),     all.total().real() / sizes,   softened(all.z()),
-      softened(before.z()),     softened(Sum::of(notes).z()), softened(capped / std::sqrt(count(notes))),
-      contrary / count(notes)};
+  features.insert(features.end(), {std::log(count(echoes_)), std::log(count(agreements_)),
+                                   std::log(count(notes)), fit / count(echoes_), all.cosine(),
+                                   softened(all.z()), softened(before.z()), softened(Sum::of(notes).z()),
+                                   softened(capped / std::sqrt(count(notes))), contrary / count(notes)});
   const auto add = [&](auto test) { features.push_back(softened(sum_where(test).z())); };
   add([](auto& each) { return each.gap < kLongGap; });
   add([](auto& each) { return each.gap >= kLongGap; });
@@ -142,8 +157,35 @@ std::vector<float> Coherence::measures() const {
   add([&](auto& each) { return each.time - each.gap / 2 < middle; });
   add([&](auto& each) { return each.time - each.gap / 2 >= middle; });
   std::sort(features.end() - 2, features.end());
-  measure_arrivals(echoes_, features);
-  return features;
+}
+
+/// A song that shares only a layer with the clip is coherent too, but only where the ear hears it. In the
+/// very recording, the phases hold also at peaks that are drowned, and in every band.
+void Coherence::measure_parts(const Hearing& hearing, const Arrivals& arrivals,
+                              std::vector<float>& features) const {
+  constexpr std::array<float, 2> kNatsHeard{0, 1.2F};
+  constexpr size_t kParts = 3;
+  std::vector<size_t> heard;
+  for (const Echo& echo : echoes_) {
+    const float nats = hearing.nats({std::max(echo.time, 0), static_cast<uint16_t>(echo.bin), echo.rank});
+    heard.push_back(static_cast<size_t>(std::ranges::lower_bound(kNatsHeard, nats) - kNatsHeard.begin()));
+  }
+  std::array<Sum, kParts> of_notes;
+  for (const Agreement& each : agreements_)
+    of_notes[(heard[each.later] + heard[each.earlier]) / 2].add(each.after);
+  std::array<Sum, kParts> by_hearing;
+  std::array<Sum, kParts> by_grade;
+  std::array<Sum, kParts> by_band;
+  const std::vector<std::complex<float>> agreements = arrivals.agreements_with_the_rest();
+  for (size_t i = 0; i < echoes_.size(); ++i) {
+    const int note = echoes_[i].bin / kNoteBins;
+    by_hearing[heard[i]].add(agreements[i]);
+    by_grade[grade_of({0, 0, echoes_[i].rank})].add(agreements[i]);
+    by_band[(note >= kLowNotes ? 1 : 0) + (note >= kHighNotes ? 1 : 0)].add(agreements[i]);
+  }
+  for (const auto& parts : {of_notes, by_hearing, by_grade, by_band}) {
+    for (const Sum& part : parts) features.insert(features.end(), {softened(part.z()), part.cosine()});
+  }
 }
 
 }  // namespace earmark

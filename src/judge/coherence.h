@@ -1,6 +1,7 @@
 #pragma once
 
-#include "judge/echoes.h"
+#include "hear/hearing.h"
+#include "judge/arrivals.h"
 
 namespace earmark {
 
@@ -12,12 +13,14 @@ class Coherence {
 
   /// In standard deviations of what chance gives, or 0 if there are no phases to go by.
   [[nodiscard]] float z() const;
-  /// What the model of coherence weighs. Nothing if there are no phases to go by.
-  [[nodiscard]] std::vector<float> measures() const;
+  /// What the model of coherence weighs. Nothing if there are no phases to go by. `hearing` is the ear's.
+  [[nodiscard]] std::vector<float> measures(const Hearing& hearing) const;
 
  private:
   /// Of two echoes in one bin, or in neighbouring ones.
   struct Agreement {
+    uint32_t later;
+    uint32_t earlier;
     Frames time;  ///< of the later
     Frames gap;
     int note;
@@ -30,6 +33,8 @@ class Coherence {
   template <class Test>
   [[nodiscard]] Sum sum_where(Test test) const;
   [[nodiscard]] std::vector<Sum> sums_by_note() const;
+  void measure_notes(std::vector<float>& features) const;
+  void measure_parts(const Hearing& hearing, const Arrivals& arrivals, std::vector<float>& features) const;
 
   std::vector<Echo> echoes_;
   std::vector<Agreement> agreements_;

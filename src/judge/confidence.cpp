@@ -67,8 +67,7 @@ class Model {
 double log_odds(const Evidence& evidence) {
   const double by_peaks = log_odds_by_peaks(evidence);
   if (evidence.coherence.empty() || std::isinf(by_peaks)) return by_peaks;
-  std::vector<float> features(evidence.features.begin(), evidence.features.begin() + kFieldFeatures);
-  features.insert(features.end(), evidence.features.end() - kScrutinyFeatures, evidence.features.end());
+  std::vector<float> features = evidence.features;
   features.push_back(static_cast<float>(by_peaks));
   features.insert(features.end(), evidence.coherence.begin(), evidence.coherence.end());
   std::span<const float> weights = coherence_weights();

@@ -17,6 +17,7 @@ struct Echo {
 
   Frames time = 0;  ///< the clip's
   int bin = 0;
+  uint8_t rank = 0;
   float size = 0;  ///< how well the peak's own phases fit the clip, before `parts` were evened out
   std::array<float, 2 * kLags> parts{};  ///< real and imaginary, in turn
 
@@ -27,9 +28,5 @@ struct Echo {
 
 /// In order of time. None if the song has no phases. The alignment is at the song's own speed.
 std::vector<Echo> echoes_of(const Waves& waves, const Fingerprint& song, const Alignment& alignment);
-
-/// Adds to `features` how plainly the echoes of all frequencies and moments share some delay, as the direct
-/// sound and the first reflections do.
-void measure_arrivals(std::span<const Echo> echoes, std::vector<float>& features);
 
 }  // namespace earmark

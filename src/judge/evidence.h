@@ -26,10 +26,6 @@ struct Field {
   int density = 0;
 };
 
-/// An Evidence's first features are of the field and the merit. Its last are the scrutiny's, if it has any.
-constexpr int kFieldFeatures = 8;
-constexpr int kScrutinyFeatures = 3;
-
 /// All that is known for and against one candidate, in the form that the models of confidence weigh.
 struct Evidence {
   Effort effort = Effort::sparse;

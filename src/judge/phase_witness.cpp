@@ -13,11 +13,11 @@ std::vector<float> PhaseWitness::z_of(std::span<const Fit> fits) {
   return all;
 }
 
-std::vector<float> PhaseWitness::measures(const Fit& fit) {
+std::vector<float> PhaseWitness::measures(const Fit& fit, const Hearing& hearing) {
   fetch({&fit, 1});
   Reading* const reading = reading_of(fit.alignment);
   if (reading == nullptr) return {};
-  if (!reading->measures) reading->measures = coherence_of(*reading).measures();
+  if (!reading->measures) reading->measures = coherence_of(*reading).measures(hearing);
   return *reading->measures;
 }
 

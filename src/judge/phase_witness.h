@@ -17,7 +17,7 @@ class PhaseWitness {
   /// Coherence::z of each fit.
   std::vector<float> z_of(std::span<const Fit> fits);
   /// Coherence::measures.
-  std::vector<float> measures(const Fit& fit);
+  std::vector<float> measures(const Fit& fit, const Hearing& hearing);
 
  private:
   struct Reading {

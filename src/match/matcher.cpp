@@ -259,7 +259,7 @@ Verdict Matcher::verdict_on(Effort effort, std::span<const Fit> fits) {
     Evidence evidence = examine(
         hearing(effort), peaks, fit, field, effort,
         needs_scrutiny(effort) ? std::optional(scrutineer().scrutinise(peaks, fit.alignment)) : std::nullopt);
-    if (needs_scrutiny(effort)) evidence.coherence = phases_.measures(fit);
+    if (needs_scrutiny(effort)) evidence.coherence = phases_.measures(fit, hearing(effort));
     const double odds = log_odds(evidence);
     return Candidate{fit.alignment, fit.merit(), std::move(evidence), odds};
   };

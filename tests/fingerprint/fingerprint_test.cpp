@@ -171,11 +171,13 @@ TEST(PeakBlob, GivesBackAnyStretch) {
   std::erase_if(peaks, [](const Peak& peak) { return peak.time % 1000 > 700; });
   const std::string blob = encode_peaks(peaks);
   EXPECT_TRUE(decode_peaks(blob) == peaks);
+  PeakBlob read_before(blob);
   for (int i = 0; i < 300; ++i) {
     const auto begin = static_cast<Frames>(random() % 21'000) - 500;
     const auto end = begin + static_cast<Frames>(random() % 900);
     ASSERT_TRUE(std::ranges::equal(decode_peaks(blob, begin, end).value(), between(peaks, begin, end)));
-    ASSERT_EQ(count_peaks(blob, end), between(peaks, 0, end).size());
+    ASSERT_TRUE(read_before.decode(begin, end) == decode_peaks(blob, begin, end));
+    ASSERT_EQ(read_before.count_before(end), between(peaks, 0, end).size());
   }
   EXPECT_FALSE(decode_peaks("odd"));
   EXPECT_FALSE(decode_peaks("\xFF\xFF"));

@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "hear/ear.h"
 #include "heard_sound.h"
 #include "helpers.h"
 #include "match/matcher.h"
@@ -61,6 +62,7 @@ class Takes : public testing::Test {
   Fingerprint first_ = HeardSound(tune(1)).fingerprint();
   Fingerprint second_ = HeardSound(tune(2)).fingerprint();
   HeardSound clip_ = in_a_room(tune(1), 0.06F);
+  Hearing hearing_ = Hearing::close(clip_.peaks(), salience(clip_.sound()));
 };
 
 TEST_F(Takes, AreToldApartByTheirPhasesInARoom) {
@@ -77,14 +79,29 @@ TEST_F(Takes, ShareOneDelayOnlyWithTheirOwnSound) {
   const Waves waves(clip_.sound());
   const auto direct_sound = [&](const Fingerprint& song) {
     std::vector<float> features;
-    measure_arrivals(echoes_of(waves, song, {0, kOffset}), features);
+    const std::vector<Echo> echoes = echoes_of(waves, song, {0, kOffset});
+    Arrivals(echoes).measure(features);
     return 2 * std::sinh(features.front());
   };
   EXPECT_GT(direct_sound(first_), 2 * direct_sound(second_));
 }
 
+TEST_F(Takes, HaveEachEchoForetoldByTheRestOnlyInTheirOwnSound) {
+  const auto share_foretold = [&](const Fingerprint& song) {
+    const std::vector<Echo> echoes = echoes_of(Waves(clip_.sound()), song, {0, kOffset});
+    const std::vector<std::complex<float>> all = Arrivals(echoes).agreements_with_the_rest();
+    EXPECT_EQ(all.size(), echoes.size());
+    return static_cast<double>(std::ranges::count_if(all, [](auto each) { return each.real() > 0; })) /
+           static_cast<double>(all.size());
+  };
+  EXPECT_GT(share_foretold(first_), 0.75);
+  EXPECT_LT(share_foretold(second_), 0.65);
+}
+
 TEST_F(Takes, AreMeasuredAlikeByAnyInstructions) {
-  const auto measures = [&] { return Coherence(Waves(clip_.sound()), first_, {0, kOffset}).measures(); };
+  const auto measures = [&] {
+    return Coherence(Waves(clip_.sound()), first_, {0, kOffset}).measures(hearing_);
+  };
   const std::vector<float> widest = measures();
   for (const Simd level : {Simd::portable, Simd::avx2, Simd::avx512}) {
     limit_simd(level);
@@ -94,9 +111,9 @@ TEST_F(Takes, AreMeasuredAlikeByAnyInstructions) {
 
 TEST_F(Takes, GiveNoMeasuresWithoutPhasesOrPastTheirEnds) {
   const Waves waves(clip_.sound());
-  EXPECT_TRUE(Coherence(waves, {first_.peaks}, {0, kOffset}).measures().empty());
+  EXPECT_TRUE(Coherence(waves, {first_.peaks}, {0, kOffset}).measures(hearing_).empty());
   for (int offset = -260; offset < 800; offset += 7) {
-    const std::vector<float> measures = Coherence(waves, first_, {0, 1.0 * offset}).measures();
+    const std::vector<float> measures = Coherence(waves, first_, {0, 1.0 * offset}).measures(hearing_);
     ASSERT_TRUE(std::ranges::all_of(measures, [](float each) { return std::isfinite(each); })) << offset;
     ASSERT_TRUE(measures.empty() || (offset > -200 && offset < 770)) << offset;
   }

@@ -86,13 +86,15 @@ class Bench:
         """They last 10 s, and get every effort."""
         return sorted(self.clips("stranger"), key=lambda clip: -clip.stat().st_size)[:20]
 
-    def manifest(self, name: str = "truth.csv") -> Path:
+    def sample(self, name: str = "truth.csv") -> list[dict[str, str]]:
         """Every clip, or with $STEP every so-manieth: misses and strangers are slow in a large library."""
+        return self.truth(name)[:: int(os.environ.get("STEP", 1))]
+
+    def manifest(self) -> Path:
         path = self.work / "manifest.csv"
         with path.open("w", newline="") as file:
             csv.writer(file).writerows([["clip", "song", "condition"]] + [
-                [self.folder / row["clip"], row["song"], row["condition"]]
-                for row in self.truth(name)[:: int(os.environ.get("STEP", 1))]])
+                [self.folder / row["clip"], row["song"], row["condition"]] for row in self.sample()])
         return path
 
     def fresh(self) -> Path:

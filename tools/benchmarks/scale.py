@@ -7,13 +7,24 @@ import os
 import shutil
 import subprocess
 import time
+from itertools import pairwise
 from pathlib import Path
 from statistics import mean, median
+from typing import NamedTuple
 
 import matplotlib.pyplot as plt
 import numpy as np
 
-from bench import BUILD, EARMARK, LARGE, Bench, Run, accuracy, bring_into_cache, cached_seconds, show, timed, weighed
+from bench import BUILD, EARMARK, LARGE, Bench, bring_into_cache, cached_seconds, show, timed, weighed
+
+DEFAULT_CONFIDENCE = 0.75
+CONFIDENCES = (0.1, 0.5, 0.9, 0.99, 1)
+
+
+class Answer(NamedTuple):
+    condition: str
+    right: bool
+    confidence: float
 
 
 def drop_from_cache(library: Path) -> None:
@@ -34,17 +45,41 @@ def seconds_to_add_one(bench: Bench, library: Path) -> float:
     return seconds
 
 
+def identified(bench: Bench, library: Path, truth: str) -> tuple[list[Answer], float]:
+    """Each clip's best candidate, however doubtful, and the megabytes that two threads took."""
+    rows = bench.sample(truth)
+    run = weighed(EARMARK, "identify", "--json", "--jobs", 2, "--min-confidence", 0, "--db", library,
+                  *(bench.folder / row["clip"] for row in rows))
+    matches = [answer["match"] or {"path": "", "confidence": 0} for answer in run.rows()]
+    return [Answer(row["condition"], match["path"] == str(bench.folder / row["song"]), match["confidence"])
+            for row, match in zip(rows, matches, strict=True)], run.megabytes
+
+
+def percent_named(answers: list[Answer]) -> tuple[float, float]:
+    """Right, as a mean over the conditions; and of the strangers."""
+    shares = {condition: mean(answer.confidence >= DEFAULT_CONFIDENCE and (answer.right or condition == "stranger")
+                              for answer in answers if answer.condition == condition)
+              for condition in {answer.condition for answer in answers}}
+    strangers = shares.pop("stranger")
+    return 100 * mean(shares.values()), 100 * strangers
+
+
+def show_honesty(answers: list[Answer]) -> None:
+    for least, most in pairwise(CONFIDENCES):
+        some = [answer for answer in answers if least < answer.confidence <= most]
+        show(f"mistakes in {len(some)} matches of confidence {least} to {most}", str(sum(not answer.right for answer in some)),
+             f"{sum(1 - answer.confidence for answer in some):.1f} are foretold")
+
+
 def measure(bench: Bench, size: int) -> dict[str, float]:
     library = bench.library(size)
     bring_into_cache(library)
     stats = timed(EARMARK, "stats", "--json", "--db", library).rows()[0]
-
-    def evaluate(truth: str) -> Run:
-        return weighed(EARMARK, "evaluate", "--json", "--jobs", 2, "--manifest", bench.manifest(truth), "--db", library)
-
-    run = evaluate("truth.csv")
-    right, named = accuracy(run.rows())
-    wild = accuracy(evaluate("wild.csv").rows()) if (bench.folder / "wild.csv").exists() else ()
+    plain, megabytes = identified(bench, library, "truth.csv")
+    in_places = identified(bench, library, "wild.csv")[0] if (bench.folder / "wild.csv").exists() else []
+    right, named = percent_named(plain)
+    wild = percent_named(in_places) if in_places else ()
+    show_honesty(plain + in_places)
 
     def process_ms(library: Path, clip: Path) -> float:
         return 1000 * cached_seconds(EARMARK, "identify", clip, "--db", library)
@@ -60,7 +95,7 @@ def measure(bench: Bench, size: int) -> dict[str, float]:
             "segments": stats["segments"], "% right": right, "% of strangers": named,
             **dict(zip(("% right in real places", "% of strangers there"), wild)), "clean ms": clean,
             "clean, against the smallest": clean / smallest, "slowest ms": max(process_ms(library, clip) for clip in longest),
-            "MB on two threads": run.megabytes, "ms to add a song": 1000 * seconds_to_add_one(bench, library),
+            "MB on two threads": megabytes, "ms to add a song": 1000 * seconds_to_add_one(bench, library),
             "uncached clean ms": median(uncached_ms(clip) for clip in bench.clips("clean-5s")[:9]),
             "uncached stranger, against cached": median(uncached_ms(clip) / process_ms(library, clip) for clip in longest[:5])}
 

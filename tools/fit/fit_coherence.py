@@ -19,22 +19,25 @@ from fit_judge import fit_excess, report, report_calibration, unstandardised
 from rows import DENSE, FIELD, FOLDS, RESCALED, SCRUTINISED, Floats, Row, read_judged_rows
 
 UNITS = (48, 16)
-STEPS, BATCH, RATE = 4000, 256, 3e-3
+STEPS, BATCH, RATE = 3000, 256, 3e-3
+# In standard deviations. The judge's many measures tell a shared layer, which is coherent too. But there are too few
+# doubtful matches to weigh them all again, so they are blurred until only what they say together is left.
+NOISE, MEASURES_NOISE = 0.2, 1.5
 
 
 def features_of(row: Row) -> Floats:
     """As src/judge/confidence.cpp lays them out."""
-    return np.concatenate([row.features[:FIELD], row.features[-SCRUTINISED:], [row.log_odds], row.coherence], dtype="f4")
+    return np.concatenate([row.features, [row.log_odds], row.coherence], dtype="f4")
 
 
-def fit_member(features: Floats, judged: Floats, right: Floats, weights: Floats) -> nn.Sequential:
+def fit_member(features: Floats, judged: Floats, right: Floats, weights: Floats, noise: Floats) -> nn.Sequential:
     network = nn.Sequential(nn.Linear(features.shape[1], UNITS[0]), nn.ReLU(), nn.Linear(*UNITS), nn.ReLU(), nn.Linear(UNITS[1], 1))
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.3)
     inputs, before, labels, shares = map(torch.from_numpy, (features, judged, right, weights / weights.mean()))
     for step in range(STEPS):
         optimiser.param_groups[0]["lr"] = RATE * min((step + 1) / 100, 1 - step / STEPS)
         rows = torch.randint(len(inputs), (BATCH,))
-        added = network(inputs[rows] + 0.25 * torch.randn(BATCH, inputs.shape[1]))[:, 0]
+        added = network(inputs[rows] + torch.from_numpy(noise) * torch.randn(BATCH, inputs.shape[1]))[:, 0]
         optimiser.zero_grad()
         nn.functional.binary_cross_entropy_with_logits(before[rows] + added, labels[rows], shares[rows]).backward()
         optimiser.step()
@@ -48,10 +51,12 @@ def fit_model(rows: list[Row]) -> tuple[Floats, Floats]:
     least, most = np.quantile(features, [0.001, 0.999], axis=0).astype("f4")
     mean, deviation = features.mean(axis=0), features.std(axis=0) + np.float32(1e-2)
     standard = (np.clip(features, least, most) - mean) / deviation
+    noise = np.full(len(mean), NOISE, "f4")
+    noise[FIELD:len(rows[0].features) - SCRUTINISED] = MEASURES_NOISE
     members, held_out = [], judged.copy()
     for fold in range(FOLDS):
         others = folds != fold
-        network = fit_member(standard[others], judged[others], right[others], weights[others])
+        network = fit_member(standard[others], judged[others], right[others], weights[others], noise)
         held_out[~others] += network(torch.from_numpy(standard[~others])).detach().numpy()[:, 0]
         members.append(unstandardised(network, mean, deviation))
     excess = fit_excess(right, weights, held_out)
