@@ -20,9 +20,9 @@ struct ShardRequest {
   Share share;
   std::vector<Ballot> ballots = {};
   std::vector<Excerpt> excerpts = {};
-  std::vector<Excerpt> prints = {};     ///< those that are wanted with their phases
   std::vector<Odds> salience = {};      ///< of the clip, if there are guesses
   std::vector<Alignment> guesses = {};  ///< to verify
+  std::vector<Excerpt> prints = {};     ///< those that are wanted with their phases
 };
 
 struct ShardReply {
@@ -39,8 +39,8 @@ struct ShardReply {
   double hours = 0;
   Proposals proposals;        ///< for each ballot
   std::vector<Piece> pieces;  ///< for each excerpt
-  std::vector<Print> prints;
-  std::vector<Fit> fits;  ///< for each guess
+  std::vector<Fit> fits;      ///< for each guess
+  std::vector<Print> prints = {};
 };
 
 inline bool is_whole(const Excerpt& excerpt) { return excerpt.begin <= 0 && excerpt.end == INT32_MAX; }

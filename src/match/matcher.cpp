@@ -68,7 +68,8 @@ Verdict Matcher::run(Effort most) {
     Verdict sparse = attempt(Effort::sparse);
     if (sparse.log_odds() >= options_.enough || most == Effort::sparse) return sparse;
   }
-  const std::vector<Fit> gathered = fits = gather(Effort::dense);
+  const std::vector<Fit> gathered = gather(Effort::dense);
+  fits = gathered;
   Verdict close = decide(Effort::dense, fits);
   if (close.log_odds() < options_.enough) {
     if (Verdict other = challenge(fits, gathered); other.log_odds() > close.log_odds())

@@ -195,9 +195,9 @@ std::string sample_shard_request() {
                          {1, 2},
                          {{{Scaling()}, pairs, {100, 1000, 5}, 5}},
                          {{1, 10, 50}, {1}},
-                         {{1, 20, 90}},
                          {Odds::flat(1)},
-                         {{1, 20}, {1, 30, 1.1}}});
+                         {{1, 20}, {1, 30, 1.1}},
+                         {{1, 20, 90}}});
 }
 
 bool accepts_shard_reply(std::string_view bytes) {
@@ -207,7 +207,8 @@ bool accepts_shard_reply(std::string_view bytes) {
 }
 
 std::string sample_shard_reply() {
-  return encode_reply({5, {{{{1, 20}, 3}}}, {{"ab", {{1, "/a", "b", "c", 4}}}}, {{{1, 20}, 3, 10}}});
+  return encode_reply(
+      {5, {{{{1, 20}, 3}}}, {{"ab", {{1, "/a", "b", "c", 4}}}}, {{{1, 20}, 3, 10}}, {{"ab", "c"}}});
 }
 
 }  // namespace

@@ -23,6 +23,8 @@ STEPS, BATCH, RATE = 3000, 256, 3e-3
 # In standard deviations. The judge's many measures tell a shared layer, which is coherent too. But there are too few
 # doubtful matches to weigh them all again, so they are blurred until only what they say together is left.
 NOISE, MEASURES_NOISE = 0.2, 1.5
+# A shared layer is the one mistake that phases make likelier, so its libraries count as this share of the rows.
+LAYERED_SHARE = 0.3
 
 
 def features_of(row: Row) -> Floats:
@@ -48,6 +50,8 @@ def fit_model(rows: list[Row]) -> tuple[Floats, Floats]:
     """Its weights, and for each of `rows` the log odds by the member that never saw that song."""
     features = np.array([features_of(row) for row in rows])
     judged, right, weights, folds = np.array([(row.log_odds, row.right, row.weight, row.fold) for row in rows], "f4").T
+    layered = np.array(["layered" in row.clip[0] for row in rows])
+    weights[layered] *= LAYERED_SHARE / (1 - LAYERED_SHARE) * (~layered).sum() / layered.sum()
     least, most = np.quantile(features, [0.001, 0.999], axis=0).astype("f4")
     mean, deviation = features.mean(axis=0), features.std(axis=0) + np.float32(1e-2)
     standard = (np.clip(features, least, most) - mean) / deviation
