@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <vector>
 
 #include "hear/sound.h"
@@ -21,7 +22,7 @@ class Waves {
 
  private:
   [[nodiscard]] size_t place_of(Frames time, int bin) const {
-    const auto column = static_cast<size_t>(time + kMargin);
+    const auto column = static_cast<size_t>(ptrdiff_t{time} + kMargin);
     return (2 * static_cast<size_t>(bin) + column % 2) * stride_ + column / 2 * 2;
   }
 

@@ -91,6 +91,10 @@ void Index::expect(std::vector<SongId> songs) {
   if (ahead_.pays()) ahead_.peaks(std::move(songs));
 }
 
+void Index::expect_phases(std::vector<SongId> songs) {
+  if (ahead_.pays()) ahead_.phases(std::move(songs));
+}
+
 Peaks Index::peaks(SongId song, Frames begin, Frames end) {
   return decode_stored(store_, song, peaks_blob(song), begin, end);
 }

@@ -33,6 +33,7 @@ class Index {
   Fingerprint fingerprint(SongId song, Frames begin, Frames end);
   /// Hears whose peaks will be wanted next.
   void expect(std::vector<SongId> songs);
+  void expect_phases(std::vector<SongId> songs);
 
  private:
   /// Valid until the next call.

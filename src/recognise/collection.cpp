@@ -128,10 +128,8 @@ class Collection::FileView final : public View {
   }
 
   void each(std::span<const Excerpt> excerpts, const Visit& visit) override {
-    std::vector<SongId> songs(excerpts.size());
-    std::ranges::transform(excerpts, songs.begin(), &Excerpt::song);
     loan_.with([&](Session& session) {
-      session.index.expect(songs);
+      session.index.expect(songs_in(excerpts));
       const Crew crew(owner_, session, hours_ >= kHoursForHelp && excerpts.size() >= kExcerptsForHelp);
       share_out(crew.sessions().size(), excerpts.size(),
                 [&](size_t thread, size_t i) { visit(i, crew.sessions()[thread]->peaks(excerpts[i])); });
@@ -144,6 +142,7 @@ class Collection::FileView final : public View {
 
   std::vector<Fingerprint> fingerprints(std::span<const Excerpt> excerpts) override {
     return loan_.with([&](Session& session) {
+      session.index.expect_phases(songs_in(excerpts));
       std::vector<Fingerprint> prints;
       for (const Excerpt& excerpt : excerpts) prints.push_back(session.fingerprint(excerpt));
       return prints;
@@ -159,6 +158,12 @@ class Collection::FileView final : public View {
   static constexpr double kHoursForHelp = 50;
   static constexpr size_t kLookupsForHelp = 4000;
   static constexpr size_t kExcerptsForHelp = 300;
+
+  static std::vector<SongId> songs_in(std::span<const Excerpt> excerpts) {
+    std::vector<SongId> songs(excerpts.size());
+    std::ranges::transform(excerpts, songs.begin(), &Excerpt::song);
+    return songs;
+  }
 
   Collection& owner_;
   Loan loan_;

@@ -24,20 +24,21 @@ void ReadAhead::pages(SegmentId segment, std::span<const uint32_t> numbers) {
   rows("pages", false, ids);
 }
 
-void ReadAhead::peaks(std::vector<SongId> songs) {
+void ReadAhead::blobs(std::string_view table, std::vector<SongId> songs) {
   std::ranges::sort(songs);
   songs.erase(std::unique(songs.begin(), songs.end()), songs.end());
-  rows("peaks", true, songs);
+  rows(table, true, songs);
 }
 
 void ReadAhead::rows(std::string_view table, bool spills, std::span<const int64_t> ids) {
-  if (ids.empty() || !find_descriptor()) return;
+  const uint32_t root = database_.root_page(table);  // an older format may lack the table
+  if (root == 0 || ids.empty() || !find_descriptor()) return;
   const auto size = static_cast<int64_t>(database_.page_size());
   std::string page(static_cast<size_t>(size), '\0');
   const auto read = [&](uint32_t number) {
     return database_.read_pages(number, page.size(), page) ? page : std::string_view();
   };
-  walk_to_rows({database_.root_page(table), spills, read}, ids, [&](PageRun run) {
+  walk_to_rows({root, spills, read}, ids, [&](PageRun run) {
     if (run.first > 0 && run.count > 0)
       posix_fadvise(descriptor_, (run.first - 1) * size, run.count * size, POSIX_FADV_WILLNEED);
   });

@@ -16,9 +16,11 @@ class ReadAhead {
 
   /// Of a segment, in rising order.
   void pages(SegmentId segment, std::span<const uint32_t> numbers);
-  void peaks(std::vector<SongId> songs);
+  void peaks(std::vector<SongId> songs) { blobs("peaks", std::move(songs)); }
+  void phases(std::vector<SongId> songs) { blobs("phases", std::move(songs)); }
 
  private:
+  void blobs(std::string_view table, std::vector<SongId> songs);
   void rows(std::string_view table, bool spills, std::span<const int64_t> ids);
   bool find_descriptor();
 
