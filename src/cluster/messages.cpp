@@ -136,8 +136,10 @@ ShardReply answer_from(View& view, const ShardRequest& request) {
   for (const Excerpt& excerpt : request.excerpts)
     reply.pieces.push_back({encode_peaks(view.peaks(excerpt)),
                             is_whole(excerpt) ? view.songs_of(excerpt.song) : std::vector<Song>()});
-  for (const Fingerprint& print : view.fingerprints(request.prints))
-    reply.prints.push_back({encode_peaks(print.peaks), encode_phases(print.phases)});
+  if (!request.prints.empty()) {
+    for (const Fingerprint& print : view.fingerprints(request.prints))
+      reply.prints.push_back({encode_peaks(print.peaks), encode_phases(print.phases)});
+  }
   if (!request.guesses.empty())
     reply.fits = view.fits(request.salience, Surface(request.salience), request.guesses);
   return reply;

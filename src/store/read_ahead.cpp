@@ -31,8 +31,9 @@ void ReadAhead::blobs(std::string_view table, std::vector<SongId> songs) {
 }
 
 void ReadAhead::rows(std::string_view table, bool spills, std::span<const int64_t> ids) {
-  const uint32_t root = database_.root_page(table);  // an older format may lack the table
-  if (root == 0 || ids.empty() || !find_descriptor()) return;
+  if (ids.empty() || !find_descriptor()) return;
+  const uint32_t root = database_.root_page(table);
+  if (root == 0) return;  // an older format lacks the table
   const auto size = static_cast<int64_t>(database_.page_size());
   std::string page(static_cast<size_t>(size), '\0');
   const auto read = [&](uint32_t number) {
