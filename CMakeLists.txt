@@ -5,6 +5,7 @@ option(EARMARK_PROGRAM "Build the earmark program, not only the library" ${PROJE
 option(EARMARK_BINDINGS "Build the Python package" OFF)
 option(EARMARK_TESTS "Build the tests" OFF)
 option(EARMARK_TOOLS "Build the benchmarks and the fitting tool" OFF)
+option(EARMARK_STATIC "Link SQLite, FFTW, fmt and the C++ library into the program, which then starts sooner" ON)
 option(EARMARK_WERROR "Treat warnings as errors" OFF)
 set(EARMARK_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
@@ -17,6 +18,7 @@ include(cmake/flags.cmake)
 include(cmake/parts.cmake)
 include(cmake/weights.cmake)
 include(cmake/dependencies.cmake)
+include(cmake/static.cmake)
 
 add_subdirectory(src)
 if(EARMARK_BINDINGS)

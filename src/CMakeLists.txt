@@ -15,9 +15,11 @@ set_source_files_properties(hashing/digest.cpp PROPERTIES SKIP_UNITY_BUILD_INCLU
 
 earmark_part(audio
   SOURCES audio_files.cpp audio_reader.cpp byte_source.cpp chain_decoder.cpp container.cpp cue_sheet.cpp
-          exclusions.cpp flac_decoder.cpp mono_stream.cpp mpg123_decoder.cpp playlist.cpp sndfile_decoder.cpp tags.cpp
+          exclusions.cpp mono_stream.cpp playlist.cpp tags.cpp wav_decoder.cpp
   USES support hashing
-  LINKS PkgConfig::EARMARK_FLAC PkgConfig::EARMARK_MPG123 PkgConfig::EARMARK_SNDFILE PkgConfig::EARMARK_SOXR)
+  LINKS PkgConfig::EARMARK_SOXR)
+earmark_module(codecs "audio/codecs_module.cpp;audio/flac_decoder.cpp;audio/mpg123_decoder.cpp;audio/sndfile_decoder.cpp"
+  earmark_audio PkgConfig::EARMARK_FLAC PkgConfig::EARMARK_MPG123 PkgConfig::EARMARK_SNDFILE)
 earmark_module(digest audio/digest_module.cpp earmark_audio)
 earmark_module(tags audio/tags_module.cpp earmark_audio PkgConfig::EARMARK_TAGLIB)
 earmark_module(ffmpeg "audio/ffmpeg/decoder.cpp;audio/ffmpeg/demuxer.cpp;audio/ffmpeg/module.cpp;audio/ffmpeg/web.cpp"
@@ -33,21 +35,21 @@ earmark_module(postgres store/postgres_module.cpp earmark_store PkgConfig::EARMA
 earmark_part(index SOURCES index.cpp layout.cpp memory_table.cpp page_cache.cpp segment.cpp stored.cpp upkeep.cpp
   USES fingerprint store)
 
-earmark_part(hear SOURCES clip_pairs.cpp cues.cpp ear.cpp hearing.cpp layer.cpp summits.cpp surface.cpp tuning.cpp
-  waves.cpp window.cpp USES fingerprint)
+earmark_part(hear SOURCES clip_pairs.cpp cues.cpp ear.cpp hearing.cpp layer.cpp pauses.cpp summits.cpp surface.cpp
+  tuning.cpp waves.cpp window.cpp USES fingerprint)
 earmark_weights(hear ear)
 # Nothing that the ear computes is stored, so it may round differently from one processor to another.
 target_compile_options(earmark_hear PRIVATE -ffp-contract=fast)
 
 earmark_part(search SOURCES corpus.cpp matching_keys.cpp plan.cpp probes.cpp propose.cpp scalings.cpp sieve.cpp
-  tally.cpp verify.cpp vote.cpp USES hear index)
+  sweep.cpp tally.cpp verify.cpp vote.cpp USES hear index)
 earmark_part(judge SOURCES arrivals.cpp breadth.cpp coherence.cpp confidence.cpp echoes.cpp evidence.cpp marks.cpp
   measures.cpp phase_witness.cpp refine.cpp scrutineer.cpp scrutiny.cpp strays.cpp versions.cpp USES search)
 earmark_weights(judge coherence)
 earmark_weights(judge judge)
 earmark_weights(judge scrutiny)
 earmark_part(match SOURCES explanation.cpp matcher.cpp USES judge)
-earmark_part(follow SOURCES follower.cpp track.cpp trail.cpp USES match)
+earmark_part(follow SOURCES follower.cpp track.cpp trail.cpp trail_keeper.cpp USES match)
 
 earmark_part(library
   SOURCES backup.cpp check.cpp indexer.cpp labels.cpp merge.cpp presence.cpp reading.cpp relocate.cpp removal.cpp
@@ -75,8 +77,8 @@ target_compile_features(earmark PUBLIC cxx_std_20)
 target_link_options(earmark PRIVATE LINKER:--exclude-libs,ALL)
 set_target_properties(earmark PROPERTIES VERSION ${EARMARK_ABI}.${PROJECT_VERSION} SOVERSION ${EARMARK_ABI}
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-set(library_modules earmark_charset_module earmark_digest_module earmark_ffmpeg_module earmark_http_module
-  earmark_postgres_module earmark_tags_module)
+set(library_modules earmark_charset_module earmark_codecs_module earmark_digest_module earmark_ffmpeg_module
+  earmark_http_module earmark_postgres_module earmark_tags_module)
 set(EARMARK_LIBRARY_MODULES ${library_modules} PARENT_SCOPE)
 add_dependencies(earmark ${library_modules})
 
@@ -116,5 +118,8 @@ earmark_part(cli
 
 add_executable(earmark_program cli/main.cpp)
 target_link_libraries(earmark_program PRIVATE earmark_cli)
+if(EARMARK_STATIC AND NOT EARMARK_SANITIZE)
+  earmark_link_statically(earmark_program)
+endif()
 set_target_properties(earmark_program PROPERTIES OUTPUT_NAME earmark RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 add_dependencies(earmark_program ${library_modules} earmark_microphone_module earmark_plot_module earmark_server_module)

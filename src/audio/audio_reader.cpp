@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "audio/codecs.h"
 #include "audio/playlist.h"
 #include "support/address.h"
 #include "support/fail.h"
@@ -20,6 +21,11 @@ constexpr int kMostAddressesTried = 12;
 Ffmpeg& ffmpeg() {
   static const bool alone = !is_loaded("libavutil.so");
   static Ffmpeg* const module = module_function<OpenFfmpeg>("ffmpeg", "earmark_open_ffmpeg")(alone);
+  return *module;
+}
+
+const Codecs& codecs() {
+  static const Codecs* const module = module_function<OpenCodecs>("codecs", "earmark_open_codecs")();
   return *module;
 }
 
@@ -96,21 +102,24 @@ void AudioReader::plan() {
   } else if (container_.kind == Kind::mpeg_audio) {
     untried_ = {Library::mpg123, Library::ffmpeg};
   } else if (container_.kind == Kind::plain || container_.kind == Kind::flac || small_ogg) {
-    untried_ = {container_.wide ? Library::flac : Library::sndfile, Library::ffmpeg};
+    untried_ = {container_.kind == Kind::flac ? Library::flac : Library::sndfile, Library::ffmpeg};
   } else {
     untried_ = {Library::ffmpeg, Library::sndfile};
   }
 }
 
 std::unique_ptr<Decoder> AudioReader::open(Library library, ByteSource& source) {
-  if (library == Library::sndfile) return open_sndfile(source);
-  if (library == Library::mpg123) return open_mpg123(source);
-  if (library == Library::flac) return open_flac(source);
+  if (library == Library::sndfile) {
+    std::unique_ptr<Decoder> plain = open_plain_wav(source);
+    return plain ? std::move(plain) : codecs().sndfile(source);
+  }
+  if (library == Library::mpg123) return codecs().mpg123(source);
+  if (library == Library::flac) return codecs().flac(source);
   if (library == Library::ffmpeg)
     return ffmpeg().decode(source, container_.longer_than_stated || !source.size(), options_);
   return open_chain(source, container_.links, [this](ByteSource& link) {
     if (!container_.cut_short && !container_.interleaved && options_.track <= 1) {
-      if (auto opened = or_bad_input([&] { return open_sndfile(link); }); opened.value)
+      if (auto opened = or_bad_input([&] { return codecs().sndfile(link); }); opened.value)
         return std::move(*opened.value);
     }
     return open(Library::ffmpeg, link);

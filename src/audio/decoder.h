@@ -20,6 +20,14 @@ struct Block {
   int rate = 0;
 };
 
+/// Calls `work` with the count of channels: as a constant if it is 1 or 2, so that its loops vectorise.
+template <class Work>
+void with_channels(size_t channels, Work work) {
+  if (channels == 1) return work(std::integral_constant<size_t, 1>());
+  if (channels == 2) return work(std::integral_constant<size_t, 2>());
+  work(channels);
+}
+
 /// What a file's header claims.
 struct Header {
   std::string format;
@@ -49,11 +57,12 @@ class Decoder {
   bool gave_up = false;  ///< it stopped at an error that another decoder may get past
 };
 
-// Each of these throws an Error if its library refuses the source.
+/// The samples in a block of libsndfile's, or of a plain WAV file's. Mixing down goes by the block, so the
+/// two then give the same sound to the bit.
+constexpr size_t kBlockSamples = 8192;
 
-std::unique_ptr<Decoder> open_sndfile(ByteSource& source);
-std::unique_ptr<Decoder> open_mpg123(ByteSource& source);
-std::unique_ptr<Decoder> open_flac(ByteSource& source);
+/// Nothing unless the source is a whole, untagged WAV file of 16-bit integers or 32-bit floats.
+std::unique_ptr<Decoder> open_plain_wav(ByteSource& source);
 /// Decodes `links` one after another, each as a file of its own, and passes over those that `open` refuses.
 std::unique_ptr<Decoder> open_chain(ByteSource& source, std::vector<ByteRange> links,
                                     std::function<std::unique_ptr<Decoder>(ByteSource&)> open);

@@ -1,13 +1,14 @@
-// libFLAC reads samples of more than 24 bits, which libsndfile and FFmpeg 5 refuse, and it can count frames
-// without decoding them.
+// Used directly, libFLAC is a quarter faster than through libsndfile. It also reads samples of more than 24
+// bits, which libsndfile and FFmpeg 5 refuse, and it can count frames without decoding them.
 
 #include <FLAC/stream_decoder.h>
 
 #include <cmath>
 
-#include "audio/decoder.h"
+#include "audio/codecs.h"
 #include "support/fail.h"
 #include "support/owned.h"
+#include "support/simd.h"
 
 namespace earmark {
 namespace {
@@ -15,8 +16,9 @@ namespace {
 class FlacDecoder final : public Decoder {
  public:
   explicit FlacDecoder(ByteSource& source) : cursor_(source), flac_(FLAC__stream_decoder_new()) {
+    FLAC__stream_decoder_set_metadata_respond(flac_.get(), FLAC__METADATA_TYPE_VORBIS_COMMENT);
     FLAC__stream_decoder_init_stream(flac_.get(), read_bytes, seek_bytes, tell, length, is_at_end, take_frame,
-                                     take_stream_info, note_damage, this);
+                                     take_metadata, note_damage, this);
     FLAC__stream_decoder_process_until_end_of_metadata(flac_.get());
     cursor_.rethrow();
     if (block_.rate == 0)
@@ -29,7 +31,11 @@ class FlacDecoder final : public Decoder {
     while (block_.samples.empty() && has_more() && FLAC__stream_decoder_process_single(flac_.get()) != 0) {
     }
     cursor_.rethrow();
-    return block_;
+    if (!others_read_it_) return block_;
+    // FFmpeg keeps the time across a hole, and reads on past the length in the header.
+    gave_up = damaged ||
+              (block_.samples.empty() && cursor_.length() - cursor_.seek(0, SEEK_CUR) > kMostTrailingBytes);
+    return gave_up ? Block() : block_;
   }
 
   bool reaches(double seconds) override {
@@ -48,6 +54,8 @@ class FlacDecoder final : public Decoder {
 
  private:
   using Flac = const FLAC__StreamDecoder;
+
+  static constexpr int64_t kMostTrailingBytes = 4096;
 
   static FlacDecoder& self(void* user) { return *static_cast<FlacDecoder*>(user); }
 
@@ -88,19 +96,42 @@ class FlacDecoder final : public Decoder {
     const float scale = std::ldexp(1.0F, 1 - static_cast<int>(shape.bits_per_sample));
     std::vector<float>& samples = self(user).samples_;
     samples.resize(size_t{shape.blocksize} * shape.channels);
-    for (size_t channel = 0; channel < shape.channels; ++channel) {
-      for (size_t i = 0; i < shape.blocksize; ++i)
-        samples[i * shape.channels + channel] = static_cast<float>(planes[channel][i]) * scale;
-    }
+    vectorised(
+        [=, out = samples.data(), frames = size_t{shape.blocksize}, channels = size_t{shape.channels}] {
+          const auto interleave = [&](auto stride) {
+            for (size_t i = 0; i < frames; ++i) {
+              for (size_t channel = 0; channel < stride; ++channel)
+                out[i * stride + channel] = static_cast<float>(planes[channel][i]) * scale;
+            }
+          };
+          with_channels(channels, interleave);
+        });
     self(user).block_ = {samples, static_cast<int>(shape.channels), static_cast<int>(shape.sample_rate)};
     return FLAC__STREAM_DECODER_WRITE_STATUS_CONTINUE;
   }
 
-  static void take_stream_info(Flac* /*flac*/, const FLAC__StreamMetadata* metadata, void* user) {
-    const FLAC__StreamMetadata_StreamInfo& info = metadata->data.stream_info;
-    self(user).block_.rate = static_cast<int>(info.sample_rate);
-    if (info.total_samples > 0)
-      self(user).header.seconds = static_cast<double>(info.total_samples) / info.sample_rate;
+  static void take_metadata(Flac* /*flac*/, const FLAC__StreamMetadata* metadata, void* user) {
+    if (metadata->type == FLAC__METADATA_TYPE_STREAMINFO) return self(user).take(metadata->data.stream_info);
+    const FLAC__StreamMetadata_VorbisComment& all = metadata->data.vorbis_comment;
+    for (const auto& comment : std::span(all.comments, all.num_comments))
+      self(user).take(std::string_view(reinterpret_cast<const char*>(comment.entry), comment.length));
+  }
+
+  void take(const FLAC__StreamMetadata_StreamInfo& info) {
+    block_.rate = static_cast<int>(info.sample_rate);
+    others_read_it_ = info.bits_per_sample <= 24;
+    if (info.total_samples > 0) header.seconds = static_cast<double>(info.total_samples) / info.sample_rate;
+  }
+
+  void take(std::string_view comment) {
+    const size_t equals = comment.find('=');
+    if (equals == std::string_view::npos) return;
+    const std::string_view text = comment.substr(equals + 1);
+    for (const auto& [field, name] :
+         {std::pair(RawTags::title, "title"), std::pair(RawTags::artist, "artist"),
+          std::pair(RawTags::album, "album")}) {
+      if (ascii_lower(comment.substr(0, equals)) == name) header.tags.offer(field, text, is_utf8(text));
+    }
   }
 
   static void note_damage(Flac* /*flac*/, FLAC__StreamDecoderErrorStatus /*status*/, void* user) {
@@ -110,6 +141,7 @@ class FlacDecoder final : public Decoder {
   ByteCursor cursor_;
   std::vector<float> samples_;
   Block block_;
+  bool others_read_it_ = false;
   Owned<FLAC__StreamDecoder, FLAC__stream_decoder_delete> flac_;
 };
 

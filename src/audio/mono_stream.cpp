@@ -29,13 +29,7 @@ void extract(const Block& block, size_t channel, std::vector<float>& out) {
     for (size_t i = 0; i < frames; ++i)
       out[i] = std::abs(in[i * stride]) <= kLoudestSample ? in[i * stride] : 0;
   };
-  if (channels == 1) {
-    copy(std::integral_constant<size_t, 1>());
-  } else if (channels == 2) {
-    copy(std::integral_constant<size_t, 2>());
-  } else {
-    copy(channels);
-  }
+  with_channels(channels, copy);
   std::fill(out.begin() + static_cast<ptrdiff_t>(frames), out.end(), 0.0F);
 }
 

@@ -3,7 +3,7 @@
 
 #include <mpg123.h>
 
-#include "audio/decoder.h"
+#include "audio/codecs.h"
 #include "support/fail.h"
 #include "support/owned.h"
 

@@ -4,7 +4,7 @@
 #include <charconv>
 #include <mutex>
 
-#include "audio/decoder.h"
+#include "audio/codecs.h"
 #include "support/fail.h"
 #include "support/owned.h"
 #include "support/text.h"
@@ -72,9 +72,6 @@ class SndfileDecoder final : public Decoder {
               info_.samplerate};
     }
     gave_up |= sf_error(file_.get()) != SF_ERR_NO_ERROR;
-    // It stops at the length in a FLAC header, even with much of the file unread.
-    gave_up |= (info_.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC &&
-               cursor_.length() - cursor_.seek(0, SEEK_CUR) > kMostTrailingBytes;
     return {};
   }
 
@@ -84,9 +81,6 @@ class SndfileDecoder final : public Decoder {
   }
 
  private:
-  static constexpr size_t kBlockSamples = 8192;
-  static constexpr int64_t kMostTrailingBytes = 4096;
-
   sf_count_t read_frames() {
     return sf_readf_float(file_.get(), samples_.data(), std::ssize(samples_) / info_.channels);
   }

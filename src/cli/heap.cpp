@@ -15,14 +15,18 @@ namespace {
 constexpr uintptr_t kHugePage = 2 << 20;
 constexpr int kSpareHeap = 32 << 20;
 
-/// Without huge pages, a quarter of one clip's time goes to faulting in small ones.
+/// Without huge pages, a quarter of one clip's time goes to faulting in small ones. A huge page is given only
+/// if nothing in it was touched before, so the blocks that fill the heap up to the first one end just short.
 void move_to_huge_pages() {
-  auto* const old_end = static_cast<char*>(sbrk(0));
-  // Never touched or freed, it makes the heap grow, and puts later blocks past the next huge page's start.
-  [[maybe_unused]] static void* volatile filler = std::malloc(kHugePage + (kHugePage >> 3U));
-  char* const begin = old_end + (-reinterpret_cast<uintptr_t>(old_end)) % kHugePage;
-  auto* const end = static_cast<char*>(sbrk(0));
-  if (begin < end) madvise(begin, static_cast<size_t>(end - begin), MADV_HUGEPAGE);
+  constexpr size_t kMoreThanIsLeft = 256 << 10;
+  constexpr size_t kRoomForHeaders = 64;
+  // They are never touched or freed.
+  [[maybe_unused]] static void* volatile growth = std::malloc(kMoreThanIsLeft);
+  char* const top = static_cast<char*>(growth) + kMoreThanIsLeft + kRoomForHeaders;
+  const size_t gap = (-reinterpret_cast<uintptr_t>(top)) % kHugePage;
+  [[maybe_unused]] static void* volatile filler = std::malloc(gap);
+  if (auto* const end = static_cast<char*>(sbrk(0)); top + gap < end)
+    madvise(top + gap, static_cast<size_t>(end - top) - gap, MADV_HUGEPAGE);
 }
 
 }  // namespace

@@ -20,13 +20,6 @@ constexpr Frames kSpareFrames = 64;
 /// on.
 constexpr size_t kLeastGuessesAShard = 100;
 
-template <class Item>
-std::vector<SongId> songs_in(std::span<const Item> items) {
-  std::vector<SongId> songs;
-  std::ranges::transform(items, std::back_inserter(songs), &Item::song);
-  return songs;
-}
-
 class ClusterView final : public View {
  public:
   ClusterView(Roster roster, Caller& caller, std::stop_token stop)

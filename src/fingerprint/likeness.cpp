@@ -23,7 +23,7 @@ struct Count {
 
 const Peak* counterpart(const Peak& peak, std::span<const Peak> peaks, Slack slack) {
   const Peak* nearest = nullptr;
-  for (auto near = std::ranges::lower_bound(peaks, peak.time - slack.frames, {}, &Peak::time);
+  for (auto near = peaks.begin() + count_before(peaks, peak.time - slack.frames);
        near != peaks.end() && near->time <= peak.time + slack.frames; ++near) {
     if (std::abs(near->bin - peak.bin) > slack.bins) continue;
     if (nearest == nullptr || std::abs(near->time - peak.time) < std::abs(nearest->time - peak.time))

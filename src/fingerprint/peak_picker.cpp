@@ -1,9 +1,10 @@
 #include "fingerprint/peak_picker.h"
 
+#include <climits>
 #include <cmath>
-#include <cstring>
 #include <limits>
 
+#include "fingerprint/flagged_bins.h"
 #include "support/simd.h"
 
 namespace earmark {
@@ -95,15 +96,11 @@ void PeakPicker::find_maxima(Frames time) {
     }
     is_maximum = flags;
   });
-  const uint8_t* const end = &is_maximum[kHighestBin + 1];
-  for (const uint8_t* at = &is_maximum[kLowestBin];
-       (at = static_cast<const uint8_t*>(std::memchr(at, 1, static_cast<size_t>(end - at)))) != nullptr;
-       ++at) {
-    const auto bin = static_cast<uint16_t>(at - is_maximum.data());
-    if (level[bin] < kQuietestPeak || surface[bin] == surface[bin - 1]) continue;  // silence, or a plateau
+  for_each_flagged_bin(is_maximum, [&](uint16_t bin) {
+    if (level[bin] < kQuietestPeak || surface[bin] == surface[bin - 1]) return;  // silence, or a plateau
     maxima_.push_back({time, bin, 0});
     strengths_.push_back(surface[bin] + kLevelShare * level[bin] + kTilt * std::log(static_cast<float>(bin)));
-  }
+  });
 }
 
 void PeakPicker::keep_strongest(Frames before) {
@@ -128,8 +125,16 @@ void PeakPicker::keep_strongest(Frames before) {
 
 Peaks peaks_of(std::span<const Spectrum> spectra, int density) {
   PeakPicker picker(density);
-  for (const Spectrum& spectrum : spectra) picker.push(spectrum);
+  constexpr size_t kCacheLine = 64;
+  for (const Spectrum& spectrum : spectra) {
+    // A window of them is larger than the processor's nearer caches.
+    for (size_t at = 0; &spectrum != &spectra.back() && at < sizeof spectrum; at += kCacheLine)
+      __builtin_prefetch(reinterpret_cast<const char*>(&spectrum + 1) + at);
+    picker.push(spectrum);
+  }
   return picker.finish();
 }
+
+Peaks maxima_of(std::span<const Spectrum> spectra) { return peaks_of(spectra, INT_MAX); }
 
 }  // namespace earmark

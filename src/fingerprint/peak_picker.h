@@ -41,5 +41,7 @@ class PeakPicker {
 };
 
 Peaks peaks_of(std::span<const Spectrum> spectra, int density);
+/// All the local maxima, however weak, with no ranks.
+Peaks maxima_of(std::span<const Spectrum> spectra);
 
 }  // namespace earmark

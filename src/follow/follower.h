@@ -1,6 +1,6 @@
 #pragma once
 
-#include "follow/track.h"
+#include "follow/trail_keeper.h"
 #include "match/matcher.h"
 
 namespace earmark {
@@ -28,23 +28,29 @@ class Follower {
   [[nodiscard]] const std::vector<Track>& tracks() const { return tracks_; }
 
  private:
-  /// How far a step's own peaks show a known play.
-  enum class Presence {
-    unsure,
-    among_other_sound,
-    alone,
+  /// How hard a step's unexplained sound is searched.
+  enum class Depth {
+    glance,
+    light,
+    whole,
   };
 
-  [[nodiscard]] Span latest(Frames frames) const;
-  [[nodiscard]] Sound sound_in(Span span) const { return window_.between(span.begin, span.end); }
-  Presence extend_trail(Span span, int density);
-  void hear(Span span);
-  [[nodiscard]] Presence presence_of(const Track& track, std::span<const Peak> own_peaks, Span span) const;
+  /// Where the ear may find a song that the own peaks did not name.
+  enum class Lead {
+    none,
+    between_pauses,
+    anywhere,
+  };
+
+  Depth next_depth(bool last);
+  Matcher matcher_for(Corpus& corpus, Span span, const SearchOptions& options,
+                      std::vector<Odds> salience = {});
   void follow_tracks(int density);
   [[nodiscard]] SearchOptions search_options() const;
-  void explain(Corpus& corpus, bool in_depth);
-  bool search_plainly(Corpus& corpus, Span span, bool in_depth);
-  void search_closely(Corpus& corpus, Span span, bool in_depth);
+  void explain(Corpus& corpus, Span step, Depth depth);
+  [[nodiscard]] Span worth_hearing(Span gap, Lead lead) const;
+  Lead search_plainly(Corpus& corpus, Span span, bool in_depth);
+  void search_closely(Corpus& corpus, Span gap, Depth depth, Lead lead);
   void search_underneath(Corpus& corpus, Span span);
   Span admit(Corpus& corpus, Matcher& matcher, const Verdict& verdict, Span searched);
   [[nodiscard]] std::vector<Span> unexplained(Span span) const;
@@ -53,14 +59,11 @@ class Follower {
   double most_change_;
   double settled_;  ///< a track's log odds, from which it is only followed
   Window window_;
-  StreamTime now_ = 0;  ///< the end of the last step
+  TrailKeeper keeper_;
   StreamTime last_sound_ = 0;
   int64_t step_count_ = 0;
   int64_t track_count_ = 0;
-  Trail trail_;
-  /// The latest stretch of the trail that the ear has heard. The rest is from the stream's own peaks.
-  Span heard_;
-  Presence last_presence_ = Presence::unsure;
+  StreamTime last_whole_ = 0;  ///< the last whole search, or the end of a later play
   std::vector<Track> tracks_;
   /// Of the tracks that ended at the last step. The last search may come early, and reach back to them.
   std::vector<Span> just_ended_;

@@ -25,12 +25,27 @@ StreamTime summit(Steps first, Steps last, StreamTime from) {
 
 }  // namespace
 
-void Trail::write(StreamTime begin, std::span<const Odds> rows) {
+void Trail::write(StreamTime begin, std::span<const Odds> rows, Source source) {
   span_.end = std::max(span_.end, begin + std::ssize(rows));
   span_.begin = std::max(span_.begin, span_.end - kLength);
   ring_.reserve(kLength);
   ring_.resize(std::max(ring_.size(), static_cast<size_t>(std::min(span_.end, kLength))));
-  for (const Odds& each : rows) ring_[static_cast<size_t>(begin++ % kLength)] = each;
+  sources_.resize(ring_.size());
+  for (const Odds& each : rows) {
+    const auto place = static_cast<size_t>(begin++ % kLength);
+    ring_[place] = each;
+    sources_[place] = source;
+  }
+}
+
+std::vector<Span> Trail::unheard(Span span) const {
+  std::vector<Span> stretches;
+  for (StreamTime time = span.begin; time < span.end; ++time) {
+    if (sources_[static_cast<size_t>(time % kLength)] == Source::ear) continue;
+    if (stretches.empty() || stretches.back().end != time) stretches.push_back({time, time});
+    ++stretches.back().end;
+  }
+  return stretches;
 }
 
 const Odds& Trail::row(StreamTime time) const { return ring_[static_cast<size_t>(time % kLength)]; }

@@ -35,8 +35,12 @@ struct Line {
 /// while the song plays and falls while it does not; the turning points are the edges of a play.
 class Trail {
  public:
+  enum class Source { stand_in, ear };
+
   /// Replaces the rows from `begin` on, and adds those that lie past the end.
-  void write(StreamTime begin, std::span<const Odds> rows);
+  void write(StreamTime begin, std::span<const Odds> rows, Source source);
+  /// The stretches of `span` whose rows are not the ear's.
+  [[nodiscard]] std::vector<Span> unheard(Span span) const;
 
   [[nodiscard]] Span span() const { return span_; }
   [[nodiscard]] std::vector<Odds> rows(Span span) const;
@@ -59,7 +63,8 @@ class Trail {
   [[nodiscard]] const Odds& row(StreamTime time) const;
 
   Span span_;
-  std::vector<Odds> ring_;  ///< one block, since rows that come and go would fragment the heap
+  std::vector<Odds> ring_;       ///< one block, since rows that come and go would fragment the heap
+  std::vector<Source> sources_;  ///< of each of those
 };
 
 }  // namespace earmark

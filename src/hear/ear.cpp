@@ -165,20 +165,46 @@ std::vector<Odds> salience(const Sound& sound) {
 
 std::vector<Odds> plain_salience(std::span<const Peak> peaks, Frames frames, float far_nats) {
   // By distance in bins and in frames.
-  constexpr std::array<std::array<float, 4>, 2> kNearNats{{{4.5F, 4, 2.5F, 1}, {2.5F, 2, 1, 0}}};
+  constexpr std::array<std::array<float, kPlainFrames + 1>, kPlainBins + 1> kNearNats{
+      {{4.5F, 4, 2.5F, 1}, {2.5F, 2, 1, 0}}};
   constexpr float kGradeToll = 0.5F;
-  std::vector<Odds> rows(static_cast<size_t>(frames), Odds::flat(far_nats));
-  for (const Peak& peak : peaks) {
-    for (Frames time = std::max(peak.time - 3, 0); time <= std::min(peak.time + 3, frames - 1); ++time) {
-      for (size_t grade = 0; grade < kGrades; ++grade) {
-        const float toll =
-            kGradeToll * std::abs(static_cast<float>(grade) - static_cast<float>(grade_of(peak)));
-        for (int bin = peak.bin - 1; bin <= peak.bin + 1; ++bin) {
-          const float nats = kNearNats[std::abs(bin - peak.bin)][std::abs(time - peak.time)] - toll;
-          int8_t& steps = rows[static_cast<size_t>(time)].steps[grade][bin];
-          steps = std::max(steps, static_cast<int8_t>(nats * kStepsANat));
-        }
+  // Then by distance in grades.
+  static constexpr auto kNearSteps = [&] {
+    std::array<std::array<std::array<int8_t, kGrades>, kPlainFrames + 1>, kPlainBins + 1> steps{};
+    for (size_t bins = 0; bins <= kPlainBins; ++bins) {
+      for (size_t time = 0; time <= kPlainFrames; ++time) {
+        for (size_t grades = 0; grades < kGrades; ++grades)
+          steps[bins][time][grades] = static_cast<int8_t>(
+              (kNearNats[bins][time] - kGradeToll * static_cast<float>(grades)) * kStepsANat);
       }
+    }
+    return steps;
+  }();
+  std::vector<Odds> rows(static_cast<size_t>(frames), Odds::flat(far_nats));
+  for (const Peak peak : peaks) {
+    const auto own_grade = static_cast<int>(grade_of(peak));
+    const Frames last = std::min(peak.time + kPlainFrames, frames - 1);
+    for (Frames time = std::max(peak.time - kPlainFrames, 0); time <= last; ++time) {
+      for (int grade = 0; grade < int{kGrades}; ++grade) {
+        int8_t* const steps = &rows[static_cast<size_t>(time)].steps[grade][peak.bin];
+        for (int off = -kPlainBins; off <= kPlainBins; ++off)
+          steps[off] = larger(
+              steps[off], kNearSteps[std::abs(off)][std::abs(time - peak.time)][std::abs(grade - own_grade)]);
+      }
+    }
+  }
+  return rows;
+}
+
+std::vector<Odds> faint_salience(std::span<const Peak> maxima, Frames frames) {
+  // By distance in frames. One point in thirty is within a frame of a maximum by chance.
+  constexpr std::array<float, 3> kNearNats{2.2F, 1.6F, 0.4F};
+  constexpr float kFaintFarNats = -0.45F;
+  std::vector<Odds> rows(static_cast<size_t>(frames), Odds::flat(kFaintFarNats));
+  for (const Peak& peak : maxima) {
+    for (Frames time = std::max(peak.time - 2, 0); time <= std::min(peak.time + 2, frames - 1); ++time) {
+      for (auto& row : rows[static_cast<size_t>(time)].steps)
+        row[peak.bin] = static_cast<int8_t>(kNearNats[std::abs(time - peak.time)] * kStepsANat);
     }
   }
   return rows;

@@ -8,7 +8,7 @@ namespace earmark {
 
 Hearing Hearing::plain(Peaks own_peaks, Frames frames) {
   std::vector<Odds> salience = plain_salience(own_peaks, frames);
-  Surface surface(salience);
+  Surface surface(salience, own_peaks);
   std::vector<Claim> claims = plain_claims(own_peaks);
   return {std::move(own_peaks), std::move(salience), std::move(surface), {}, std::move(claims)};
 }

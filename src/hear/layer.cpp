@@ -155,21 +155,29 @@ Weights take_layer(std::span<const float>& floats, const Sheet& input, const Lay
   const float scale = fineness * input.coding().level / coding.level;
   const size_t taps = static_cast<size_t>(shape.steps) * shape.bins;
   std::vector<int> totals(shape.outputs);
-  for (size_t row = 0; row < taps * weights.rows; ++row) {
-    const std::span<const float> both = take_weights(floats, 2 * shape.outputs);
-    for (size_t unit = 0; unit < shape.outputs; ++unit) {
-      const auto whole = [&](size_t half) {
-        const bool passed =
-            shape.ending == LayerShape::Ending::residual && 2 * row + half == taps / 2 * input.units() + unit;
-        return static_cast<int8_t>(
-            std::lrint(scale * (both[half * shape.outputs + unit] + (passed ? 1.0F : 0))));
-      };
-      const int8_t first = whole(0);
-      const int8_t second = whole(1);
-      weights.factors.push_back({first, second, first, second});
-      totals[unit] += first + second;
-    }
+  const size_t outputs = shape.outputs;
+  const std::span<const float> given = take_weights(floats, taps * input.units() * outputs);
+  std::vector<int8_t> wholes(given.size());
+  vectorised([&] {
+    std::ranges::transform(given, wholes.begin(), [=](float weight) {
+      return static_cast<int8_t>(static_cast<int>(std::rint(scale * weight)));
+    });
+  });
+  for (size_t unit = 0; shape.ending == LayerShape::Ending::residual && unit < outputs; ++unit) {
+    const size_t passed = (taps / 2 * input.units() + unit) * outputs + unit;
+    wholes[passed] = static_cast<int8_t>(std::lrint(scale * (given[passed] + 1)));
   }
+  weights.factors.resize(given.size() / 2);
+  vectorised([outputs, in = std::span(wholes), out = weights.factors.data(), sums = totals.data()] {
+    for (size_t at = 0; at < in.size(); at += 2 * outputs) {
+      for (size_t unit = 0; unit < outputs; ++unit) {
+        const int8_t first = in[at + unit];
+        const int8_t second = in[at + outputs + unit];
+        out[at / 2 + unit] = {first, second, first, second};
+        sums[unit] += first + second;
+      }
+    }
+  });
   const std::span<const float> biases = take_weights(floats, shape.outputs);
   for (size_t unit = 0; unit < shape.outputs; ++unit) {
     // The half makes scaling down round to the nearest.

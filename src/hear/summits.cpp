@@ -1,8 +1,8 @@
 #include "hear/summits.h"
 
 #include <cmath>
-#include <cstring>
 
+#include "fingerprint/flagged_bins.h"
 #include "hear/ear.h"
 #include "support/keep_best.h"
 #include "support/simd.h"
@@ -11,7 +11,7 @@ namespace earmark {
 namespace {
 
 constexpr double kSummitsPerSecond = 140.0;
-constexpr double kLeastSummits = 600.0;
+constexpr size_t kLeastSummits = 600;
 constexpr Frames kReach = 2;
 /// A peak of the second grade is in fewer of its song's pairs.
 constexpr float kSecondGradeShare = 0.4F;
@@ -64,14 +64,16 @@ std::vector<Summit> summits_of(std::span<const Odds> salience) {
     });
     if (time < 0) continue;
     const Row& row = near[time];
-    for (uint16_t bin = kLowestBin; bin <= kHighestBin; ++bin) {
-      if (stands_out[bin] == 0) continue;
+    for_each_flagged_bin(stands_out, [&](uint16_t bin) {
       const float promise = quick_log(row[bin] / kUsualChance) + kHeightBonus * height_of(bin);
       summits.push_back({{time, bin, 0}, promise});
-    }
+    });
   }
-  keep_best(summits, static_cast<size_t>(std::max(kSummitsPerSecond * to_seconds(frames), kLeastSummits)),
-            &Summit::promise);
+  return best_summits(std::move(summits), static_cast<size_t>(kSummitsPerSecond * to_seconds(frames)));
+}
+
+std::vector<Summit> best_summits(std::vector<Summit> summits, size_t count) {
+  keep_best(summits, std::max(count, kLeastSummits), &Summit::promise);
   std::ranges::sort(summits, {},
                     [](const Summit& summit) { return summit.peak.time * kBins + summit.peak.bin; });
   return summits;

@@ -20,6 +20,8 @@ inline float height_of(uint16_t bin) { return quick_log(static_cast<float>(bin) 
 /// Points that stand above their neighbours in time, in order of time and then bin. Neighbouring bins may
 /// both be summits, which gives slack in frequency just where the clip leaves doubt.
 std::vector<Summit> summits_of(std::span<const Odds> salience);
+/// The `count` most promising, in order of time; but a few hundred at least, which a short sound needs.
+std::vector<Summit> best_summits(std::vector<Summit> summits, size_t count);
 
 /// A place where the clip says that the song has a peak, give or take two frames and a bin.
 struct Claim {

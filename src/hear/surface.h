@@ -22,11 +22,12 @@ class Surface {
   };
 
   explicit Surface(std::span<const Odds> rows);
+  /// The same at a tenth of the cost, where `rows` are the plain salience of `peaks`.
+  Surface(std::span<const Odds> rows, std::span<const Peak> peaks);
 
   /// In steps of 1 / kStepsANat. The next frame's value follows it.
   [[nodiscard]] const int8_t* at(const Peak& peak) const {
-    return &values_[(grade_of(peak) * kScannedBins + peak.bin) * stride_ +
-                    static_cast<size_t>(kMargin + peak.time)];
+    return &values_[place_of(grade_of(peak), peak.bin, peak.time)];
   }
   [[nodiscard]] float nats(const Peak& peak, Frames shift = 0) const { return at(peak)[shift] / kStepsANat; }
   /// Of `nats` over the frames, for the peak's grade and bin.
@@ -37,7 +38,17 @@ class Surface {
   [[nodiscard]] Frames frames() const { return frames_; }
 
  private:
-  void measure(std::span<const Odds> rows, size_t grade, Row& means);
+  struct Sums;
+  using Steps = std::array<int8_t, kBins>;
+
+  explicit Surface(size_t frames);
+
+  [[nodiscard]] size_t place_of(size_t grade, size_t bin, Frames time) const {
+    return (grade * kScannedBins + bin) * stride_ + static_cast<size_t>(kMargin + time);
+  }
+  Sums measure(std::span<const Odds> rows, size_t grade);
+  Sums raise_around(std::span<const Peak> peaks, std::span<const Odds> rows, size_t grade);
+  Steps settle(const Sums& sums, size_t grade);
 
   Frames frames_;
   size_t stride_;

@@ -19,6 +19,9 @@ void place_within_bins(std::span<ClipPair> pairs, const Sound& sound);
 /// change of pitch up to whole semitones.
 class Tuning {
  public:
+  /// A sureness that neither noise nor a voice reaches.
+  static constexpr double kSure = 0.4;
+
   Tuning(std::span<const Claim> claims, const Sound& sound);
 
   /// From 0 for sound without notes, to 1 if they all lie at one place between the semitones.

@@ -4,15 +4,18 @@ namespace earmark {
 namespace {
 
 /// Old frames are dropped this many at a time.
-constexpr Frames kSpare = 64;
+constexpr Frames kSpare = 256;
 
 }  // namespace
 
-Window::Window(Frames length, std::function<void(const Spectrum&)> on_frame)
+Window::Window(Frames length, std::function<void(const Spectrum&)> on_frame, double expected_seconds)
     : length_(length),
       on_frame_(std::move(on_frame)),
       spectrogram_([this](const Spectrum& spectrum) { take(spectrum); }) {
-  spectra_.reserve(static_cast<size_t>(length) + kSpare);
+  const auto frames = static_cast<size_t>(
+      std::clamp(expected_seconds * kFramesPerSecond + 2, 0.0, static_cast<double>(length + kSpare)));
+  spectra_.reserve(frames);
+  samples_.reserve(frames * kHopSamples);
 }
 
 void Window::push(std::span<const float> samples) {

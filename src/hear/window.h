@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <vector>
 
 #include "hear/sound.h"
@@ -12,8 +13,9 @@ using StreamTime = int64_t;
 /// The latest sound of a stream, as samples and as spectra.
 class Window {
  public:
-  /// It holds at least the last `length` frames. `on_frame` is called after each new one.
-  Window(Frames length, std::function<void(const Spectrum&)> on_frame);
+  /// It holds at least the last `length` frames. `on_frame` is called after each new one. A stream that ends
+  /// within the `expected_seconds` takes no more memory than it needs.
+  Window(Frames length, std::function<void(const Spectrum&)> on_frame, double expected_seconds = INFINITY);
 
   /// Takes mono samples at kSampleRate.
   void push(std::span<const float> samples);

@@ -41,12 +41,15 @@ void Index::refresh() {
     before.clear();
   }
   uint64_t bytes = 0;
+  std::vector<Segment*> segments;
   for (SegmentRow& row : store_.segments().all()) {
     auto segment = std::make_unique<Segment>(std::move(row), pages_, directories_, &ahead_);
     bytes += segment->header().pages() * kPageBytes;
+    segments.push_back(segment.get());
     tables_.push_back(std::move(segment));
   }
   pages_.limit(bytes <= kWholeIndexBytes ? kWholeIndexBytes : kLastPagesBytes);
+  if (bytes <= kWholeIndexBytes) std::ranges::for_each(segments, &Segment::allow_unpacking);
   // While songs are being added, those that waited before need not be keyed again.
   const std::vector<SongId> waiting = store_.segments().waiting_songs();
   auto* table = before.empty() ? nullptr : dynamic_cast<MemoryTable*>(before.back().get());

@@ -89,6 +89,22 @@ void Segment::visit_bucket(uint32_t bucket, uint64_t first_tag, uint64_t end_tag
   });
 }
 
+const Unpacked* Segment::unpacked(size_t lookups) {
+  constexpr uint64_t kRecordsALookup = 6;
+  if (unpacked_) return &*unpacked_;
+  if (!may_unpack_ || (lookups_ += lookups) < header_.records / kRecordsALookup) return nullptr;
+  constexpr KeyHash kHashesAtOnce = kKeyHashes / 256;
+  Unpacked all(header_.records);
+  std::vector<Record> records;
+  for (KeyHash first = 0; first < kKeyHashes; first += kHashesAtOnce) {
+    records.clear();
+    read_range(first, first + kHashesAtOnce, records);
+    for (const auto [hash, position] : records) all.add(hash, position);
+  }
+  pages_.clear();
+  return &unpacked_.emplace(std::move(all));
+}
+
 void Segment::read(KeyHash hash, std::vector<Position>& chain) {
   chain.clear();
   if (header_.tag_bits() == 0)  // as in every large segment

@@ -37,12 +37,16 @@ class Segment final : public Chains {
 
   void read(KeyHash hash, std::vector<Position>& chain) override;
   void expect(std::span<const KeyHash> hashes) override;
+  const Unpacked* unpacked(size_t lookups) override;
   float estimate(KeyHash hash) override;
   [[nodiscard]] const Layout& layout() const override { return header_.layout; }
   [[nodiscard]] uint64_t records() const override { return header_.records; }
 
   /// Appends the records whose hashes run from `begin` up to `end`, in order of hash and then position.
   void read_range(KeyHash begin, KeyHash end, std::vector<Record>& records);
+
+  /// Lets it decode all its chains into memory, once look-ups have cost about as much as that would.
+  void allow_unpacking() { may_unpack_ = true; }
 
   [[nodiscard]] SegmentId id() const { return id_; }
   [[nodiscard]] const SegmentHeader& header() const { return header_; }
@@ -65,6 +69,9 @@ class Segment final : public Chains {
   PageCache& pages_;
   PageCache& directory_;
   ReadAhead* ahead_;
+  bool may_unpack_ = false;
+  uint64_t lookups_ = 0;
+  std::optional<Unpacked> unpacked_;
 };
 
 /// Writes a new segment, a few pages at a time. Nobody sees it until it is published.

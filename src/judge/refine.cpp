@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "fingerprint/keys.h"
+#include "search/sweep.h"
 
 namespace earmark {
 namespace {
@@ -18,6 +19,8 @@ constexpr int kWowPhases = 12;
 
 constexpr float kPlainZ = 10;
 constexpr float kNearlyAsGood = 0.6F;
+/// A place whose sum is so many times lower is not worth verifying.
+constexpr int32_t kHopeless = 3;
 
 /// Keeps the best of the fits that it is offered.
 struct Contest {
@@ -40,7 +43,12 @@ struct Contest {
 
 Fit best_repetition(const Surface& surface, std::span<const Peak> song, const Fit& start, Frames reach) {
   std::vector<Fit> fits{start};
+  const Sweep sweep(surface, song, start.alignment);
   for (Frames shift = -reach; shift <= reach; shift += 2 * kVerifiedFrames) {
+    int32_t most = INT32_MIN;
+    for (Frames near = shift - kVerifiedFrames; near <= shift + kVerifiedFrames; ++near)
+      most = std::max(most, sweep.at(near));
+    if (most < sweep.at(0) / kHopeless && start.alignment.wow.depth == 0) continue;
     Alignment guess = start.alignment;
     guess.offset = guess.song_time(shift);
     fits.push_back(verify(surface, song, guess));

@@ -8,6 +8,7 @@
 #include "judge/refine.h"
 #include "judge/versions.h"
 #include "search/matching_keys.h"
+#include "search/sweep.h"
 
 namespace earmark {
 namespace {
@@ -36,7 +37,7 @@ bool is_exact(std::span<const Peak> song, std::span<const Peak> own_peaks) {
 /// Other speeds are many more chances for a fluke, so a weak match that they outrank may still be the
 /// likelier. But a song's better fit is the truer account of it, unless the phases spoke for the other.
 bool overturns(const Verdict& rescaled, const Verdict& dense) {
-  if (dense.candidates.empty()) return true;
+  if (dense.candidates.empty() || rescaled.candidates.empty()) return dense.candidates.empty();
   const Candidate& fresh = rescaled.candidates.front();
   const Candidate& old = dense.candidates.front();
   const bool in_phase = old.log_odds > log_odds_by_peaks(old.evidence);
@@ -46,13 +47,14 @@ bool overturns(const Verdict& rescaled, const Verdict& dense) {
 
 }  // namespace
 
-Matcher::Matcher(Corpus& corpus, const Sound& sound, const SearchOptions& options, std::vector<Odds> salience)
+Matcher::Matcher(Corpus& corpus, const Sound& sound, const SearchOptions& options, Heard known)
     : corpus_(corpus),
       sound_(sound),
       options_(options),
-      proposer_(corpus, options.top),
-      own_peaks_(peaks_of(sound.spectra, corpus.settings().density)),
-      known_salience_(std::move(salience)),
+      proposer_(corpus, options.top, options.light),
+      own_peaks_(known.own_peaks ? std::move(*known.own_peaks)
+                                 : peaks_of(sound.spectra, corpus.settings().density)),
+      known_salience_(std::move(known.salience)),
       phases_(corpus, sound_) {}
 
 Verdict Matcher::run(Effort most) {
@@ -63,7 +65,7 @@ Verdict Matcher::run(Effort most) {
   };
   if (options_.counts_only) return attempt(Effort::counts);
   if (known_salience_.empty()) {  // or else the dearest step is already paid for
-    fits = verified(Effort::sparse, proposer_.glance(hearing(Effort::sparse)));
+    fits = verified(Effort::sparse, proposer_.glance(own_peaks_));
     if (Verdict glance = decide(Effort::sparse, fits); glance.log_odds() >= options_.enough) return glance;
     Verdict sparse = attempt(Effort::sparse);
     if (sparse.log_odds() >= options_.enough || most == Effort::sparse) return sparse;
@@ -71,7 +73,7 @@ Verdict Matcher::run(Effort most) {
   const std::vector<Fit> gathered = gather(Effort::dense);
   fits = gathered;
   Verdict close = decide(Effort::dense, fits);
-  if (close.log_odds() < options_.enough) {
+  if (close.log_odds() < options_.enough && !options_.light) {
     if (Verdict other = challenge(fits, gathered); other.log_odds() > close.log_odds())
       close = std::move(other);
   }
@@ -89,14 +91,14 @@ Verdict Matcher::hint(bool rescaled) {
     const bool hinted = std::ranges::any_of(fits, [&](const Fit& fit) { return fit.z >= kLeastZ; });
     return hinted ? decide(Effort::sparse, fits) : Verdict();
   };
-  Verdict verdict = attempt(proposer_.every_own_key(hearing(Effort::sparse)));
+  Verdict verdict = attempt(proposer_.every_own_key(own_peaks_));
   if (verdict.log_odds() >= options_.enough || !rescaled || options_.most_change == 0) return verdict;
-  return attempt(proposer_.own_keys_rescaled(sound_, reach_for(options_.most_change)));
+  return attempt(proposer_.own_keys_rescaled(sound_, Tuning(plain_claims(own_peaks_), sound_),
+                                             reach_for(options_.most_change)));
 }
 
 bool Matcher::is_plain_music() {
-  constexpr double kLeastSureness = 0.4;
-  return Tuning(hearing(Effort::sparse).claims, sound_).sureness() >= kLeastSureness;
+  return Tuning(plain_claims(own_peaks_), sound_).sureness() >= Tuning::kSure;
 }
 
 double Matcher::promise() {
@@ -123,10 +125,34 @@ Scrutineer& Matcher::scrutineer() {
 
 std::vector<Fit> Matcher::gather(Effort effort) {
   const Hearing& heard = hearing(effort);
-  return verified(effort, effort == Effort::sparse ? proposer_.sparse(heard)
-                          : effort == Effort::rescaled
-                              ? proposer_.rescaled(heard, sound_, reach_for(options_.most_change))
-                              : proposer_.dense(heard));
+  std::vector<Fit> fits =
+      verified(effort, effort == Effort::sparse ? proposer_.sparse(own_peaks_)
+                       : effort == Effort::rescaled
+                           ? proposer_.rescaled(heard, sound_, reach_for(options_.most_change))
+                           : proposer_.dense(heard));
+  if (needs_scrutiny(effort)) sweep_leaders(heard.surface, fits);
+  return fits;
+}
+
+/// Among many songs, a clip's own place may win too few votes, while a like passage of its song wins enough.
+void Matcher::sweep_leaders(const Surface& surface, std::vector<Fit>& fits) {
+  constexpr double kLeastHours = 100;
+  constexpr size_t kSwept = 24;
+  constexpr Frames kReach = to_frames(300);
+  if (corpus_.hours() < kLeastHours) return;
+  std::vector<Fit> leaders = fits;
+  keep_best_of_each_song(leaders);
+  leaders.resize(std::min(leaders.size(), kSwept));
+  std::vector<Excerpt> excerpts;
+  excerpts.reserve(leaders.size());
+  for (const Fit& fit : leaders) excerpts.push_back(excerpt_around(fit.alignment, sound_.frames(), kReach));
+  std::vector<Fit> swept(leaders.size());
+  corpus_.each(excerpts, [&](size_t i, const Peaks& peaks) {
+    swept[i] = best_place(surface, peaks, leaders[i].alignment);
+  });
+  for (size_t i = 0; i < swept.size(); ++i) {
+    if (swept[i].merit() > leaders[i].merit()) fits.push_back(swept[i]);
+  }
 }
 
 std::vector<Fit> Matcher::verified(Effort effort, std::vector<Proposal> proposals) {
@@ -207,6 +233,8 @@ void Matcher::promote_likeliest(Effort effort, std::vector<Fit>& fits) {
 Verdict Matcher::decide(Effort effort, std::vector<Fit>& fits) {
   if (fits.empty()) return {};
   keep_best_of_each_song(fits);
+  constexpr float kLeastLightMerit = 5;
+  if (options_.light && effort != Effort::sparse && fits.front().merit() < kLeastLightMerit) return {};
   if (effort != Effort::counts) refine_leaders(effort, fits);
   if (needs_scrutiny(effort)) promote_likeliest(effort, fits);
   return verdict_on(effort, fits);

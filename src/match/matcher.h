@@ -28,6 +28,9 @@ struct SearchOptions {
   std::function<bool(SongId)> left_out;
   /// Log odds that end the search.
   double enough = kSure;
+  /// For sound that will be searched again: fewer keys, and no judging of a fit that is no better than
+  /// chance.
+  bool light = false;
 };
 
 struct Candidate {
@@ -49,11 +52,17 @@ struct Verdict {
   [[nodiscard]] std::span<const Candidate> leaders() const { return std::span(candidates).first(tied); }
 };
 
+/// What is known of a sound already, and need not be worked out again.
+struct Heard {
+  std::optional<Peaks> own_peaks = {};
+  std::vector<Odds> salience = {};
+};
+
 /// The search for one window of sound. It keeps what one effort heard for the next.
 class Matcher {
  public:
-  /// `sound` is not empty. All the arguments outlive the matcher. `salience` is given if it is known.
-  Matcher(Corpus& corpus, const Sound& sound, const SearchOptions& options, std::vector<Odds> salience = {});
+  /// `sound` is not empty. All the arguments outlive the matcher.
+  Matcher(Corpus& corpus, const Sound& sound, const SearchOptions& options, Heard known = {});
   Matcher(const Matcher&) = delete;
   Matcher& operator=(const Matcher&) = delete;
 
@@ -93,6 +102,7 @@ class Matcher {
   const Hearing& hearing(Effort effort);
   Scrutineer& scrutineer();
   std::vector<Fit> verified(Effort effort, std::vector<Proposal> proposals);
+  void sweep_leaders(const Surface& surface, std::vector<Fit>& fits);
   void refine_leaders(Effort effort, std::vector<Fit>& fits);
   void promote_likeliest(Effort effort, std::vector<Fit>& fits);
   Verdict verdict_on(Effort effort, std::span<const Fit> fits);

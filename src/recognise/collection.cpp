@@ -159,12 +159,6 @@ class Collection::FileView final : public View {
   static constexpr size_t kLookupsForHelp = 4000;
   static constexpr size_t kExcerptsForHelp = 300;
 
-  static std::vector<SongId> songs_in(std::span<const Excerpt> excerpts) {
-    std::vector<SongId> songs(excerpts.size());
-    std::ranges::transform(excerpts, songs.begin(), &Excerpt::song);
-    return songs;
-  }
-
   Collection& owner_;
   Loan loan_;
   std::stop_token stop_;

@@ -17,11 +17,12 @@ constexpr double kEnough = 0.998;
 
 }  // namespace
 
-Identifier::Identifier(Finder& finder, Inquiry options, std::string name)
+Identifier::Identifier(Finder& finder, Inquiry options, std::string name, double expected_seconds)
     : finder_(finder),
       options_(std::move(options)),
       name_(std::move(name)),
-      window_(kWindowFrames, [this](const Spectrum& spectrum) { take(spectrum); }),
+      window_(
+          kWindowFrames, [this](const Spectrum& spectrum) { take(spectrum); }, expected_seconds),
       next_search_(options_.live ? kFirstLiveSearch : kWindowFrames) {
   check_options(options_.match);
   if (options_.top < 1 || options_.top > kMostCandidates)
@@ -162,7 +163,7 @@ double Identifier::log_chances() const {
 double Identifier::confidence(double log_odds) const { return to_confidence(log_odds - log_chances()); }
 
 Answer identify(Finder& finder, AudioReader& clip, const Inquiry& options) {
-  Identifier identifier(finder, options, clip.name());
+  Identifier identifier(finder, options, clip.name(), clip.header().seconds.value_or(INFINITY));
   for (auto samples = clip.read(); !samples.empty() && !identifier.push(samples);) samples = clip.read();
   Answer answer = identifier.finish();
   answer.warning = clip.warning();

@@ -22,7 +22,7 @@ struct Inquiry : IdentifyOptions {
 class Identifier {
  public:
   /// `name` is what messages call the clip.
-  Identifier(Finder& finder, Inquiry options, std::string name);
+  Identifier(Finder& finder, Inquiry options, std::string name, double expected_seconds = INFINITY);
 
   /// Takes mono samples at kSampleRate. Returns true once the answer is sure and more would not change it.
   bool push(std::span<const float> samples);

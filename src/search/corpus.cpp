@@ -17,8 +17,7 @@ std::vector<Fingerprint> Corpus::fingerprints(std::span<const Excerpt> excerpts)
 std::vector<Fit> Corpus::fits(std::span<const Odds> /*salience*/, const Surface& surface,
                               std::span<const Alignment> guesses) {
   return fits_by(surface.frames(), guesses, [&](const Alignment& guess, const Peaks& peaks) {
-    return guess.stretched() ? verify_near(surface, peaks, guess, surface.frames() / 2.0)
-                             : verify(surface, peaks, guess);
+    return verify_guess(surface, peaks, guess);
   });
 }
 

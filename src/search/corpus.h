@@ -20,6 +20,14 @@ struct Excerpt {
 /// clip.
 Excerpt excerpt_around(const Alignment& alignment, Frames frames, Frames reach = 0);
 
+/// Of excerpts or alignments.
+template <class Item>
+std::vector<SongId> songs_in(std::span<const Item> items) {
+  std::vector<SongId> songs(items.size());
+  std::ranges::transform(items, songs.begin(), &Item::song);
+  return songs;
+}
+
 /// The songs that a search looks among, wherever they are kept. For one thread.
 class Corpus {
  public:

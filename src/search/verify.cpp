@@ -145,4 +145,9 @@ Fit verify_near(const Surface& surface, std::span<const Peak> song, const Alignm
                 guess.advanced(-best.shift).rescaled(guess.tempo / (1 + best_slope), guess.pitch, pivot));
 }
 
+Fit verify_guess(const Surface& surface, std::span<const Peak> song, const Alignment& guess) {
+  return guess.stretched() ? verify_near(surface, song, guess, surface.frames() / 2.0)
+                           : verify(surface, song, guess);
+}
+
 }  // namespace earmark

@@ -27,4 +27,7 @@ double tempo_slack(const Surface& surface, double pivot);
 /// The same as `verify`, over nearby tempos too. The guess is taken to be truest at the frame `pivot`.
 Fit verify_near(const Surface& surface, std::span<const Peak> song, const Alignment& guess, double pivot);
 
+/// `verify`, or `verify_near` for a guess whose tempo was chosen apart from its pitch, and so only roughly.
+Fit verify_guess(const Surface& surface, std::span<const Peak> song, const Alignment& guess);
+
 }  // namespace earmark

@@ -5,6 +5,7 @@
 #include "fingerprint/transform.h"
 #include "search/backing.h"
 #include "support/parallel.h"
+#include "support/simd.h"
 
 namespace earmark {
 namespace {
@@ -22,59 +23,79 @@ unsigned weight_of(float promise, float log_rarity) {
       std::clamp(3.5F + 0.7F * promise + kRarityShare * log_rarity, 1.0F, float{Tally::kHeaviestVote}));
 }
 
+/// Takes a chain's votes from those that are `left`. One key must not crowd out the rest: it is refused, and
+/// only its reading is charged.
+bool afford(size_t length, size_t ballots, size_t& left) {
+  const bool affordable = length * ballots <= left / 2;
+  left -= affordable ? length * ballots : std::min(left, length);
+  return affordable;
+}
+
 }  // namespace
 
 void Voter::fetch(Chains& table, const Round& round, size_t most_votes) {
-  const auto usual_length = static_cast<float>(table.mean_chain() + 1);
   positions_.clear();
-  positions_.reserve(most_votes);
-  fetched_.assign(round.lookups.size(), {});
+  constexpr double kUsualSkew = 8;
+  const double likely = kUsualSkew * (table.mean_chain() + 1) * static_cast<double>(round.lookups.size());
+  positions_.reserve(std::min(most_votes, static_cast<size_t>(likely)));
   hashes_.resize(round.lookups.size());
   std::ranges::transform(round.lookups, hashes_.begin(), &Round::Lookup::hash);
   table.expect(hashes_);
   for (size_t i = 0; i < round.lookups.size() && most_votes > 0; ++i) {
     table.read(round.lookups[i].hash, chain_);
-    if (chain_.empty()) continue;
-    const size_t votes = chain_.size() * round.lookups[i].ballots;
-    if (votes > most_votes / 2) {  // one key must not crowd out the rest; only its reading is charged
-      most_votes -= std::min(most_votes, chain_.size());
-      continue;
-    }
-    most_votes -= votes;
-    fetched_[i] = {static_cast<uint32_t>(positions_.size()), static_cast<uint32_t>(chain_.size()),
-                   quick_log(usual_length / static_cast<float>(chain_.size()))};
+    if (!afford(chain_.size(), round.lookups[i].ballots, most_votes)) continue;
+    fetched_[i] = {static_cast<uint32_t>(positions_.size()), static_cast<uint32_t>(chain_.size())};
     positions_.insert(positions_.end(), chain_.begin(), chain_.end());
+  }
+  chains_ = positions_.data();
+}
+
+/// The same as `fetch`, with nothing to decode or to copy.
+void Voter::look_up(const Unpacked& table, const Round& round, size_t most_votes) {
+  chains_ = table.positions();
+  vectorised([&] {
+    for (size_t i = 0; i < round.lookups.size(); ++i) {
+      const std::span<const Position> chain = table.chain(round.lookups[i].hash);
+      fetched_[i] = {static_cast<uint32_t>(chain.data() - chains_), static_cast<uint32_t>(chain.size())};
+    }
+  });
+  for (size_t i = 0; i < round.lookups.size(); ++i) {
+    if (!afford(fetched_[i].length, round.lookups[i].ballots, most_votes)) fetched_[i] = {};
   }
 }
 
 void Voter::cast(const Chains& table, std::span<const Round::Ballot> ballots, uint32_t least_votes) {
+  // Of a small table, many keys have no chain.
+  live_.resize(ballots.size());
+  size_t count = 0;
+  size_t votes = 0;
+  for (const Round::Ballot& ballot : ballots) {
+    const Fetched chain = fetched_[ballot.lookup];
+    __builtin_prefetch(chains_ + chain.begin);
+    live_[count] = &ballot;
+    count += chain.length > 0 ? 1 : 0;
+    votes += chain.length;
+  }
+  const float log_usual = quick_log(static_cast<float>(table.mean_chain() + 1));
   const auto for_each_chain = [&](auto visit) {
     constexpr size_t kAhead = 4;
-    for (size_t i = 0; i < ballots.size(); ++i) {
-      if (i + kAhead < ballots.size())
-        __builtin_prefetch(positions_.data() + fetched_[ballots[i + kAhead].lookup].begin);
-      const Round::Ballot& ballot = ballots[i];
-      const Fetched& chain = fetched_[ballot.lookup];
-      if (chain.length == 0) continue;
-      visit(std::span<const Position>(positions_).subspan(chain.begin, chain.length), ballot,
-            weight_of(ballot.promise, chain.log_rarity));
+    for (uint32_t i = 0; i < count; ++i) {
+      __builtin_prefetch(chains_ + fetched_[live_[std::min(i + kAhead, count - 1)]->lookup].begin);
+      const Fetched chain = fetched_[live_[i]->lookup];
+      visit(std::span(chains_ + chain.begin, chain.length), live_[i]->cell,
+            weight_of(live_[i]->promise, log_usual - quick_log(static_cast<float>(chain.length))), i);
     }
   };
-  size_t votes = 0;
-  for (const Round::Ballot& ballot : ballots) votes += fetched_[ballot.lookup].length;
-  const bool sifted = least_votes > Tally::kHeaviestVote && votes <= Sieve::kMostVotes;
-  if (sifted) {
-    sieve_.start(votes);
-    for_each_chain([&](auto chain, const Round::Ballot& ballot, unsigned weight) {
-      sieve_.add(chain, ballot.cell, weight);
-    });
-  }
-  tally_.start(table.layout(), ballots.size());
+  const auto count_in = [&](std::span<const Position> chain, Position cell, unsigned weight, uint32_t i) {
+    tally_.add(chain, cell, weight);
+    cast_.push_back(live_[i]);
+  };
+  tally_.start(table.layout(), count);
   cast_.clear();
-  for_each_chain([&](auto chain, const Round::Ballot& ballot, unsigned weight) {
-    tally_.add(sifted ? sieve_.sift(chain, ballot.cell, least_votes) : chain, ballot.cell, weight);
-    cast_.push_back(&ballot);
-  });
+  if (least_votes <= Tally::kHeaviestVote || votes > Sieve::kMostVotes) return for_each_chain(count_in);
+  sieve_.start(votes);
+  vectorised([&] { for_each_chain([&](auto... vote) { sieve_.add(vote...); }); });
+  sieve_.sift(least_votes, [&](auto cells, unsigned weight, uint32_t i) { count_in(cells, 0, weight, i); });
 }
 
 /// Votes make a shortlist, and backing ranks it.
@@ -107,11 +128,15 @@ std::vector<Proposal> Voter::count(Chains& table, double share, const Poll& poll
   const auto quota = static_cast<size_t>(std::ceil(share * static_cast<double>(budget.proposals)));
   const double votes =
       kMostOverrun * share * static_cast<double>(budget.records * round.ballots.size()) / budget.shards;
-  fetch(table, round, static_cast<size_t>(std::clamp(votes, kLeastVotes, kMostVotes)));
+  const auto most_votes = static_cast<size_t>(std::clamp(votes, kLeastVotes, kMostVotes));
+  fetched_.assign(round.lookups.size(), {});
+  const Unpacked* const unpacked = table.unpacked(round.lookups.size());
+  unpacked != nullptr ? look_up(*unpacked, round, most_votes) : fetch(table, round, most_votes);
   std::vector<Proposal> proposals;
   for (size_t i = 0; i < round.ballots.size(); ++i) {
     const Scaling& scaling = poll.scalings[round.first_scaling + i];
     cast(table, round.ballots[i], budget.least_votes);
+    if (cast_.empty()) continue;
     std::ranges::copy(best_backed(table, poll, scaling, std::max(quota, kLeastProposalsPerTable)),
                       std::back_inserter(proposals));
   }

@@ -30,13 +30,13 @@ class Voter {
   std::vector<Proposal> count(Chains& table, double share, const Poll& poll, const Round& round);
 
  private:
-  /// A chain among `positions_`.
+  /// A chain, from `chains_` on.
   struct Fetched {
     uint32_t begin = 0;
     uint32_t length = 0;
-    float log_rarity = 0;
   };
 
+  void look_up(const Unpacked& table, const Round& round, size_t most_votes);
   void fetch(Chains& table, const Round& round, size_t most_votes);
   void cast(const Chains& table, std::span<const Round::Ballot> ballots, uint32_t least_votes);
   std::vector<Proposal> best_backed(const Chains& table, const Poll& poll, const Scaling& scaling,
@@ -45,7 +45,9 @@ class Voter {
   std::vector<KeyHash> hashes_;
   std::vector<Position> chain_;
   std::vector<Position> positions_;
+  const Position* chains_ = nullptr;  ///< those positions, or an unpacked table's
   std::vector<Fetched> fetched_;
+  std::vector<const Round::Ballot*> live_;  ///< those of one scaling that have a chain
   /// The ballots that the tally was given.
   std::vector<const Round::Ballot*> cast_;
   Sieve sieve_;

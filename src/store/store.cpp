@@ -2,6 +2,7 @@
 
 #include <random>
 
+#include "store/tree_page.h"
 #include "support/fail.h"
 #include "support/stop.h"
 
@@ -53,12 +54,25 @@ bool holds_library(Database& database) {
   return true;
 }
 
+/// Whether it is a library of a format that we read, by "The Database Header" in sqlite.org/fileformat.html.
+/// That takes no statement.
+bool has_our_header(Database& database) {
+  constexpr size_t kUserVersionAt = 60;
+  constexpr size_t kApplicationIdAt = 68;
+  std::string header(kApplicationIdAt + 4, '\0');
+  if (!database.read_pages(1, header.size(), header)) return false;
+  const auto field = [&](size_t at) { return static_cast<int64_t>(NumberReader{header, at}.fixed(4)); };
+  return field(kApplicationIdAt) == kApplicationId && field(kUserVersionAt) >= 1 &&
+         field(kUserVersionAt) <= kFormatVersion;
+}
+
 /// Opening a database in the ordinary way may replay its log, so a foreign one must be known before.
 void refuse_foreign(const fs::path& path) {
   std::error_code error;
   if (fs::file_size(path, error) == 0) return;
   if (error) fail(Error::Kind::library, "{}: not a file, so not an earmark library", path.string());
   Database database(path, Database::Mode::frozen);
+  if (has_our_header(database)) return;
   database.script("PRAGMA writable_schema = ON");  // accept a file that is shorter than its header says
   const bool logged = fs::file_size(path.string() + "-wal", error) > 0 && !error;
   // SQLite takes a file of one byte for an empty database.

@@ -2,12 +2,14 @@
 
 #include "audio/audio_files.h"
 #include "audio/audio_reader.h"
+#include "audio/codecs.h"
 #include "audio/cue_sheet.h"
 #include "audio/exclusions.h"
 #include "audio/playlist.h"
 #include "audio/tags.h"
 #include "eval/degrade.h"
 #include "helpers.h"
+#include "support/module.h"
 
 namespace earmark {
 namespace {
@@ -112,6 +114,73 @@ TEST(AudioFiles, AreKnownByTheirEndingInAnyCase) {
   for (const char* const name : {"a.mp3", "A.FLAC", "x.y.M4a"}) EXPECT_TRUE(has_audio_ending(name));
   for (const char* const name : {"cover.jpg", "list.m3u", "mp3", "a.mp3.part"})
     EXPECT_FALSE(has_audio_ending(name));
+}
+
+/// What a decoder claims, and all its blocks.
+auto all_of(Decoder& decoder) {
+  std::vector<std::tuple<std::vector<float>, int, int>> blocks;
+  for (Block block = decoder.read(); !block.samples.empty(); block = decoder.read())
+    blocks.emplace_back(std::vector(block.samples.begin(), block.samples.end()), block.channels, block.rate);
+  std::string tags;
+  for (const RawTags::Text& text : decoder.header.tags.fields) tags += text.bytes + "|";
+  return std::tuple(blocks, decoder.header.format, decoder.header.seconds, tags, decoder.damaged,
+                    decoder.gave_up);
+}
+
+const Codecs& codecs() { return *module_function<OpenCodecs>("codecs", "earmark_open_codecs")(); }
+
+std::string wav_file(uint16_t channels, bool floats, bool extensible, std::mt19937& random) {
+  const auto bytes_of = [](auto... numbers) {
+    return (std::string(reinterpret_cast<const char*>(&numbers), sizeof numbers) + ...);
+  };
+  const auto chunk = [&](const char* name, const std::string& body) {
+    return name + bytes_of(static_cast<uint32_t>(body.size())) + body;
+  };
+  const uint16_t coding = floats ? 3 : 1;
+  const uint16_t bits = floats ? 32 : 16;
+  const auto frame = static_cast<uint16_t>(channels * bits / 8);
+  std::string format =
+      bytes_of(extensible ? uint16_t{0xFFFE} : coding, channels, 22050, 22050 * frame, frame, bits);
+  if (extensible)
+    format += bytes_of(uint16_t{22}, bits, 0, int{coding}, 0x00100000U, 0xAA000080U, 0x719B3800U);
+  std::string data;
+  for (int i = 0; i < 3001 * channels; ++i) {
+    const auto sample = static_cast<int16_t>(random());
+    data += floats ? bytes_of(static_cast<float>(sample) / 9999) : bytes_of(sample);
+  }
+  return chunk("RIFF", "WAVE" + chunk("fmt ", format) + chunk("LIST", "INFO" + chunk("ISFT", "writer")) +
+                           chunk("data", data));
+}
+
+TEST(PlainWav, IsReadAsLibsndfileReadsItOrLeftToIt) {
+  std::mt19937 random(1);
+  int left = 0;
+  for (int round = 0; round < 600; ++round) {
+    std::string file = wav_file(static_cast<uint16_t>(1 + round % 3), round % 2 == 0, round % 4 < 2, random);
+    const bool sound = round < 12;
+    if (!sound && round % 10 == 0) file.resize(random() % file.size());
+    if (!sound && round % 10 != 0) file[random() % 96] = static_cast<char>(random());
+    const std::unique_ptr<ByteSource> source = open_bytes(file, "test.wav");
+    const std::unique_ptr<Decoder> quick = open_plain_wav(*source);
+    ASSERT_TRUE(quick || !sound) << round;
+    left += quick ? 0 : 1;
+    if (quick) {
+      ASSERT_TRUE(all_of(*quick) == all_of(*codecs().sndfile(*source))) << round;
+    }
+  }
+  EXPECT_GT(left, 200);
+}
+
+TEST(Flac, IsReadAsLibsndfileReadsIt) {
+  const std::unique_ptr<ByteSource> source = open_file(FIXTURES "/clips/room.flac");
+  const auto samples_of = [](Decoder& decoder) {
+    std::vector<float> all;
+    for (Block block = decoder.read(); !block.samples.empty(); block = decoder.read())
+      all.insert(all.end(), block.samples.begin(), block.samples.end());
+    EXPECT_FALSE(all.empty() || decoder.gave_up);
+    return all;
+  };
+  EXPECT_EQ(samples_of(*codecs().flac(*source)), samples_of(*codecs().sndfile(*source)));
 }
 
 }  // namespace

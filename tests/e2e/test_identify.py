@@ -96,8 +96,8 @@ def test_a_sure_answer_does_not_wait_for_the_end(indexed):
 
 def test_a_wav_clip_loads_no_module_and_a_missing_one_is_named(indexed, tmp_path):
     linked = subprocess.run(["ldd", PROGRAM], capture_output=True, text=True, check=True).stdout
-    assert "libsndfile" in linked
-    assert not [name for name in ("libav", "cairo", "crypto", "httplib", "portaudio", "libssl", "libtag") if name in linked]
+    assert "libsoxr" in linked
+    assert not [name for name in ("libav", "cairo", "crypto", "sndfile", "portaudio", "libssl", "libtag") if name in linked]
 
     def alone(*words):
         return subprocess.run([tmp_path / "bin/earmark", *words], capture_output=True, text=True)
@@ -107,6 +107,18 @@ def test_a_wav_clip_loads_no_module_and_a_missing_one_is_named(indexed, tmp_path
     assert "Amber at 0:12" in alone("identify", CLIPS / "clean.wav", "--db", indexed.db).stdout
     for done in alone("serve", "--port", "0", "--db", indexed.db), alone("index", STRANGER, "--db", tmp_path / "new.db"):
         assert done.returncode == 2 and "earmark-modules" in done.stderr and "install earmark again" in done.stderr
+
+
+def test_a_program_that_holds_sqlite_lends_it_to_the_servers_module():
+    def symbols(file, kind):
+        return set(subprocess.run(["nm", "-Dj", kind, file], capture_output=True, text=True, check=True).stdout.split())
+
+    linked = subprocess.run(["ldd", PROGRAM], capture_output=True, text=True, check=True).stdout
+    if "libsqlite3" in linked:
+        pytest.skip("the program uses the shared SQLite")
+    module = os.path.join(os.path.dirname(PROGRAM), "earmark-modules/server.so")
+    needed = {name for name in symbols(module, "--undefined-only") if name.startswith(("sqlite3_", "fftwf_"))}
+    assert needed and needed <= symbols(PROGRAM, "--defined-only")
 
 
 def test_a_recording_held_twice_is_listed_twice_at_full_confidence(full, tmp_path):

@@ -82,6 +82,13 @@ def test_a_play_that_grows_faint_under_talk_keeps_its_end_before_the_next_song(i
         ("Birch", 0, end, 5), ("Amber", end, end + 10, 5))
 
 
+def test_a_long_play_that_hardly_fills_the_pauses_of_talk_is_found_whole(indexed, tmp_path):
+    sound = talk(75)
+    sound[15 * RATE: 55 * RATE] += cut("birch") * 0.04
+    [(title, start, end, offset)] = plays_in(indexed, tmp_path, sound)
+    assert title == "Birch" and start - offset == approx(15, abs=0.1) and end == approx(55, abs=2)
+
+
 def test_a_song_that_repeats_its_bars_is_one_play(empty, tmp_path):
     verse, chorus = cut("fjord", 0, 4), cut("fjord", 10, 6)
     song = np.concatenate([verse] * 5 + [chorus] + [verse] * 3 + [cut("fjord", 20, 10)])

@@ -75,8 +75,16 @@ def test_a_repeating_chime_is_one_play_each_time(empty, tmp_path):
     time = np.arange(RATE * 3 // 4) / RATE
     chime = np.tile(sum(np.sin(2 * np.pi * hertz * time) for hertz in (660, 1490, 2310)) * np.exp(-6 * time) / 8, 5)
     empty("index", save(tmp_path / "chime.flac", chime))
-    plays = empty.json("scan", save(tmp_path / "radio.wav", talk(7), chime, talk(19), chime, talk(6)))
+    plays = empty.json("scan", save(tmp_path / "radio.wav", talk(7), chime, talk(19), chime, talk(20)))
     assert [(play["start"], play["end"]) for play in plays] == [approx((7, 10.5), abs=0.7), approx((29.75, 33.2), abs=0.7)]
+
+
+def test_a_chime_whose_strokes_are_too_far_apart_to_pair_is_found_between_talk(empty, tmp_path):
+    time = np.arange(RATE) / RATE
+    chime = np.tile(sum(np.sin(2 * np.pi * hertz * time) for hertz in (480, 1400, 2300, 2800)) * np.exp(-6 * time) / 10, 4)
+    empty("index", save(tmp_path / "chime.flac", chime))
+    [play] = empty.json("scan", save(tmp_path / "radio.wav", talk(11), chime, talk(20)))
+    assert play["start"] == approx(11, abs=0.5)
 
 
 def test_one_second_jingles_are_found_between_talk(empty, tmp_path):

@@ -5,6 +5,7 @@
 
 #include "audio/audio_reader.h"
 #include "fingerprint/fingerprinter.h"
+#include "fingerprint/flagged_bins.h"
 #include "fingerprint/keys.h"
 #include "fingerprint/likeness.h"
 #include "fingerprint/peak_blob.h"
@@ -181,6 +182,31 @@ TEST(PeakBlob, GivesBackAnyStretch) {
   }
   EXPECT_FALSE(decode_peaks("odd"));
   EXPECT_FALSE(decode_peaks("\xFF\xFF"));
+}
+
+TEST(Peaks, AreCountedBeforeATimeAsAPlainSearchCountsThem) {
+  std::mt19937 random(4);
+  for (Peaks peaks; peaks.size() < 40;) {
+    for (Frames time = -1; time < 50; ++time)
+      ASSERT_EQ(count_before(peaks, time),
+                std::ranges::lower_bound(peaks, time, {}, &Peak::time) - peaks.begin());
+    peaks.push_back({(peaks.empty() ? 0 : peaks.back().time) + static_cast<Frames>(random() % 3)});
+  }
+}
+
+TEST(FlaggedBins, AreThoseThatAPlainLoopFinds) {
+  std::mt19937 random(5);
+  for (const unsigned rarity : {1U, 2U, 50U}) {
+    std::array<uint8_t, kBins> flags{};
+    std::ranges::generate(flags, [&] { return random() % rarity == 0; });
+    std::vector<int> expected;
+    for (int bin = kLowestBin; bin <= kHighestBin; ++bin) {
+      if (flags[bin] == 1) expected.push_back(bin);
+    }
+    std::vector<int> found;
+    for_each_flagged_bin(flags, [&](int bin) { found.push_back(bin); });
+    EXPECT_EQ(found, expected);
+  }
 }
 
 }  // namespace

@@ -6,6 +6,7 @@
 #include "hear/ear.h"
 #include "hear/hearing.h"
 #include "hear/layer.h"
+#include "hear/pauses.h"
 #include "hear/summits.h"
 #include "hear/window.h"
 #include "heard_sound.h"
@@ -154,6 +155,74 @@ TEST(Ear, DependsOnNeitherTheVolumeNorTheInstructionSet) {
         ASSERT_NEAR(rows[time].steps[0][bin], portable[time].steps[0][bin], 2);
     }
   }
+}
+
+TEST(Surface, IsTheSameFromThePeaksAsFromAllOfTheirPlainSalience) {
+  std::mt19937 random(3);
+  for (const auto& [frames, bins] : {std::pair(1, 472U), {90, 4U}, {313, 472U}, {750, 40U}}) {
+    Peaks peaks = random_peaks(frames, random, bins);
+    peaks.back().bin = kHighestBin;
+    const std::vector<Odds> rows = plain_salience(peaks, frames);
+    const Surface plain(rows);
+    const Surface quick(rows, peaks);
+    for (const int rank : {0, 2, 4}) {
+      for (uint16_t bin = kLowestBin; bin <= kHighestBin; ++bin) {
+        const Peak peak{0, bin, static_cast<uint8_t>(rank)};
+        // A mean on the edge between two steps may round either way.
+        const float step = plain.nats(peak) - quick.nats(peak);
+        ASSERT_LT(std::abs(step), 0.11);
+        for (Frames time = -Surface::kMargin; time < frames + Surface::kMargin; ++time)
+          ASSERT_NEAR(quick.nats(peak, time) + (time >= 0 && time < frames ? step : 0),
+                      plain.nats(peak, time), 1e-4);
+        ASSERT_NEAR(quick.variance(peak), plain.variance(peak), 2e-3);
+        ASSERT_NEAR(quick.promise(peak) + step, plain.promise(peak), 2e-3);
+      }
+      const auto grade = static_cast<size_t>(rank / 2);
+      const auto [count, nats, squares] = plain.promise(grade, frames / 3, frames);
+      EXPECT_NEAR(quick.promise(grade, frames / 3, frames).peaks / count, 1, 1e-3);
+      EXPECT_NEAR(quick.promise(grade, frames / 3, frames).nats, nats, squares / 1000);
+      EXPECT_NEAR(quick.promise(grade, frames / 3, frames).squares / squares, 1, 1e-3);
+    }
+  }
+}
+
+TEST(Maxima, ShowASongUnderALouderOneWhereItsOwnPeaksDoNot) {
+  const HeardSound song(FIXTURES "/songs/cobalt.ogg");
+  std::vector<float> samples = HeardSound(FIXTURES "/songs/amber.ogg").samples;
+  for (size_t i = 0; i < samples.size(); ++i) samples[i] += song.samples[i] / 4;
+  const HeardSound mix(samples);
+  const Frames frames = mix.sound().frames();
+  const auto mean_nats = [&](const std::vector<Odds>& rows, double offset) {
+    const Peaks peaks = Alignment{1, offset}.projected(song.peaks(), frames);
+    double sum = 0;
+    for (const Peak& peak : peaks) sum += rows[static_cast<size_t>(peak.time)].nats(peak);
+    return sum / static_cast<double>(peaks.size());
+  };
+  const std::vector<Odds> faint = faint_salience(maxima_of(mix.spectra), frames);
+  EXPECT_GT(mean_nats(faint, 0), 0.1);
+  EXPECT_LT(mean_nats(faint, 333), -0.2);
+  EXPECT_LT(mean_nats(plain_salience(mix.peaks(), frames), 0), 0);
+}
+
+TEST(Pauses, LeaveOnlyThePartWhereSomethingFillsThem) {
+  std::mt19937 random(4);
+  std::vector<float> samples(size_t{10} * kSampleRate);
+  std::vector<float> beeps = tone(900, 10);
+  for (size_t i = 0; i < samples.size(); ++i) {
+    const float size = i % kSampleRate > kSampleRate * 3 / 4 ? 0.01F : 1;
+    samples[i] = size * std::uniform_real_distribution<float>(-0.5, 0.5)(random);
+    beeps[i] *= size;
+  }
+  constexpr Frames kLeast = to_frames(3);
+  EXPECT_EQ(unbroken_part(HeardSound(samples).sound(), kLeast).end, 0);
+  EXPECT_EQ(unbroken_part(HeardSound(beeps).sound(), kLeast).end, to_frames(10));
+
+  const std::vector<float> bed = tone(200, 4, kSampleRate, 0.05);
+  std::ranges::transform(bed, std::span(samples).subspan(size_t{3} * kSampleRate),
+                         &samples[size_t{3} * kSampleRate], std::plus());
+  const Unbroken part = unbroken_part(HeardSound(samples).sound(), kLeast);
+  EXPECT_NEAR(to_seconds(part.begin), 3, 0.1);
+  EXPECT_NEAR(to_seconds(part.end), 7.8, 0.1);
 }
 
 }  // namespace

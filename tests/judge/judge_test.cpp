@@ -7,6 +7,7 @@
 #include "judge/refine.h"
 #include "judge/strays.h"
 #include "judge/versions.h"
+#include "search/sweep.h"
 
 namespace earmark {
 namespace {
@@ -129,6 +130,21 @@ TEST_F(Judge, TellsVersionsApartOnlyWhereTheyDiffer) {
   Peaks then_talk = random_peaks(kClipFrames, random_);
   std::ranges::copy(opening, then_talk.begin());
   EXPECT_EQ(standing(then_talk), std::vector<size_t>({2}));
+}
+
+TEST_F(Judge, SweepsEveryShiftAsAPlainSumWould) {
+  const Alignment truth{1, 1000, 1.07, 0.96};
+  const Surface surface = hearing_of(song_, truth).surface;
+  const Alignment guess = truth.advanced(-700);
+  const Sweep sweep(surface, song_, guess);
+  for (Frames shift = -1000; shift < 2800; shift += 7) {
+    int sum = 0;
+    for (const Peak& peak : guess.advanced(shift).projected(song_, kClipFrames)) sum += *surface.at(peak);
+    ASSERT_EQ(sweep.at(shift), sum) << shift;
+  }
+  EXPECT_EQ(sweep.best_shift(), 700);
+  EXPECT_NEAR(best_place(surface, song_, guess).alignment.offset, 1000, 0.01);
+  EXPECT_EQ(Sweep(surface, {}, guess).at(0), 0);
 }
 
 }  // namespace

@@ -231,5 +231,40 @@ TEST(Vote, IsTheSameOnThreeThreadsAsOnOne) {
   EXPECT_FALSE(readers[0].index.holds_the_same(readers[1].index));
 }
 
+TEST(Vote, IsTheSameOnceASmallTableIsUnpacked) {
+  std::mt19937 random(7);
+  const TempFolder folder;
+  Store store(folder / "library.db", Store::Access::write, to_stored({}));
+  const Peaks song = random_peaks(90'000, random, 100);
+  store.catalogue().add_song({0, "song", 0, "none"}, encode_peaks(song));
+  settle_index(store);
+  Index index(store);
+  index.refresh();
+  Chains& table = *index.tables().front();
+  const std::vector<ClipPair> pairs = sparse_pairs(std::span(song).first(300), 3);
+  const std::array polls{Poll{{Scaling()}, pairs, {10'000, 100'000, 50}, 30},
+                         Poll{speeds(0, 0.02), pairs, {1'000, 100'000, 4, 17}, 99}};
+  const auto outcome = [&] {
+    Voter voter;
+    std::vector<std::tuple<double, double, float>> all;
+    for (const std::vector<Proposal>& some : vote_in(std::array{Booth{index.tables(), &voter}}, polls)) {
+      for (const auto& [place, votes] : some) all.emplace_back(place.offset, place.tempo, votes);
+    }
+    return all;
+  };
+  const auto packed = outcome();
+  ASSERT_GT(packed.size(), 30U);
+  ASSERT_EQ(table.unpacked(0), nullptr);
+  const Unpacked* const unpacked = table.unpacked(table.records());
+  ASSERT_NE(unpacked, nullptr);
+  EXPECT_EQ(outcome(), packed);
+
+  std::vector<Position> chain;
+  for (KeyHash hash = kKeyHashes - 1; hash < kKeyHashes; hash -= 49) {
+    table.read(hash, chain);
+    ASSERT_TRUE(std::ranges::equal(unpacked->chain(hash), chain)) << hash;
+  }
+}
+
 }  // namespace
 }  // namespace earmark

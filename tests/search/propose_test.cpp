@@ -26,10 +26,12 @@ class OneSong final : public Corpus {
   Peaks peaks(const Excerpt& /*excerpt*/) override { return song_; }
   Proposals vote(std::span<const Poll> polls) override {
     std::ranges::copy(polls, std::back_inserter(asked));
-    return vote_in(std::array{Booth{tables_, &voter_}}, polls);
+    return forced.empty() ? vote_in(std::array{Booth{tables_, &voter_}}, polls)
+                          : Proposals(polls.size(), forced);
   }
 
   std::vector<Poll> asked;
+  std::vector<Proposal> forced;  ///< if any, the outcome of every poll
 
  private:
   Peaks song_;
@@ -106,6 +108,33 @@ TEST(Matcher, SearchesOnWhenAGlanceFindsNothing) {
   EXPECT_LT(Matcher(large, clip.sound(), options).run(Effort::sparse).log_odds(), 0);
   ASSERT_EQ(large.asked.size(), 2U);
   EXPECT_GT(large.asked.back().budget.records, large.asked.front().budget.records);
+}
+
+TEST(Matcher, FindsTheClipsPlaceInALargeLibraryWhenOnlyAnotherPassageIsProposed) {
+  const HeardSound song(FIXTURES "/songs/birch.ogg");
+  OneSong large(song.peaks(), 8000);
+  large.forced = {{{1, 200}, 50}};
+  const SearchOptions options;
+  const Verdict verdict = Matcher(large, song.sound().part(2000, 2312), options).run();
+  ASSERT_GE(verdict.log_odds(), kSure);
+  EXPECT_EQ(verdict.candidates.front().alignment.offset, 2000);
+}
+
+TEST(Matcher, NamesAClipLightlyAsTheWholeSearchWouldAndGrowsWholeInALargeLibrary) {
+  const Peaks song = HeardSound(FIXTURES "/songs/cobalt.ogg").peaks();
+  const HeardSound clip(FIXTURES "/clips/room.flac");
+  const auto search = [&](double hours, bool light) {
+    OneSong corpus(song, hours);
+    SearchOptions options;
+    options.light = light;
+    const Verdict verdict =
+        Matcher(corpus, clip.sound(), options, {{}, salience(clip.sound())}).run(Effort::dense);
+    EXPECT_GT(verdict.log_odds(), 2);
+    return std::pair(verdict.candidates.at(0).alignment, corpus.asked.at(0).pairs.size());
+  };
+  EXPECT_EQ(search(1, true).first, search(1, false).first);
+  EXPECT_LT(5 * search(1, true).second, search(1, false).second);
+  EXPECT_EQ(search(8000, true), search(8000, false));
 }
 
 }  // namespace

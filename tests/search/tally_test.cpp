@@ -97,19 +97,19 @@ TEST(Sieve, DropsMostVotesAndChangesNoScore) {
     if (i < 36) chains[i].push_back((1U << (8 + i / 3)) - (i % 3 == 0 ? 1 : 0) + i);
   }
   Sieve sieve;
-  sieve.start(8000);
-  for (Position cell = 0; cell < chains.size(); ++cell) sieve.add(chains[cell], cell, 8);
+  sieve.start(8100);
+  for (Position cell = 0; cell < chains.size(); ++cell) sieve.add(chains[cell], cell, 8, cell);
   Tally plain;
   Tally sifted;
   plain.start(layout, chains.size());
   sifted.start(layout, chains.size());
   size_t passed = 0;
-  for (Position cell = 0; cell < chains.size(); ++cell) {
-    plain.add(chains[cell], cell, 8);
-    const std::span<const Position> kept = sieve.sift(chains[cell], cell, kLeastVotes);
-    sifted.add(kept, cell, 8);
-    passed += kept.size();
-  }
+  for (Position cell = 0; cell < chains.size(); ++cell) plain.add(chains[cell], cell, 8);
+  sieve.sift(kLeastVotes, [&](std::span<const Position> cells, unsigned weight, uint32_t ballot) {
+    for (const Position cell : cells) EXPECT_GT(std::ranges::count(chains[ballot], cell + ballot), 0);
+    sifted.add(cells, 0, weight);
+    passed += cells.size();
+  });
   const std::vector<Tally::Score> expected = plain.finish(100, kLeastVotes);
   EXPECT_GE(expected.size(), 13U);
   EXPECT_TRUE(sifted.finish(100, kLeastVotes) == expected);

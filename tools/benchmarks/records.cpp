@@ -84,8 +84,10 @@ double seconds_to_sift(std::span<const Chain> all) {
       size_t votes = 0;
       while (count < chains.size() && votes < kLot) votes += chains[count++].size();
       sieve.start(votes);
-      for (const Chain& chain : chains.first(count)) sieve.add(chain, 0, kWeight);
-      for (const Chain& chain : chains.first(count)) sieve.sift(chain, 0, kLeastVotes);
+      vectorised([&] {
+        for (uint32_t i = 0; i < count; ++i) sieve.add(chains[i], 0, kWeight, i);
+      });
+      sieve.sift(kLeastVotes, [](auto... /*kept*/) {});
       chains = chains.subspan(count);
     }
   });

@@ -1,0 +1,93 @@
+#include "follow/trail_keeper.h"
+
+#include "fingerprint/likeness.h"
+#include "fingerprint/peak_picker.h"
+#include "follow/pace.h"
+#include "hear/ear.h"
+
+namespace earmark {
+namespace {
+
+constexpr Frames kAroundAnEnd = to_frames(2);
+
+Presence presence_of(const Track& track, std::span<const Peak> own_peaks, Span span) {
+  constexpr double kAloneShare = 0.85;
+  constexpr double kPresentShare = 0.2;
+  if (track.span.end < span.begin) return Presence::unsure;
+  const auto frames = static_cast<Frames>(span.length());
+  const Peaks expected = track.line().peaks_in(span);
+  double least = 1;
+  for (Frames end = frames; end > 2 * kContext; end -= kLikenessBlock)
+    least = std::min(least, likeness(expected, own_peaks, end - kLikenessBlock).value_or(0));
+  if (least >= kAloneShare) return Presence::alone;
+  return least >= kPresentShare ? Presence::among_other_sound : Presence::unsure;
+}
+
+}  // namespace
+
+Span TrailKeeper::latest(Frames frames) const { return {std::max<StreamTime>(now_ - frames, 0), now_}; }
+
+const Peaks& TrailKeeper::own_peaks_in(Span span, int density) {
+  if (span.begin != picked_.begin || span.end != picked_.end)
+    own_peaks_ = peaks_of(sound_in(span).spectra, density);
+  picked_ = span;
+  return own_peaks_;
+}
+
+Presence TrailKeeper::extend(Span span, std::span<Track> tracks, int density) {
+  constexpr float kFarNatsAmongOtherSound = -0.4F;
+  constexpr float kPlainEvidence = 25;
+  now_ = span.end;
+  const Sound sound = sound_in(span);
+  const Peaks& own_peaks = own_peaks_in(span, density);
+  Presence presence = Presence::unsure;
+  for (const Track& track : tracks) {
+    if (track.log_odds >= settled_) presence = std::max(presence, presence_of(track, own_peaks, span));
+  }
+  const auto is_playing = [&](const Track& track) { return track.span.end >= span.begin - kShortest; };
+  const bool may_be_faint = presence == Presence::unsure && last_presence_ != Presence::alone &&
+                            std::ranges::any_of(tracks, is_playing);
+  const std::vector<Odds> rows =
+      may_be_faint
+          ? faint_salience(maxima_of(sound.spectra), sound.frames())
+          : plain_salience(own_peaks, sound.frames(),
+                           presence == Presence::among_other_sound ? kFarNatsAmongOtherSound : kFarNats);
+  const Span fresh{span.begin == 0 ? 0 : span.begin + kContext, span.end};
+  trail_.write(fresh.begin, std::span(rows).last(static_cast<size_t>(fresh.length())),
+               Trail::Source::stand_in);
+  for (Track& track : tracks) {
+    // Under other sound, only the ear can tell versions apart.
+    if (presence != Presence::alone && !track.versions.empty()) hear(fresh);
+    if (!may_be_faint || !is_playing(track)) continue;
+    const StreamTime end = track.span.end = trail_.end_after(track.line(), track.span.end);
+    // One that was plain to the last has ended, as a rule, so it can wait for the search of what follows.
+    if (trail_.evidence(track.line(), {end - kAroundAnEnd, end}) < kPlainEvidence)
+      hear_the_end_of(track, now_);
+  }
+  last_presence_ = presence;
+  return presence;
+}
+
+void TrailKeeper::hear_the_end_of(Track& track, StreamTime until) {
+  const StreamTime lost = track.span.end;
+  if (lost > until - kShortest || lost < latest(kSearched).begin) return;
+  for (const StreamTime reach : {std::min(lost + kAroundAnEnd, until), until}) {
+    hear({lost, reach});
+    track.span.end = trail_.end_after(track.line(), track.span.end);
+    if (track.span.end <= reach - kShortest) break;
+  }
+}
+
+void TrailKeeper::hear(Span span) {
+  const Span held = latest(kSearched);
+  for (const Span part : trail_.unheard(span)) {
+    const Span around{std::max(part.begin - kContext, held.begin), std::min(part.end + kContext, held.end)};
+    const std::vector<Odds> rows = salience(sound_in(around));
+    trail_.write(part.begin,
+                 std::span(rows).subspan(static_cast<size_t>(part.begin - around.begin),
+                                         static_cast<size_t>(part.length())),
+                 Trail::Source::ear);
+  }
+}
+
+}  // namespace earmark
