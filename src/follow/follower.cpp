@@ -32,10 +32,10 @@ Follower::Follower(double most_change, double least_confidence, std::function<vo
 std::vector<Track> Follower::advance(Corpus& corpus, bool last) {
   if (window_.now() > keeper_.now()) {
     const Span step{std::max<StreamTime>(keeper_.now() - StreamTime{2} * kContext, 0), window_.now()};
-    const Presence presence = keeper_.extend(step, tracks_, corpus.settings().density);
+    const Audibility audibility = keeper_.extend(step, tracks_, corpus.settings().density);
     follow_tracks(corpus.settings().density);
     const Depth depth = next_depth(last);
-    if (presence != Presence::alone && last_sound_ > keeper_.latest(kSearched).begin)
+    if (audibility != Audibility::alone && last_sound_ > keeper_.latest(kSearched).begin)
       explain(corpus, step, depth);
   }
   drop_shadowed(tracks_);

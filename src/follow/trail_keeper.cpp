@@ -10,17 +10,17 @@ namespace {
 
 constexpr Frames kAroundAnEnd = to_frames(2);
 
-Presence presence_of(const Track& track, std::span<const Peak> own_peaks, Span span) {
+Audibility audibility_of(const Track& track, std::span<const Peak> own_peaks, Span span) {
   constexpr double kAloneShare = 0.85;
   constexpr double kPresentShare = 0.2;
-  if (track.span.end < span.begin) return Presence::unsure;
+  if (track.span.end < span.begin) return Audibility::unsure;
   const auto frames = static_cast<Frames>(span.length());
   const Peaks expected = track.line().peaks_in(span);
   double least = 1;
   for (Frames end = frames; end > 2 * kContext; end -= kLikenessBlock)
     least = std::min(least, likeness(expected, own_peaks, end - kLikenessBlock).value_or(0));
-  if (least >= kAloneShare) return Presence::alone;
-  return least >= kPresentShare ? Presence::among_other_sound : Presence::unsure;
+  if (least >= kAloneShare) return Audibility::alone;
+  return least >= kPresentShare ? Audibility::among_other_sound : Audibility::unsure;
 }
 
 }  // namespace
@@ -34,38 +34,38 @@ const Peaks& TrailKeeper::own_peaks_in(Span span, int density) {
   return own_peaks_;
 }
 
-Presence TrailKeeper::extend(Span span, std::span<Track> tracks, int density) {
+Audibility TrailKeeper::extend(Span span, std::span<Track> tracks, int density) {
   constexpr float kFarNatsAmongOtherSound = -0.4F;
   constexpr float kPlainEvidence = 25;
   now_ = span.end;
   const Sound sound = sound_in(span);
   const Peaks& own_peaks = own_peaks_in(span, density);
-  Presence presence = Presence::unsure;
+  Audibility audibility = Audibility::unsure;
   for (const Track& track : tracks) {
-    if (track.log_odds >= settled_) presence = std::max(presence, presence_of(track, own_peaks, span));
+    if (track.log_odds >= settled_) audibility = std::max(audibility, audibility_of(track, own_peaks, span));
   }
   const auto is_playing = [&](const Track& track) { return track.span.end >= span.begin - kShortest; };
-  const bool may_be_faint = presence == Presence::unsure && last_presence_ != Presence::alone &&
+  const bool may_be_faint = audibility == Audibility::unsure && last_audibility_ != Audibility::alone &&
                             std::ranges::any_of(tracks, is_playing);
   const std::vector<Odds> rows =
       may_be_faint
           ? faint_salience(maxima_of(sound.spectra), sound.frames())
           : plain_salience(own_peaks, sound.frames(),
-                           presence == Presence::among_other_sound ? kFarNatsAmongOtherSound : kFarNats);
+                           audibility == Audibility::among_other_sound ? kFarNatsAmongOtherSound : kFarNats);
   const Span fresh{span.begin == 0 ? 0 : span.begin + kContext, span.end};
   trail_.write(fresh.begin, std::span(rows).last(static_cast<size_t>(fresh.length())),
                Trail::Source::stand_in);
   for (Track& track : tracks) {
     // Under other sound, only the ear can tell versions apart.
-    if (presence != Presence::alone && !track.versions.empty()) hear(fresh);
+    if (audibility != Audibility::alone && !track.versions.empty()) hear(fresh);
     if (!may_be_faint || !is_playing(track)) continue;
     const StreamTime end = track.span.end = trail_.end_after(track.line(), track.span.end);
     // One that was plain to the last has ended, as a rule, so it can wait for the search of what follows.
     if (trail_.evidence(track.line(), {end - kAroundAnEnd, end}) < kPlainEvidence)
       hear_the_end_of(track, now_);
   }
-  last_presence_ = presence;
-  return presence;
+  last_audibility_ = audibility;
+  return audibility;
 }
 
 void TrailKeeper::hear_the_end_of(Track& track, StreamTime until) {

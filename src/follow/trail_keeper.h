@@ -5,7 +5,7 @@
 namespace earmark {
 
 /// How far a step's own peaks show a known play.
-enum class Presence {
+enum class Audibility {
   unsure,
   among_other_sound,
   alone,
@@ -14,11 +14,11 @@ enum class Presence {
 /// Writes a stream's trail. The ear is dear, so a stand-in serves until its salience is asked for.
 class TrailKeeper {
  public:
-  /// `window` outlives it. A track whose log odds are below `settled` counts for no presence.
+  /// `window` outlives it. A track whose log odds are below `settled` does not count as heard.
   TrailKeeper(const Window& window, double settled) : window_(window), settled_(settled) {}
 
   /// Hears the latest step in the cheapest way that shows the `tracks` in it.
-  Presence extend(Span span, std::span<Track> tracks, int density);
+  Audibility extend(Span span, std::span<Track> tracks, int density);
   /// Puts the ear's salience in the trail, where it is not there yet.
   void hear(Span span);
   /// Where cheaper means lose a play, only the ear can tell whether it has ended or has grown fainter.
@@ -40,7 +40,7 @@ class TrailKeeper {
   /// The span whose own peaks were last picked, and those.
   Span picked_;
   Peaks own_peaks_;
-  Presence last_presence_ = Presence::unsure;
+  Audibility last_audibility_ = Audibility::unsure;
 };
 
 }  // namespace earmark

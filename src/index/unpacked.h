@@ -31,7 +31,7 @@ class Unpacked {
     const Word word = words_[hash / kWordBits];
     const uint32_t held = word.held >> hash % kWordBits & 1U;
     const uint32_t before = word.held & ((1U << hash % kWordBits) - 1);
-    const uint32_t* const start = &starts_[held * (word.chains_before + std::popcount(before))];
+    const uint32_t* const start = &starts_[size_t{held} * (word.chains_before + std::popcount(before))];
     return {positions_.data() + start[0], positions_.data() + start[held]};
   }
   /// All the chains, one after another.

@@ -193,7 +193,7 @@ size_t Proposer::for_this_library(size_t proposals) const {
                              std::clamp(std::sqrt(corpus_.hours() / 6), 1.0, 8.0));
 }
 
-/// More songs also need more keys, so a light search grows into a whole one.
+/// More songs also need more keys, so a light search grows towards a whole one.
 size_t Proposer::lightened(size_t count, double least_share) const {
   if (!light_) return count;
   return std::min(count, for_this_library(static_cast<size_t>(least_share * static_cast<double>(count))));
