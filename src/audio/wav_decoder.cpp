@@ -1,4 +1,4 @@
-// Loading libsndfile and its codecs takes longer than naming a clean clip. The plainest WAV files, which is
+// Loading libsndfile and its codecs is about a tenth of a clean clip's time. The plainest WAV files, which is
 // what programs hand to one another, need none of it.
 
 #include <algorithm>

@@ -22,7 +22,7 @@ class Surface {
   };
 
   explicit Surface(std::span<const Odds> rows);
-  /// The same at a tenth of the cost, where `rows` are the plain salience of `peaks`.
+  /// The same at less cost, where `rows` are the plain salience of `peaks`.
   Surface(std::span<const Odds> rows, std::span<const Peak> peaks);
 
   /// In steps of 1 / kStepsANat. The next frame's value follows it.
