@@ -15,9 +15,8 @@ set_source_files_properties(hashing/digest.cpp PROPERTIES SKIP_UNITY_BUILD_INCLU
 
 earmark_part(audio
   SOURCES audio_files.cpp audio_reader.cpp byte_source.cpp chain_decoder.cpp container.cpp cue_sheet.cpp
-          exclusions.cpp mono_stream.cpp playlist.cpp tags.cpp wav_decoder.cpp
-  USES support hashing
-  LINKS PkgConfig::EARMARK_SOXR)
+          exclusions.cpp filters.cpp mono_stream.cpp playlist.cpp resampler.cpp tags.cpp wav_decoder.cpp
+  USES support hashing)
 earmark_module(codecs "audio/codecs_module.cpp;audio/flac_decoder.cpp;audio/mpg123_decoder.cpp;audio/sndfile_decoder.cpp"
   earmark_audio PkgConfig::EARMARK_FLAC PkgConfig::EARMARK_MPG123 PkgConfig::EARMARK_SNDFILE)
 earmark_module(digest audio/digest_module.cpp earmark_audio)

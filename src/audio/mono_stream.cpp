@@ -1,10 +1,7 @@
 #include "audio/mono_stream.h"
 
-#include <soxr.h>
-
 #include <array>
 #include <cmath>
-#include <mutex>
 #include <numeric>
 
 #include "support/fail.h"
@@ -53,8 +50,6 @@ double sum(const std::vector<float>& samples) {
 
 }  // namespace
 
-void MonoStream::release(soxr* resampler) { soxr_delete(resampler); }
-
 std::span<const float> MonoStream::push(const Block& block) {
   if (block.rate < kLeastRate || block.rate > kMostRate) {
     fail(Error::Kind::limit, "{}: a sample rate of {} Hz is outside the limits of {} to {} Hz", name_,
@@ -75,15 +70,8 @@ std::span<const float> MonoStream::push(const Block& block) {
     output_.insert(output_.end(), mixed_.begin(), mixed_.end());
     return output_;
   }
-  if (!resampler_) {
-    static std::mutex creating;  // soxr sets up shared tables on first use
-    const std::lock_guard lock(creating);
-    const soxr_quality_spec_t quality = soxr_quality_spec(SOXR_MQ, 0);
-    soxr_error_t error = nullptr;
-    resampler_.reset(soxr_create(input_rate_, rate_, 1, &error, nullptr, &quality, nullptr));
-    if (error != nullptr) fail(Error::Kind::input, "{}: cannot resample: {}", name_, error);
-  }
-  resample(mixed_);
+  if (!resampler_) resampler_.emplace(input_rate_, rate_);
+  resampler_->push(mixed_, output_);
   return output_;
 }
 
@@ -120,24 +108,8 @@ void MonoStream::mix(const Block& block) {
   for (float& sample : mixed_) sample *= share;
 }
 
-/// No input means the end of the stream.
-void MonoStream::resample(std::span<const float> input) {
-  const size_t room = input.size() * static_cast<size_t>(rate_) / static_cast<size_t>(input_rate_) + 1024;
-  const bool ending = input.empty();
-  for (size_t made = room; made == room || !input.empty();) {
-    const size_t before = output_.size();
-    size_t used = 0;
-    output_.resize(before + room);
-    const soxr_error_t error = soxr_process(resampler_.get(), ending ? nullptr : input.data(), input.size(),
-                                            &used, &output_[before], room, &made);
-    if (error != nullptr) fail(Error::Kind::input, "{}: cannot resample: {}", name_, error);
-    output_.resize(before + made);
-    input = input.subspan(used);
-  }
-}
-
 void MonoStream::drain() {
-  if (resampler_) resample({});
+  if (resampler_) resampler_->finish(output_);
   resampler_.reset();
 }
 

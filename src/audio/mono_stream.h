@@ -4,9 +4,7 @@
 #include <vector>
 
 #include "audio/decoder.h"
-#include "support/owned.h"
-
-struct soxr;
+#include "audio/resampler.h"
 
 namespace earmark {
 
@@ -34,15 +32,13 @@ class MonoStream {
     float sign = 1;
   };
 
-  static void release(soxr* resampler);
   void mix(const Block& block);
-  void resample(std::span<const float> input);
   void drain();
 
   int rate_;
   std::string name_;
   int input_rate_ = 0;
-  Owned<soxr, release> resampler_;
+  std::optional<Resampler> resampler_;
   std::vector<Phase> phases_;
   std::vector<float> channel_;
   std::vector<float> mixed_;
