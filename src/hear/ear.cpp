@@ -27,34 +27,22 @@ constexpr Coding kCueCoding{1.0F / 16, Coding::kMiddle};
 /// The sum of fine and coarse units is seldom far below 0.
 constexpr uint8_t kJoinedZero = 64;
 
-/// A row of twins. Kernels work on copies, which the compiler knows to be apart.
-using Twins = std::array<Twin, kScannedBins>;
-
-Twins copy_of(const Twin* row) {
-  Twins twins;
-  std::copy_n(row, twins.size(), twins.begin());
-  return twins;
-}
-
 uint8_t byte_of(int value) { return static_cast<uint8_t>(std::clamp(value, 0, UINT8_MAX)); }
 
 Sheet cues_in(Cues& cues, int kept) {
-  return {cues.steps(), Cues::kCount, kScannedBins, kCueCoding, kept, [&cues](int step, Twin* out) {
+  return {cues.steps(), Cues::kCount, kScannedBins, kCueCoding, kept, [&cues](int step, Quad* out) {
             std::array<float, Cues::kCount * kScannedBins> values;
             cues.write(step, values.data(), kScannedBins);
-            vectorised([&] {
-              const auto coded = [](float cue) {
-                const float raised = cue / kCueCoding.level + (kCueCoding.zero + 0.5F);
-                return byte_of(static_cast<int>(raised));
-              };
-              for (size_t row = 0; row < Cues::kCount / 2; ++row) {
-                const float* const both = &values[2 * row * kScannedBins];
-                Twins twins;
+            vectorised([&values, out] {
+              for (size_t row = 0; row < Cues::kCount / kQuadUnits; ++row) {
                 for (size_t i = 0; i < kScannedBins; ++i) {
-                  twins[i][0] = coded(both[i]);
-                  twins[i][1] = coded(both[kScannedBins + i]);
+                  const auto coded = [&](size_t unit) {
+                    const float cue = values[(kQuadUnits * row + unit) * kScannedBins + i];
+                    const float raised = cue / kCueCoding.level + (kCueCoding.zero + 0.5F);
+                    return static_cast<Quad>(std::clamp(static_cast<int>(raised), 0, UINT8_MAX));
+                  };
+                  out[row * kFineStride + i] = quad_of(coded(0), coded(1), coded(2), coded(3));
                 }
-                std::ranges::copy(twins, out + row * kFineStride);
               }
             });
           }};
@@ -62,22 +50,24 @@ Sheet cues_in(Cues& cues, int kept) {
 
 Sheet pooled(Sheet& fine, int kept) {
   const int steps = (fine.steps() + kPooledSteps - 1) / kPooledSteps;
-  return {steps, kFineUnits, kCoarseBins, fine.coding(), kept, [&fine](int step, Twin* out) {
-            const Twin* const one = fine.at(kPooledSteps * step);
-            const Twin* const other = fine.at(std::min(kPooledSteps * step + 1, fine.steps() - 1));
+  return {steps, kFineUnits, kCoarseBins, fine.coding(), kept, [&fine](int step, Quad* out) {
+            const Quad* const one = fine.at(kPooledSteps * step);
+            const Quad* const other = fine.at(std::min(kPooledSteps * step + 1, fine.steps() - 1));
             vectorised([=] {
-              constexpr size_t kPoints = kPooledSteps * kPooledBins;
-              for (size_t row = 0; row < kFineUnits / 2; ++row) {
-                const Twins first = copy_of(one + row * kFineStride);
-                const Twins second = copy_of(other + row * kFineStride);
-                std::array<Twin, kCoarseBins> means;
+              constexpr Quad kPoints = kPooledSteps * kPooledBins;
+              // Every second unit is summed at once, with room for the carries.
+              constexpr Quad kEven = quad_of(UINT8_MAX, 0, UINT8_MAX, 0);
+              for (size_t row = 0; row < kFineUnits / kQuadUnits; ++row) {
+                std::array<Quad, kCoarseBins> means;
                 for (size_t i = 0; i < kCoarseBins; ++i) {
-                  for (size_t half = 0; half < 2; ++half) {
-                    uint16_t sum = kPoints / 2;
-                    for (size_t j = 0; j < kPooledBins; ++j)
-                      sum += first[kPooledBins * i + j][half] + second[kPooledBins * i + j][half];
-                    means[i][half] = static_cast<uint8_t>(sum / kPoints);
+                  Quad even = quad_of(kPoints / 2, 0, kPoints / 2, 0);
+                  Quad odd = even;
+                  for (size_t j = 0; j < kPooledBins; ++j) {
+                    const size_t at = row * kFineStride + kPooledBins * i + j;
+                    even += (one[at] & kEven) + (other[at] & kEven);
+                    odd += (one[at] >> 8 & kEven) + (other[at] >> 8 & kEven);
                   }
+                  means[i] = (even / kPoints & kEven) | (odd / kPoints & kEven) << 8;
                 }
                 std::ranges::copy(means, out + row * kCoarseStride);
               }
@@ -88,20 +78,19 @@ Sheet pooled(Sheet& fine, int kept) {
 /// The two have the same level.
 Sheet joined(Sheet& fine, Sheet& coarse, int kept) {
   const Coding coding{fine.coding().level, kJoinedZero};
-  return {fine.steps(), kFineUnits, kScannedBins, coding, kept, [&fine, &coarse](int step, Twin* out) {
-            const Twin* const wide = coarse.at(step / kPooledSteps);
-            const Twin* const near = fine.at(step);
+  return {fine.steps(), kFineUnits, kScannedBins, coding, kept, [&fine, &coarse](int step, Quad* out) {
+            const Quad* const wide = coarse.at(step / kPooledSteps);
+            const Quad* const near = fine.at(step);
             vectorised([=] {
-              for (size_t row = 0; row < kFineUnits / 2; ++row) {
-                Twins spread;
+              for (size_t row = 0; row < kFineUnits / kQuadUnits; ++row) {
+                std::array<Quad, kScannedBins> spread;
                 for (size_t i = 0; i < kCoarseBins; ++i)
                   std::fill_n(&spread[kPooledBins * i], kPooledBins, wide[row * kCoarseStride + i]);
-                Twins sums = copy_of(near + row * kFineStride);
-                for (size_t i = 0; i < kScannedBins; ++i) {
-                  for (size_t half = 0; half < 2; ++half)
-                    sums[i][half] = byte_of(sums[i][half] + spread[i][half] - Coding::kMiddle + kJoinedZero);
-                }
-                std::ranges::copy(sums, out + row * kFineStride);
+                const auto* const wides = reinterpret_cast<const uint8_t*>(spread.data());
+                const auto* const nears = reinterpret_cast<const uint8_t*>(near + row * kFineStride);
+                auto* const sums = reinterpret_cast<uint8_t*>(out + row * kFineStride);
+                for (size_t i = 0; i < sizeof spread; ++i)
+                  sums[i] = byte_of(nears[i] + wides[i] - Coding::kMiddle + kJoinedZero);
               }
             });
           }};
@@ -109,20 +98,17 @@ Sheet joined(Sheet& fine, Sheet& coarse, int kept) {
 
 /// The head's units are the grades of a step's first frame, and then those of its second. Its level is that
 /// of the odds.
-Odds odds_in(const Twin* head, Frames frame) {
+Odds odds_in(const Quad* head, Frames frame) {
   constexpr auto kLeast = static_cast<int8_t>(kLeastNats * kStepsANat);
   constexpr auto kMost = static_cast<int8_t>(kMostNats * kStepsANat);
   Odds odds;
-  vectorised([&] {
+  vectorised([=, &odds] {
     for (size_t grade = 0; grade < kGrades; ++grade) {
       const size_t unit = static_cast<size_t>(frame) * kGrades + grade;
-      const Twins twins = copy_of(head + unit / 2 * kFineStride);
-      std::array<std::array<int8_t, kScannedBins>, 2> steps;
-      for (size_t i = 0; i < kScannedBins; ++i) {
-        for (size_t half = 0; half < 2; ++half)
-          steps[half][i] = std::clamp(static_cast<int8_t>(twins[i][half] - Coding::kMiddle), kLeast, kMost);
-      }
-      std::ranges::copy(steps[unit % 2], &odds.steps[grade][kLowestBin]);
+      const Quad* const quads = head + unit / kQuadUnits * kFineStride;
+      int8_t* const steps = &odds.steps[grade][kLowestBin];
+      for (size_t i = 0; i < kScannedBins; ++i)
+        steps[i] = std::clamp(static_cast<int8_t>(byte_in(quads[i], unit) - Coding::kMiddle), kLeast, kMost);
     }
   });
   return odds;
@@ -168,31 +154,37 @@ std::vector<Odds> plain_salience(std::span<const Peak> peaks, Frames frames, flo
   constexpr std::array<std::array<float, kPlainFrames + 1>, kPlainBins + 1> kNearNats{
       {{4.5F, 4, 2.5F, 1}, {2.5F, 2, 1, 0}}};
   constexpr float kGradeToll = 0.5F;
-  // Then by distance in grades.
-  static constexpr auto kNearSteps = [&] {
-    std::array<std::array<std::array<int8_t, kGrades>, kPlainFrames + 1>, kPlainBins + 1> steps{};
-    for (size_t bins = 0; bins <= kPlainBins; ++bins) {
-      for (size_t time = 0; time <= kPlainFrames; ++time) {
-        for (size_t grades = 0; grades < kGrades; ++grades)
-          steps[bins][time][grades] = static_cast<int8_t>(
+  // By distance in frames and in grades: a vector of steps, from the lowest bin that is raised.
+  using Patch = std::array<int8_t, 16>;
+  static_assert(kHighestBin + sizeof(Patch) <= kBins);
+  static constexpr auto kPatches = [&] {
+    std::array<std::array<Patch, kGrades>, kPlainFrames + 1> patches{};
+    for (size_t time = 0; time <= kPlainFrames; ++time) {
+      for (size_t grades = 0; grades < kGrades; ++grades) {
+        Patch& patch = patches[time][grades];
+        patch.fill(INT8_MIN);
+        for (size_t bins = 0; bins <= kPlainBins; ++bins)
+          patch[kPlainBins - bins] = patch[kPlainBins + bins] = static_cast<int8_t>(
               (kNearNats[bins][time] - kGradeToll * static_cast<float>(grades)) * kStepsANat);
       }
     }
-    return steps;
+    return patches;
   }();
   std::vector<Odds> rows(static_cast<size_t>(frames), Odds::flat(far_nats));
-  for (const Peak peak : peaks) {
-    const auto own_grade = static_cast<int>(grade_of(peak));
-    const Frames last = std::min(peak.time + kPlainFrames, frames - 1);
-    for (Frames time = std::max(peak.time - kPlainFrames, 0); time <= last; ++time) {
-      for (int grade = 0; grade < int{kGrades}; ++grade) {
-        int8_t* const steps = &rows[static_cast<size_t>(time)].steps[grade][peak.bin];
-        for (int off = -kPlainBins; off <= kPlainBins; ++off)
-          steps[off] = larger(
-              steps[off], kNearSteps[std::abs(off)][std::abs(time - peak.time)][std::abs(grade - own_grade)]);
+  vectorised([peaks, frames, first = rows.data()] {
+    for (const Peak peak : peaks) {
+      const auto own_grade = static_cast<int>(grade_of(peak));
+      const Frames last = std::min(peak.time + kPlainFrames, frames - 1);
+      for (Frames time = std::max(peak.time - kPlainFrames, 0); time <= last; ++time) {
+        for (int grade = 0; grade < int{kGrades}; ++grade) {
+          int8_t* const steps = &first[time].steps[grade][peak.bin - kPlainBins];
+          const Patch patch = kPatches[std::abs(time - peak.time)][std::abs(grade - own_grade)];
+#pragma GCC unroll 1
+          for (size_t i = 0; i < patch.size(); ++i) steps[i] = larger(steps[i], patch[i]);
+        }
       }
     }
-  }
+  });
   return rows;
 }
 

@@ -1,7 +1,6 @@
 #include "hear/layer.h"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <cstring>
 
@@ -15,44 +14,75 @@
 namespace earmark {
 namespace {
 
-constexpr size_t kMostTaps = 15;
+/// A layer's outputs are padded to a multiple of this.
+constexpr size_t kLargestGroup = 8;
 
-/// The weights of a twin's two values, and the same again, since 32 bits are the cheapest to spread over a
-/// vector. Their sizes add up to 128 at most, so their two products fit in 16 bits.
-using Factors = std::array<int8_t, 4>;
-
-// For each instruction set: its vector of twins, how many outputs' sums fit in its registers, and how to add
-// each twin's two products to its sum. A sum may wrap round on its way.
+// For each instruction set: its vector, as quads and as their halves; how many outputs' sums fit in its
+// registers; and how to add each quad's four products to its sum. The factors are signed bytes, and the sizes
+// of each two add up to 128 at most, so that their products fit in a half. Only a sum's lowest 16 bits count.
 
 struct Portable {
-  using Vector [[gnu::vector_size(16)]] = uint16_t;
+  using Quads [[gnu::vector_size(16)]] = Quad;
+  using Halves [[gnu::vector_size(16)]] = uint16_t;
   using Signed [[gnu::vector_size(16)]] = int16_t;
   static constexpr size_t kGroup = 4;
+  /// Whether a sum is kept in two halves, which are still to be added.
+  static constexpr bool kParted = true;
 
-  static void add_products(Vector& sums, const Vector& twins, Factors factors) {
-    sums +=
-        (twins & 0xFF) * static_cast<uint16_t>(factors[0]) + (twins >> 8) * static_cast<uint16_t>(factors[1]);
+  static void add_products(Quads& sums, const Quads& quads, Quad factors) {
+    const auto all = Halves(Quads{} + factors);
+    sums = Quads(Halves(sums) + (Halves(quads) & 0xFF) * Halves(Signed(all << 8) >> 8) +
+                 (Halves(quads) >> 8) * Halves(Signed(all) >> 8));
+  }
+  static void clamp_to_bytes(Signed& values) {
+    values = values > 0 ? values : 0;
+    values = values < UINT8_MAX ? values : UINT8_MAX;
   }
 };
 
 #if defined(__x86_64__)
+// NOLINTBEGIN(portability-simd-intrinsics)
 struct Avx2 {
-  using Vector [[gnu::vector_size(32)]] = uint16_t;
+  using Quads [[gnu::vector_size(32)]] = Quad;
+  using Halves [[gnu::vector_size(32)]] = uint16_t;
   using Signed [[gnu::vector_size(32)]] = int16_t;
   static constexpr size_t kGroup = 4;
+  static constexpr bool kParted = true;
 
-  [[gnu::target("avx2")]] static void add_products(Vector& sums, const Vector& twins, Factors factors) {
-    sums += Vector(_mm256_maddubs_epi16(__m256i(twins), _mm256_set1_epi32(std::bit_cast<int>(factors))));
+  [[gnu::target("avx2")]] static void add_products(Quads& sums, const Quads& quads, Quad factors) {
+    const __m256i all = _mm256_set1_epi32(static_cast<int>(factors));
+    sums = Quads(Halves(sums) + Halves(_mm256_maddubs_epi16(__m256i(quads), all)));
+  }
+  [[gnu::target("avx2")]] static void clamp_to_bytes(Signed& values) {
+    values =
+        Signed(_mm256_min_epi16(_mm256_max_epi16(__m256i(values), __m256i{}), _mm256_set1_epi16(UINT8_MAX)));
   }
 };
 
 struct Avx512 {
-  using Vector [[gnu::vector_size(64)]] = uint16_t;
+  using Quads [[gnu::vector_size(64)]] = Quad;
+  using Halves [[gnu::vector_size(64)]] = uint16_t;
   using Signed [[gnu::vector_size(64)]] = int16_t;
-  static constexpr size_t kGroup = 8;
+  static constexpr size_t kGroup = kLargestGroup;
+  static constexpr bool kParted = true;
 
-  [[gnu::target("avx512bw")]] static void add_products(Vector& sums, const Vector& twins, Factors factors) {
-    sums += Vector(_mm512_maddubs_epi16(__m512i(twins), _mm512_set1_epi32(std::bit_cast<int>(factors))));
+  [[gnu::target("avx512bw")]] static void add_products(Quads& sums, const Quads& quads, Quad factors) {
+    const __m512i all = _mm512_set1_epi32(static_cast<int>(factors));
+    sums = Quads(Halves(sums) + Halves(_mm512_maddubs_epi16(__m512i(quads), all)));
+  }
+  [[gnu::target("avx512bw")]] static void clamp_to_bytes(Signed& values) {
+    values =
+        Signed(_mm512_min_epi16(_mm512_max_epi16(__m512i(values), __m512i{}), _mm512_set1_epi16(UINT8_MAX)));
+  }
+};
+// NOLINTEND(portability-simd-intrinsics)
+
+struct Vnni : Avx512 {
+  static constexpr bool kParted = false;
+
+  [[gnu::target("avx512vnni")]] static void add_products(Quads& sums, const Quads& quads, Quad factors) {
+    const __m512i all = _mm512_set1_epi32(static_cast<int>(factors));
+    sums = Quads(_mm512_dpbusd_epi32(__m512i(sums), __m512i(quads), all));
   }
 };
 #endif
@@ -60,87 +90,89 @@ struct Avx512 {
 struct Weights {
   Coding coding;  ///< of the outputs
   int bits = 0;
-  size_t rows = 0;  ///< of the input's twins
   size_t outputs = 0;
-  std::vector<Factors> factors;  ///< by tap, row and output
-  std::vector<uint16_t> biases;
+  std::vector<Quad> factors;  ///< by tap, row of the input, and output
+  std::vector<uint32_t> biases;
 };
 
 /// One step of one layer.
 struct Job {
   const Weights& weights;
   size_t bins = 0;
-  Twin* out = nullptr;
-  std::array<const Twin*, kMostTaps> taps{};
-  size_t tap_count = 0;
+  Quad* out = nullptr;
+  /// Each row of the input under each tap.
+  std::span<const Quad* const> rows;
 };
 
-/// Adds two units' biases to their sums, scales them down, and writes them as twins.
+/// Scales two units' sums down to bytes, which become the first and the third of `quads`.
 template <class Set>
-void finish(const Job& job, size_t unit, size_t bin, const typename Set::Vector& first,
-            const typename Set::Vector& second) {
-  using Vector = typename Set::Vector;
-  using Signed = typename Set::Signed;
-  Signed low = Signed(first + job.weights.biases[unit]) >> job.weights.bits;
-  Signed high = Signed(second + job.weights.biases[unit + 1]) >> job.weights.bits;
-  const Signed least{};
-  const Signed most = least + UINT8_MAX;
-  low = low > least ? low : least;
-  low = low < most ? low : most;
-  high = high > least ? high : least;
-  high = high < most ? high : most;
-  const Vector twins = Vector(low) | Vector(high) << 8;
-  std::memcpy(job.out + unit / 2 * Sheet::stride(job.bins) + bin, &twins, sizeof twins);
+void to_bytes(typename Set::Quads& quads, const typename Set::Quads& first, const typename Set::Quads& third,
+              int bits) {
+  if constexpr (Set::kParted) {
+    quads = ((first + (first >> 16)) & 0xFFFF) | ((third + (third << 16)) & 0xFFFF0000);
+  } else {
+    quads = (first & 0xFFFF) | third << 16;
+  }
+  auto values = typename Set::Signed(quads) >> bits;
+  Set::clamp_to_bytes(values);
+  quads = typename Set::Quads(values);
 }
 
-/// Works out kGroup outputs for two vectors of bins at a time.
-template <class Set, size_t kGroup>
-void run_groups(const Job& job) {
-  using Vector = typename Set::Vector;
-  constexpr size_t kLanes = sizeof(Vector) / sizeof(Twin);
+/// Works out a group of outputs for two vectors of bins at a time.
+template <class Set>
+void run_on(const Job& job) {
+  using Quads = typename Set::Quads;
+  constexpr size_t kLanes = sizeof(Quads) / sizeof(Quad);
   const size_t stride = Sheet::stride(job.bins);
-  const size_t rows = job.weights.rows / 4 * 4;  // which tells the compiler that none is left over
   const size_t outputs = job.weights.outputs;
+  const int bits = job.weights.bits;
   for (size_t bin = 0; bin < job.bins; bin += 2 * kLanes) {
-    for (size_t first = 0; first < outputs; first += kGroup) {
-      Vector sums[kGroup][2]{};  // NOLINT(modernize-avoid-c-arrays): std::array drops the vector attribute
-      const Factors* factors = &job.weights.factors[first];
-      for (size_t tap = 0; tap < job.tap_count; ++tap) {
-#pragma GCC unroll 4
-        for (size_t row = 0; row < rows; ++row) {
-          Vector low;
-          Vector high;
-          std::memcpy(&low, job.taps[tap] + row * stride + bin, sizeof low);
-          std::memcpy(&high, job.taps[tap] + row * stride + bin + kLanes, sizeof high);
+    for (size_t first = 0; first < outputs; first += Set::kGroup) {
+      Quads sums[2][Set::kGroup];  // NOLINT(modernize-avoid-c-arrays): std::array drops the vector attribute
 #pragma GCC unroll 8
-          for (size_t j = 0; j < kGroup; ++j) {
-            const Factors both = factors[(tap * rows + row) * outputs + j];
-            Set::add_products(sums[j][0], low, both);
-            Set::add_products(sums[j][1], high, both);
-          }
+      for (size_t j = 0; j < Set::kGroup; ++j)
+        sums[0][j] = sums[1][j] = Quads{} + job.weights.biases[first + j];
+      const Quad* factors = &job.weights.factors[first];
+      for (const Quad* const row : job.rows) {
+        Quads low;
+        Quads high;
+        std::memcpy(&low, row + bin, sizeof low);
+        std::memcpy(&high, row + bin + kLanes, sizeof high);
+#pragma GCC unroll 8
+        for (size_t j = 0; j < Set::kGroup; ++j) {
+          Set::add_products(sums[0][j], low, factors[j]);
+          Set::add_products(sums[1][j], high, factors[j]);
         }
+        factors += outputs;
       }
 #pragma GCC unroll 4
-      for (size_t j = 0; j < kGroup; j += 2) {
-        finish<Set>(job, first + j, bin, sums[j][0], sums[j + 1][0]);
-        finish<Set>(job, first + j, bin + kLanes, sums[j][1], sums[j + 1][1]);
+      for (size_t i = 0; i < 2 * Set::kGroup; i += kQuadUnits) {
+        const Quads* const four = &sums[i / Set::kGroup][i % Set::kGroup];
+        Quads even;
+        Quads odd;
+        to_bytes<Set>(even, four[0], four[2], bits);
+        to_bytes<Set>(odd, four[1], four[3], bits);
+        const Quads quads = even | odd << 8;
+        std::memcpy(
+            job.out + (first + i % Set::kGroup) / kQuadUnits * stride + bin + i / Set::kGroup * kLanes,
+            &quads, sizeof quads);
       }
     }
   }
-  for (size_t row = 0; row < outputs / 2; ++row)
+  for (size_t row = 0; row < outputs / kQuadUnits; ++row)
     std::memset(job.out + row * stride + job.bins, job.weights.coding.zero,
-                (stride - Sheet::kMargin - job.bins) * sizeof(Twin));
+                (stride - Sheet::kMargin - job.bins) * sizeof(Quad));
 }
 
-template <class Set>
-void run_on(const Job& job) {
-  job.weights.outputs % Set::kGroup == 0 ? run_groups<Set, Set::kGroup>(job) : run_groups<Set, 2>(job);
-}
+#if defined(__x86_64__)
+[[gnu::target("avx512bw,avx512vnni"), gnu::flatten]] void run_vnni(const Job& job) { run_on<Vnni>(job); }
+#endif
 
 void run(const Job& job) {
 #if defined(__x86_64__)
   auto wide = [&] { run_on<Avx512>(job); };
   auto narrow = [&] { run_on<Avx2>(job); };
+  if (simd() == Simd::vnni) return run_vnni(job);
   if (simd() == Simd::avx512) return detail::run_avx512(wide);
   if (simd() == Simd::avx2) return detail::run_avx2(narrow);
 #endif
@@ -150,40 +182,41 @@ void run(const Job& job) {
 Weights take_layer(std::span<const float>& floats, const Sheet& input, const LayerShape& shape) {
   const std::span<const float> grid = take_weights(floats, 2);
   const Coding coding{grid[0], shape.ending == LayerShape::Ending::plain ? Coding::kMiddle : uint8_t{0}};
-  Weights weights{coding, static_cast<int>(grid[1]), input.units() / 2, shape.outputs, {}, {}};
+  const size_t outputs = shape.outputs;
+  const size_t padded = (outputs + kLargestGroup - 1) / kLargestGroup * kLargestGroup;
+  Weights weights{coding, static_cast<int>(grid[1]), padded, {}, std::vector<uint32_t>(padded)};
   const float fineness = std::exp2(grid[1]);
   const float scale = fineness * input.coding().level / coding.level;
   const size_t taps = static_cast<size_t>(shape.steps) * shape.bins;
-  std::vector<int> totals(shape.outputs);
-  const size_t outputs = shape.outputs;
   const std::span<const float> given = take_weights(floats, taps * input.units() * outputs);
-  std::vector<int8_t> wholes(given.size());
+  std::vector<int> wholes(given.size());
   vectorised([&] {
-    std::ranges::transform(given, wholes.begin(), [=](float weight) {
-      return static_cast<int8_t>(static_cast<int>(std::rint(scale * weight)));
-    });
+    std::ranges::transform(given, wholes.begin(),
+                           [=](float weight) { return static_cast<int>(std::rint(scale * weight)); });
   });
   for (size_t unit = 0; shape.ending == LayerShape::Ending::residual && unit < outputs; ++unit) {
     const size_t passed = (taps / 2 * input.units() + unit) * outputs + unit;
-    wholes[passed] = static_cast<int8_t>(std::lrint(scale * (given[passed] + 1)));
+    wholes[passed] = static_cast<int>(std::lrint(scale * (given[passed] + 1)));
   }
-  weights.factors.resize(given.size() / 2);
-  vectorised([outputs, in = std::span(wholes), out = weights.factors.data(), sums = totals.data()] {
-    for (size_t at = 0; at < in.size(); at += 2 * outputs) {
+  std::vector<int> totals(outputs);
+  weights.factors.resize(taps * input.units() / kQuadUnits * padded);
+  vectorised([=, inputs = wholes.size() / outputs, in = wholes.data(), out = weights.factors.data(),
+              sums = totals.data()] {
+    for (size_t from = 0; from < inputs; ++from) {
       for (size_t unit = 0; unit < outputs; ++unit) {
-        const int8_t first = in[at + unit];
-        const int8_t second = in[at + outputs + unit];
-        out[at / 2 + unit] = {first, second, first, second};
-        sums[unit] += first + second;
+        const int whole = in[from * outputs + unit];
+        out[from / kQuadUnits * padded + unit] |= (static_cast<Quad>(whole) & 0xFF)
+                                                  << 8 * (from % kQuadUnits);
+        sums[unit] += whole;
       }
     }
   });
-  const std::span<const float> biases = take_weights(floats, shape.outputs);
-  for (size_t unit = 0; unit < shape.outputs; ++unit) {
+  const std::span<const float> biases = take_weights(floats, outputs);
+  for (size_t unit = 0; unit < outputs; ++unit) {
     // The half makes scaling down round to the nearest.
     const float levels = biases[unit] / coding.level + static_cast<float>(coding.zero) + 0.5F;
-    weights.biases.push_back(static_cast<uint16_t>(std::lrint(levels * fineness - 0.5F) -
-                                                   int64_t{input.coding().zero} * totals[unit]));
+    weights.biases[unit] = static_cast<uint16_t>(std::lrint(levels * fineness - 0.5F) -
+                                                 int64_t{input.coding().zero} * totals[unit]);
   }
   return weights;
 }
@@ -198,16 +231,16 @@ Sheet::Sheet(int steps, size_t units, size_t bins, Coding coding, int kept, Make
       kept_(std::min(kept, steps)),
       make_(std::move(make)) {
   Line zeros;
-  zeros.values.fill({coding.zero, coding.zero});
-  lines_.assign((static_cast<size_t>(kept_) + 1) * units / 2 * stride(bins) / kMargin + 1, zeros);
+  zeros.values.fill(quad_of(coding.zero, coding.zero, coding.zero, coding.zero));
+  lines_.assign((static_cast<size_t>(kept_) + 1) * units / kQuadUnits * stride(bins) / kMargin + 1, zeros);
 }
 
-Twin* Sheet::slot(int number) {
-  return reinterpret_cast<Twin*>(lines_.data()) + kMargin +
-         static_cast<size_t>(number) * units_ / 2 * stride(bins_);
+Quad* Sheet::slot(int number) {
+  return reinterpret_cast<Quad*>(lines_.data()) + kMargin +
+         static_cast<size_t>(number) * units_ / kQuadUnits * stride(bins_);
 }
 
-const Twin* Sheet::at(int step) {
+const Quad* Sheet::at(int step) {
   if (step < 0 || step >= steps_) return slot(kept_);
   for (; made_ <= step; ++made_) make_(made_, slot(made_ % kept_));
   return slot(step % kept_);
@@ -216,16 +249,20 @@ const Twin* Sheet::at(int step) {
 Sheet convolve(Sheet& input, const LayerShape& shape, std::span<const float>& weights, int kept) {
   Weights taken = take_layer(weights, input, shape);
   const Coding coding = taken.coding;
-  auto make = [&input, shape, layer = std::move(taken)](int step, Twin* out) {
-    Job job{layer, input.bins(), out};
+  const size_t outputs = taken.outputs;
+  auto make = [&input, shape, layer = std::move(taken), rows = std::vector<const Quad*>()](
+                  int step, Quad* out) mutable {
+    rows.clear();
     for (int i = -shape.steps / 2; i <= shape.steps / 2; ++i) {
-      const Twin* const row = input.at(step + i * shape.step_spacing);
-      for (ptrdiff_t j = -shape.bins / 2; j <= shape.bins / 2; ++j)
-        job.taps[job.tap_count++] = row + j * shape.bin_spacing;
+      const Quad* const first = input.at(step + i * shape.step_spacing);
+      for (ptrdiff_t j = -shape.bins / 2; j <= shape.bins / 2; ++j) {
+        for (size_t row = 0; row < input.units() / kQuadUnits; ++row)
+          rows.push_back(first + j * shape.bin_spacing + row * Sheet::stride(input.bins()));
+      }
     }
-    run(job);
+    run({layer, input.bins(), out, rows});
   };
-  return {input.steps(), shape.outputs, input.bins(), coding, kept, std::move(make)};
+  return {input.steps(), outputs, input.bins(), coding, kept, std::move(make)};
 }
 
 }  // namespace earmark

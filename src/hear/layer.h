@@ -10,9 +10,17 @@
 
 namespace earmark {
 
-/// Two units' values at one point, in a byte each. Processors multiply and add those four times as fast as
-/// floats, and all to the same result.
-using Twin = std::array<uint8_t, 2>;
+/// Four units' values at one point, in a byte each from the lowest. Processors multiply and add those several
+/// times as fast as floats, and all to the same result.
+using Quad = uint32_t;
+constexpr size_t kQuadUnits = sizeof(Quad);
+
+constexpr uint8_t byte_in(Quad quad, size_t unit) {
+  return static_cast<uint8_t>(quad >> 8 * (unit % kQuadUnits));
+}
+constexpr Quad quad_of(Quad first, Quad second, Quad third, Quad fourth) {
+  return first | second << 8 | third << 16 | fourth << 24;
+}
 
 /// What the bytes of a sheet stand for.
 struct Coding {
@@ -27,31 +35,31 @@ struct Coding {
 /// kept, so the whole network works within the processor's cache.
 class Sheet {
  public:
-  using Make = std::function<void(int step, Twin* out)>;
+  using Make = std::function<void(int step, Quad* out)>;
 
   /// Zeros lie this far on both sides of each row of bins, and before and after the steps.
-  static constexpr size_t kMargin = 32;
+  static constexpr size_t kMargin = 16;
   /// A layer writes up to this many bins at a time.
-  static constexpr size_t kBlock = 64;
+  static constexpr size_t kBlock = 32;
 
   Sheet(int steps, size_t units, size_t bins, Coding coding, int kept, Make make);
 
-  /// The first two units' first bin. `step` is less than `kept` behind the latest that was asked for.
-  const Twin* at(int step);
+  /// The first four units' first bin. `step` is less than `kept` behind the latest that was asked for.
+  const Quad* at(int step);
 
   [[nodiscard]] int steps() const { return steps_; }
   [[nodiscard]] size_t units() const { return units_; }
   [[nodiscard]] size_t bins() const { return bins_; }
   [[nodiscard]] Coding coding() const { return coding_; }
-  /// From one row of twins to the next.
+  /// From one row of quads to the next.
   static constexpr size_t stride(size_t bins) { return (bins + kBlock - 1) / kBlock * kBlock + kMargin; }
 
  private:
   struct alignas(64) Line {
-    std::array<Twin, kMargin> values;
+    std::array<Quad, kMargin> values;
   };
 
-  Twin* slot(int number);
+  Quad* slot(int number);
 
   int steps_;
   size_t units_;
@@ -66,7 +74,7 @@ class Sheet {
 struct LayerShape {
   enum class Ending { plain, rectified, residual };
 
-  size_t outputs = 0;  ///< a multiple of 8, or 6
+  size_t outputs = 0;
   int steps = 3;
   int bins = 3;
   int step_spacing = 1;
@@ -75,7 +83,7 @@ struct LayerShape {
   Ending ending = Ending::residual;
 };
 
-/// A convolution of `input`, which outlives it and has a multiple of 8 units. From the front of `weights` it
+/// A convolution of `input`, which outlives it and has a multiple of 4 units. From the front of `weights` it
 /// takes its outputs' level; the bits by which its sums are finer; a weight for each step, bin, input and
 /// output; and a bias for each output. tools/fit/rounding.py chooses the first two so that the sums fit in 16
 /// bits.

@@ -13,7 +13,8 @@ Simd supported() {
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2")) {
     const bool wide = __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw") &&
                       __builtin_cpu_supports("avx512dq");
-    return wide ? Simd::avx512 : Simd::avx2;
+    if (!wide) return Simd::avx2;
+    return __builtin_cpu_supports("avx512vnni") ? Simd::vnni : Simd::avx512;
   }
 #endif
   return Simd::portable;
@@ -23,7 +24,7 @@ Simd allowed_by_environment() {
   const char* const value = std::getenv("EARMARK_SIMD");
   const std::string_view name = value != nullptr ? value : "";
   if (name == "portable") return Simd::portable;
-  return name == "avx2" ? Simd::avx2 : Simd::avx512;
+  return name == "avx2" ? Simd::avx2 : Simd::vnni;
 }
 
 std::atomic<Simd>& chosen() {

@@ -2,7 +2,8 @@
 
 namespace earmark {
 
-enum class Simd { portable, avx2, avx512 };
+/// Each has the ones before it. VNNI adds AVX-512's products of bytes.
+enum class Simd { portable, avx2, avx512, vnni };
 
 /// The widest vector instructions of this processor, unless $EARMARK_SIMD or `limit_simd` allows less.
 Simd simd();
@@ -33,7 +34,7 @@ template <class Kernel>
 void vectorised(Kernel kernel) {
 #if defined(__x86_64__)
   const Simd widest = simd();
-  if (widest == Simd::avx512) return detail::run_avx512(kernel);
+  if (widest >= Simd::avx512) return detail::run_avx512(kernel);
   if (widest == Simd::avx2) return detail::run_avx2(kernel);
 #endif
   kernel();
