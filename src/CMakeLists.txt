@@ -24,8 +24,8 @@ earmark_module(tags audio/tags_module.cpp earmark_audio PkgConfig::EARMARK_TAGLI
 earmark_module(ffmpeg "audio/ffmpeg/decoder.cpp;audio/ffmpeg/demuxer.cpp;audio/ffmpeg/module.cpp;audio/ffmpeg/web.cpp"
   earmark_audio PkgConfig::EARMARK_FFMPEG)
 
-earmark_part(fingerprint SOURCES fingerprinter.cpp keys.cpp likeness.cpp peak_blob.cpp peak_picker.cpp phases.cpp
-  spectrogram.cpp transform.cpp USES support LINKS ${EARMARK_FFTW_THREADS} PkgConfig::EARMARK_FFTW)
+earmark_part(fingerprint SOURCES fingerprinter.cpp keys.cpp likeness.cpp maxima.cpp peak_blob.cpp peak_picker.cpp
+  phases.cpp spectrogram.cpp transform.cpp USES support LINKS ${EARMARK_FFTW_THREADS} PkgConfig::EARMARK_FFTW)
 
 earmark_part(store SOURCES catalogue.cpp database.cpp direct_reader.cpp file_lock.cpp ledger.cpp read_ahead.cpp
   shared_store.cpp segment_table.cpp store.cpp tree_walk.cpp USES support hashing LINKS PkgConfig::EARMARK_SQLITE)
@@ -34,7 +34,7 @@ earmark_module(postgres store/postgres_module.cpp earmark_store PkgConfig::EARMA
 earmark_part(index SOURCES index.cpp layout.cpp memory_table.cpp page_cache.cpp segment.cpp stored.cpp upkeep.cpp
   USES fingerprint store)
 
-earmark_part(hear SOURCES clip_pairs.cpp cues.cpp ear.cpp hearing.cpp layer.cpp pauses.cpp summits.cpp surface.cpp
+earmark_part(hear SOURCES clip_pairs.cpp cues.cpp ear.cpp hearing.cpp layer.cpp summits.cpp surface.cpp
   tuning.cpp waves.cpp window.cpp USES fingerprint)
 earmark_weights(hear ear)
 # Nothing that the ear computes is stored, so it may round differently from one processor to another.
@@ -48,7 +48,8 @@ earmark_weights(judge coherence)
 earmark_weights(judge judge)
 earmark_weights(judge scrutiny)
 earmark_part(match SOURCES explanation.cpp matcher.cpp USES judge)
-earmark_part(follow SOURCES follower.cpp track.cpp trail.cpp trail_keeper.cpp USES match)
+earmark_part(follow SOURCES follower.cpp own_peaks.cpp talk.cpp track.cpp trail.cpp trail_keeper.cpp USES match)
+earmark_weights(follow talk)
 
 earmark_part(library
   SOURCES backup.cpp check.cpp indexer.cpp labels.cpp merge.cpp presence.cpp reading.cpp relocate.cpp removal.cpp

@@ -8,7 +8,7 @@ function(earmark_tool name source)
 endfunction()
 
 add_library(earmark-native MODULE fit/native.cpp)
-target_link_libraries(earmark-native PRIVATE earmark_hear)
+target_link_libraries(earmark-native PRIVATE earmark_follow)
 set_target_properties(earmark-native PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 earmark_tool(earmark-evidence fit/evidence.cpp)

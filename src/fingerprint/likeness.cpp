@@ -1,5 +1,7 @@
 #include "fingerprint/likeness.h"
 
+#include <bit>
+
 #include "fingerprint/keys.h"
 
 namespace earmark {
@@ -36,6 +38,35 @@ double shared_peaks(std::span<const Peak> one, std::span<const Peak> other, Fram
   Count count;
   count.add(one, other, lag, slack);
   return count.share();
+}
+
+float best_shared(std::span<const Peak> one, std::span<const Peak> other, Frames reach) {
+  // For each bin, a bit for each of the frames up to `time` in which `other` has a peak near it.
+  struct Trace {
+    Frames time = 0;
+    uint64_t bits = 0;
+
+    [[nodiscard]] uint64_t until(Frames later) const {
+      return later - time < 64 ? bits << (later - time) : 0;
+    }
+  };
+  std::array<Trace, kBins> traces{};
+  std::array<int, 64> counts{};
+  const size_t lags = 2 * static_cast<size_t>(reach) + 3;
+  auto next = other.begin();
+  for (const Peak& peak : one) {
+    const Frames latest = peak.time + reach + 1;
+    for (; next != other.end() && next->time <= latest; ++next) {
+      for (Trace& trace : std::span(traces).subspan(next->bin - 1U, 3))
+        trace = {next->time, trace.until(next->time) | 1U};
+    }
+    for (uint64_t bits = traces[peak.bin].until(latest) % (uint64_t{1} << lags); bits != 0; bits &= bits - 1)
+      ++counts[static_cast<size_t>(std::countr_zero(bits))];
+  }
+  int most = 0;
+  for (size_t lag = 2; lag < lags; ++lag)
+    most = std::max(most, counts[lag - 2] + counts[lag - 1] + counts[lag]);
+  return one.empty() ? 0 : static_cast<float>(most) / static_cast<float>(one.size());
 }
 
 std::optional<double> likeness(std::span<const Peak> one, std::span<const Peak> other, Frames begin,

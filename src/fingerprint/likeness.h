@@ -20,6 +20,10 @@ const Peak* counterpart(const Peak& peak, std::span<const Peak> peaks, Slack sla
 /// The share of the keyed peaks of `one` that `other` has too, where `other` runs `lag` frames behind.
 double shared_peaks(std::span<const Peak> one, std::span<const Peak> other, Frames lag = 0, Slack slack = {});
 
+/// The share of `one` that `other` has too, within a frame and a bin, at the best lag up to `reach` either
+/// way, which is at most 30. No time is negative.
+float best_shared(std::span<const Peak> one, std::span<const Peak> other, Frames reach);
+
 /// Two sets of peaks are compared in blocks of this length.
 constexpr Frames kLikenessBlock = to_frames(2);
 /// Two encodings of one sound share more than this. A sound with a voice added shares less.

@@ -1,11 +1,6 @@
 #pragma once
 
-#include <memory>
-#include <span>
-#include <vector>
-
-#include "fingerprint/peak.h"
-#include "fingerprint/spectrogram.h"
+#include "fingerprint/maxima.h"
 
 namespace earmark {
 
@@ -16,8 +11,7 @@ class PeakPicker {
   /// A peak is among `peaks` at most so many frames after its own.
   static constexpr Frames kMostLag = 100;
 
-  explicit PeakPicker(int density);
-  ~PeakPicker();
+  explicit PeakPicker(int density) : density_(density) {}
 
   void push(const Spectrum& spectrum);
   /// Those that are settled so far.
@@ -26,22 +20,14 @@ class PeakPicker {
   Peaks finish();
 
  private:
-  struct Rows;
-
-  void find_maxima(Frames time);
-  void keep_strongest(Frames before);
+  void rank_before(Frames time);
 
   int density_;
-  std::unique_ptr<Rows> rows_;
-  Frames frames_ = 0;
-  Peaks maxima_;
-  std::vector<float> strengths_;  ///< of `maxima_`
-  size_t unjudged_ = 0;           ///< the first of `maxima_` that is neither kept nor dropped
+  MaximaFinder finder_;
+  Frames ranked_ = 0;  ///< the maxima before it are kept or dropped
   Peaks peaks_;
 };
 
 Peaks peaks_of(std::span<const Spectrum> spectra, int density);
-/// All the local maxima, however weak, with no ranks.
-Peaks maxima_of(std::span<const Spectrum> spectra);
 
 }  // namespace earmark

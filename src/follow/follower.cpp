@@ -1,15 +1,12 @@
 #include "follow/follower.h"
 
 #include "fingerprint/likeness.h"
-#include "fingerprint/peak_picker.h"
 #include "follow/pace.h"
-#include "hear/pauses.h"
+#include "follow/talk.h"
 
 namespace earmark {
 namespace {
 
-/// Under talk, a shorter play is seldom found.
-constexpr Frames kShortestBed = to_frames(3);
 /// A play ends after a gap this short if silence or another song fills it, or if the song has run out.
 constexpr Frames kClearGap = to_frames(5);
 /// Sound that no play has explained for this long gets the whole search, for a song that is all but drowned.
@@ -24,10 +21,13 @@ Follower::Follower(double most_change, double least_confidence, std::function<vo
       settled_(std::max(kSure - kRepeatedSearchToll, to_log_odds(least_confidence))),
       window_(kSearched,
               [this, on_due = std::move(on_due)](const Spectrum& spectrum) {
+                keeper_.push(spectrum);
                 if (!spectrum.silent()) last_sound_ = window_.now();
                 if (window_.now() - keeper_.now() >= kStep) on_due();
               }),
-      keeper_(window_, settled_) {}
+      keeper_(window_, settled_) {
+  window_.keep_samples_of(kRecalled);
+}
 
 std::vector<Track> Follower::advance(Corpus& corpus, bool last) {
   if (window_.now() > keeper_.now()) {
@@ -72,8 +72,8 @@ void Follower::follow_tracks(int density) {
   for (Track& track : tracks_) {
     if (track.span.end < recent.begin) continue;
     if (!track.versions.empty()) {
-      const Sound sound = keeper_.sound_in(recent);
-      const Hearing plain = Hearing::plain(peaks_of(sound.spectra, density), sound.frames());
+      const Hearing plain =
+          Hearing::plain(keeper_.own_peaks_in(recent, density), static_cast<Frames>(recent.length()));
       const Hearing close = Hearing::close(plain.own_peaks, keeper_.trail().rows(recent));
       track.sift_versions({plain, &close}, recent);
     }
@@ -113,36 +113,39 @@ void Follower::explain(Corpus& corpus, Span step, Depth depth) {
   // What came before the step has been searched, but a play there may need a second look.
   const auto in_doubt = [&](const Track& track) { return track.log_odds < settled_ || track.has_run_out(); };
   const Span recent = in_depth || std::ranges::any_of(tracks_, in_doubt) ? keeper_.latest(kSearched) : step;
-  Lead lead = depth == Depth::whole ? Lead::anywhere : Lead::none;
-  for (const Span span : unexplained(recent)) lead = std::max(lead, search_plainly(corpus, span, in_depth));
-  if (lead != Lead::none) {
-    for (const Span span : unexplained(recent)) keeper_.hear(worth_hearing(span, lead));
+  bool needs_ear = depth == Depth::whole;
+  for (const Span span : unexplained(recent)) needs_ear |= search_plainly(corpus, span, in_depth);
+  if (needs_ear) {
+    for (const Span span : unexplained(recent)) keeper_.hear(span);
     for (Track& track : tracks_) keeper_.hear_the_end_of(track, keeper_.now());
     follow_tracks(corpus.settings().density);
   }
   const std::vector<Span> spans = unexplained(recent);
   if (spans.empty()) return search_underneath(corpus, step);
-  if (lead == Lead::none) return;
-  for (const Span span : spans) search_closely(corpus, span, depth, lead);
+  if (!needs_ear) return;
+  for (const Span span : spans) search_closely(corpus, span, std::min(depth, Depth::light));
+  if (depth != Depth::whole) return;
+  for (const Span span : unexplained(recent)) search_closely(corpus, span, depth);
 }
 
-Span Follower::worth_hearing(Span gap, Lead lead) const {
-  if (lead == Lead::anywhere || gap.length() < kShortest) return gap;
-  const Unbroken part = unbroken_part(keeper_.sound_in(gap), kShortestBed);
-  return {gap.begin + part.begin, gap.begin + part.end};
-}
-
-/// Searches by the stream's own peaks. Returns where the ear may find more.
-Follower::Lead Follower::search_plainly(Corpus& corpus, Span span, bool in_depth) {
-  if (span.length() < kShortest) return Lead::none;
+/// Searches by the stream's own peaks. Returns whether the ear may find more.
+bool Follower::search_plainly(Corpus& corpus, Span span, bool in_depth) {
+  if (span.length() < kShortest) return false;
   const SearchOptions options = search_options();
   Span found;
   {
     Matcher matcher = matcher_for(corpus, span, options);
     const bool plain = in_depth && matcher.is_plain_music();
     const Verdict verdict = matcher.hint(plain);
-    if (verdict.candidates.empty()) return in_depth && !plain ? Lead::between_pauses : Lead::none;
-    if (verdict.log_odds() < options.enough) return Lead::anywhere;
+    if (verdict.candidates.empty()) {
+      if (!in_depth || plain) return false;
+      // A faint play that was lost a moment ago may well go on.
+      if (std::ranges::any_of(tracks_, &Track::faint) || !is_bare_talk(keeper_.sound_in(span))) return true;
+      keeper_.pass_over(span);
+      for (Track& track : tracks_) keeper_.hear_the_end_of(track, keeper_.now());
+      return false;
+    }
+    if (verdict.log_odds() < options.enough) return true;
     // Own peaks show the edges of a play only if it has most of them.
     constexpr double kClearShare = 0.6;
     const Alignment& best = verdict.candidates.front().alignment;
@@ -154,15 +157,14 @@ Follower::Lead Follower::search_plainly(Corpus& corpus, Span span, bool in_depth
       keeper_.hear(span);
     found = admit(corpus, matcher, verdict, span);
   }
-  if (found.length() == 0) return Lead::anywhere;
+  if (found.length() == 0) return true;
   // While this play is alone nothing is searched, so it is the last chance for the one before.
   for (Track& track : tracks_) keeper_.hear_the_end_of(track, found.begin);
-  const Lead before = search_plainly(corpus, {span.begin, found.begin}, in_depth);
-  return std::max(before, search_plainly(corpus, {found.end, span.end}, in_depth));
+  const bool before = search_plainly(corpus, {span.begin, found.begin}, in_depth);
+  return search_plainly(corpus, {found.end, span.end}, in_depth) || before;
 }
 
-void Follower::search_closely(Corpus& corpus, Span gap, Depth depth, Lead lead) {
-  const Span span = worth_hearing(gap, lead);
+void Follower::search_closely(Corpus& corpus, Span span, Depth depth) {
   if (span.length() < kShortest) return;
   // Talk alone seldom promises this much, and a song that is found at another speed seldom promises less.
   constexpr double kLeastPromiseToRescale = 200;
@@ -174,14 +176,12 @@ void Follower::search_closely(Corpus& corpus, Span gap, Depth depth, Lead lead) 
     Matcher matcher = matcher_for(corpus, span, options, keeper_.trail().rows(span));
     const bool rescaled = depth != Depth::glance && matcher.promise() >= kLeastPromiseToRescale;
     if (const Verdict verdict = matcher.run(rescaled ? Effort::rescaled : Effort::dense);
-        verdict.log_odds() >= 0) {
-      keeper_.hear(gap);  // for the play's edges
+        verdict.log_odds() >= 0)
       found = admit(corpus, matcher, verdict, span);
-    }
   }
   if (found.length() == 0) return;
-  search_closely(corpus, {gap.begin, found.begin}, depth, lead);
-  search_closely(corpus, {found.end, gap.end}, depth, lead);
+  search_closely(corpus, {span.begin, found.begin}, depth);
+  search_closely(corpus, {found.end, span.end}, depth);
 }
 
 /// Looks for a second song where one is playing: a jingle over a bed, or the next song of a long crossfade.
@@ -215,11 +215,12 @@ Span Follower::admit(Corpus& corpus, Matcher& matcher, const Verdict& verdict, S
   found.peaks = corpus.whole(best.song);
   if (found.peaks->empty()) return {};
   found.alignment = best.advanced(static_cast<double>(-searched.begin));
-  found.span = keeper_.trail().extent(found.line(), searched);
+  found.span = keeper_.trace(found.line(), searched);
   const Span heard{std::max(found.span.begin, searched.begin), std::min(found.span.end, searched.end)};
   if (heard.length() < kShortest / 2) return {};
   found.start_in_song = found.song_time(found.span.begin);
   found.log_odds = verdict.log_odds() - kRepeatedSearchToll;
+  found.faint = verdict.candidates.front().evidence.effort != Effort::sparse;
   found.keys = matcher.count_keys(best);
   found.anchor_time = static_cast<double>(heard.begin + heard.end) / 2;
   found.anchor_in_song = found.alignment.song_time(found.anchor_time);

@@ -19,7 +19,10 @@ class Follower {
   /// Takes mono samples at kSampleRate.
   void push(std::span<const float> samples) { window_.push(samples); }
   /// The last call of `advance` comes after this.
-  void finish() { window_.finish(); }
+  void finish() {
+    window_.finish();
+    keeper_.finish();
+  }
 
   /// Works through a step, and returns the tracks that have ended; all of them if it is the `last`
   /// call.
@@ -35,22 +38,14 @@ class Follower {
     whole,
   };
 
-  /// Where the ear may find a song that the own peaks did not name.
-  enum class Lead {
-    none,
-    between_pauses,
-    anywhere,
-  };
-
   Depth next_depth(bool last);
   Matcher matcher_for(Corpus& corpus, Span span, const SearchOptions& options,
                       std::vector<Odds> salience = {});
   void follow_tracks(int density);
   [[nodiscard]] SearchOptions search_options() const;
   void explain(Corpus& corpus, Span step, Depth depth);
-  [[nodiscard]] Span worth_hearing(Span gap, Lead lead) const;
-  Lead search_plainly(Corpus& corpus, Span span, bool in_depth);
-  void search_closely(Corpus& corpus, Span gap, Depth depth, Lead lead);
+  bool search_plainly(Corpus& corpus, Span span, bool in_depth);
+  void search_closely(Corpus& corpus, Span span, Depth depth);
   void search_underneath(Corpus& corpus, Span span);
   Span admit(Corpus& corpus, Matcher& matcher, const Verdict& verdict, Span searched);
   [[nodiscard]] std::vector<Span> unexplained(Span span) const;

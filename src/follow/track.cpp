@@ -115,6 +115,7 @@ bool Track::absorb(const Trail& trail, const Track& found, Span searched) {
   joined.number = number;
   joined.span.end = std::max(span.end, found.span.end);
   joined.log_odds = std::max(log_odds, found.log_odds);
+  joined.faint = faint || found.faint;
   joined.keys = std::max(keys, found.keys);
   std::erase_if(joined.versions, [&](const Version& version) {
     return std::ranges::count(versions, version.song, &Version::song) == 0;

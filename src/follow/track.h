@@ -24,6 +24,7 @@ struct Track {
   Alignment alignment;  ///< from the stream's frame 0; it follows the song as it drifts
   Span span;
   double start_in_song = 0;  ///< the song's frame at `span.begin`
+  bool faint = false;        ///< whether it has needed the ear
   double log_odds = 0;
   int keys = 0;
   /// The middle of the sound that it was found in: with the present, it measures the tempo.

@@ -41,12 +41,14 @@ void Trail::write(StreamTime begin, std::span<const Odds> rows, Source source) {
 std::vector<Span> Trail::unheard(Span span) const {
   std::vector<Span> stretches;
   for (StreamTime time = span.begin; time < span.end; ++time) {
-    if (sources_[static_cast<size_t>(time % kLength)] == Source::ear) continue;
+    if (source(time) == Source::ear) continue;
     if (stretches.empty() || stretches.back().end != time) stretches.push_back({time, time});
     ++stretches.back().end;
   }
   return stretches;
 }
+
+Trail::Source Trail::source(StreamTime time) const { return sources_[static_cast<size_t>(time % kLength)]; }
 
 const Odds& Trail::row(StreamTime time) const { return ring_[static_cast<size_t>(time % kLength)]; }
 

@@ -35,12 +35,13 @@ struct Line {
 /// while the song plays and falls while it does not; the turning points are the edges of a play.
 class Trail {
  public:
-  enum class Source { stand_in, ear };
+  enum class Source { stand_in, passed_over, ear };
 
   /// Replaces the rows from `begin` on, and adds those that lie past the end.
   void write(StreamTime begin, std::span<const Odds> rows, Source source);
   /// The stretches of `span` whose rows are not the ear's.
   [[nodiscard]] std::vector<Span> unheard(Span span) const;
+  [[nodiscard]] Source source(StreamTime time) const;
 
   [[nodiscard]] Span span() const { return span_; }
   [[nodiscard]] std::vector<Odds> rows(Span span) const;

@@ -1,7 +1,6 @@
 #include "follow/trail_keeper.h"
 
 #include "fingerprint/likeness.h"
-#include "fingerprint/peak_picker.h"
 #include "follow/pace.h"
 #include "hear/ear.h"
 
@@ -27,18 +26,22 @@ Audibility audibility_of(const Track& track, std::span<const Peak> own_peaks, Sp
 
 Span TrailKeeper::latest(Frames frames) const { return {std::max<StreamTime>(now_ - frames, 0), now_}; }
 
-const Peaks& TrailKeeper::own_peaks_in(Span span, int density) {
-  if (span.begin != picked_.begin || span.end != picked_.end)
-    own_peaks_ = peaks_of(sound_in(span).spectra, density);
-  picked_ = span;
-  return own_peaks_;
+std::vector<Odds> TrailKeeper::faint_rows(Span span) const {
+  return faint_salience(own_peaks_.maxima_in(span), static_cast<Frames>(span.length()));
+}
+
+std::vector<Odds> TrailKeeper::salience_in(Span span) const {
+  if (span.begin >= latest(kSearched).begin) return salience(sound_in(span));
+  const std::span<const float> samples = window_.samples_between(span.begin, span.end);
+  return salience({samples, spectra_of(samples)});
 }
 
 Audibility TrailKeeper::extend(Span span, std::span<Track> tracks, int density) {
   constexpr float kFarNatsAmongOtherSound = -0.4F;
   constexpr float kPlainEvidence = 25;
   now_ = span.end;
-  const Sound sound = sound_in(span);
+  own_peaks_.forget_before(latest(kSearched).begin);
+  const auto frames = static_cast<Frames>(span.length());
   const Peaks& own_peaks = own_peaks_in(span, density);
   Audibility audibility = Audibility::unsure;
   for (const Track& track : tracks) {
@@ -49,8 +52,8 @@ Audibility TrailKeeper::extend(Span span, std::span<Track> tracks, int density) 
                             std::ranges::any_of(tracks, is_playing);
   const std::vector<Odds> rows =
       may_be_faint
-          ? faint_salience(maxima_of(sound.spectra), sound.frames())
-          : plain_salience(own_peaks, sound.frames(),
+          ? faint_rows(span)
+          : plain_salience(own_peaks, frames,
                            audibility == Audibility::among_other_sound ? kFarNatsAmongOtherSound : kFarNats);
   const Span fresh{span.begin == 0 ? 0 : span.begin + kContext, span.end};
   trail_.write(fresh.begin, std::span(rows).last(static_cast<size_t>(fresh.length())),
@@ -68,6 +71,24 @@ Audibility TrailKeeper::extend(Span span, std::span<Track> tracks, int density) 
   return audibility;
 }
 
+void TrailKeeper::pass_over(Span span) {
+  // The next search in depth takes in the rest again.
+  span.end = std::min(span.end, now_ - (kSearched - 2 * kStep));
+  for (const Span part : trail_.unheard(span))
+    trail_.write(part.begin, faint_rows(part), Trail::Source::passed_over);
+}
+
+Span TrailKeeper::trace(const Line& line, Span searched) {
+  const StreamTime earliest = latest(kRecalled).begin;
+  while (true) {
+    const Span extent = trail_.extent(line, searched);
+    const StreamTime before = extent.begin - kAroundAnEnd;
+    if (extent.length() == 0 || before < earliest || trail_.source(before) != Trail::Source::passed_over)
+      return extent;
+    hear({std::max(before - kAroundAnEnd, earliest), extent.begin});
+  }
+}
+
 void TrailKeeper::hear_the_end_of(Track& track, StreamTime until) {
   const StreamTime lost = track.span.end;
   if (lost > until - kShortest || lost < latest(kSearched).begin) return;
@@ -75,14 +96,15 @@ void TrailKeeper::hear_the_end_of(Track& track, StreamTime until) {
     hear({lost, reach});
     track.span.end = trail_.end_after(track.line(), track.span.end);
     if (track.span.end <= reach - kShortest) break;
+    track.faint = true;
   }
 }
 
 void TrailKeeper::hear(Span span) {
-  const Span held = latest(kSearched);
+  const Span held = latest(span.begin < latest(kSearched).begin ? kRecalled : kSearched);
   for (const Span part : trail_.unheard(span)) {
     const Span around{std::max(part.begin - kContext, held.begin), std::min(part.end + kContext, held.end)};
-    const std::vector<Odds> rows = salience(sound_in(around));
+    const std::vector<Odds> rows = salience_in(around);
     trail_.write(part.begin,
                  std::span(rows).subspan(static_cast<size_t>(part.begin - around.begin),
                                          static_cast<size_t>(part.length())),

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "support/simd.h"
+
 namespace earmark {
 namespace {
 
@@ -15,38 +17,71 @@ constexpr float kUnearnedHeight = 0.3F;
 constexpr float kBinToll = 0.25F;
 constexpr float kTopRankPromise = 6;
 
-/// The `count` most promising, in order to within a small step.
-std::vector<ClipPair> best_first(std::span<const ClipPair> pairs, size_t count) {
-  constexpr float kHighest = 16;
-  constexpr float kStepsAUnit = 64;
-  constexpr size_t kSteps = 2048;
-  const auto step_of = [](const ClipPair& each) {
-    return static_cast<size_t>(std::clamp((kHighest - each.promise) * kStepsAUnit, 0.0F, kSteps - 1.0F));
-  };
-  std::array<uint32_t, kSteps> places{};
-  for (const ClipPair& each : pairs) ++places[step_of(each)];
-  std::exclusive_scan(places.begin(), places.end(), places.begin(), 0U);
-  std::vector<ClipPair> best(std::min(count, pairs.size()));
-  for (const ClipPair& each : pairs) {
-    if (const uint32_t place = places[step_of(each)]++; place < best.size()) best[place] = each;
-  }
-  return best;
-}
+/// Pairs are ranked in small steps of promise, from the highest. What is no pair comes past the last.
+constexpr int kPromiseSteps = 2048;
 
-std::vector<ClipPair> best_pairs(std::span<const Summit> summits, size_t count) {
-  std::vector<ClipPair> pairs;
-  for (auto first = summits.begin(); first != summits.end(); ++first) {
-    for (auto second = first + 1; second != summits.end(); ++second) {
-      const Frames delta = second->peak.time - first->peak.time;
-      if (delta > kMostDelta) break;
-      const int gap = std::abs(second->peak.bin - first->peak.bin);
-      if (!can_pair(gap, delta)) continue;
-      const float toll = kBinToll / kMostBinGap * static_cast<float>(gap);
-      pairs.push_back({{first->peak, second->peak}, first->promise + second->promise - toll});
+/// The step of each summit's pair with each later one that is near enough in time, in that order.
+class PairSteps {
+ public:
+  explicit PairSteps(std::span<const Summit> summits) : summits_(summits) {
+    std::vector<Frames> times;
+    std::vector<int> bins;
+    std::vector<float> promises;
+    size_t total = 0;
+    for (size_t first = 0, end = 0; first < summits.size(); ++first) {
+      times.push_back(summits[first].peak.time);
+      bins.push_back(summits[first].peak.bin);
+      promises.push_back(summits[first].promise);
+      while (end < summits.size() && summits[end].peak.time - times.back() <= kMostDelta) ++end;
+      ends_.push_back(end);
+      total += end - first - 1;
     }
+    steps_.resize(total);
+    vectorised([&] {
+      constexpr float kHighest = 16;
+      constexpr float kStepsAUnit = 64;
+      uint16_t* out = steps_.data();
+      for (size_t first = 0; first < summits.size(); ++first) {
+        for (size_t second = first + 1, end = ends_[first]; second < end; ++second) {
+          const int gap = std::abs(bins[second] - bins[first]);
+          const float below = (kHighest - promise_of(promises[first], promises[second], gap)) * kStepsAUnit;
+          const int step = std::min(std::max(static_cast<int>(below), 0), kPromiseSteps - 1);
+          *out++ = static_cast<uint16_t>(can_pair(gap, times[second] - times[first]) ? step : kPromiseSteps);
+        }
+      }
+    });
   }
-  return best_first(pairs, count);
-}
+
+  /// The `count` most promising, in order to within a step.
+  [[nodiscard]] std::vector<ClipPair> best(size_t count) const {
+    std::array<uint32_t, kPromiseSteps + 1> places{};
+    for (const uint16_t step : steps_) ++places[step];
+    std::exclusive_scan(places.begin(), places.end(), places.begin(), 0U);
+    std::vector<ClipPair> pairs(std::min<size_t>(count, places.back()));
+    const ptrdiff_t unwanted = std::ranges::lower_bound(places, pairs.size()) - places.begin();
+    const uint16_t* step = steps_.data();
+    for (size_t first = 0; first < summits_.size(); ++first) {
+      for (size_t second = first + 1; second < ends_[first]; ++second, ++step) {
+        if (*step >= unwanted || places[*step] == pairs.size()) continue;
+        const Summit& one = summits_[first];
+        const Summit& other = summits_[second];
+        pairs[places[*step]++] = {
+            {one.peak, other.peak},
+            promise_of(one.promise, other.promise, std::abs(other.peak.bin - one.peak.bin))};
+      }
+    }
+    return pairs;
+  }
+
+ private:
+  static float promise_of(float one, float other, int gap) {
+    return one + other - kBinToll / kMostBinGap * static_cast<float>(gap);
+  }
+
+  std::span<const Summit> summits_;
+  std::vector<size_t> ends_;  ///< of each one's partners
+  std::vector<uint16_t> steps_;
+};
 
 }  // namespace
 
@@ -65,7 +100,7 @@ std::vector<ClipPair> dense_pairs(std::span<const Summit> summits, size_t count)
     const float earned = summit.promise - kUnearnedHeight * height_of(summit.peak.bin);
     summit.promise = kPromiseCeiling * std::tanh(earned / kPromiseCeiling);
   }
-  return best_pairs(levelled, count);
+  return PairSteps(levelled).best(count);
 }
 
 std::vector<ClipPair> strong_pairs(std::span<const Claim> claims, size_t count) {
@@ -77,7 +112,7 @@ std::vector<ClipPair> strong_pairs(std::span<const Claim> claims, size_t count) 
     summits.push_back({claim.summit.peak, kTopRankPromise / 2 + std::log(chance) +
                                               kHeightBonus * height_of(claim.summit.peak.bin)});
   }
-  return best_pairs(summits, count);
+  return PairSteps(summits).best(count);
 }
 
 std::vector<ClipPair> in_turn(std::span<const ClipPair> strong, std::span<const ClipPair> sparse,

@@ -59,8 +59,11 @@ std::vector<Summit> summits_of(std::span<const Odds> salience) {
       for (size_t bin = 0; bin < kBins; ++bin) {
         const float before = larger(near[time - 2][bin], near[time - 1][bin]);
         const float after = larger(near[time + 1][bin], near[time + 2][bin]);
-        stands_out[bin] = near[time][bin] > larger(larger(before, after), kUsualChance) ? 1 : 0;
+        row[bin] = near[time][bin] - larger(larger(before, after), kUsualChance);
       }
+      std::array<uint8_t, kBins> flags;
+      for (size_t bin = 0; bin < kBins; ++bin) flags[bin] = row[bin] > 0 ? 1 : 0;
+      stands_out = flags;
     });
     if (time < 0) continue;
     const Row& row = near[time];

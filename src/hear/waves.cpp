@@ -30,13 +30,18 @@ Waves::Waves(const Sound& sound)
   padded.insert(padded.end(), sound.samples.begin(), sound.samples.end());
   padded.resize(sound.spectra.size() * kHopSamples + kWindowSamples);
   Transform transform(kWindowSamples);
+  // Frames are laid out a few at a time, since each one touches every bin's row.
+  constexpr Frames kBatch = 16;
+  static_assert(kBatch <= kMargin && kMargin % 2 == 0);
+  using Bytes = std::array<int8_t, size_t{2} * kBins>;
+  std::array<Bytes, kBatch> batch{};
   for (Frames time = 0; time < frames_; ++time) {
     Row real;
     Row imaginary;
     transform.take({&padded[static_cast<size_t>(time) * kHopSamples], kWindowSamples});
     transform.parts(real, imaginary);
     const Row& level = sound.spectra[static_cast<size_t>(time)].level;
-    std::array<int8_t, size_t{2} * kBins> bytes;
+    Bytes bytes;
     vectorised([&] {
       for (size_t bin = 0; bin < kBins; ++bin) {
         const float gain = kScale * rough_exp(-level[bin] / 2);
@@ -44,9 +49,17 @@ Waves::Waves(const Sound& sound)
         bytes[2 * bin + 1] = to_byte(gain * imaginary[bin]);
       }
     });
-    int8_t* const column = &values_[place_of(time, 0)];
-    const size_t step = 2 * stride_;
-    for (size_t bin = 0; bin <= kLastBin; ++bin) std::memcpy(column + bin * step, &bytes[2 * bin], 2);
+    const Frames filled = time % kBatch + 1;
+    batch[static_cast<size_t>(filled - 1)] = bytes;
+    if (filled < kBatch && time + 1 < frames_) continue;
+    std::fill(batch.begin() + filled, batch.end(), Bytes{});
+    for (int bin = 0; bin <= kLastBin; ++bin) {
+      for (Frames odd = 0; odd < 2; ++odd) {
+        int8_t* const row = &values_[place_of(time + 1 - filled + odd, bin)];
+        for (size_t i = 0; i < kBatch; i += 2)
+          std::memcpy(row + i, &batch[i + odd][2 * static_cast<size_t>(bin)], 2);
+      }
+    }
   }
 }
 

@@ -3,8 +3,8 @@
 namespace earmark {
 namespace {
 
-/// Old frames are dropped this many at a time.
-constexpr Frames kSpare = 256;
+/// Old frames are dropped this many at a time, since the rest must then be moved.
+constexpr Frames kSpare = 512;
 
 }  // namespace
 
@@ -26,16 +26,25 @@ void Window::push(std::span<const float> samples) {
 void Window::take(const Spectrum& spectrum) {
   if (std::ssize(spectra_) == length_ + kSpare) {
     spectra_.erase(spectra_.begin(), spectra_.begin() + kSpare);
-    samples_.erase(samples_.begin(), samples_.begin() + ptrdiff_t{kSpare} * kHopSamples);
     first_ += kSpare;
+    const StreamTime dropped = std::max<StreamTime>(now() - samples_length_ - first_sampled_, 0);
+    samples_.erase(samples_.begin(), samples_.begin() + dropped * kHopSamples);
+    first_sampled_ += dropped;
   }
   spectra_.push_back(spectrum);
   on_frame_(spectrum);
 }
 
 Sound Window::between(StreamTime begin, StreamTime end) const {
-  return Sound{samples_, spectra_}.part(static_cast<Frames>(begin - first_),
-                                        static_cast<Frames>(end - first_));
+  return {samples_between(begin, end),
+          {spectra_.begin() + (begin - first_), spectra_.begin() + (end - first_)}};
+}
+
+std::span<const float> Window::samples_between(StreamTime begin, StreamTime end) const {
+  const auto sample = [&](StreamTime time) {
+    return samples_.begin() + std::min((time - first_sampled_) * kHopSamples, std::ssize(samples_));
+  };
+  return {sample(begin), sample(end)};
 }
 
 }  // namespace earmark

@@ -26,14 +26,20 @@ class Window {
   /// The frames from `begin` up to `end`, which it still holds. Valid until the next frame or push.
   [[nodiscard]] Sound between(StreamTime begin, StreamTime end) const;
 
+  /// Makes it hold the samples of the last `length` frames, which take an eighth of their spectra's memory.
+  void keep_samples_of(Frames length) { samples_length_ = length; }
+  [[nodiscard]] std::span<const float> samples_between(StreamTime begin, StreamTime end) const;
+
  private:
   void take(const Spectrum& spectrum);
 
   Frames length_;
+  Frames samples_length_ = length_;
   std::function<void(const Spectrum&)> on_frame_;
   Spectrogram spectrogram_;
-  StreamTime first_ = 0;
+  StreamTime first_sampled_ = 0;
   std::vector<float> samples_;
+  StreamTime first_ = 0;
   std::vector<Spectrum> spectra_;
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 
 #include "support/simd.h"
 #include "support/weights.h"
@@ -16,26 +17,35 @@ class Dense {
       : rows_(take_weights(weights, inputs * outputs)), biases_(take_weights(weights, outputs)) {}
 
   void apply(std::span<const float> inputs, std::span<float> outputs) const {
-    // So many sums stay in registers.
-    constexpr size_t kBlock = 32;
+    // So many vectors of sums stay in registers.
+    constexpr size_t kVectors = 4;
     size_t first = 0;
-    for (; first + kBlock <= biases_.size(); first += kBlock) apply_to<kBlock>(inputs, outputs, first);
-    for (; first + kBlock / 4 <= biases_.size(); first += kBlock / 4)
-      apply_to<kBlock / 4>(inputs, outputs, first);
-    for (; first < biases_.size(); ++first) apply_to<1>(inputs, outputs, first);
+    for (; first + kVectors * kLanes <= biases_.size(); first += kVectors * kLanes)
+      apply_to<Lanes, kVectors>(inputs, outputs, first);
+    for (; first + kLanes <= biases_.size(); first += kLanes) apply_to<Lanes, 1>(inputs, outputs, first);
+    for (; first < biases_.size(); ++first) apply_to<float, 1>(inputs, outputs, first);
   }
 
  private:
-  template <size_t kCount>
+  static constexpr size_t kLanes = 8;
+  using Lanes [[gnu::vector_size(kLanes * sizeof(float))]] = float;
+
+  template <class Sum, size_t kCount>
   void apply_to(std::span<const float> inputs, std::span<float> outputs, size_t first) const {
-    std::array<float, kCount> sums;
-    std::copy_n(&biases_[first], kCount, sums.begin());
-    const float* const row = &rows_[first];
+    constexpr size_t kWidth = std::is_same_v<Sum, float> ? 1 : kLanes;
+    Sum sums[kCount];  // NOLINT(modernize-avoid-c-arrays): std::array drops the vector attribute
+#pragma GCC unroll 4
+    for (size_t j = 0; j < kCount; ++j) std::memcpy(&sums[j], &biases_[first + j * kWidth], sizeof(Sum));
     for (size_t i = 0; i < inputs.size(); ++i) {
 #pragma GCC unroll 4
-      for (size_t j = 0; j < kCount; ++j) sums[j] += inputs[i] * row[i * biases_.size() + j];
+      for (size_t j = 0; j < kCount; ++j) {
+        Sum weights;
+        std::memcpy(&weights, &rows_[i * biases_.size() + first + j * kWidth], sizeof weights);
+        sums[j] += inputs[i] * weights;
+      }
     }
-    std::ranges::copy(sums, &outputs[first]);
+#pragma GCC unroll 4
+    for (size_t j = 0; j < kCount; ++j) std::memcpy(&outputs[first + j * kWidth], &sums[j], sizeof(Sum));
   }
 
   std::span<const float> rows_;

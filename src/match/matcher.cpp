@@ -27,6 +27,15 @@ void keep_best_of_each_song(std::vector<Fit>& fits) {
                 [&](const Fit& fit) { return !seen.insert(static_cast<uint64_t>(fit.alignment.song)); });
 }
 
+/// By song, so that each one's peaks are read once.
+std::vector<Alignment> guesses_of(std::span<const Proposal> proposals) {
+  std::vector<Alignment> guesses;
+  guesses.reserve(proposals.size());
+  for (const Proposal& each : proposals) guesses.push_back(each.alignment);
+  std::ranges::stable_sort(guesses, {}, &Alignment::song);
+  return guesses;
+}
+
 /// Whether nearly all of a song's strong peaks are the clip's, to the frame and the bin. No other speed can
 /// then fit better.
 bool is_exact(std::span<const Peak> song, std::span<const Peak> own_peaks) {
@@ -64,7 +73,7 @@ Verdict Matcher::run(Effort most) {
     return decide(effort, fits);
   };
   if (options_.counts_only) return attempt(Effort::counts);
-  if (known_salience_.empty()) {  // or else the dearest step is already paid for
+  if (known_salience_.empty() && !close_) {  // or else the dearest step is already paid for
     fits = verified(Effort::sparse, proposer_.glance(own_peaks_));
     if (Verdict glance = decide(Effort::sparse, fits); glance.log_odds() >= options_.enough) return glance;
     Verdict sparse = attempt(Effort::sparse);
@@ -87,6 +96,8 @@ Verdict Matcher::hint(bool rescaled) {
   constexpr float kLeastZ = 3;
   std::vector<Fit> fits;
   const auto attempt = [&](std::vector<Proposal> proposals) {
+    proposals = of_songs_kept(std::move(proposals));
+    if (!plain_ && !any_lines_up(proposals)) return Verdict();
     std::ranges::copy(verified(Effort::sparse, std::move(proposals)), std::back_inserter(fits));
     const bool hinted = std::ranges::any_of(fits, [&](const Fit& fit) { return fit.z >= kLeastZ; });
     return hinted ? decide(Effort::sparse, fits) : Verdict();
@@ -95,6 +106,20 @@ Verdict Matcher::hint(bool rescaled) {
   if (verdict.log_odds() >= options_.enough || !rescaled || options_.most_change == 0) return verdict;
   return attempt(proposer_.own_keys_rescaled(sound_, Tuning(plain_claims(own_peaks_), sound_),
                                              reach_for(options_.most_change)));
+}
+
+/// Whether the own peaks may bear out a proposal. Counting them is far cheaper than laying them out to verify
+/// it.
+bool Matcher::any_lines_up(std::span<const Proposal> proposals) {
+  constexpr float kLeastShare = 0.095F;
+  if (proposals.empty()) return false;
+  // The tempo of such a one is too rough to count by.
+  if (std::ranges::any_of(proposals, &Alignment::stretched, &Proposal::alignment)) return true;
+  const std::vector<Fit> shares = corpus_.fits_by(
+      sound_.frames(), guesses_of(proposals), [&](const Alignment& guess, const Peaks& peaks) {
+        return Fit{guess, best_shared(guess.projected(peaks, sound_.frames()), own_peaks_, kVerifiedFrames)};
+      });
+  return std::ranges::any_of(shares, [&](const Fit& share) { return share.z >= kLeastShare; });
 }
 
 bool Matcher::is_plain_music() {
@@ -155,17 +180,18 @@ void Matcher::sweep_leaders(const Surface& surface, std::vector<Fit>& fits) {
   }
 }
 
-std::vector<Fit> Matcher::verified(Effort effort, std::vector<Proposal> proposals) {
-  if (proposals.empty()) return {};
-  const Hearing& heard = hearing(effort);
+std::vector<Proposal> Matcher::of_songs_kept(std::vector<Proposal> proposals) const {
   if (options_.left_out)
     std::erase_if(proposals, [&](const Proposal& each) { return options_.left_out(each.alignment.song); });
+  return proposals;
+}
+
+std::vector<Fit> Matcher::verified(Effort effort, std::vector<Proposal> proposals) {
+  proposals = of_songs_kept(std::move(proposals));
+  if (proposals.empty()) return {};
+  const Hearing& heard = hearing(effort);
   if (effort == Effort::counts) proposals.resize(std::min(proposals.size(), 4 * kRivals + options_.top));
-  // By song, so that each one's peaks are read once.
-  std::ranges::stable_sort(proposals, {}, [](const Proposal& each) { return each.alignment.song; });
-  std::vector<Alignment> guesses;
-  guesses.reserve(proposals.size());
-  for (const Proposal& each : proposals) guesses.push_back(each.alignment);
+  const std::vector<Alignment> guesses = guesses_of(proposals);
   if (effort != Effort::counts) return corpus_.fits(heard.salience, heard.surface, guesses);
   return corpus_.fits_by(sound_.frames(), guesses, [&](const Alignment& guess, const Peaks& peaks) {
     return Fit{guess, static_cast<float>(count_keys(guess, peaks))};

@@ -101,6 +101,8 @@ class Matcher {
  private:
   const Hearing& hearing(Effort effort);
   Scrutineer& scrutineer();
+  [[nodiscard]] std::vector<Proposal> of_songs_kept(std::vector<Proposal> proposals) const;
+  bool any_lines_up(std::span<const Proposal> proposals);
   std::vector<Fit> verified(Effort effort, std::vector<Proposal> proposals);
   void sweep_leaders(const Surface& surface, std::vector<Fit>& fits);
   void refine_leaders(Effort effort, std::vector<Fit>& fits);

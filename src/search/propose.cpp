@@ -21,6 +21,8 @@ constexpr size_t kDensePairs = 20'000;
 
 /// Among so many scalings, fewer votes than about three keys' are never worth verifying.
 constexpr uint32_t kThreeKeys = 17;
+/// Nor, in a light search, are fewer than about two.
+constexpr uint32_t kTwoKeys = 15;
 /// Nor are fewer than about four, among all of a stream's own keys.
 constexpr uint32_t kFourKeys = 22;
 
@@ -147,7 +149,7 @@ std::vector<Proposal> Proposer::dense(const Hearing& close) {
   pairs_ = dense_pairs(best_summits(close.summits, lightened(close.summits.size(), 0.4)),
                        lightened(kDensePairs, 0.1));
   const Budget budget{kDenseLookups, records_for(close.clarity(), 21e6, 5e6),
-                      lightened(for_this_library(kDenseProposals), 0.06)};
+                      lightened(for_this_library(kDenseProposals), 0.06), light_ ? kTwoKeys : 1};
   return vote({Poll{{Scaling()}, pairs_, budget, budget.proposals}});
 }
 

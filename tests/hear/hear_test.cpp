@@ -6,7 +6,6 @@
 #include "hear/ear.h"
 #include "hear/hearing.h"
 #include "hear/layer.h"
-#include "hear/pauses.h"
 #include "hear/summits.h"
 #include "hear/window.h"
 #include "heard_sound.h"
@@ -67,14 +66,16 @@ TEST(Layer, GivesWhatAPlainConvolutionGivesOnEveryInstructionSet) {
                      (1 << kBits));
   const std::span<const float> weights = std::span(stored).subspan(2);
   using enum LayerShape::Ending;
-  for (const Simd level : {Simd::portable, Simd::avx2, Simd::avx512}) {
+  for (const Simd level : {Simd::portable, Simd::avx2, Simd::avx512, Simd::vnni}) {
     limit_simd(level);
     for (const auto ending : {plain, rectified, residual}) {
-      Sheet input(kSteps, kUnits, kWidth, kInput, 5, [&](int step, Twin* out) {
+      Sheet input(kSteps, kUnits, kWidth, kInput, 5, [&](int step, Quad* out) {
+        std::fill_n(out, kWidth, 0);
+        std::fill_n(out + Sheet::stride(kWidth), kWidth, 0);
         for (int point = 0; point < kUnits * kWidth; ++point) {
           const int unit = point / kWidth;
-          out[unit / 2 * Sheet::stride(kWidth) + point % kWidth][unit % 2] =
-              static_cast<uint8_t>(kInput.zero + levels_at(step, unit, point % kWidth));
+          out[unit / 4 * Sheet::stride(kWidth) + point % kWidth] |=
+              static_cast<Quad>(kInput.zero + levels_at(step, unit, point % kWidth)) << 8 * (unit % 4);
         }
       });
       std::span<const float> rest = stored;
@@ -89,7 +90,7 @@ TEST(Layer, GivesWhatAPlainConvolutionGivesOnEveryInstructionSet) {
           levels += double{weights[i * kUnits + unit]} *
                     levels_at(step + 2 * (i / kUnits / 3 - 1), i % kUnits, bin + 5 * (i / kUnits % 3 - 1));
         const double value = levels * kInput.level + weights[9 * kUnits * kUnits + unit];
-        ASSERT_NEAR(layer.at(step)[unit / 2 * Sheet::stride(kWidth) + bin][unit % 2],
+        ASSERT_NEAR(byte_in(layer.at(step)[unit / 4 * Sheet::stride(kWidth) + bin], unit),
                     std::clamp(value / kLevel + (ending == plain ? Coding::kMiddle : 0), 0.0, 255.0), 0.54)
             << point;
       }
@@ -147,7 +148,7 @@ TEST(Ear, DependsOnNeitherTheVolumeNorTheInstructionSet) {
   const std::vector<Odds> portable = salience(clip.sound());
   for (float& sample : clip.samples) sample /= 16;
   clip.spectra = spectra_of(clip.samples);
-  for (const Simd level : {Simd::avx2, Simd::avx512}) {
+  for (const Simd level : {Simd::avx2, Simd::avx512, Simd::vnni}) {
     limit_simd(level);
     const std::vector<Odds> rows = salience(clip.sound());
     for (size_t time = 0; time < rows.size(); ++time) {
@@ -198,31 +199,12 @@ TEST(Maxima, ShowASongUnderALouderOneWhereItsOwnPeaksDoNot) {
     for (const Peak& peak : peaks) sum += rows[static_cast<size_t>(peak.time)].nats(peak);
     return sum / static_cast<double>(peaks.size());
   };
-  const std::vector<Odds> faint = faint_salience(maxima_of(mix.spectra), frames);
+  MaximaFinder maxima;
+  for (const Spectrum& spectrum : mix.spectra) maxima.push(spectrum);
+  const std::vector<Odds> faint = faint_salience(maxima.found().points, frames);
   EXPECT_GT(mean_nats(faint, 0), 0.1);
   EXPECT_LT(mean_nats(faint, 333), -0.2);
   EXPECT_LT(mean_nats(plain_salience(mix.peaks(), frames), 0), 0);
-}
-
-TEST(Pauses, LeaveOnlyThePartWhereSomethingFillsThem) {
-  std::mt19937 random(4);
-  std::vector<float> samples(size_t{10} * kSampleRate);
-  std::vector<float> beeps = tone(900, 10);
-  for (size_t i = 0; i < samples.size(); ++i) {
-    const float size = i % kSampleRate > kSampleRate * 3 / 4 ? 0.01F : 1;
-    samples[i] = size * std::uniform_real_distribution<float>(-0.5, 0.5)(random);
-    beeps[i] *= size;
-  }
-  constexpr Frames kLeast = to_frames(3);
-  EXPECT_EQ(unbroken_part(HeardSound(samples).sound(), kLeast).end, 0);
-  EXPECT_EQ(unbroken_part(HeardSound(beeps).sound(), kLeast).end, to_frames(10));
-
-  const std::vector<float> bed = tone(200, 4, kSampleRate, 0.05);
-  std::ranges::transform(bed, std::span(samples).subspan(size_t{3} * kSampleRate),
-                         &samples[size_t{3} * kSampleRate], std::plus());
-  const Unbroken part = unbroken_part(HeardSound(samples).sound(), kLeast);
-  EXPECT_NEAR(to_seconds(part.begin), 3, 0.1);
-  EXPECT_NEAR(to_seconds(part.end), 7.8, 0.1);
 }
 
 }  // namespace

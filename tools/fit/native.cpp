@@ -1,7 +1,8 @@
-// The signal path for native.py, so that the ear is fitted on what the program will compute.
+// The signal path for native.py, so that the networks are fitted on what the program will compute.
 
 #include "fingerprint/peak_picker.h"
 #include "fingerprint/settings.h"
+#include "follow/talk.h"
 #include "hear/cues.h"
 
 extern "C" {
@@ -25,5 +26,12 @@ extern "C" {
   Cues cues({{samples, count}, spectra});
   for (int step = 0; step < cues.steps(); ++step, out += Cues::kCount * kScannedBins)
     cues.write(step, out, kScannedBins);
+}
+
+[[gnu::visibility("default")]] void earmark_moments(const float* samples, size_t count, float* out) {
+  using namespace earmark;
+  const std::vector<Spectrum> spectra = spectra_of({samples, count});
+  for (const Moment& moment : moments_of({{samples, count}, spectra}))
+    out = std::ranges::copy(moment, out).out;
 }
 }

@@ -15,6 +15,8 @@ FRAMES_A_STEP = 2
 LOWEST_BIN = 8
 BINS = 480
 CUES = 8
+FRAMES_A_MOMENT = 4
+MOMENT_CUES = 48
 
 
 class Native:
@@ -34,4 +36,11 @@ class Native:
         samples = np.ascontiguousarray(audio, "f4")
         cues = np.empty((-(-len(audio) // (HOP * FRAMES_A_STEP)), CUES, BINS), "f4")
         self.library.earmark_cues(samples.ctypes, ctypes.c_size_t(len(samples)), cues.ctypes)
+        return cues
+
+    def moments(self, audio: Audio) -> NDArray[np.float32]:
+        """By moment and cue."""
+        samples = np.ascontiguousarray(audio, "f4")
+        cues = np.empty((-(-len(audio) // (HOP * FRAMES_A_MOMENT)), MOMENT_CUES), "f4")
+        self.library.earmark_moments(samples.ctypes, ctypes.c_size_t(len(samples)), cues.ctypes)
         return cues

@@ -1,0 +1,133 @@
+#!/usr/bin/python3
+"""Fit the network that tells bare talk from other sound: fit_talk.py WORK NATIVE WEIGHTS.
+
+Each clip is talk, with some other sound during a part of it. A fifth of the songs and one voice are kept from the fit,
+and give the threshold and the figures that are printed.
+"""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+import performances
+import scores
+from audio import RATE, Audio, Rng, by_share, coloured, excerpt, log_uniform, mixed, one_of, rms
+from damage import World, read_all, through_codec
+from fit_judge import unstandardised
+from native import FRAMES_A_MOMENT, HOP, Native
+from noises import engine, hiss
+from rows import Floats
+
+MOMENT = FRAMES_A_MOMENT * HOP
+MOMENTS, WEIGHED = 125, 40
+LENGTH = MOMENTS * MOMENT
+UNITS = (64, 32)
+CLIPS, HELD_OUT_CLIPS, TUNES = 10000, 3000, 40
+STEPS, BATCH, LEARNING_RATE = 6000, 48, 4e-3
+# The threshold lets this share of the clips that are all other sound pass for talk. Most of those are too faint to name.
+MISSED = 0.02
+KINDS = {"talk": 4.0, "bed": 4.0, "music": 0.8, "place": 0.8, "tune": 0.6, "din": 0.3}
+
+
+class Studio:
+    def __init__(self, work: Path, held_out: bool, rng: Rng) -> None:
+        self.world, self.rng = World(work), rng
+        voices = self.world.street.voices
+        self.world.street.voices = voices[:1] + voices[-1:] if held_out else voices[1:]
+        self.songs = [song for i, song in enumerate(read_all(work / "music")) if (i % 5 == 0) == held_out]
+        self.tunes = [performances.synthesise(scores.compose(rng, int(rng.integers(1, 4)), rng.random() < 0.5), rng) for _ in range(TUNES)]
+
+    def talk(self) -> Audio:
+        rng = self.rng
+        voice = self.world.speaker(LENGTH, rng) if rng.random() < 0.7 else self.world.street.talk(LENGTH, rng)
+        if rng.random() < 0.4:  # outside a studio
+            voice = mixed(voice, hiss(LENGTH, rng) if rng.random() < 0.5 else self.world.noise(LENGTH, rng), rng.uniform(10, 40))
+        if rng.random() < 0.2:
+            voice = mixed(voice, engine(LENGTH, rng), rng.uniform(35, 60))
+        if rng.random() < 0.2:
+            voice = mixed(voice, self.world.street.talk(LENGTH, rng), rng.uniform(0, 20))
+        if rng.random() < 0.05:
+            voice[int(rng.integers(LENGTH)):] *= 0
+        return voice
+
+    def music(self, sources: list[Audio]) -> Audio:
+        """With no rest of a second."""
+        while True:
+            part = excerpt(one_of(sources, self.rng), LENGTH, self.rng)
+            if min(map(rms, np.split(part, 8))) > max(0.1 * rms(part), 1e-3):
+                return coloured(part, self.rng, 2)
+
+    def clip(self) -> tuple[Audio, Floats]:
+        """And for each stretch: 1 if it holds other sound, 0 if none, and NaN if too little to tell."""
+        rng, talk = self.rng, self.talk()
+        kind = by_share(KINDS, rng)
+        if kind == "talk":
+            other = talk
+        elif kind == "bed":
+            other = mixed(self.music(self.tunes if rng.random() < 0.1 else self.songs), talk, rng.uniform(-22, 0))
+        elif kind in ("place", "din"):  # in a din, only the ear would find a spoken advert
+            sound = self.music(self.songs) if kind == "place" else self.world.street.talk(LENGTH, rng)
+            other = self.world.damaged(sound, one_of(["venue", "noise"], rng), rng, 0 if kind == "place" else -6)
+        else:
+            other = self.music(self.tunes if kind == "tune" else self.songs)
+        length = MOMENTS if rng.random() < 0.5 else int(log_uniform(WEIGHED / 2, MOMENTS, rng))
+        first = int(rng.integers(MOMENTS - length + 1))
+        present = np.zeros(MOMENTS, bool)
+        present[first:first + length] = kind != "talk"
+        clip = np.where(present.repeat(MOMENT), other * np.float32(log_uniform(0.5, 2, rng) / rms(other)), talk / np.float32(rms(talk)))
+        shares = np.convolve(present, np.ones(WEIGHED), "valid") / WEIGHED
+        labels = np.select([shares == 0, shares >= (0.45 if kind in ("music", "tune") else 0.9)], [0, 1], np.nan)
+        return through_codec(clip, rng) if rng.random() < 0.1 else clip / 10, labels.astype("f4")
+
+
+def examples(studio: Studio, native: Native, count: int) -> tuple[Tensor, Tensor]:
+    moments, labels = zip(*((native.moments(clip), truth) for clip, truth in (studio.clip() for _ in range(count))))
+    return torch.from_numpy(np.array(moments)), torch.from_numpy(np.array(labels))
+
+
+def log_odds(network: nn.Sequential, moments: Tensor) -> Tensor:
+    return functional.avg_pool1d(network(moments).transpose(1, 2), WEIGHED, 1)[:, 0]
+
+
+def fit(moments: Tensor, labels: Tensor) -> nn.Sequential:
+    network = nn.Sequential(nn.Linear(moments.shape[2], UNITS[0]), nn.ReLU(), nn.Linear(*UNITS), nn.ReLU(), nn.Linear(UNITS[1], 1))
+    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.05)
+    for step in range(STEPS):
+        optimiser.param_groups[0]["lr"] = LEARNING_RATE * min((step + 1) / 100, 1 - step / STEPS)
+        clips = torch.randint(len(moments), (BATCH,))
+        known = ~labels[clips].isnan()
+        # One offset for a whole clip stands for voices and studios that the material lacks.
+        odds = log_odds(network, moments[clips] + 0.1 * torch.randn(BATCH, 1, moments.shape[2]))
+        optimiser.zero_grad()
+        functional.binary_cross_entropy_with_logits(odds[known], labels[clips][known]).backward()
+        optimiser.step()
+    return network
+
+
+def main() -> None:
+    if len(sys.argv) != 4:
+        sys.exit(__doc__)
+    torch.manual_seed(1)
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    work, native, rng = Path(sys.argv[1]), Native(Path(sys.argv[2]).resolve()), np.random.default_rng(1)
+    moments, labels = examples(Studio(work, False, rng), native, CLIPS)
+    mean, deviation = moments.mean(dim=(0, 1)), moments.std(dim=(0, 1))
+    network = fit((moments - mean) / deviation, labels)
+    moments, labels = examples(Studio(work, True, rng), native, HELD_OUT_CLIPS)
+    odds = log_odds(network, (moments - mean) / deviation).detach().amax(dim=1)
+    threshold = float(odds[(labels == 1).all(dim=1)].quantile(MISSED))
+    print(f"held out: {(odds[(labels == 0).all(dim=1)] <= threshold).float().mean():.0%} of the clips of bare talk are known for it")
+    weights = unstandardised(network, mean.numpy(), deviation.numpy())
+    weights[-1] -= threshold
+    weights.astype("<f4").tofile(sys.argv[3])
+
+
+if __name__ == "__main__":
+    main()
