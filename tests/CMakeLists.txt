@@ -1,7 +1,8 @@
 find_package(GTest REQUIRED)
 
 add_executable(earmark_tests
-  audio/audio_test.cpp eval/eval_test.cpp fingerprint/fingerprint_test.cpp fuzz/seeded_test.cpp fuzz/targets.cpp
+  audio/audio_test.cpp audio/resampler_test.cpp
+  eval/eval_test.cpp fingerprint/fingerprint_test.cpp fuzz/seeded_test.cpp fuzz/targets.cpp
   hashing/filters_test.cpp hashing/functions_test.cpp hashing/tables_test.cpp index/index_test.cpp
   compare/compare_test.cpp hear/hear_test.cpp judge/coherence_test.cpp judge/judge_test.cpp judge/scrutiny_test.cpp
   library/api_test.cpp monitor/monitor_test.cpp
