@@ -48,8 +48,8 @@ earmark_weights(judge coherence)
 earmark_weights(judge judge)
 earmark_weights(judge scrutiny)
 earmark_part(match SOURCES explanation.cpp matcher.cpp USES judge)
-earmark_part(follow SOURCES follower.cpp own_peaks.cpp talk.cpp track.cpp trail.cpp trail_keeper.cpp USES match)
-earmark_weights(follow talk)
+earmark_part(follow SOURCES follower.cpp own_peaks.cpp scout.cpp track.cpp trail.cpp trail_keeper.cpp USES match)
+earmark_weights(follow scout)
 
 earmark_part(library
   SOURCES backup.cpp check.cpp indexer.cpp labels.cpp merge.cpp presence.cpp reading.cpp relocate.cpp removal.cpp

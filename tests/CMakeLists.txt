@@ -4,7 +4,8 @@ add_executable(earmark_tests
   audio/audio_test.cpp audio/resampler_test.cpp
   eval/eval_test.cpp fingerprint/fingerprint_test.cpp fuzz/seeded_test.cpp fuzz/targets.cpp
   hashing/filters_test.cpp hashing/functions_test.cpp hashing/tables_test.cpp index/index_test.cpp
-  compare/compare_test.cpp hear/hear_test.cpp judge/coherence_test.cpp judge/judge_test.cpp judge/scrutiny_test.cpp
+  compare/compare_test.cpp follow/follow_test.cpp hear/hear_test.cpp
+  judge/coherence_test.cpp judge/judge_test.cpp judge/scrutiny_test.cpp
   library/api_test.cpp monitor/monitor_test.cpp
   cluster/view_test.cpp recognise/stitcher_test.cpp report/report_test.cpp
   search/plan_test.cpp search/propose_test.cpp search/tally_test.cpp store/direct_reader_test.cpp

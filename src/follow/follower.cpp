@@ -2,7 +2,6 @@
 
 #include "fingerprint/likeness.h"
 #include "follow/pace.h"
-#include "follow/talk.h"
 
 namespace earmark {
 namespace {
@@ -113,39 +112,34 @@ void Follower::explain(Corpus& corpus, Span step, Depth depth) {
   // What came before the step has been searched, but a play there may need a second look.
   const auto in_doubt = [&](const Track& track) { return track.log_odds < settled_ || track.has_run_out(); };
   const Span recent = in_depth || std::ranges::any_of(tracks_, in_doubt) ? keeper_.latest(kSearched) : step;
-  bool needs_ear = depth == Depth::whole;
-  for (const Span span : unexplained(recent)) needs_ear |= search_plainly(corpus, span, in_depth);
-  if (needs_ear) {
-    for (const Span span : unexplained(recent)) keeper_.hear(span);
+  Span lead = depth == Depth::whole ? recent : Span();
+  for (const Span span : unexplained(recent)) lead = hull(lead, search_plainly(corpus, span, in_depth));
+  if (lead.length() > 0) {
+    for (const Span span : unexplained(recent)) keeper_.hear(common_part(span, lead));
     for (Track& track : tracks_) keeper_.hear_the_end_of(track, keeper_.now());
     follow_tracks(corpus.settings().density);
   }
   const std::vector<Span> spans = unexplained(recent);
   if (spans.empty()) return search_underneath(corpus, step);
-  if (!needs_ear) return;
-  for (const Span span : spans) search_closely(corpus, span, std::min(depth, Depth::light));
+  for (const Span span : spans)
+    search_closely(corpus, common_part(span, lead), std::min(depth, Depth::light));
   if (depth != Depth::whole) return;
   for (const Span span : unexplained(recent)) search_closely(corpus, span, depth);
 }
 
-/// Searches by the stream's own peaks. Returns whether the ear may find more.
-bool Follower::search_plainly(Corpus& corpus, Span span, bool in_depth) {
-  if (span.length() < kShortest) return false;
+/// Searches by the stream's own peaks. Returns where the ear may find more.
+Span Follower::search_plainly(Corpus& corpus, Span span, bool in_depth) {
+  if (span.length() < kShortest) return {};
   const SearchOptions options = search_options();
   Span found;
   {
     Matcher matcher = matcher_for(corpus, span, options);
     const bool plain = in_depth && matcher.is_plain_music();
-    const Verdict verdict = matcher.hint(plain);
-    if (verdict.candidates.empty()) {
-      if (!in_depth || plain) return false;
-      // A faint play that was lost a moment ago may well go on.
-      if (std::ranges::any_of(tracks_, &Track::faint) || !is_bare_talk(keeper_.sound_in(span))) return true;
-      keeper_.pass_over(span);
-      for (Track& track : tracks_) keeper_.hear_the_end_of(track, keeper_.now());
-      return false;
-    }
-    if (verdict.log_odds() < options.enough) return true;
+    const Scene scene = in_depth && !plain ? scout(keeper_.sound_in(span)) : Scene();
+    const Verdict verdict =
+        matcher.hint(plain || (scene.has_clear_music && scene.murky.length() < span.length()));
+    if (verdict.candidates.empty()) return in_depth && !plain ? spare_the_ear(span, scene) : Span();
+    if (verdict.log_odds() < options.enough) return span;
     // Own peaks show the edges of a play only if it has most of them.
     constexpr double kClearShare = 0.6;
     const Alignment& best = verdict.candidates.front().alignment;
@@ -157,11 +151,22 @@ bool Follower::search_plainly(Corpus& corpus, Span span, bool in_depth) {
       keeper_.hear(span);
     found = admit(corpus, matcher, verdict, span);
   }
-  if (found.length() == 0) return true;
+  if (found.length() == 0) return span;
   // While this play is alone nothing is searched, so it is the last chance for the one before.
   for (Track& track : tracks_) keeper_.hear_the_end_of(track, found.begin);
-  const bool before = search_plainly(corpus, {span.begin, found.begin}, in_depth);
-  return search_plainly(corpus, {found.end, span.end}, in_depth) || before;
+  const Span before = search_plainly(corpus, {span.begin, found.begin}, in_depth);
+  return hull(before, search_plainly(corpus, {found.end, span.end}, in_depth));
+}
+
+/// Passes over what the `scene` of `span` shows to be not worth hearing, and returns the rest.
+Span Follower::spare_the_ear(Span span, const Scene& scene) {
+  // A faint play that was lost a moment ago may well go on.
+  if (std::ranges::any_of(tracks_, &Track::faint) && !scene.has_clear_music) return span;
+  const Span murky{span.begin + scene.murky.begin, span.begin + scene.murky.end};
+  keeper_.pass_over({span.begin, murky.begin});
+  keeper_.pass_over({murky.end, span.end});
+  for (Track& track : tracks_) keeper_.hear_the_end_of(track, keeper_.now());
+  return murky;
 }
 
 void Follower::search_closely(Corpus& corpus, Span span, Depth depth) {
@@ -216,7 +221,7 @@ Span Follower::admit(Corpus& corpus, Matcher& matcher, const Verdict& verdict, S
   if (found.peaks->empty()) return {};
   found.alignment = best.advanced(static_cast<double>(-searched.begin));
   found.span = keeper_.trace(found.line(), searched);
-  const Span heard{std::max(found.span.begin, searched.begin), std::min(found.span.end, searched.end)};
+  const Span heard = common_part(found.span, searched);
   if (heard.length() < kShortest / 2) return {};
   found.start_in_song = found.song_time(found.span.begin);
   found.log_odds = verdict.log_odds() - kRepeatedSearchToll;

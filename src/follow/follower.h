@@ -1,5 +1,6 @@
 #pragma once
 
+#include "follow/scout.h"
 #include "follow/trail_keeper.h"
 #include "match/matcher.h"
 
@@ -44,7 +45,8 @@ class Follower {
   void follow_tracks(int density);
   [[nodiscard]] SearchOptions search_options() const;
   void explain(Corpus& corpus, Span step, Depth depth);
-  bool search_plainly(Corpus& corpus, Span span, bool in_depth);
+  Span search_plainly(Corpus& corpus, Span span, bool in_depth);
+  Span spare_the_ear(Span span, const Scene& scene);
   void search_closely(Corpus& corpus, Span span, Depth depth);
   void search_underneath(Corpus& corpus, Span span);
   Span admit(Corpus& corpus, Matcher& matcher, const Verdict& verdict, Span searched);

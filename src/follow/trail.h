@@ -15,8 +15,17 @@ struct Span {
   [[nodiscard]] StreamTime length() const { return end - begin; }
 };
 
-inline StreamTime overlap(Span one, Span other) {
-  return std::min(one.end, other.end) - std::max(one.begin, other.begin);
+/// Its length is negative if they lie apart.
+inline Span common_part(Span one, Span other) {
+  return {std::max(one.begin, other.begin), std::min(one.end, other.end)};
+}
+
+inline StreamTime overlap(Span one, Span other) { return common_part(one, other).length(); }
+
+/// The least span that holds both. An empty one adds nothing.
+inline Span hull(Span one, Span other) {
+  if (one.length() <= 0 || other.length() <= 0) return one.length() > 0 ? one : other;
+  return {std::min(one.begin, other.begin), std::max(one.end, other.end)};
 }
 
 /// A song laid over a stream: its alignment counts from the stream's frame 0.

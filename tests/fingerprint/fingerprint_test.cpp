@@ -117,6 +117,25 @@ TEST(PeakPicker, DoesNotDependOnVolume) {
   EXPECT_GT(shared_peaks(loud, peaks_of(spectra_of(sound), 56)), 0.99);
 }
 
+TEST(BestShared, IsThePlainCountAtTheBestLag) {
+  std::mt19937 random(8);
+  constexpr Frames kReach = 16;
+  for (const unsigned bins : {3U, 30U, 472U}) {
+    const Peaks one = random_peaks(400, random, bins);
+    const Peaks other = random_peaks(400, random, bins);
+    int most = 0;
+    for (Frames lag = -kReach; lag <= kReach; ++lag) {
+      int count = 0;
+      for (const Peak& peak : one) {
+        for (const Peak& near : between(other, peak.time + lag - 1, peak.time + lag + 2))
+          count += std::abs(near.bin - peak.bin) <= 1 ? 1 : 0;
+      }
+      most = std::max(most, count);
+    }
+    EXPECT_FLOAT_EQ(best_shared(one, other, kReach), static_cast<float>(most) / 400);
+  }
+}
+
 TEST(Fingerprinter, GivesThePickersPeaksAndTheQuadrantsAroundEach) {
   const std::vector<float> samples = birch();
   Fingerprinter fingerprinter(56);

@@ -3,6 +3,7 @@
 #include <random>
 
 #include "fingerprint/peak_picker.h"
+#include "hear/clip_pairs.h"
 #include "hear/ear.h"
 #include "hear/hearing.h"
 #include "hear/layer.h"
@@ -24,7 +25,12 @@ TEST(Window, HoldsTheLatestFramesBesideTheirSamples) {
     const Sound expected = whole.sound().part(static_cast<Frames>(first), static_cast<Frames>(window.now()));
     ASSERT_EQ(held.spectra.front().level, expected.spectra.front().level);
     ASSERT_TRUE(std::ranges::equal(held.samples, expected.samples));
+    const StreamTime earlier = std::max<StreamTime>(window.now() - 900, 0);
+    ASSERT_TRUE(std::ranges::equal(
+        window.samples_between(earlier, first),
+        whole.sound().part(static_cast<Frames>(earlier), static_cast<Frames>(first)).samples));
   });
+  window.keep_samples_of(900);
   std::mt19937 random(1);
   for (std::span<const float> rest = whole.samples; !rest.empty();) {
     const size_t count = std::min<size_t>(rest.size(), random() % 60'000);
@@ -95,6 +101,30 @@ TEST(Layer, GivesWhatAPlainConvolutionGivesOnEveryInstructionSet) {
             << point;
       }
     }
+  }
+}
+
+TEST(StrongPairs, AreTheMostPromisingOfAllThatCanPair) {
+  std::mt19937 random(7);
+  const std::vector<Claim> claims = plain_claims(random_peaks(300, random, 150));
+  size_t possible = 0;
+  for (const Claim& one : claims) {
+    for (const Claim& other : claims) {
+      const Pair pair{one.summit.peak, other.summit.peak};
+      possible += can_pair(pair.second.bin - pair.first.bin, pair.second.time - pair.first.time) ? 1 : 0;
+    }
+  }
+  const std::vector<ClipPair> all = strong_pairs(claims, SIZE_MAX);
+  ASSERT_EQ(all.size(), possible);
+  for (size_t i = 1; i < all.size(); ++i) {
+    const auto [first, second] = all[i].pair;
+    ASSERT_TRUE(can_pair(second.bin - first.bin, second.time - first.time));
+    ASSERT_LT(all[i].promise, all[i - 1].promise + 1.0F / 64);
+  }
+  for (const size_t count : {0U, 1U, 700U}) {
+    const auto peaks = [](const ClipPair& each) { return std::pair(each.pair.first, each.pair.second); };
+    EXPECT_TRUE(
+        std::ranges::equal(strong_pairs(claims, count), std::span(all).first(count), {}, peaks, peaks));
   }
 }
 

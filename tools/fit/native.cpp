@@ -2,7 +2,7 @@
 
 #include "fingerprint/peak_picker.h"
 #include "fingerprint/settings.h"
-#include "follow/talk.h"
+#include "follow/scout.h"
 #include "hear/cues.h"
 
 extern "C" {

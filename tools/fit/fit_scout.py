@@ -1,8 +1,9 @@
 #!/usr/bin/python3
-"""Fit the network that tells bare talk from other sound: fit_talk.py WORK NATIVE WEIGHTS.
+"""Fit the scout: fit_scout.py WORK NATIVE WEIGHTS.
 
-Each clip is talk, with some other sound during a part of it. A fifth of the songs and one voice are kept from the fit,
-and give the threshold and the figures that are printed.
+Each clip is talk, with some other sound during a part of it. For each stretch the scout says whether that is more than
+talk, and whether it is less than clear music. A fifth of the songs and one voice are kept from the fit, and give the
+thresholds and the figures that are printed.
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ from torch.nn import functional
 
 import performances
 import scores
-from audio import RATE, Audio, Rng, by_share, coloured, excerpt, log_uniform, mixed, one_of, rms
+from audio import Audio, Rng, by_share, coloured, excerpt, log_uniform, mixed, one_of, rms
 from damage import World, read_all, through_codec
 from fit_judge import unstandardised
 from native import FRAMES_A_MOMENT, HOP, Native
@@ -28,11 +29,12 @@ MOMENT = FRAMES_A_MOMENT * HOP
 MOMENTS, WEIGHED = 125, 40
 LENGTH = MOMENTS * MOMENT
 UNITS = (64, 32)
-CLIPS, HELD_OUT_CLIPS, TUNES = 10000, 3000, 40
-STEPS, BATCH, LEARNING_RATE = 6000, 48, 4e-3
-# The threshold lets this share of the clips that are all other sound pass for talk. Most of those are too faint to name.
+CLIPS, HELD_OUT_CLIPS, TUNES = 12000, 3500, 40
+STEPS, BATCH, LEARNING_RATE = 9000, 48, 4e-3
+# Each threshold lets this share of the clips that need the ear pass for others.
 MISSED = 0.02
-KINDS = {"talk": 4.0, "bed": 4.0, "music": 0.8, "place": 0.8, "tune": 0.6, "din": 0.3}
+KINDS = {"talk": 3.5, "bed": 3.5, "music": 2.5, "tune": 0.5, "place": 1.8, "din": 0.2}
+CLEAR = ("music", "tune")
 
 
 class Studio:
@@ -64,7 +66,7 @@ class Studio:
                 return coloured(part, self.rng, 2)
 
     def clip(self) -> tuple[Audio, Floats]:
-        """And for each stretch: 1 if it holds other sound, 0 if none, and NaN if too little to tell."""
+        """And for each question and stretch: 1, 0, or NaN if it does not apply."""
         rng, talk = self.rng, self.talk()
         kind = by_share(KINDS, rng)
         if kind == "talk":
@@ -82,8 +84,9 @@ class Studio:
         present[first:first + length] = kind != "talk"
         clip = np.where(present.repeat(MOMENT), other * np.float32(log_uniform(0.5, 2, rng) / rms(other)), talk / np.float32(rms(talk)))
         shares = np.convolve(present, np.ones(WEIGHED), "valid") / WEIGHED
-        labels = np.select([shares == 0, shares >= (0.45 if kind in ("music", "tune") else 0.9)], [0, 1], np.nan)
-        return through_codec(clip, rng) if rng.random() < 0.1 else clip / 10, labels.astype("f4")
+        more_than_talk = np.select([shares == 0, shares >= (0.45 if kind in CLEAR else 0.9)], [0, 1], np.nan)
+        murky = np.where(shares >= 0.9, kind not in CLEAR, np.nan)
+        return through_codec(clip, rng) if rng.random() < 0.1 else clip / 10, np.array([more_than_talk, murky], "f4")
 
 
 def examples(studio: Studio, native: Native, count: int) -> tuple[Tensor, Tensor]:
@@ -92,11 +95,11 @@ def examples(studio: Studio, native: Native, count: int) -> tuple[Tensor, Tensor
 
 
 def log_odds(network: nn.Sequential, moments: Tensor) -> Tensor:
-    return functional.avg_pool1d(network(moments).transpose(1, 2), WEIGHED, 1)[:, 0]
+    return functional.avg_pool1d(network(moments).transpose(1, 2), WEIGHED, 1)
 
 
 def fit(moments: Tensor, labels: Tensor) -> nn.Sequential:
-    network = nn.Sequential(nn.Linear(moments.shape[2], UNITS[0]), nn.ReLU(), nn.Linear(*UNITS), nn.ReLU(), nn.Linear(UNITS[1], 1))
+    network = nn.Sequential(nn.Linear(moments.shape[2], UNITS[0]), nn.ReLU(), nn.Linear(*UNITS), nn.ReLU(), nn.Linear(UNITS[1], 2))
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.05)
     for step in range(STEPS):
         optimiser.param_groups[0]["lr"] = LEARNING_RATE * min((step + 1) / 100, 1 - step / STEPS)
@@ -121,11 +124,13 @@ def main() -> None:
     mean, deviation = moments.mean(dim=(0, 1)), moments.std(dim=(0, 1))
     network = fit((moments - mean) / deviation, labels)
     moments, labels = examples(Studio(work, True, rng), native, HELD_OUT_CLIPS)
-    odds = log_odds(network, (moments - mean) / deviation).detach().amax(dim=1)
-    threshold = float(odds[(labels == 1).all(dim=1)].quantile(MISSED))
-    print(f"held out: {(odds[(labels == 0).all(dim=1)] <= threshold).float().mean():.0%} of the clips of bare talk are known for it")
+    odds = log_odds(network, (moments - mean) / deviation).detach().amax(dim=2)
     weights = unstandardised(network, mean.numpy(), deviation.numpy())
-    weights[-1] -= threshold
+    for question, spared in enumerate(("bare talk", "clear music")):
+        threshold = float(odds[(labels[:, 1] == 1).all(dim=1), question].quantile(MISSED))
+        known = odds[(labels[:, question] == 0).all(dim=1), question] <= threshold
+        print(f"held out: {known.float().mean():.0%} of the clips of {spared} are known for it")
+        weights[question - 2] -= threshold
     weights.astype("<f4").tofile(sys.argv[3])
 
 

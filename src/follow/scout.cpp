@@ -1,6 +1,4 @@
-#include "follow/talk.h"
-
-#include <numeric>
+#include "follow/scout.h"
 
 #include "judge/dense.h"
 
@@ -8,8 +6,8 @@ namespace earmark {
 namespace {
 
 constexpr std::array<size_t, 7> kBandEdges{8, 24, 56, 104, 168, 264, 472};
-constexpr size_t kTalkBands = kBandEdges.size() - 1;
-constexpr size_t kCuesABand = std::tuple_size_v<Moment> / kTalkBands;
+constexpr size_t kScoutBands = kBandEdges.size() - 1;
+constexpr size_t kCuesABand = std::tuple_size_v<Moment> / kScoutBands;
 /// A level is measured against those within so many moments.
 constexpr ptrdiff_t kLevelReach = 20;
 /// So many moments are weighed together: two and a half seconds.
@@ -52,7 +50,7 @@ Moment moment_at(const Row& level, std::span<const Row> reliefs, ptrdiff_t at) {
     terms[5][bin] = long_held * long_held * long_held;
   }
   Moment moment{};
-  for (size_t band = 0; band < kTalkBands; ++band) {
+  for (size_t band = 0; band < kScoutBands; ++band) {
     const auto mean = [&](const Row& row) {
       return mean_of(std::span(row).subspan(kBandEdges[band], kBandEdges[band + 1] - kBandEdges[band]));
     };
@@ -84,15 +82,17 @@ void relate_levels(std::span<Moment> moments, size_t band) {
   }
 }
 
-/// Each moment's share of the log odds that there is more than talk.
-std::vector<float> votes_of(std::span<const Moment> moments) {
+/// The log odds that sound is more than bare talk, and that it is less than clear music.
+using Votes = std::array<float, 2>;
+
+std::vector<Votes> votes_of(std::span<const Moment> moments) {
   constexpr size_t kFirstUnits = 64;
   constexpr size_t kSecondUnits = 32;
-  std::span<const float> weights = talk_weights();
+  std::span<const float> weights = scout_weights();
   const Dense first(weights, std::tuple_size_v<Moment>, kFirstUnits);
   const Dense second(weights, kFirstUnits, kSecondUnits);
-  const Dense last(weights, kSecondUnits, 1);
-  std::vector<float> votes(moments.size());
+  const Dense last(weights, kSecondUnits, std::tuple_size_v<Votes>);
+  std::vector<Votes> votes(moments.size());
   vectorised([&] {
     for (size_t at = 0; at < moments.size(); ++at) {
       std::array<float, kFirstUnits> wide;
@@ -101,7 +101,7 @@ std::vector<float> votes_of(std::span<const Moment> moments) {
       rectify(wide);
       second.apply(wide, narrow);
       rectify(narrow);
-      last.apply(narrow, {&votes[at], 1});
+      last.apply(narrow, votes[at]);
     }
   });
   return votes;
@@ -121,17 +121,32 @@ std::vector<Moment> moments_of(const Sound& sound) {
     for (size_t at = 0; at < count; ++at)
       moments.push_back(moment_at(level(at), reliefs, static_cast<ptrdiff_t>(at)));
   });
-  for (size_t band = 0; band < kTalkBands; ++band) relate_levels(moments, band);
+  for (size_t band = 0; band < kScoutBands; ++band) relate_levels(moments, band);
   return moments;
 }
 
-bool is_bare_talk(const Sound& sound) {
-  const std::vector<float> votes = votes_of(moments_of(sound));
+Scene scout(const Sound& sound) {
+  // Where some of the sound is murky, so is a neighbour that is in doubt.
+  constexpr float kInDoubt = -1;
+  const std::vector<Votes> votes = votes_of(moments_of(sound));
   const ptrdiff_t length = std::min(kWeighed, std::ssize(votes));
-  for (auto first = votes.begin(); first <= votes.end() - length; ++first) {
-    if (std::reduce(first, first + length) > 0) return false;
+  Scene scene;
+  Span doubtful;
+  bool murky = false;
+  for (ptrdiff_t first = 0; first + length <= std::ssize(votes); ++first) {
+    float more_than_talk = 0;
+    float less_than_clear = 0;
+    for (const Votes& each : std::span(votes.begin() + first, static_cast<size_t>(length))) {
+      more_than_talk += each[0] / static_cast<float>(length);
+      less_than_clear += each[1] / static_cast<float>(length);
+    }
+    const float murk = std::min(more_than_talk, less_than_clear);
+    murky |= murk > 0;
+    scene.has_clear_music |= more_than_talk > 0 && less_than_clear <= 0;
+    if (murk > kInDoubt) doubtful = hull(doubtful, {first * kFramesAMoment, (first + length) * kFramesAMoment});
   }
-  return true;
+  if (murky) scene.murky = common_part(doubtful, {0, sound.frames()});
+  return scene;
 }
 
 }  // namespace earmark
