@@ -18,15 +18,13 @@ constexpr double kRepeatedSearchToll = 2;
 Follower::Follower(double most_change, double least_confidence, std::function<void()> on_due)
     : most_change_(most_change),
       settled_(std::max(kSure - kRepeatedSearchToll, to_log_odds(least_confidence))),
-      window_(kSearched,
+      window_({kSearched, kRecalled},
               [this, on_due = std::move(on_due)](const Spectrum& spectrum) {
                 keeper_.push(spectrum);
                 if (!spectrum.silent()) last_sound_ = window_.now();
                 if (window_.now() - keeper_.now() >= kStep) on_due();
               }),
-      keeper_(window_, settled_) {
-  window_.keep_samples_of(kRecalled);
-}
+      keeper_(window_, settled_) {}
 
 std::vector<Track> Follower::advance(Corpus& corpus, bool last) {
   if (window_.now() > keeper_.now()) {
@@ -36,6 +34,7 @@ std::vector<Track> Follower::advance(Corpus& corpus, bool last) {
     const Depth depth = next_depth(last);
     if (audibility != Audibility::alone && last_sound_ > keeper_.latest(kSearched).begin)
       explain(corpus, step, depth);
+    window_.rest_for(kStep);
   }
   drop_shadowed(tracks_);
   std::vector<Track> ended;
@@ -165,6 +164,7 @@ Span Follower::spare_the_ear(Span span, const Scene& scene) {
   const Span murky{span.begin + scene.murky.begin, span.begin + scene.murky.end};
   keeper_.pass_over({span.begin, murky.begin});
   keeper_.pass_over({murky.end, span.end});
+  if (scene.has_clear_music) return murky;
   for (Track& track : tracks_) keeper_.hear_the_end_of(track, keeper_.now());
   return murky;
 }

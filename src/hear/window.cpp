@@ -4,35 +4,65 @@ namespace earmark {
 namespace {
 
 /// Old frames are dropped this many at a time, since the rest must then be moved.
-constexpr Frames kSpare = 512;
+constexpr Frames kSpare = 256;
+/// Samples are taken in this many at a time, so that a long push needs no more room.
+constexpr size_t kPiece = 16 * size_t{kHopSamples};
+/// A spectrum is made from the samples within so many frames.
+constexpr Frames kSpectrumReach = 8;
 
 }  // namespace
 
-Window::Window(Frames length, std::function<void(const Spectrum&)> on_frame, double expected_seconds)
-    : length_(length),
+Window::Window(Size size, std::function<void(const Spectrum&)> on_frame, double expected_seconds)
+    : size_(size),
       on_frame_(std::move(on_frame)),
       spectrogram_([this](const Spectrum& spectrum) { take(spectrum); }) {
-  const auto frames = static_cast<size_t>(
-      std::clamp(expected_seconds * kFramesPerSecond + 2, 0.0, static_cast<double>(length + kSpare)));
-  spectra_.reserve(frames);
-  samples_.reserve(frames * kHopSamples);
+  const auto room_for = [&](Frames frames) {
+    return static_cast<size_t>(
+        std::clamp(expected_seconds * kFramesPerSecond + 2, 0.0, static_cast<double>(frames + kSpare)));
+  };
+  spectra_.reserve(room_for(size.spectra));
+  samples_.reserve(room_for(size.samples + kSpectrumReach) * kHopSamples + kPiece);
 }
 
 void Window::push(std::span<const float> samples) {
-  samples_.insert(samples_.end(), samples.begin(), samples.end());
-  spectrogram_.push(samples);
+  while (!samples.empty()) {
+    if (const StreamTime old = now() - size_.samples - first_sampled_; old >= kSpare) {
+      samples_.erase(samples_.begin(), samples_.begin() + old * kHopSamples);
+      first_sampled_ += old;
+    }
+    const std::span<const float> piece = samples.first(std::min(samples.size(), kPiece));
+    samples = samples.subspan(piece.size());
+    samples_.insert(samples_.end(), piece.begin(), piece.end());
+    spectrogram_.push(piece);
+  }
+}
+
+/// If it cuts a rest short, the spectra that were dropped too soon are made again.
+void Window::finish() {
+  spectrogram_.finish();
+  const StreamTime wanted = std::max<StreamTime>(now() - size_.spectra, 0);
+  if (wanted >= first_) return;
+  const StreamTime from = std::max(wanted - kSpectrumReach, first_sampled_);
+  const std::vector<Spectrum> again = spectra_of(samples_between(from, first_ + kSpectrumReach));
+  spectra_.insert(spectra_.begin(), again.begin() + (wanted - from), again.begin() + (first_ - from));
+  first_ = wanted;
+}
+
+void Window::rest_for(Frames frames) {
+  if (std::ssize(spectra_) + frames > size_.spectra + kSpare)
+    keep_spectra(std::max(size_.spectra - frames, 0));
 }
 
 void Window::take(const Spectrum& spectrum) {
-  if (std::ssize(spectra_) == length_ + kSpare) {
-    spectra_.erase(spectra_.begin(), spectra_.begin() + kSpare);
-    first_ += kSpare;
-    const StreamTime dropped = std::max<StreamTime>(now() - samples_length_ - first_sampled_, 0);
-    samples_.erase(samples_.begin(), samples_.begin() + dropped * kHopSamples);
-    first_sampled_ += dropped;
-  }
+  if (std::ssize(spectra_) == size_.spectra + kSpare) keep_spectra(size_.spectra);
   spectra_.push_back(spectrum);
   on_frame_(spectrum);
+}
+
+void Window::keep_spectra(Frames count) {
+  const ptrdiff_t old = std::max<ptrdiff_t>(std::ssize(spectra_) - count, 0);
+  spectra_.erase(spectra_.begin(), spectra_.begin() + old);
+  first_ += old;
 }
 
 Sound Window::between(StreamTime begin, StreamTime end) const {

@@ -22,7 +22,7 @@ Identifier::Identifier(Finder& finder, Inquiry options, std::string name, double
       options_(std::move(options)),
       name_(std::move(name)),
       window_(
-          kWindowFrames, [this](const Spectrum& spectrum) { take(spectrum); }, expected_seconds),
+          {kWindowFrames}, [this](const Spectrum& spectrum) { take(spectrum); }, expected_seconds),
       next_search_(options_.live ? kFirstLiveSearch : kWindowFrames) {
   check_options(options_.match);
   if (options_.top < 1 || options_.top > kMostCandidates)

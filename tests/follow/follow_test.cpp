@@ -15,10 +15,11 @@ constexpr ptrdiff_t kSecond = kSampleRate;
 /// About eleven seconds.
 std::vector<float> talk() {
   const TempFolder folder;
-  const std::string command = "espeak-ng -w '" + (folder / "talk.wav").string() +
-                              "' 'The ferry will not sail today, because of the storm. Drivers should take the "
-                              "bridge, where they may have to wait. We will have more news for you at seven, and "
-                              "then the sport.'";
+  const std::string command =
+      "espeak-ng -w '" + (folder / "talk.wav").string() +
+      "' 'The ferry will not sail today, because of the storm. Drivers should take the "
+      "bridge, where they may have to wait. We will have more news for you at seven, and "
+      "then the sport.'";
   EXPECT_EQ(std::system(command.c_str()), 0);  // NOLINT(cert-env33-c,concurrency-mt-unsafe)
   return HeardSound((folder / "talk.wav").c_str()).samples;
 }
@@ -77,16 +78,15 @@ TEST(TrailKeeper, GoesBackWithTheEarForAStartThatWasPassedOver) {
   samples.insert(samples.end(), bed.samples.begin(), bed.samples.end());
   for (float& sample : samples) sample += std::uniform_real_distribution(-0.7F, 0.7F)(random);
 
-  Window window(kSearched, [](const Spectrum&) {});
-  window.keep_samples_of(kRecalled);
+  Window window({kSearched, kRecalled}, [](const Spectrum&) {});
   TrailKeeper keeper(window, 0);
   StreamTime pushed = 0;
   for (size_t at = 0; at < samples.size(); at += kHopSamples) {
     window.push(std::span(samples).subspan(at, kHopSamples));
     for (; pushed < window.now(); ++pushed) keeper.push(window.between(pushed, pushed + 1).spectra.front());
     if (window.now() - keeper.now() < kStep) continue;
-    keeper.extend({keeper.now() - std::min<StreamTime>(keeper.now(), 2 * StreamTime{kContext}), window.now()}, {},
-                  Settings().density);
+    keeper.extend({keeper.now() - std::min<StreamTime>(keeper.now(), 2 * StreamTime{kContext}), window.now()},
+                  {}, Settings().density);
     keeper.pass_over(keeper.latest(kSearched));
   }
   const Span searched = keeper.latest(kStep);

@@ -19,7 +19,7 @@ namespace {
 
 TEST(Window, HoldsTheLatestFramesBesideTheirSamples) {
   const HeardSound whole(FIXTURES "/songs/amber.ogg");
-  Window window(100, [&](const Spectrum&) {
+  Window window({100, 900}, [&](const Spectrum&) {
     const StreamTime first = std::max<StreamTime>(window.now() - 100, 0);
     const Sound held = window.between(first, window.now());
     const Sound expected = whole.sound().part(static_cast<Frames>(first), static_cast<Frames>(window.now()));
@@ -30,7 +30,6 @@ TEST(Window, HoldsTheLatestFramesBesideTheirSamples) {
         window.samples_between(earlier, first),
         whole.sound().part(static_cast<Frames>(earlier), static_cast<Frames>(first)).samples));
   });
-  window.keep_samples_of(900);
   std::mt19937 random(1);
   for (std::span<const float> rest = whole.samples; !rest.empty();) {
     const size_t count = std::min<size_t>(rest.size(), random() % 60'000);
@@ -39,6 +38,30 @@ TEST(Window, HoldsTheLatestFramesBesideTheirSamples) {
   }
   window.finish();
   EXPECT_EQ(window.now(), whole.sound().frames());
+}
+
+TEST(Window, IsWholeAfterARestOrAFinishThatCutsItShort) {
+  constexpr Frames kLength = 600;
+  constexpr Frames kRest = 250;
+  const HeardSound whole(FIXTURES "/songs/amber.ogg");
+  for (const Frames frames : {700, 760, 900, 1240, 1260}) {
+    std::optional<Window> window;
+    const auto check = [&] {
+      const StreamTime first = std::max<StreamTime>(window->now() - kLength, 0);
+      const Sound held = window->between(first, window->now());
+      for (const size_t i : {0U, 1U, 100U, 240U})
+        ASSERT_NEAR(held.spectra[i].level[50], whole.spectra[static_cast<size_t>(first) + i].level[50], 1e-4)
+            << frames;
+    };
+    window.emplace(Window::Size{kLength, 2 * kLength}, [&](const Spectrum&) {
+      if (window->now() % kRest != 0) return;
+      check();
+      window->rest_for(kRest);
+    });
+    window->push(whole.sound().part(0, frames).samples);
+    window->finish();
+    check();
+  }
 }
 
 TEST(Hearing, FindsASongClearUntilNoiseBuriesIt) {
