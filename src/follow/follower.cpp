@@ -10,8 +10,6 @@ namespace {
 constexpr Frames kClearGap = to_frames(5);
 /// Sound that no play has explained for this long gets the whole search, for a song that is all but drowned.
 constexpr Frames kPatience = to_frames(40);
-/// A stream is searched again and again, so a chance match is likelier than in one clip.
-constexpr double kRepeatedSearchToll = 2;
 
 }  // namespace
 

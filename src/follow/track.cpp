@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "follow/pace.h"
+
 namespace earmark {
 namespace {
 
@@ -115,6 +117,9 @@ bool Track::absorb(const Trail& trail, const Track& found, Span searched) {
   joined.number = number;
   joined.span.end = std::max(span.end, found.span.end);
   joined.log_odds = std::max(log_odds, found.log_odds);
+  // Chance does not find one line twice, in different sound. So then the weaker sighting pays no toll.
+  if (on_line && std::abs(found.anchor_time - anchor_time) >= kSearched - kStep)
+    joined.log_odds = std::max(joined.log_odds, std::min(log_odds, found.log_odds) + kRepeatedSearchToll);
   joined.faint = faint || found.faint;
   joined.keys = std::max(keys, found.keys);
   std::erase_if(joined.versions, [&](const Version& version) {

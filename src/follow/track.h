@@ -7,6 +7,9 @@
 
 namespace earmark {
 
+/// A stream is searched again and again, so a chance match is likelier than in one clip.
+constexpr double kRepeatedSearchToll = 2;
+
 /// Another song with the same sound as a track's, as far as that has been heard.
 struct Version {
   SongId song = 0;

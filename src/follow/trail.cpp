@@ -3,7 +3,7 @@
 namespace earmark {
 namespace {
 
-constexpr StreamTime kLength = to_frames(40);
+constexpr StreamTime kLength = to_frames(32);
 /// Once the sum has fallen this far, the song has stopped, whatever follows.
 constexpr float kLost = -50;
 /// Taken from each peak, so that the sum falls also where the sound says nothing either way.

@@ -40,7 +40,7 @@ struct Line {
   }
 };
 
-/// The salience of a stream's last 40 seconds. Salience is a log of odds, so its sum at a song's peaks rises
+/// The salience of a stream's last 32 seconds. Salience is a log of odds, so its sum at a song's peaks rises
 /// while the song plays and falls while it does not; the turning points are the edges of a play.
 class Trail {
  public:

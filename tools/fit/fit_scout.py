@@ -33,8 +33,7 @@ CLIPS, HELD_OUT_CLIPS, TUNES = 12000, 3500, 40
 STEPS, BATCH, LEARNING_RATE = 9000, 48, 4e-3
 # Each threshold lets this share of the clips that need the ear pass for others.
 MISSED = 0.02
-KINDS = {"talk": 3.5, "bed": 3.5, "music": 2.5, "tune": 0.5, "place": 1.8, "din": 0.2}
-CLEAR = ("music", "tune")
+KINDS = {"talk": 3.5, "bed": 3.5, "music": 2.5, "tune": 0.7, "place": 1.8, "din": 0.2}
 
 
 class Studio:
@@ -84,8 +83,9 @@ class Studio:
         present[first:first + length] = kind != "talk"
         clip = np.where(present.repeat(MOMENT), other * np.float32(log_uniform(0.5, 2, rng) / rms(other)), talk / np.float32(rms(talk)))
         shares = np.convolve(present, np.ones(WEIGHED), "valid") / WEIGHED
-        more_than_talk = np.select([shares == 0, shares >= (0.45 if kind in CLEAR else 0.9)], [0, 1], np.nan)
-        murky = np.where(shares >= 0.9, kind not in CLEAR, np.nan)
+        more_than_talk = np.select([shares == 0, shares >= (0.45 if kind in ("music", "tune") else 0.9)], [0, 1], np.nan)
+        # A tune on sine waves has few true peaks, and the rest depend on what came before it. So it needs the ear too.
+        murky = np.where(shares >= 0.9, kind != "music", np.nan)
         return through_codec(clip, rng) if rng.random() < 0.1 else clip / 10, np.array([more_than_talk, murky], "f4")
 
 
