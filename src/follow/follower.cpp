@@ -55,12 +55,9 @@ Follower::Depth Follower::next_depth(bool last) {
   return Depth::whole;
 }
 
-Matcher Follower::matcher_for(Corpus& corpus, Span span, const SearchOptions& options,
-                              std::vector<Odds> salience) {
-  return {corpus,
-          keeper_.sound_in(span),
-          options,
-          {keeper_.own_peaks_in(span, corpus.settings().density), std::move(salience)}};
+Matcher Follower::matcher_for(Corpus& corpus, Span span, const SearchOptions& options, Heard known) {
+  known.own_peaks = keeper_.own_peaks_in(span, corpus.settings().density);
+  return {corpus, keeper_.sound_in(span), options, std::move(known)};
 }
 
 void Follower::follow_tracks(int density) {
@@ -109,6 +106,7 @@ void Follower::explain(Corpus& corpus, Span step, Depth depth) {
   // What came before the step has been searched, but a play there may need a second look.
   const auto in_doubt = [&](const Track& track) { return track.log_odds < settled_ || track.has_run_out(); };
   const Span recent = in_depth || std::ranges::any_of(tracks_, in_doubt) ? keeper_.latest(kSearched) : step;
+  hints_.clear();
   Span lead = depth == Depth::whole ? recent : Span();
   for (const Span span : unexplained(recent)) lead = hull(lead, search_plainly(corpus, span, in_depth));
   if (lead.length() > 0) {
@@ -136,12 +134,15 @@ Span Follower::search_plainly(Corpus& corpus, Span span, bool in_depth) {
     const Verdict verdict =
         matcher.hint(plain || (scene.has_clear_music && scene.murky.length() < span.length()));
     if (verdict.candidates.empty()) return in_depth && !plain ? spare_the_ear(span, scene) : Span();
-    if (verdict.log_odds() < options.enough) return span;
+    const Alignment best = verdict.candidates.front().alignment.advanced(static_cast<double>(-span.begin));
+    if (verdict.log_odds() < options.enough) {
+      hints_.push_back(best);
+      return span;
+    }
     // Own peaks show the edges of a play only if it has most of them.
     constexpr double kClearShare = 0.6;
-    const Alignment& best = verdict.candidates.front().alignment;
     const std::shared_ptr<const Peaks> peaks = corpus.whole(best.song);
-    const Line line{*peaks, best.advanced(static_cast<double>(-span.begin))};
+    const Line line{*peaks, best};
     const Span extent = keeper_.trail().extent(line, span);
     if (shared_peaks(line.peaks_in(extent), matcher.own_peaks(),
                      static_cast<Frames>(extent.begin - span.begin)) < kClearShare)
@@ -176,7 +177,9 @@ void Follower::search_closely(Corpus& corpus, Span span, Depth depth) {
   keeper_.hear(span);
   Span found;
   {
-    Matcher matcher = matcher_for(corpus, span, options, keeper_.trail().rows(span));
+    std::vector<Alignment> hints = hints_;
+    for (Alignment& hint : hints) hint = hint.advanced(static_cast<double>(span.begin));
+    Matcher matcher = matcher_for(corpus, span, options, {{}, keeper_.trail().rows(span), std::move(hints)});
     const bool rescaled = depth != Depth::glance && matcher.promise() >= kLeastPromiseToRescale;
     if (const Verdict verdict = matcher.run(rescaled ? Effort::rescaled : Effort::dense);
         verdict.log_odds() >= 0)
@@ -197,7 +200,7 @@ void Follower::search_underneath(Corpus& corpus, Span span) {
   };
   if (matcher_for(corpus, span, options).hint(false).candidates.empty()) return;
   keeper_.hear(span);
-  Matcher matcher = matcher_for(corpus, span, options, keeper_.trail().rows(span));
+  Matcher matcher = matcher_for(corpus, span, options, {{}, keeper_.trail().rows(span)});
   const Verdict verdict = matcher.run();
   if (verdict.log_odds() < 2 * kRepeatedSearchToll) return;
   // A song that merely shares a part with the playing one adds nothing to what is heard.
@@ -219,6 +222,16 @@ Span Follower::admit(Corpus& corpus, Matcher& matcher, const Verdict& verdict, S
   if (found.peaks->empty()) return {};
   found.alignment = best.advanced(static_cast<double>(-searched.begin));
   found.span = keeper_.trace(found.line(), searched);
+  // Between the strokes of a chime, its peaks are rounding noise, and never come back. If they cut it down to
+  // a stroke or two, they are made to count for less.
+  constexpr float kLenientNats = -0.35F;
+  if (found.span.length() < 2 * StreamTime{kShortest}) {
+    const Span wider = keeper_.trace({*found.peaks, found.alignment, kLenientNats}, searched);
+    if (wider.length() >= found.span.length() + kShortest * 3 / 4) {
+      found.span = wider;
+      found.least_nats = kLenientNats;
+    }
+  }
   const Span heard = common_part(found.span, searched);
   if (heard.length() < kShortest / 2) return {};
   found.start_in_song = found.song_time(found.span.begin);

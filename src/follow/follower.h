@@ -40,8 +40,7 @@ class Follower {
   };
 
   Depth next_depth(bool last);
-  Matcher matcher_for(Corpus& corpus, Span span, const SearchOptions& options,
-                      std::vector<Odds> salience = {});
+  Matcher matcher_for(Corpus& corpus, Span span, const SearchOptions& options, Heard known = {});
   void follow_tracks(int density);
   [[nodiscard]] SearchOptions search_options() const;
   void explain(Corpus& corpus, Span step, Depth depth);
@@ -62,6 +61,8 @@ class Follower {
   int64_t track_count_ = 0;
   StreamTime last_whole_ = 0;  ///< the last whole search, or the end of a later play
   std::vector<Track> tracks_;
+  /// What the own peaks have pointed to in this step, unsurely. They count from the stream's frame 0.
+  std::vector<Alignment> hints_;
   /// Of the tracks that ended at the last step. The last search may come early, and reach back to them.
   std::vector<Span> just_ended_;
 };

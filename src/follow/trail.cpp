@@ -67,7 +67,7 @@ std::vector<Trail::Step> Trail::steps(const Line& line, Span span) const {
   line.alignment.advanced(static_cast<double>(span_.begin))
       .project(line.peaks, local(span.begin), local(span.end), [&](const Peak& peak) {
         const StreamTime time = span_.begin + peak.time;
-        steps.push_back({time, row(time).nats(peak) - kDrag});
+        steps.push_back({time, std::max(row(time).nats(peak), line.least_nats) - kDrag});
       });
   return steps;
 }

@@ -32,6 +32,7 @@ inline Span hull(Span one, Span other) {
 struct Line {
   std::span<const Peak> peaks;
   Alignment alignment;
+  float least_nats = kLeastNats;  ///< for a peak that is missing
 
   /// Their times count from the start of `span`.
   [[nodiscard]] Peaks peaks_in(Span span) const {

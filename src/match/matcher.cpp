@@ -64,6 +64,7 @@ Matcher::Matcher(Corpus& corpus, const Sound& sound, const SearchOptions& option
       own_peaks_(known.own_peaks ? std::move(*known.own_peaks)
                                  : peaks_of(sound.spectra, corpus.settings().density)),
       known_salience_(std::move(known.salience)),
+      hints_(std::move(known.hints)),
       phases_(corpus, sound_) {}
 
 Verdict Matcher::run(Effort most) {
@@ -155,6 +156,8 @@ std::vector<Fit> Matcher::gather(Effort effort) {
                        : effort == Effort::rescaled
                            ? proposer_.rescaled(heard, sound_, reach_for(options_.most_change))
                            : proposer_.dense(heard));
+  if (effort == Effort::dense && !hints_.empty())
+    std::ranges::copy(corpus_.fits(heard.salience, heard.surface, hints_), std::back_inserter(fits));
   if (needs_scrutiny(effort)) sweep_leaders(heard.surface, fits);
   return fits;
 }
@@ -260,7 +263,8 @@ Verdict Matcher::decide(Effort effort, std::vector<Fit>& fits) {
   if (fits.empty()) return {};
   keep_best_of_each_song(fits);
   constexpr float kLeastLightMerit = 5;
-  if (options_.light && effort != Effort::sparse && fits.front().merit() < kLeastLightMerit) return {};
+  const bool light = options_.light && hints_.empty();
+  if (light && effort != Effort::sparse && fits.front().merit() < kLeastLightMerit) return {};
   if (effort != Effort::counts) refine_leaders(effort, fits);
   if (needs_scrutiny(effort)) promote_likeliest(effort, fits);
   return verdict_on(effort, fits);

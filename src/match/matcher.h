@@ -56,6 +56,8 @@ struct Verdict {
 struct Heard {
   std::optional<Peaks> own_peaks = {};
   std::vector<Odds> salience = {};
+  /// What its own peaks have pointed to. The dense effort verifies these too.
+  std::vector<Alignment> hints = {};
 };
 
 /// The search for one window of sound. It keeps what one effort heard for the next.
@@ -121,6 +123,7 @@ class Matcher {
   Proposer proposer_;
   Peaks own_peaks_;
   std::vector<Odds> known_salience_;
+  std::vector<Alignment> hints_;
   std::optional<Hearing> plain_;
   std::optional<Hearing> close_;
   std::optional<Scrutineer> scrutineer_;

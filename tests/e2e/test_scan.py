@@ -89,6 +89,16 @@ def test_a_long_play_that_hardly_fills_the_pauses_of_talk_is_found_whole(indexed
     assert title == "Birch" and start - offset == approx(15, abs=0.1) and end == approx(55, abs=2)
 
 
+@pytest.mark.parametrize("lead", [10.5, 12, 13.2, 15])
+def test_a_chime_whose_quiet_parts_are_only_rounding_noise_is_found(empty, tmp_path, lead):
+    time = np.arange(RATE) / RATE
+    chime = np.tile(sum(np.sin(2 * np.pi * hertz * time) for hertz in (610, 1130, 1870, 3150)) * np.exp(-5 * time) / 6, 4)
+    empty("index", save(tmp_path / "chime.flac", chime))
+    before, after = (talk(seconds) / 2 + np.random.default_rng(1).normal(0, 0.005, int(seconds * RATE)) for seconds in (lead, 8))
+    [(_, start, end, _)] = plays_in(empty, tmp_path, before, chime, after)
+    assert start == approx(lead, abs=0.5) and lead + 2 < end < lead + 4.5
+
+
 def test_a_song_that_repeats_its_bars_is_one_play(empty, tmp_path):
     verse, chorus = cut("fjord", 0, 4), cut("fjord", 10, 6)
     song = np.concatenate([verse] * 5 + [chorus] + [verse] * 3 + [cut("fjord", 20, 10)])
