@@ -222,14 +222,12 @@ Span Follower::admit(Corpus& corpus, Matcher& matcher, const Verdict& verdict, S
   if (found.peaks->empty()) return {};
   found.alignment = best.advanced(static_cast<double>(-searched.begin));
   found.span = keeper_.trace(found.line(), searched);
-  // Between the strokes of a chime, its peaks are rounding noise, and never come back. If they cut it down to
-  // a stroke or two, they are made to count for less.
-  constexpr float kLenientNats = -0.35F;
+  // Missing peaks cut a sparse song down to a stroke or two.
   if (found.span.length() < 2 * StreamTime{kShortest}) {
-    const Span wider = keeper_.trace({*found.peaks, found.alignment, kLenientNats}, searched);
+    const Span wider = keeper_.trace({*found.peaks, found.alignment, true}, searched);
     if (wider.length() >= found.span.length() + kShortest * 3 / 4) {
       found.span = wider;
-      found.least_nats = kLenientNats;
+      found.sparse = true;
     }
   }
   const Span heard = common_part(found.span, searched);

@@ -143,7 +143,8 @@ Scene scout(const Sound& sound) {
     const float murk = std::min(more_than_talk, less_than_clear);
     murky |= murk > 0;
     scene.has_clear_music |= more_than_talk > 0 && less_than_clear <= 0;
-    if (murk > kInDoubt) doubtful = hull(doubtful, {first * kFramesAMoment, (first + length) * kFramesAMoment});
+    if (murk > kInDoubt)
+      doubtful = hull(doubtful, {first * kFramesAMoment, (first + length) * kFramesAMoment});
   }
   if (murky) scene.murky = common_part(doubtful, {0, sound.frames()});
   return scene;

@@ -1,7 +1,7 @@
 #pragma once
 
-// Tells what a stream's unexplained sound is, for a small share of what the ear costs. Music shows through talk by
-// filling its pauses, and by partials that hold their pitch for longer than a voice's do.
+// Tells what a stream's unexplained sound is, for a small share of what the ear costs. Music shows through
+// talk by filling its pauses, and by partials that hold their pitch for longer than a voice's do.
 
 #include <vector>
 
@@ -17,8 +17,8 @@ using Moment = std::array<float, 48>;
 std::vector<Moment> moments_of(const Sound& sound);
 
 struct Scene {
-  /// From the first to the last few seconds that are neither bare talk nor clear music, if any. Only the ear can
-  /// search those.
+  /// From the first to the last few seconds that are neither bare talk nor clear music, if any. Only the ear
+  /// can search those.
   Span murky;
   bool has_clear_music = false;
 };

@@ -39,7 +39,7 @@ void Track::follow(const Trail& trail, Span recent, bool exact_speed) {
     for (int turn = -turns; turn <= turns; ++turn) {
       Alignment moved = alignment.advanced(shift);
       moved.wow.phase += turn * kWowDrift;
-      if (const float evidence = trail.evidence({*peaks, moved, least_nats}, recent); evidence > most) {
+      if (const float evidence = trail.evidence({*peaks, moved, sparse}, recent); evidence > most) {
         most = evidence;
         best = moved;
       }
@@ -91,10 +91,11 @@ void Track::sift_versions(const Witnesses& witnesses, Span recent) {
 // stretches is the true one.
 bool Track::absorb(const Trail& trail, const Track& found, Span searched) {
   constexpr float kAsGood = 0.75F;
-  const float least = std::max(least_nats, found.least_nats);
+  const bool strokes = sparse || found.sparse;
   const auto explains = [&](const Track& one, const Track& other, Span part) {
-    const float evidence = trail.evidence({*one.peaks, one.alignment, least}, part);
-    return evidence > 0 && evidence >= kAsGood * trail.evidence({*other.peaks, other.alignment, least}, part);
+    const float evidence = trail.evidence({*one.peaks, one.alignment, strokes}, part);
+    return evidence > 0 &&
+           evidence >= kAsGood * trail.evidence({*other.peaks, other.alignment, strokes}, part);
   };
   const bool on_line = std::abs(song_time(searched.begin) - found.song_time(searched.begin)) < kSameLine;
   Track joined = found;
@@ -121,7 +122,7 @@ bool Track::absorb(const Trail& trail, const Track& found, Span searched) {
   // Chance does not find one line twice, in different sound. So then the weaker sighting pays no toll.
   if (on_line && std::abs(found.anchor_time - anchor_time) >= kSearched - kStep)
     joined.log_odds = std::max(joined.log_odds, std::min(log_odds, found.log_odds) + kRepeatedSearchToll);
-  joined.least_nats = least;
+  joined.sparse = strokes;
   joined.faint = faint || found.faint;
   joined.keys = std::max(keys, found.keys);
   std::erase_if(joined.versions, [&](const Version& version) {

@@ -27,7 +27,7 @@ struct Track {
   Alignment alignment;  ///< from the stream's frame 0; it follows the song as it drifts
   Span span;
   double start_in_song = 0;  ///< the song's frame at `span.begin`
-  float least_nats = kLeastNats;
+  bool sparse = false;
   bool faint = false;  ///< whether it has needed the ear
   double log_odds = 0;
   int keys = 0;
@@ -36,7 +36,7 @@ struct Track {
   double anchor_in_song = 0;
   std::vector<Version> versions;
 
-  [[nodiscard]] Line line() const { return {*peaks, alignment, least_nats}; }
+  [[nodiscard]] Line line() const { return {*peaks, alignment, sparse}; }
   [[nodiscard]] double song_time(StreamTime time) const {
     return alignment.song_time(static_cast<double>(time));
   }

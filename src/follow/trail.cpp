@@ -8,6 +8,8 @@ constexpr StreamTime kLength = to_frames(32);
 constexpr float kLost = -50;
 /// Taken from each peak, so that the sum falls also where the sound says nothing either way.
 constexpr float kDrag = 0.05F;
+constexpr float kSparseToll = 1;
+constexpr float kLeastSparseGain = -0.3F;
 
 /// The time of the step at which the running sum is highest, or `from` if it never rises.
 template <class Steps>
@@ -67,7 +69,8 @@ std::vector<Trail::Step> Trail::steps(const Line& line, Span span) const {
   line.alignment.advanced(static_cast<double>(span_.begin))
       .project(line.peaks, local(span.begin), local(span.end), [&](const Peak& peak) {
         const StreamTime time = span_.begin + peak.time;
-        steps.push_back({time, std::max(row(time).nats(peak), line.least_nats) - kDrag});
+        const float nats = row(time).nats(peak);
+        steps.push_back({time, line.sparse ? std::max(nats - kSparseToll, kLeastSparseGain) : nats - kDrag});
       });
   return steps;
 }

@@ -32,7 +32,9 @@ inline Span hull(Span one, Span other) {
 struct Line {
   std::span<const Peak> peaks;
   Alignment alignment;
-  float least_nats = kLeastNats;  ///< for a peak that is missing
+  /// Between the strokes of a chime, its peaks are rounding noise, and never come back. Of such a song, only
+  /// the plain peaks count for much.
+  bool sparse = false;
 
   /// Their times count from the start of `span`.
   [[nodiscard]] Peaks peaks_in(Span span) const {
