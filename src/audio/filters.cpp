@@ -19,8 +19,8 @@ constexpr double kTapsByEdge = 5.3;
 /// Where an output can have more places than this, it is blended from the two nearest.
 constexpr int64_t kMostPlaces = 512;
 
-constexpr size_t kLanes = 8;
-using Lanes [[gnu::vector_size(kLanes * sizeof(float))]] = float;
+constexpr size_t kWidth = 8;
+using Lanes [[gnu::vector_size(kWidth * sizeof(float))]] = float;
 
 /// Kaiser's window, which is 1 at 0 and ends at ±1.
 float kaiser(float place) {
@@ -60,7 +60,7 @@ void load(Lanes& lanes, const float* values) { std::memcpy(&lanes, values, sizeo
 
 /// Leaves `sums` to be added across.
 void multiply(Lanes& sums, const float* samples, const float* filter, size_t taps) {
-  for (size_t i = 0; i < taps; i += kLanes) {
+  for (size_t i = 0; i < taps; i += kWidth) {
     Lanes some;
     Lanes weights;
     load(some, samples + i);
@@ -75,7 +75,7 @@ void add_neighbours(Lanes& sums, const Lanes& one, const Lanes& other) {
          __builtin_shufflevector(one, other, 1, 3, 9, 11, 5, 7, 13, 15);
 }
 
-/// Writes the sum of each of kLanes vectors, and spoils them.
+/// Writes the sum of each of kWidth vectors, and spoils them.
 void add_across(Lanes* parts, float* out) {
   for (size_t i = 0; i < 4; ++i) add_neighbours(parts[i], parts[2 * i], parts[2 * i + 1]);
   for (size_t i = 0; i < 2; ++i) add_neighbours(parts[i], parts[2 * i], parts[2 * i + 1]);
@@ -122,7 +122,7 @@ void Halver::push(std::span<const float> samples) {
 /// An output is the mean of an even sample, and of what the odd ones give for its time.
 void Halver::drain(std::vector<float>& out) {
   constexpr size_t kVectors = 8;
-  constexpr size_t kBatch = kVectors * kLanes;
+  constexpr size_t kBatch = kVectors * kWidth;
   if (odd_.size() < taps_.size()) return;
   const size_t count = odd_.size() - taps_.size() + 1;
   const size_t before = out.size();
@@ -132,21 +132,21 @@ void Halver::drain(std::vector<float>& out) {
     for (size_t first = 0; first < count; first += kBatch) {
       Lanes sums[kVectors];  // NOLINT(modernize-avoid-c-arrays): std::array drops the vector attribute
 #pragma GCC unroll 8
-      for (size_t i = 0; i < kVectors; ++i) load(sums[i], even + first + i * kLanes + taps.size() / 2);
+      for (size_t i = 0; i < kVectors; ++i) load(sums[i], even + first + i * kWidth + taps.size() / 2);
       for (size_t tap = 0; tap < taps.size() / 2; ++tap) {
 #pragma GCC unroll 8
         for (size_t i = 0; i < kVectors; ++i) {
           Lanes earlier;
           Lanes later;
-          load(earlier, odd + first + i * kLanes + tap);
-          load(later, odd + first + i * kLanes + taps.size() - 1 - tap);
+          load(earlier, odd + first + i * kWidth + tap);
+          load(later, odd + first + i * kWidth + taps.size() - 1 - tap);
           sums[i] += (earlier + later) * taps[tap];
         }
       }
 #pragma GCC unroll 8
       for (size_t i = 0; i < kVectors; ++i) {
         const Lanes means = sums[i] / 2;
-        std::memcpy(to + first + i * kLanes, &means, sizeof means);
+        std::memcpy(to + first + i * kWidth, &means, sizeof means);
       }
     }
   });
@@ -161,7 +161,7 @@ Interpolator::Interpolator(int from, int to, double edge)
     : input_ticks_(to / std::gcd(from, to)),
       output_ticks_(from / std::gcd(from, to)),
       places_(std::min(input_ticks_, kMostPlaces)),
-      taps_(taps_for(edge, kLanes)),
+      taps_(taps_for(edge, kWidth)),
       filters_(static_cast<size_t>(places_ + 1) * taps_),
       pending_(taps_ / 2 - 1) {
   for (int64_t place = 0; place <= places_; ++place) {
@@ -180,7 +180,7 @@ void Interpolator::drain(std::vector<float>& out) {
   const int64_t ticks = static_cast<int64_t>(pending_.size() - taps_ + 1) * input_ticks_ - late_;
   const auto count = static_cast<size_t>((ticks + output_ticks_ - 1) / output_ticks_);
   const size_t before = out.size();
-  out.resize(before + count + kLanes);
+  out.resize(before + count + kWidth);
   const std::span<float> fresh = std::span(out).subspan(before, count);
   // What 44.1 and 48 kHz need on their way to 8.
   constexpr std::integral_constant<size_t, 16> kUsualTaps;
@@ -191,7 +191,7 @@ void Interpolator::drain(std::vector<float>& out) {
 /// It writes whole vectors, so there is room after `out`.
 template <class Taps>
 void Interpolator::filter(Taps taps, std::span<float> out) {
-  constexpr size_t kBatch = 8 * kLanes;
+  constexpr size_t kBatch = 8 * kWidth;
   const int64_t period = input_ticks_;
   const auto [inputs, ticks] = std::div(output_ticks_, period);
   const double places_a_tick = static_cast<double>(places_) / static_cast<double>(period);
@@ -208,7 +208,7 @@ void Interpolator::filter(Taps taps, std::span<float> out) {
         in += inputs + (late >= period ? 1 : 0);
         late -= late >= period ? period : 0;
       }
-      for (size_t i = 0; i < count; i += kLanes) add_across(parts + i, out.data() + first + i);
+      for (size_t i = 0; i < count; i += kWidth) add_across(parts + i, out.data() + first + i);
     }
   };
   if (places_ == period) {

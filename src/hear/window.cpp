@@ -1,5 +1,7 @@
 #include "hear/window.h"
 
+#include <stdexcept>
+
 namespace earmark {
 namespace {
 
@@ -66,6 +68,7 @@ void Window::keep_spectra(Frames count) {
 }
 
 Sound Window::between(StreamTime begin, StreamTime end) const {
+  if (begin < first_) throw std::logic_error("a window was asked for frames that it has dropped");
   return {samples_between(begin, end),
           {spectra_.begin() + (begin - first_), spectra_.begin() + (end - first_)}};
 }

@@ -11,6 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -175,13 +176,21 @@ def test_format_3_keeps_its_tracks_and_ids(empty):
     assert [(song["title"], song["track"], song["track_start"]) for song in empty.json("list", "sides")] == [("A", 1, 0), ("B", 2, 2)]
 
 
-def test_phases_mean_what_they_did_in_format_4(empty, indexed):
+def phases_by_place(db):
+    """Of each song, by the frame and the bin of its peaks."""
+    for peaks, phases in sql(db, "SELECT peaks.bytes, phases.bytes FROM peaks JOIN phases USING (song)"):
+        words = np.frombuffer(peaks, "<u2").astype(int)
+        frames, is_peak = np.cumsum(np.where(words < 128, words, words % 16)), words >= 128
+        yield dict(zip(zip(frames[is_peak], words[is_peak] // 128), phases, strict=True))
+
+
+def test_peaks_and_phases_mean_what_they_did_in_format_4(empty, indexed):
     shutil.copy(ROOT / "tests/formats/format-4.db", empty.db)
-    by_peaks = "SELECT peaks.bytes, phases.bytes FROM peaks JOIN phases USING (song)"
-    frozen, fresh = dict(sql(empty.db, by_peaks)), dict(sql(indexed.db, by_peaks))
-    # Another processor may round a value near zero the other way.
-    alike = [one == other for peaks in frozen.keys() & fresh.keys() for one, other in zip(frozen[peaks], fresh[peaks], strict=True)]
-    assert sum(alike) > 0.99 * len(alike) > 2000
+    frozen, fresh = list(phases_by_place(empty.db)), list(phases_by_place(indexed.db))
+    assert frozen
+    for old in frozen:
+        # Another resampler or processor may tip a near tie, or a value near zero, the other way.
+        assert max(len(old.items() & new.items()) for new in fresh) > 0.99 * len(old) > 2000
 
 
 def test_indexing_again_gives_older_songs_their_phases(full, tmp_path):

@@ -49,13 +49,17 @@ TEST(OwnPeaks, AreThePickersWhateverIsForgotten) {
   }
 }
 
-TEST(Scout, LeavesSilenceTalkAndClearMusicToTheOwnPeaks) {
-  for (const auto& [samples, music] :
-       {std::pair(std::vector<float>(5 * kSecond), false), {talk(), false}, {song(10), true}}) {
+TEST(Scout, SparesTheEarSilenceAndTalk) {
+  for (const std::vector<float>& samples : {std::vector<float>(5 * kSecond), talk()}) {
     const Scene scene = scout(HeardSound(samples).sound());
     EXPECT_EQ(scene.murky.length(), 0) << samples.size();
-    EXPECT_EQ(scene.has_clear_music, music) << samples.size();
+    EXPECT_FALSE(scene.has_clear_music) << samples.size();
   }
+}
+
+TEST(Scout, LeavesASongInARoomToTheEar) {
+  const HeardSound clip(FIXTURES "/clips/room.flac");
+  EXPECT_EQ(scout(clip.sound()).murky.length(), clip.sound().frames());
 }
 
 TEST(Scout, FindsMusicUnderTalkAtAnyVolume) {
@@ -84,7 +88,7 @@ TEST(TrailKeeper, GoesBackWithTheEarForAStartThatWasPassedOver) {
   for (size_t at = 0; at < samples.size(); at += kHopSamples) {
     window.push(std::span(samples).subspan(at, kHopSamples));
     for (; pushed < window.now(); ++pushed) keeper.push(window.between(pushed, pushed + 1).spectra.front());
-    if (window.now() - keeper.now() < kStep) continue;
+    if (window.now() - keeper.now() < kStep && at + kHopSamples < samples.size()) continue;
     keeper.extend({keeper.now() - std::min<StreamTime>(keeper.now(), 2 * StreamTime{kContext}), window.now()},
                   {}, Settings().density);
     keeper.pass_over(keeper.latest(kSearched));
