@@ -29,7 +29,7 @@ std::vector<Track> Follower::advance(Corpus& corpus, bool last) {
     const Span step{std::max<StreamTime>(keeper_.now() - StreamTime{2} * kContext, 0), window_.now()};
     const Audibility audibility = keeper_.extend(step, tracks_, corpus.settings().density);
     follow_tracks(corpus.settings().density);
-    const Depth depth = next_depth(last);
+    const Depth depth = next_depth(last && !handed_on_);
     if (audibility != Audibility::alone && last_sound_ > keeper_.latest(kSearched).begin)
       explain(corpus, step, depth);
     window_.rest_for(kStep);

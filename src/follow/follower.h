@@ -19,8 +19,10 @@ class Follower {
 
   /// Takes mono samples at kSampleRate.
   void push(std::span<const float> samples) { window_.push(samples); }
-  /// The last call of `advance` comes after this.
-  void finish() {
+  /// The last call of `advance` comes after this. If another follower is to go over the end again, that gets
+  /// no search of its own.
+  void finish(bool handed_on = false) {
+    handed_on_ = handed_on;
     window_.finish();
     keeper_.finish();
   }
@@ -56,6 +58,7 @@ class Follower {
   double settled_;  ///< a track's log odds, from which it is only followed
   Window window_;
   TrailKeeper keeper_;
+  bool handed_on_ = false;
   StreamTime last_sound_ = 0;
   int64_t step_count_ = 0;
   int64_t track_count_ = 0;

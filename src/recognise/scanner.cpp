@@ -14,8 +14,8 @@ Scanner::Scanner(Finder& finder, const MatchOptions& options, Report on_end)
   check_options(options);
 }
 
-void Scanner::finish() {
-  follower_.finish();
+void Scanner::finish(bool handed_on) {
+  follower_.finish(handed_on);
   advance(true);
 }
 

@@ -17,7 +17,8 @@ class Scanner {
 
   /// Takes mono samples at kSampleRate.
   void push(std::span<const float> samples) { follower_.push(samples); }
-  void finish();
+  /// `handed_on` says that another scanner goes over the last seconds again.
+  void finish(bool handed_on = false);
 
   [[nodiscard]] std::vector<Play> playing() const;
   /// See View::missing. It is that of the latest search.

@@ -112,7 +112,8 @@ class WholeScan {
         }
         std::vector<float> leg(sound.begin(), read_all ? sound.end() : sound.begin() + kLength);
         if (!read_all) sound.erase(sound.begin(), sound.begin() + kStride);
-        running.push_back(std::async(std::launch::async, &WholeScan::scan_leg, this, std::move(leg)));
+        running.push_back(
+            std::async(std::launch::async, &WholeScan::scan_leg, this, std::move(leg), !read_all));
       }
       Leg leg = running.front().get();
       running.pop_front();
@@ -123,7 +124,7 @@ class WholeScan {
     }
   }
 
-  Leg scan_leg(const std::vector<float>& sound) {
+  Leg scan_leg(const std::vector<float>& sound, bool handed_on) {
     constexpr size_t kBlockSeconds = 8;
     Leg leg;
     Scanner scanner(finder_, options_, [&](const Play& play) { leg.plays.push_back(play); });
@@ -135,7 +136,7 @@ class WholeScan {
       keep_first(leg.missing, scanner.missing());
       if (first < size_t{kLegSeconds} * kSampleRate) show_scanning(kBlockSeconds);
     }
-    scanner.finish();
+    scanner.finish(handed_on);
     keep_first(leg.missing, scanner.missing());
     return leg;
   }
