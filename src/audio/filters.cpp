@@ -1,7 +1,6 @@
 #include "audio/filters.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <cstring>
 #include <numbers>

@@ -13,8 +13,6 @@ constexpr ptrdiff_t kLevelReach = 20;
 /// So many moments are weighed together: two and a half seconds.
 constexpr ptrdiff_t kWeighed = 40;
 
-float smaller(float one, float other) { return -larger(-one, -other); }
-
 /// How far each bin stands above those just outside a tone's width.
 Row relief_of(const Row& level) {
   constexpr size_t kWidth = 3;

@@ -17,7 +17,7 @@ constexpr float kFutureSteps = 25;
 constexpr float kDepth = 14;
 constexpr float kWidestCue = 8;
 
-float scaled(float value, float unit) { return -larger(-larger(value, -kWidestCue), -kWidestCue) / unit; }
+float scaled(float value, float unit) { return smaller(larger(value, -kWidestCue), kWidestCue) / unit; }
 
 float scanned_mean(const Row& row) { return mean_of(std::span(row).subspan(kLowestBin, kScannedBins)); }
 

@@ -15,6 +15,9 @@ constexpr T larger(T one, T other) {
   return one > other ? one : other;
 }
 
+/// The same for std::min.
+constexpr float smaller(float one, float other) { return -larger(-one, -other); }
+
 #if defined(__x86_64__)
 namespace detail {
 template <class Kernel>
