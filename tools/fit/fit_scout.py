@@ -2,8 +2,8 @@
 """Fit the scout: fit_scout.py WORK NATIVE WEIGHTS.
 
 Each clip is talk, with some other sound during a part of it. For each stretch the scout says whether that is more than
-talk, and whether it is less than clear music. A fifth of the songs and one voice are kept from the fit, and give the
-thresholds and the figures that are printed.
+talk, and whether it is less than clear music. The thresholds and the printed figures come from a fifth of the songs,
+which are kept from the fit, and from two voices, of which only the first is.
 """
 
 from __future__ import annotations
