@@ -17,8 +17,8 @@ ROOT = Path(__file__).resolve().parent
 class BuildWithCMake(build_ext):  # type: ignore[misc]
     def build_extension(self, extension: Extension) -> None:
         build = Path(self.build_temp).resolve()
-        subprocess.run(["cmake", "-S", ROOT, "-B", build, "-DEARMARK_PROGRAM=OFF", "-DEARMARK_BINDINGS=ON", "-DCMAKE_UNITY_BUILD=ON",
-                        "-DCMAKE_UNITY_BUILD_BATCH_SIZE=0", f"-DPython_EXECUTABLE={sys.executable}",
+        subprocess.run(["cmake", "-S", ROOT, "-B", build, "-DEARMARK_PROGRAM=OFF", "-DEARMARK_BINDINGS=ON",
+                        f"-DPython_EXECUTABLE={sys.executable}",
                         *shlex.split(os.environ.get("CMAKE_ARGS", ""))], check=True)
         subprocess.run(["cmake", "--build", build, "--parallel", str(len(os.sched_getaffinity(0))), "--target", "earmark_python"],
                        check=True)

@@ -1,4 +1,4 @@
-# A script that writes OUTPUT: the definition of server/assets.h for the files in FOLDER.
+# A script that writes OUTPUT: the definition of app/server/assets.h for the files in FOLDER.
 file(GLOB names RELATIVE ${FOLDER} ${FOLDER}/*)
 list(LENGTH names count)
 set(rows "")
@@ -9,7 +9,7 @@ foreach(name ${names})
 endforeach()
 file(WRITE ${OUTPUT} "#include <array>
 
-#include \"server/assets.h\"
+#include \"app/server/assets.h\"
 
 std::span<const earmark::Asset> earmark::assets() {
   static constexpr std::array<Asset, ${count}> kAssets{{

@@ -7,9 +7,9 @@ Python_add_library(earmark_python MODULE WITH_SOABI bindings/library.cpp binding
 target_include_directories(earmark_python SYSTEM PRIVATE ${EARMARK_PYBIND11})
 target_link_libraries(earmark_python PRIVATE earmark_api)
 target_link_options(earmark_python PRIVATE LINKER:--exclude-libs,ALL)
-target_compile_options(earmark_python PRIVATE $<$<CONFIG:Release>:-O1>) # it only passes values on
+earmark_plumbing(earmark_python)
 set_target_properties(earmark_python PROPERTIES OUTPUT_NAME _earmark LIBRARY_OUTPUT_DIRECTORY ${package})
-add_dependencies(earmark_python ${EARMARK_LIBRARY_MODULES})
+earmark_loads_modules(earmark_python)
 set(sources earmark/__init__.py earmark/_earmark.pyi earmark/py.typed)
 foreach(file ${sources} beetsplug/earmark.py)
   configure_file(${file} ${file} COPYONLY)

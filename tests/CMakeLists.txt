@@ -1,21 +1,26 @@
 find_package(GTest REQUIRED)
 
-add_executable(earmark_tests
-  audio/audio_test.cpp audio/resampler_test.cpp
-  eval/eval_test.cpp fingerprint/fingerprint_test.cpp fuzz/seeded_test.cpp fuzz/targets.cpp
-  hashing/filters_test.cpp hashing/functions_test.cpp hashing/tables_test.cpp index/index_test.cpp
-  compare/compare_test.cpp follow/follow_test.cpp hear/hear_test.cpp
-  judge/coherence_test.cpp judge/judge_test.cpp judge/scrutiny_test.cpp
-  library/api_test.cpp monitor/monitor_test.cpp
-  cluster/view_test.cpp recognise/stitcher_test.cpp report/report_test.cpp
-  search/plan_test.cpp search/propose_test.cpp search/tally_test.cpp store/direct_reader_test.cpp
-  store/read_ahead_test.cpp support/support_test.cpp)
-target_link_libraries(earmark_tests PRIVATE earmark_server earmark_cluster earmark_compare GTest::gtest_main PkgConfig::EARMARK_FFTW)
-target_include_directories(earmark_tests PRIVATE .)
-target_compile_definitions(earmark_tests PRIVATE FIXTURES="${PROJECT_SOURCE_DIR}/fixtures")
-set_target_properties(earmark_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-add_dependencies(earmark_tests earmark_program) # for its modules
-add_test(NAME unit COMMAND earmark_tests --gtest_brief=1)
+# earmark_unit_tests(PART LIBRARY…) makes earmark_PART_tests from the tests of that part of src.
+function(earmark_unit_tests part)
+  set(target earmark_${part}_tests)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${part}/*_test.cpp)
+  add_executable(${target} ${sources})
+  earmark_plumbing(${target})
+  target_link_libraries(${target} PRIVATE ${ARGN} GTest::gtest_main)
+  target_include_directories(${target} PRIVATE .)
+  target_compile_definitions(${target} PRIVATE FIXTURES="${PROJECT_SOURCE_DIR}/fixtures")
+  set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  earmark_loads_modules(${target})
+  add_test(NAME unit_${part} COMMAND ${target} --gtest_brief=1)
+endfunction()
+
+earmark_unit_tests(core earmark_follow earmark_resample earmark_audio earmark_eval PkgConfig::EARMARK_FFTW)
+if(EARMARK_CORE_ONLY)
+  return()
+endif()
+earmark_unit_tests(library earmark_api earmark_cluster earmark_compare earmark_eval PkgConfig::EARMARK_FFTW)
+earmark_unit_tests(app earmark_server earmark_cluster)
+target_sources(earmark_app_tests PRIVATE fuzz/targets.cpp)
 
 # Debian's Python, which sees Debian's packages.
 find_program(EARMARK_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH REQUIRED)

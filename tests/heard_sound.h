@@ -1,9 +1,9 @@
 #pragma once
 
-#include "audio/audio_reader.h"
-#include "fingerprint/fingerprinter.h"
-#include "fingerprint/settings.h"
-#include "hear/sound.h"
+#include "core/fingerprint/fingerprinter.h"
+#include "core/fingerprint/settings.h"
+#include "core/salience/sound.h"
+#include "library/audio/audio_reader.h"
 
 namespace earmark {
 

@@ -6,8 +6,8 @@
 #include <random>
 #include <vector>
 
+#include "core/fingerprint/peak.h"
 #include "earmark/error.h"
-#include "fingerprint/peak.h"
 
 namespace earmark {
 

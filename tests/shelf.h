@@ -1,6 +1,6 @@
 #pragma once
 
-#include "search/corpus.h"
+#include "core/search/corpus.h"
 
 namespace earmark {
 

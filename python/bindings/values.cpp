@@ -1,5 +1,5 @@
 #include "bindings.h"
-#include "support/text.h"
+#include "library/support/text.h"
 
 namespace earmark {
 namespace {

@@ -8,8 +8,8 @@
 #include <cmath>
 #include <random>
 
-#include "index/stored.h"
-#include "index/upkeep.h"
+#include "library/segments/stored.h"
+#include "library/segments/upkeep.h"
 
 namespace earmark {
 namespace {

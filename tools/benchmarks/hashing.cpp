@@ -7,10 +7,10 @@
 
 #include <unordered_map>
 
-#include "hashing/bloom_filter.h"
-#include "hashing/open_table.h"
-#include "index/index.h"
-#include "index/memory_table.h"
+#include "core/hashing/bloom_filter.h"
+#include "core/hashing/open_table.h"
+#include "core/index/memory_table.h"
+#include "library/segments/index.h"
 
 namespace earmark {
 namespace {

@@ -7,13 +7,13 @@
 #include <numeric>
 #include <random>
 
-#include "index/bucket.h"
-#include "index/index.h"
-#include "search/plan.h"
-#include "search/sieve.h"
-#include "search/tally.h"
-#include "support/simd.h"
-#include "support/stopwatch.h"
+#include "core/base/simd.h"
+#include "core/search/plan.h"
+#include "core/search/sieve.h"
+#include "core/search/tally.h"
+#include "library/segments/bucket.h"
+#include "library/segments/index.h"
+#include "library/support/stopwatch.h"
 
 namespace earmark {
 namespace {

@@ -12,12 +12,12 @@
 
 #include <fstream>
 
-#include "audio/audio_reader.h"
-#include "fingerprint/likeness.h"
-#include "fingerprint/peak_picker.h"
-#include "match/matcher.h"
-#include "recognise/collection.h"
-#include "support/parallel.h"
+#include "core/fingerprint/likeness.h"
+#include "core/fingerprint/peak_picker.h"
+#include "core/match/matcher.h"
+#include "library/audio/audio_reader.h"
+#include "library/recognise/collection.h"
+#include "library/support/parallel.h"
 
 namespace earmark {
 namespace {

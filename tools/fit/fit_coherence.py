@@ -28,7 +28,7 @@ LAYERED_SHARE = 0.3
 
 
 def features_of(row: Row) -> Floats:
-    """As src/judge/confidence.cpp lays them out."""
+    """As src/core/judge/confidence.cpp lays them out."""
     return np.concatenate([row.features, [row.log_odds], row.coherence], dtype="f4")
 
 

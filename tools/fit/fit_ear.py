@@ -2,7 +2,7 @@
 """Fit the ear: fit_ear.py WORK NATIVE WEIGHTS [START].
 
 It learns, from fresh damaged clips at every step, where the undamaged song has its peaks.
-NATIVE is the library that native.cpp builds. src/hear/ear.cpp runs the same layers.
+NATIVE is the library that native.cpp builds. src/core/salience/ear.cpp runs the same layers.
 Given the weights of an ear to START from, it takes fewer and smaller steps.
 """
 
@@ -32,7 +32,7 @@ FINE, COARSE = 16, 32
 POOL = (2, 4)
 GRADE_OF_RANK = np.array([0, 0, 1, 1, 2, 2, 2, 2])
 GRADES = 3
-# What a level of a byte is worth in the cues and in the odds, as in src/hear/ear.cpp.
+# What a level of a byte is worth in the cues and in the odds, as in src/core/salience/ear.cpp.
 CUE_LEVEL, ODDS_LEVEL = 1 / 16, 0.1
 CONDITIONS = {"venue": 0.6, "noise": 0.14, "talk": 0.11, "echo": 0.03, "murmur": 0.03, "codec": 0.03, "clean": 0.06}
 # Some clips are far worse than any that can be named, so that the ear learns what noise alone is like.

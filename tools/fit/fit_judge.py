@@ -4,7 +4,7 @@
 It reads what earmark-evidence and fit_scrutiny.py wrote in WORK. Each model is the mean of a few small networks.
 Each network is kept from one fold of the songs, and the figures that are printed come from those.
 None of them sees the largest library: it tells how much of their odds to take away past the sizes that they know.
-Given the weights START, each network goes on from there. src/judge/confidence.cpp describes the file.
+Given the weights START, each network goes on from there. src/core/judge/confidence.cpp describes the file.
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ FIRST_RATE, ONWARD_RATE = 3e-3, 1e-4
 BATCH = 256
 DEFAULT_CONFIDENCE = 0.75
 LARGEST = "huge"
-BEYOND_CHANCE = 8  # as in src/judge/confidence.cpp
+BEYOND_CHANCE = 8  # as in src/core/judge/confidence.cpp
 
 
 def read_members(path: Path) -> list[Floats]:

@@ -2,7 +2,7 @@
 """Fit the networks that read a match's marks: fit_scrutiny.py WORK WEIGHTS [START].
 
 Each is kept from one fold of the songs. What it makes of that fold goes to WORK/scrutiny.npy for fit_judge.py, which
-would trust it too far on matches that it had learnt. src/judge/scrutiny.cpp runs the same steps.
+would trust it too far on matches that it had learnt. src/core/judge/scrutiny.cpp runs the same steps.
 Given the weights START, each goes on from there.
 """
 

@@ -1,9 +1,9 @@
 // The signal path for native.py, so that the networks are fitted on what the program will compute.
 
-#include "fingerprint/peak_picker.h"
-#include "fingerprint/settings.h"
-#include "follow/scout.h"
-#include "hear/cues.h"
+#include "core/fingerprint/peak_picker.h"
+#include "core/fingerprint/settings.h"
+#include "core/follow/scout.h"
+#include "core/salience/cues.h"
 
 extern "C" {
 

@@ -1,4 +1,4 @@
-"""Fits a convolution to the whole numbers that src/hear/layer.cpp works in."""
+"""Fits a convolution to the whole numbers that src/core/salience/layer.cpp works in."""
 
 from __future__ import annotations
 

@@ -17,9 +17,9 @@ FOLDS = 5
 SHARES = {"again": 0.6, "cover": 0.8, "remix": 0.35, "partial": 0.4, "under": 0.4, "same band": 3.5, "stranger": 1.4}
 # And most real libraries are of lossy files, where few of the trials' are.
 LOSSY_SHARE = 3
-# In src/judge/evidence.cpp, the first features of a match are of its field, and the last may be those of fit_scrutiny.py.
+# In src/core/judge/evidence.cpp, the first features of a match are of its field, and the last may be those of fit_scrutiny.py.
 FIELD, SCRUTINISED = 8, 3
-# As in src/judge/marks.h.
+# As in src/core/judge/marks.h.
 TRAITS, GROUPINGS, STEPS_A_UNIT = 60, 3, 24
 MARK_BYTES = TRAITS + 2 * GROUPINGS
 Floats = NDArray[np.float32]

@@ -1,4 +1,4 @@
-"""Reads networks back from the .f32 files of src/judge."""
+"""Reads networks back from the .f32 files of src/core/judge."""
 
 from __future__ import annotations
 

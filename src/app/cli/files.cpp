@@ -1,0 +1,52 @@
+#include "app/cli/files.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+
+#include "core/base/fail.h"
+#include "library/support/address.h"
+#include "library/support/text.h"
+
+namespace earmark {
+
+Audio audio_in(const std::filesystem::path& operand, int track) {
+  Audio audio = operand == "-"
+                    ? Audio::descriptor(STDIN_FILENO, "standard input")
+                    : (is_web_address(operand.native()) ? Audio::address(operand) : Audio::file(operand));
+  audio.track = track;
+  return audio;
+}
+
+std::string shown_name(const std::filesystem::path& operand) {
+  return is_web_address(operand.native()) ? without_password(operand.native()) : operand.native();
+}
+
+PlotFormat plot_format(const std::filesystem::path& path) {
+  constexpr auto kOthers = std::to_array<std::string_view>(
+      {".bmp", ".eps", ".gif", ".jpeg", ".jpg", ".pdf", ".ps", ".tif", ".tiff", ".webp"});
+  const std::string ending = ascii_lower(path.extension().native());
+  if (std::ranges::count(kOthers, ending) > 0)
+    fail(Error::Kind::input, "{}: a plot is a .png or an .svg file", path.string());
+  return ending == ".svg" ? PlotFormat::svg : PlotFormat::png;
+}
+
+void check_output(const std::filesystem::path& path, const std::filesystem::path& kept) {
+  std::error_code ignored;
+  if (std::filesystem::equivalent(path, kept, ignored))
+    fail(Error::Kind::input, "{}: this command reads that file, so it cannot write to it", path.string());
+  const bool exists = std::filesystem::exists(path, ignored);
+  if (eaccess((exists ? path : std::filesystem::absolute(path).parent_path()).c_str(), W_OK) != 0) {
+    fail(Error::Kind::input, "{}: {}", path.string(), cause(errno));
+  }
+}
+
+void write_file(const std::filesystem::path& path, std::string_view bytes) {
+  FILE* const file = std::fopen(path.c_str(), "wbe");
+  const bool written = file != nullptr && std::fwrite(bytes.data(), 1, bytes.size(), file) == bytes.size();
+  if (file == nullptr || std::fclose(file) != 0 || !written)
+    fail(Error::Kind::input, "{}: {}", path.string(), cause(errno));
+}
+
+}  // namespace earmark

@@ -1,0 +1,257 @@
+#include "app/monitor/watch.h"
+
+#include <numeric>
+#include <random>
+
+#include "app/monitor/air_clock.h"
+#include "library/audio/audio_reader.h"
+#include "library/support/address.h"
+#include "library/support/stop.h"
+#include "library/support/utc.h"
+
+namespace earmark {
+namespace {
+
+constexpr int kRate = 8000;
+constexpr double kPatienceSeconds = 10;
+constexpr double kSegmentPatienceSeconds = 40;
+constexpr double kFirstRetrySeconds = 0.5;
+constexpr double kLastRetrySeconds = 30;
+/// Below −60 dB for so long is dead air.
+constexpr double kDeadAirSeconds = 10;
+constexpr double kDeadAirPower = 1e-6;
+/// The clock is sure of a moment once this much time has passed.
+constexpr double kSettledSeconds = 30;
+/// The first moment is needed sooner. Once we have waited this long for sound, no burst is left to read.
+constexpr double kCaughtUpSeconds = 2.5;
+/// While a burst is being read, the clock keeps moving a play. It is reported once it has kept so still for
+/// so long.
+constexpr double kStillSlack = 0.25;
+constexpr double kStillSeconds = 1.5;
+/// A play that lasts until so near the end of a connection may well have gone on.
+constexpr double kCutSeconds = 6;
+
+}  // namespace
+
+void Desk::give_up() {
+  const std::lock_guard lock(mutex);
+  if (!failure) failure = std::current_exception();
+  stop.request_stop();
+}
+
+template <class Work>
+void Watch::at_desk(Work work) {
+  try {
+    const std::lock_guard lock(desk_.mutex);
+    work();
+  } catch (...) {
+    desk_.give_up();
+  }
+}
+
+/// The sound of one connection.
+class Watch::Connection {
+ public:
+  explicit Connection(Watch& watch) : watch_(watch), desk_(watch.desk_) {}
+
+  /// Until the stream ends, or fails.
+  void listen(const std::stop_token& stop) {
+    watch_.deadline_ = watch_.uptime_.seconds() + kSegmentPatienceSeconds;
+    AudioReader reader(Audio::address(watch_.station_.address), kRate, {stop}, false);
+    const double patience = reader.header().in_segments ? kSegmentPatienceSeconds : kPatienceSeconds;
+    for (;;) {
+      watch_.deadline_ = watch_.uptime_.seconds() + patience;
+      const Stopwatch waiting;
+      const std::span<const float> samples = reader.read();
+      const double waited = waiting.seconds();
+      if (has_sound()) waited_ += waited;
+      watch_.deadline_ = INFINITY;
+      if (samples.empty()) return;
+      second_.insert(second_.end(), samples.begin(), samples.end());
+      clock_.note(reader.seconds(), utc_now(), waited);
+      if (second_.size() >= kRate) take_second();
+    }
+  }
+
+  [[nodiscard]] bool has_sound() const { return seconds_ > 0; }
+
+  /// Logs all that was under way.
+  void close() {
+    if (seconds_ == 0) return;
+    PlayLog::News news{watch_.station_.name, number_, {}, {}, true};
+    bool whole = !spoilt_;
+    try {
+      seconds_ += static_cast<double>(second_.size()) / kRate;
+      for (const Ended& each : ended_) news.ended.push_back(aired(each.play));
+      for (const Play& play : whole ? search(true) : std::vector<Play>())
+        (play.end > seconds_ - kCutSeconds ? news.playing : news.ended).push_back(aired(play));
+    } catch (const Error&) {
+      whole = false;
+    }
+    watch_.at_desk([&] {
+      while (!unsettled_.empty()) settle_a_second();
+      watch_.state_.heard_until = clock_.at(seconds_);
+      whole ? report(news) : desk_.log.hold_playing(news.station);
+    });
+  }
+
+ private:
+  struct Second {
+    double begin;
+    double end;
+    double arrived;
+  };
+
+  struct Ended {
+    Play play;
+    double ended_at = 0;
+    Stopwatch still = {};
+  };
+
+  void hand_over_still_plays(PlayLog::News& news) {
+    std::vector<Ended> moving;
+    for (Ended& each : ended_) {
+      const AiredPlay now = aired(each.play);
+      if (std::abs(now.ended_at - each.ended_at) > kStillSlack) each = {each.play, now.ended_at};
+      const bool still = each.still.seconds() > kStillSeconds;
+      (still ? news.ended : news.playing).push_back(now);
+      if (!still) moving.push_back(each);
+    }
+    ended_ = std::move(moving);
+  }
+
+  std::vector<Play> search(bool last) {
+    desk_.searches.acquire();
+    const std::unique_ptr<Desk, void (*)(Desk*)> turn(&desk_, [](Desk* desk) { desk->searches.release(); });
+    spoilt_ = true;
+    if (!stream_) stream_ = desk_.library.follow({kRate}, desk_.options.match);
+    std::vector<Play> ended = stream_->push(second_);
+    if (last) std::ranges::move(stream_->finish(), std::back_inserter(ended));
+    spoilt_ = false;
+    second_.clear();
+    return ended;
+  }
+
+  void take_second() {
+    const auto count = static_cast<double>(second_.size());
+    const double mean = std::reduce(second_.begin(), second_.end()) / count;
+    const double power =
+        std::transform_reduce(second_.begin(), second_.end(), second_.begin(), 0.0) / count - mean * mean;
+    PlayLog::News news{watch_.station_.name, number_};
+    for (const Play& play : search(false)) ended_.push_back({play});
+    hand_over_still_plays(news);
+    const Second second = unsettled_.emplace_back(Second{seconds_, seconds_ + count / kRate, utc_now()});
+    seconds_ = second.end;
+    if (power > kDeadAirPower) loud_until_ = seconds_;
+    double reach = 0;
+    for (const Play& play : stream_->playing()) {
+      news.playing.push_back(aired(play));
+      reach += play.end;
+    }
+    watch_.at_desk([&] {
+      while (unsettled_.front().arrived < second.arrived - kSettledSeconds) settle_a_second();
+      if (!settled_until_ && waited_ > kCaughtUpSeconds) settle_a_second();
+      if (std::exchange(reach_, reach) != reach || !news.ended.empty()) report(news);
+      note_state(second);
+    });
+  }
+
+  void note_state(const Second& second) {
+    const bool silent = seconds_ - loud_until_ >= kDeadAirSeconds;
+    const std::string state = stream_->partial() ? "unsearched" : (silent ? "silence" : "live");
+    if (second.begin == 0)
+      outage_ = {watch_.station_.name, "outage", watch_.state_.heard_until, 0, watch_.state_.cause};
+    if (state != watch_.state_.state) deaf_since_ = clock_.at(silent ? loud_until_ : second.begin);
+    watch_.enter(state, "");
+    watch_.state_.heard_until = clock_.at(seconds_);
+    if (state != "live")
+      desk_.log.note(Gap{watch_.station_.name, state, deaf_since_, watch_.state_.heard_until});
+  }
+
+  /// Time on the air that no sound accounts for is an outage, whether the connection lasted through it or
+  /// not.
+  void settle_a_second() {
+    const Second second = unsettled_.front();
+    unsettled_.pop_front();
+    const double end = clock_.at(second.end);
+    Gap gap =
+        settled_until_ ? Gap{outage_.station, "outage", *settled_until_, 0, "the stream stalled"} : outage_;
+    gap.ended_at = end - (second.end - second.begin);
+    if (!settled_until_ || gap.ended_at > gap.started_at + 1) desk_.log.note(gap);
+    settled_until_ = std::max(end, settled_until_.value_or(end));
+  }
+
+  void report(const PlayLog::News& news) {
+    for (const AiredPlay& play : desk_.log.note(news)) desk_.options.on_play(play);
+  }
+
+  /// A play's ends are known to half a second, so each is timed from a little inside it. Else one that ends
+  /// as the stream stalls could take the lag of the sound that follows.
+  [[nodiscard]] AiredPlay aired(const Play& play) const {
+    const double inside = std::min(1.0, (play.end - play.start) / 2);
+    return {watch_.station_.name, without_password(watch_.station_.address),
+            clock_.at(play.start + inside) - inside, clock_.at(play.end - inside) + inside, play};
+  }
+
+  Watch& watch_;
+  Desk& desk_;
+  int64_t number_ = std::random_device()();
+  std::optional<Stream> stream_;
+  bool spoilt_ = false;  ///< a search has failed halfway
+  AirClock clock_;
+  std::vector<float> second_;
+  double seconds_ = 0;  ///< that have been searched
+  double waited_ = 0;   ///< for sound, since the first second
+  double loud_until_ = 0;
+  double deaf_since_ = 0;
+  double reach_ = 0;  ///< changes whenever the plays under way do
+  Gap outage_;        ///< the one before this connection
+  std::vector<Ended> ended_;
+  std::deque<Second> unsettled_;
+  std::optional<double> settled_until_;
+};
+
+Watch::Watch(Desk& desk, Station station)
+    : desk_(desk), station_(std::move(station)), state_{station_.name, without_password(station_.address)} {
+  desk.log.adopt(state_);
+}
+
+void Watch::run() {
+  const std::stop_token stop = desk_.stop.get_token();
+  for (double retry = kFirstRetrySeconds; !stop.stop_requested();
+       retry = std::min(2 * retry, kLastRetrySeconds)) {
+    std::stop_source line;
+    at_desk([&] { line_ = line; });
+    const std::stop_callback hang_up(stop, [&] { line.request_stop(); });
+    const Stopwatch lasted;
+    std::string cause = "the stream ended";
+    Connection connection(*this);
+    try {
+      connection.listen(line.get_token());
+    } catch (const std::exception& error) {
+      cause = line.stop_requested() ? "no sound arrives" : error.what();
+    }
+    deadline_ = INFINITY;
+    connection.close();
+    if (stop.stop_requested()) return;
+    if (const std::string prefix = state_.address + ": "; cause.starts_with(prefix))
+      cause.erase(0, prefix.size());
+    at_desk([&] { enter("outage", cause); });
+    if (connection.has_sound() && lasted.seconds() > kPatienceSeconds) retry = kFirstRetrySeconds;
+    pause_for(retry, stop);
+  }
+}
+
+void Watch::enter(const std::string& state, const std::string& cause) {
+  const bool first_sound = state_.state == "connecting" && state == "live";
+  state_.cause = cause;
+  if (std::exchange(state_.state, state) == state || first_sound) return;
+  desk_.options.on_change(station_.name + ": " + state + (cause.empty() ? "" : " (" + cause + ")"));
+}
+
+StationState Watch::check() {
+  if (uptime_.seconds() > deadline_) line_.request_stop();
+  return state_;
+}
+
+}  // namespace earmark

@@ -1,0 +1,23 @@
+#pragma once
+
+// A monitor's records as lines of text, JSON or CSV.
+
+#include "app/monitor/totals.h"
+
+namespace earmark {
+
+enum class LineFormat { text, json, csv };
+
+std::string aired_csv_header();
+std::string gap_csv_header();
+std::string total_csv_header(Grouping grouping);
+
+/// Text is not yet safe for a terminal.
+std::string aired_line(const AiredPlay& aired, LineFormat format);
+std::string gap_line(const Gap& gap, LineFormat format);
+std::string total_line(const Total& total, Grouping grouping, LineFormat format);
+
+/// {"stations", "plays", "gaps", "more"}, with up to `limit` plays.
+std::string log_page_json(PlayLog& log, const LogQuery& query, size_t limit);
+
+}  // namespace earmark

@@ -1,0 +1,100 @@
+#include "app/report/play_lists.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "app/report/words.h"
+#include "library/support/text.h"
+
+namespace earmark {
+namespace {
+
+/// Cue sheets have no way to escape a quote, and some readers take a backslash for one.
+std::string cue_text(std::string_view text) {
+  std::string plain = printable(text);
+  std::ranges::replace(plain, '"', '\'');
+  std::ranges::replace(plain, '\\', '/');
+  return '"' + plain + '"';
+}
+
+/// A scorer compares ids letter for letter, so nothing may be added to one.
+std::string id_cell(const std::filesystem::path& file, std::optional<int> track = {}) {
+  std::string id = printable(file.stem().native()) + (track ? fmt::format("-{:02}", *track) : "");
+  if (id.find_first_of(",\"") == std::string::npos) return id;
+  std::string cell = "\"";
+  for (const char letter : id) cell.append(letter == '"' ? 2 : 1, letter);
+  return cell + '"';
+}
+
+double end_in_song(const Play& play) {
+  return std::min(play.match.offset + (play.end - play.start) * play.match.tempo, play.match.song.duration);
+}
+
+}  // namespace
+
+/// A spreadsheet takes a cell that starts with one of = + - @ for a formula, unless an apostrophe precedes
+/// it.
+std::string csv_cell(std::string_view text) {
+  const std::string plain = printable(text);
+  const bool formula = trimmed(plain).find_first_of("=+-@") == 0;
+  std::string cell = formula ? "\"'" : "\"";
+  for (const char letter : plain) cell.append(letter == '"' ? 2 : 1, letter);
+  return cell + '"';
+}
+
+std::string csv_identifiers(const Song& song) {
+  return fmt::format("{},{},{},{}", csv_cell(song.album), csv_cell(song.isrc), csv_cell(song.musicbrainz_id),
+                     csv_cell(song.reference));
+}
+
+std::string csv_row(const std::string& recording, const Play& play) {
+  const Match& match = play.match;
+  return fmt::format("{:.2f},{:.2f},{},{},{},{:.2f},{:.4f},{},{:.4f},{:.4f},{},{}", play.start, play.end,
+                     csv_cell(match.song.artist), csv_cell(match.song.title),
+                     csv_cell(match.song.path.string()), match.offset, match.confidence, match.score,
+                     match.tempo, match.pitch, csv_identifiers(match.song), csv_cell(recording));
+}
+
+std::string pex_row(const std::filesystem::path& recording, const Play& play) {
+  const auto range = [](double begin, double end) {
+    return fmt::format("{},{}", std::lround(begin), std::max(std::lround(end), std::lround(begin) + 1));
+  };
+  const Song& song = play.match.song;
+  return fmt::format("{},{},{},{}", id_cell(song.path, song.track), id_cell(recording),
+                     range(play.match.offset, end_in_song(play)), range(play.start, play.end));
+}
+
+std::string baf_row(const std::filesystem::path& recording, const Play& play) {
+  const Song& song = play.match.song;
+  return fmt::format("{},{},{:.3f},{:.3f},{:.3f},{:.3f},{}", id_cell(recording),
+                     id_cell(song.path, song.track), play.start, play.end, play.match.offset,
+                     end_in_song(play), play.match.score);
+}
+
+std::string audacity_label(const Play& play) {
+  return fmt::format("{:.6f}\t{:.6f}\t{}", play.start, play.end, printable(name_of(play.match.song)));
+}
+
+std::string cue_sheet(const std::filesystem::path& recording, std::vector<Play> plays) {
+  constexpr int64_t kFramesASecond = 75;
+  std::ranges::stable_sort(plays, {}, &Play::start);
+  const bool mp3 = ascii_lower(recording.extension().string()) == ".mp3";
+  std::string sheet =
+      fmt::format("FILE {} {}", cue_text(recording.filename().string()), mp3 ? "MP3" : "WAVE");
+  if (plays.empty()) return sheet + "\n  TRACK 01 AUDIO\n    INDEX 01 00:00:00";
+  int64_t frame = -1;
+  for (size_t i = 0; i < std::min(plays.size(), kMostCueTracks); ++i) {
+    const Song& song = plays[i].match.song;
+    frame = std::max<int64_t>(std::llround(plays[i].start * kFramesASecond), frame + 1);
+    sheet += fmt::format("\n  TRACK {:02} AUDIO\n    TITLE {}", i + 1, cue_text(song.title));
+    if (!song.artist.empty()) sheet += "\n    PERFORMER " + cue_text(song.artist);
+    if (i == 0 && frame > 0) sheet += "\n    INDEX 00 00:00:00";
+    sheet += fmt::format("\n    INDEX 01 {:02}:{:02}:{:02}", frame / kFramesASecond / 60,
+                         frame / kFramesASecond % 60, frame % kFramesASecond);
+  }
+  return sheet;
+}
+
+}  // namespace earmark

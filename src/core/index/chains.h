@@ -1,0 +1,32 @@
+#pragma once
+
+#include <vector>
+
+#include "core/index/unpacked.h"
+
+namespace earmark {
+
+/// A table of key → chain of records: a stored segment, or the table in memory.
+class Chains {
+ public:
+  Chains() = default;
+  Chains(const Chains&) = delete;
+  Chains& operator=(const Chains&) = delete;
+  virtual ~Chains() = default;
+
+  /// Replaces `chain` by the positions of a key, in rising order.
+  virtual void read(KeyHash hash, std::vector<Position>& chain) = 0;
+  /// Hears which keys will be read next, in rising order.
+  virtual void expect(std::span<const KeyHash> /*hashes*/) {}
+  /// All the chains in memory, if that pays with so many more `lookups` to come. They last as long as the
+  /// table.
+  virtual const Unpacked* unpacked(size_t /*lookups*/) { return nullptr; }
+  /// About how long that chain is, at less cost than reading it.
+  virtual float estimate(KeyHash hash) = 0;
+
+  [[nodiscard]] virtual const Layout& layout() const = 0;
+  [[nodiscard]] virtual uint64_t records() const = 0;
+  [[nodiscard]] double mean_chain() const { return static_cast<double>(records()) / kKeyHashes; }
+};
+
+}  // namespace earmark

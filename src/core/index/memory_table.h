@@ -1,0 +1,36 @@
+#pragma once
+
+#include "core/hashing/chained_table.h"
+#include "core/index/chains.h"
+
+namespace earmark {
+
+/// The chained hash table that takes new songs, until they are written out as a segment.
+class MemoryTable final : public Chains {
+ public:
+  void add(SongId song, std::span<const Peak> peaks, int fan_out);
+
+  void read(KeyHash hash, std::vector<Position>& chain) override;
+  float estimate(KeyHash hash) override;
+  [[nodiscard]] const Layout& layout() const override { return layout_; }
+  [[nodiscard]] uint64_t records() const override { return records_.size(); }
+
+  /// The keys that have a chain, in rising order.
+  [[nodiscard]] std::vector<KeyHash> hashes() const;
+
+ private:
+  struct Chain {
+    uint32_t last = 0;
+    uint32_t length = 0;
+  };
+  struct Record {
+    Position position;
+    uint32_t previous;
+  };
+
+  Layout layout_;
+  hashing::ChainedDictionary<KeyHash, Chain> chains_;
+  std::vector<Record> records_;
+};
+
+}  // namespace earmark

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <bit>
+#include <span>
+#include <vector>
+
+#include "core/index/key_hash.h"
+#include "core/index/layout.h"
+
+namespace earmark {
+
+/// A small segment's chains, decoded once and for all. A bit for each hash tells whether it has a chain, and
+/// the bits before it tell which. So most look-ups that find nothing stay in the processor's cache.
+class Unpacked {
+ public:
+  explicit Unpacked(size_t records) : words_(kKeyHashes / kWordBits) { positions_.reserve(records); }
+
+  /// Records come in order of hash and then position.
+  void add(KeyHash hash, Position position) {
+    if (Word& word = words_[hash / kWordBits]; (word.held >> hash % kWordBits & 1U) == 0) {
+      if (word.held == 0) word.chains_before = static_cast<uint32_t>(starts_.size() - 1);
+      word.held |= 1U << hash % kWordBits;
+      starts_.push_back(starts_.back());
+    }
+    positions_.push_back(position);
+    ++starts_.back();
+  }
+
+  /// With no branch, so that one look-up's wait for memory overlaps with the next one's.
+  [[nodiscard]] std::span<const Position> chain(KeyHash hash) const {
+    const Word word = words_[hash / kWordBits];
+    const uint32_t held = word.held >> hash % kWordBits & 1U;
+    const uint32_t before = word.held & ((1U << hash % kWordBits) - 1);
+    const uint32_t* const start = &starts_[size_t{held} * (word.chains_before + std::popcount(before))];
+    return {positions_.data() + start[0], positions_.data() + start[held]};
+  }
+  /// All the chains, one after another.
+  [[nodiscard]] const Position* positions() const { return positions_.data(); }
+
+ private:
+  static constexpr KeyHash kWordBits = 32;
+  struct Word {
+    uint32_t held = 0;
+    uint32_t chains_before = 0;
+  };
+
+  std::vector<Word> words_;
+  std::vector<uint32_t> starts_{0};  ///< of each chain among the positions, and then the end of the last
+  std::vector<Position> positions_;
+};
+
+}  // namespace earmark

@@ -1,0 +1,133 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "core/judge/confidence.h"
+#include "core/judge/phase_witness.h"
+#include "core/judge/scrutineer.h"
+#include "core/salience/sound.h"
+#include "core/search/propose.h"
+#include "earmark/types.h"
+
+namespace earmark {
+
+/// A search takes at most this much sound; longer clips are searched a window at a time.
+constexpr Frames kWindowFrames = to_frames(12);
+static_assert(kWindowFrames * (1 + reach_for(kWidestChange)) < kBlockCells * kCellFrames);
+
+/// Log odds that are worth no more effort, unless the user asks for more: about 0.996.
+constexpr double kSure = 5.5;
+
+struct SearchOptions {
+  size_t top = 1;
+  /// How far tempo and pitch may be from the song's, as a share.
+  double most_change = kWidestChange;
+  bool counts_only = false;
+  /// Songs to treat as if the library lacked them.
+  std::function<bool(SongId)> left_out;
+  /// Log odds that end the search.
+  double enough = kSure;
+  /// For sound that will be searched again: fewer keys, and no judging of a fit that is no better than
+  /// chance.
+  bool light = false;
+};
+
+struct Candidate {
+  Alignment alignment;
+  float merit = 0;
+  Evidence evidence;
+  double log_odds = 0;
+};
+
+struct Verdict {
+  /// Of different songs, best first.
+  std::vector<Candidate> candidates;
+  /// How many of the first candidates hold the same sound, so that the clip does not tell them apart.
+  size_t tied = 0;
+
+  [[nodiscard]] double log_odds() const {
+    return candidates.empty() ? -INFINITY : candidates.front().log_odds;
+  }
+  [[nodiscard]] std::span<const Candidate> leaders() const { return std::span(candidates).first(tied); }
+};
+
+/// What is known of a sound already, and need not be worked out again.
+struct Heard {
+  std::optional<Peaks> own_peaks = {};
+  std::vector<Odds> salience = {};
+  /// What its own peaks have pointed to. The dense effort verifies these too.
+  std::vector<Alignment> hints = {};
+};
+
+/// The search for one window of sound. It keeps what one effort heard for the next.
+class Matcher {
+ public:
+  /// `sound` is not empty. All the arguments outlive the matcher.
+  Matcher(Corpus& corpus, const Sound& sound, const SearchOptions& options, Heard known = {});
+  Matcher(const Matcher&) = delete;
+  Matcher& operator=(const Matcher&) = delete;
+
+  /// Spends more and more effort until the answer is sure.
+  Verdict run(Effort most = Effort::rescaled);
+
+  /// What the sound's own peaks point to, even if it is only a part of the sound: nothing, as a rule. It
+  /// needs no ear. Other speeds are tried if `rescaled`.
+  Verdict hint(bool rescaled);
+  /// Whether the sound's own peaks lie on a scale of semitones. Then they are some music's, and neither
+  /// noise's nor a voice's.
+  bool is_plain_music();
+  /// What the ear expects the song's peaks to score, in nats. Little, if it hears no music.
+  double promise();
+
+  /// The verified proposals of one effort. `rescaled` follows `dense`.
+  std::vector<Fit> gather(Effort effort);
+  /// Refines and judges the best of `fits`, and leaves one for each song, with the likeliest first. An effort
+  /// is given its own fits and those of the one before.
+  Verdict decide(Effort effort, std::vector<Fit>& fits);
+  /// Judges the one of the dense effort's `gathered` fits whose phases agree best, if it outdoes the first of
+  /// those that `decide` left. Its peaks may be all but drowned, or it may be another repetition in that
+  /// song.
+  Verdict challenge(std::vector<Fit> decided, std::vector<Fit> gathered);
+
+  /// How many of the clip's keys agree with an alignment.
+  int count_keys(const Alignment& alignment) { return count_keys(alignment, peaks_around(alignment)); }
+  /// What the scrutiny reads of an alignment.
+  std::vector<PeakMark> marks(const Alignment& alignment) {
+    return marks_of(sound_, hearing(Effort::dense), peaks_around(alignment), alignment);
+  }
+  [[nodiscard]] const Peaks& own_peaks() const { return own_peaks_; }
+  /// The clip's pairs in the last effort.
+  [[nodiscard]] const std::vector<ClipPair>& pairs() const { return proposer_.pairs(); }
+
+ private:
+  const Hearing& hearing(Effort effort);
+  Scrutineer& scrutineer();
+  [[nodiscard]] std::vector<Proposal> of_songs_kept(std::vector<Proposal> proposals) const;
+  bool any_lines_up(std::span<const Proposal> proposals);
+  std::vector<Fit> verified(Effort effort, std::vector<Proposal> proposals);
+  void sweep_leaders(const Surface& surface, std::vector<Fit>& fits);
+  void refine_leaders(Effort effort, std::vector<Fit>& fits);
+  void promote_likeliest(Effort effort, std::vector<Fit>& fits);
+  Verdict verdict_on(Effort effort, std::span<const Fit> fits);
+  Fit refined(const Surface& surface, Fit fit);
+  [[nodiscard]] int count_keys(const Alignment& alignment, const Peaks& peaks) const;
+  Field field_of(std::span<const Fit> rivals);
+  Peaks peaks_around(const Alignment& alignment, Frames reach = 0) {
+    return corpus_.peaks(excerpt_around(alignment, sound_.frames(), reach));
+  }
+
+  Corpus& corpus_;
+  Sound sound_;
+  const SearchOptions& options_;
+  Proposer proposer_;
+  Peaks own_peaks_;
+  std::vector<Odds> known_salience_;
+  std::vector<Alignment> hints_;
+  std::optional<Hearing> plain_;
+  std::optional<Hearing> close_;
+  std::optional<Scrutineer> scrutineer_;
+  PhaseWitness phases_;
+};
+
+}  // namespace earmark

@@ -1,0 +1,153 @@
+#include "core/search/verify.h"
+
+#include "core/base/simd.h"
+#include "core/search/scalings.h"
+
+namespace earmark {
+namespace {
+
+/// A fit may move this far either way, and a change of tempo may move the clip's ends as far again.
+constexpr int kReach = kVerifiedFrames;
+constexpr Frames kChunk = 64;
+static_assert(3 * kReach <= Surface::kMargin);
+
+constexpr float kToll = 0.9F;
+constexpr float kRelativeToll = 0.02F;
+/// A few lucky peaks at a song's edge must not score high.
+constexpr float kLeastVariance = 2;
+
+constexpr double kLeastOverlap = to_frames(1.2);
+constexpr double kLeastShare = 0.7;
+constexpr float kGrazingZ = -1000;
+
+/// The surface summed at a song's peaks, for each chunk of the clip and each shift in time. A straight line
+/// through it is an offset and a tempo, so one pass over the peaks serves them all.
+class Lattice {
+ public:
+  struct Line {
+    int sum = INT32_MIN;
+    int shift = 0;
+  };
+
+  Lattice(const Surface& surface, std::span<const Peak> song, const Alignment& guess)
+      : frames_(surface.frames()), chunks_(static_cast<size_t>((frames_ + kChunk - 1) / kChunk)) {
+    // Asking for all the rows first lets their waits for memory overlap.
+    thread_local Peaks moved;
+    moved.resize(std::max(moved.size(), song.size()));
+    vectorised([&] {
+      Peak* const first = moved.data();
+      Peak* last = first;
+      guess.project(song, -kReach, frames_ + kReach, [&](const Peak& peak) {
+        __builtin_prefetch(surface.at(peak) - ptrdiff_t{2} * kReach);
+        __builtin_prefetch(surface.at(peak) + ptrdiff_t{2} * kReach - 1);
+        *last++ = peak;
+      });
+      float variance = kLeastVariance;
+      for (const Peak& peak : std::span(first, last)) {
+        int16_t* __restrict const sums =
+            chunks_[static_cast<size_t>(std::clamp(peak.time, 0, frames_ - 1) / kChunk)].data();
+        const int8_t* __restrict const values = surface.at(peak) - ptrdiff_t{2} * kReach;
+#pragma GCC unroll 1
+        for (int shift = 0; shift < 4 * kReach; ++shift)
+          sums[shift] = static_cast<int16_t>(sums[shift] + values[shift]);
+        if (peak.time >= 0 && peak.time < frames_) variance += surface.variance(peak);
+      }
+      variance_ = variance;
+    });
+    // Any song's first or last note fits somewhere, so the two must overlap by more, if they are that long.
+    if (song.empty()) return;
+    const double first = guess.clip_time(song.front().time);
+    const double last = guess.clip_time(song.back().time);
+    const double overlap = std::min<double>(last, frames_) - std::max(first, 0.0);
+    grazes_ = overlap < std::min(kLeastOverlap, kLeastShare * std::min<double>(last - first, frames_));
+  }
+
+  /// The best line that moves `slope` frames for each frame after `pivot`.
+  [[nodiscard]] Line best(double slope, double pivot) const {
+    std::array<int, size_t{2} * kReach> sums{};
+    vectorised([&] {
+      for (size_t i = 0; i < chunks_.size(); ++i) {
+        const int first = std::clamp(
+            static_cast<int>(std::floor(slope * (middle_of(i) - pivot) + kReach + 0.5)), 0, 2 * kReach);
+#pragma GCC unroll 1
+        for (size_t shift = 0; shift < sums.size(); ++shift) sums[shift] += chunks_[i][first + shift];
+      }
+    });
+    const auto* const most = std::ranges::max_element(sums);
+    return {*most, static_cast<int>(most - sums.data()) - kReach};
+  }
+
+  /// The fit of the guess, once moved along a level line.
+  [[nodiscard]] Fit fit(const Alignment& guess, Line line) const {
+    double weights = 0;
+    double moment = 0;
+    for (size_t i = 0; i < chunks_.size(); ++i) {
+      const double weight = std::pow(std::max<double>(chunks_[i][2 * kReach + line.shift], 1), 3);
+      weights += weight;
+      moment += weight * middle_of(i);
+    }
+    Alignment moved = guess;
+    moved.offset = guess.song_time(-line.shift);
+    if (grazes_) return {moved, kGrazingZ, frames_ / 2.0};
+    return {moved, static_cast<float>(line.sum) / kStepsANat / std::sqrt(variance_), moment / weights};
+  }
+
+ private:
+  [[nodiscard]] double middle_of(size_t chunk) const {
+    const auto begin = static_cast<Frames>(chunk) * kChunk;
+    return (begin + std::min(begin + kChunk, frames_)) / 2.0;
+  }
+
+  Frames frames_;
+  std::vector<std::array<int16_t, size_t{4} * kReach>> chunks_;
+  float variance_ = 0;
+  bool grazes_ = false;
+};
+
+double longest_arm(const Surface& surface, double pivot) { return std::max(pivot, surface.frames() - pivot); }
+
+}  // namespace
+
+float Fit::merit() const {
+  const double change = std::max(std::abs(alignment.tempo - 1), std::abs(alignment.pitch - 1));
+  const float freedoms = (alignment.changed() ? 1.0F : 0) + (change > kNearChange ? 0.4F : 0) +
+                         (alignment.stretched() && alignment.pitch != 1 ? 0.8F : 0) +
+                         (alignment.wow.depth != 0 ? 1.5F : 0);
+  return z - freedoms * (kToll + kRelativeToll * std::abs(z));
+}
+
+Fit verify(const Surface& surface, std::span<const Peak> song, const Alignment& guess) {
+  const Lattice lattice(surface, song, guess);
+  return lattice.fit(guess, lattice.best(0, 0));
+}
+
+double tempo_slack(const Surface& surface, double pivot) {
+  constexpr double kMostSlack = 0.03;  // which blurs a chunk by a frame
+  return std::min(kReach / longest_arm(surface, pivot), kMostSlack);
+}
+
+Fit verify_near(const Surface& surface, std::span<const Peak> song, const Alignment& guess, double pivot) {
+  constexpr double kStepFrames = 1.5;  // at the clip's far end
+  const Lattice lattice(surface, song, guess);
+  const double step = kStepFrames / longest_arm(surface, pivot);
+  const auto steps = static_cast<int>(tempo_slack(surface, pivot) / step);
+  Lattice::Line best = lattice.best(0, pivot);
+  double best_slope = 0;
+  for (int i = -steps; i <= steps; ++i) {
+    const Lattice::Line line = lattice.best(i * step, pivot);
+    if (line.sum > best.sum) {
+      best = line;
+      best_slope = i * step;
+    }
+  }
+  if (best_slope == 0) return lattice.fit(guess, best);
+  return verify(surface, song,
+                guess.advanced(-best.shift).rescaled(guess.tempo / (1 + best_slope), guess.pitch, pivot));
+}
+
+Fit verify_guess(const Surface& surface, std::span<const Peak> song, const Alignment& guess) {
+  return guess.stretched() ? verify_near(surface, song, guess, surface.frames() / 2.0)
+                           : verify(surface, song, guess);
+}
+
+}  // namespace earmark

@@ -1,0 +1,182 @@
+#include "core/search/vote.h"
+
+#include <functional>
+
+#include "core/base/simd.h"
+#include "core/fingerprint/transform.h"
+#include "core/search/backing.h"
+
+namespace earmark {
+namespace {
+
+constexpr size_t kLeastProposalsPerTable = 1;
+/// The plan judges chains by one table. Another, of other music, may overrun its share of the budget by this.
+constexpr double kMostOverrun = 3;
+/// The bounds of a table's allowance of votes in a round, whatever its share.
+constexpr double kLeastVotes = 200'000;
+constexpr double kMostVotes = 1.25 * kMostVotesAtOnce;
+
+/// A key's vote: more for a promising one, less for one whose chain is longer than the table's mean.
+unsigned weight_of(float promise, float log_rarity) {
+  return static_cast<unsigned>(
+      std::clamp(3.5F + 0.7F * promise + kRarityShare * log_rarity, 1.0F, float{Tally::kHeaviestVote}));
+}
+
+/// Takes a chain's votes from those that are `left`. One key must not crowd out the rest: it is refused, and
+/// only its reading is charged.
+bool afford(size_t length, size_t ballots, size_t& left) {
+  const bool affordable = length * ballots <= left / 2;
+  left -= affordable ? length * ballots : std::min(left, length);
+  return affordable;
+}
+
+}  // namespace
+
+void Voter::fetch(Chains& table, const Round& round, size_t most_votes) {
+  positions_.clear();
+  constexpr double kUsualSkew = 8;
+  const double likely = kUsualSkew * (table.mean_chain() + 1) * static_cast<double>(round.lookups.size());
+  positions_.reserve(std::min(most_votes, static_cast<size_t>(likely)));
+  hashes_.resize(round.lookups.size());
+  std::ranges::transform(round.lookups, hashes_.begin(), &Round::Lookup::hash);
+  table.expect(hashes_);
+  for (size_t i = 0; i < round.lookups.size() && most_votes > 0; ++i) {
+    table.read(round.lookups[i].hash, chain_);
+    if (!afford(chain_.size(), round.lookups[i].ballots, most_votes)) continue;
+    fetched_[i] = {static_cast<uint32_t>(positions_.size()), static_cast<uint32_t>(chain_.size())};
+    positions_.insert(positions_.end(), chain_.begin(), chain_.end());
+  }
+  chains_ = positions_.data();
+}
+
+/// The same as `fetch`, with nothing to decode or to copy.
+void Voter::look_up(const Unpacked& table, const Round& round, size_t most_votes) {
+  chains_ = table.positions();
+  vectorised([&] {
+    for (size_t i = 0; i < round.lookups.size(); ++i) {
+      const std::span<const Position> chain = table.chain(round.lookups[i].hash);
+      fetched_[i] = {static_cast<uint32_t>(chain.data() - chains_), static_cast<uint32_t>(chain.size())};
+    }
+  });
+  for (size_t i = 0; i < round.lookups.size(); ++i) {
+    if (!afford(fetched_[i].length, round.lookups[i].ballots, most_votes)) fetched_[i] = {};
+  }
+}
+
+void Voter::cast(const Chains& table, std::span<const Round::Ballot> ballots, uint32_t least_votes) {
+  // Of a small table, many keys have no chain.
+  live_.resize(ballots.size());
+  size_t count = 0;
+  size_t votes = 0;
+  for (const Round::Ballot& ballot : ballots) {
+    const Fetched chain = fetched_[ballot.lookup];
+    __builtin_prefetch(chains_ + chain.begin);
+    live_[count] = &ballot;
+    count += chain.length > 0 ? 1 : 0;
+    votes += chain.length;
+  }
+  const float log_usual = quick_log(static_cast<float>(table.mean_chain() + 1));
+  const auto for_each_chain = [&](auto visit) {
+    constexpr size_t kAhead = 4;
+    for (uint32_t i = 0; i < count; ++i) {
+      __builtin_prefetch(chains_ + fetched_[live_[std::min(i + kAhead, count - 1)]->lookup].begin);
+      const Fetched chain = fetched_[live_[i]->lookup];
+      visit(std::span(chains_ + chain.begin, chain.length), live_[i]->cell,
+            weight_of(live_[i]->promise, log_usual - quick_log(static_cast<float>(chain.length))), i);
+    }
+  };
+  const auto count_in = [&](std::span<const Position> chain, Position cell, unsigned weight, uint32_t i) {
+    tally_.add(chain, cell, weight);
+    cast_.push_back(live_[i]);
+  };
+  tally_.start(table.layout(), count);
+  cast_.clear();
+  if (least_votes <= Tally::kHeaviestVote || votes > Sieve::kMostVotes) return for_each_chain(count_in);
+  sieve_.start(votes);
+  vectorised([&] { for_each_chain([&](auto... vote) { sieve_.add(vote...); }); });
+  sieve_.sift(least_votes, [&](auto cells, unsigned weight, uint32_t i) { count_in(cells, 0, weight, i); });
+}
+
+/// Votes make a shortlist, and backing ranks it.
+std::vector<Proposal> Voter::best_backed(const Chains& table, const Poll& poll, const Scaling& scaling,
+                                         size_t count) {
+  constexpr size_t kShortlisted = 6;  // for each proposal
+  const std::vector<Tally::Score> scores = tally_.finish(kShortlisted * count, poll.budget.least_votes);
+  std::vector<Backing> backings(scores.size());
+  for (const auto [score, ballot] : tally_.votes_for(scores))
+    backings[score].add(poll.pairs[cast_[ballot]->pair].pair);
+  std::vector<std::pair<float, Position>> ranked;
+  ranked.reserve(scores.size());
+  for (size_t i = 0; i < scores.size(); ++i)
+    ranked.emplace_back(backings[i].score(scores[i].votes), scores[i].cell);
+  std::ranges::sort(ranked, std::greater());
+  ranked.resize(std::min(ranked.size(), count));
+  std::vector<Proposal> proposals;
+  for (const auto& [votes, place] : ranked) {
+    const Layout::Stretch stretch = table.layout().at(place);
+    const double cell = static_cast<double>(place) - position_of(stretch.begin, 0);
+    // The middle of the two cells, plus the half cell that a record's time lost in rounding down.
+    proposals.push_back({{stretch.song, (cell + 1) * kCellFrames, scaling.tempo, scaling.pitch}, votes});
+  }
+  return proposals;
+}
+
+std::vector<Proposal> Voter::count(Chains& table, double share, const Poll& poll, const Round& round) {
+  const Budget& budget = poll.budget;
+  // Rarity is judged within a table, so each has its own quota.
+  const auto quota = static_cast<size_t>(std::ceil(share * static_cast<double>(budget.proposals)));
+  const double votes =
+      kMostOverrun * share * static_cast<double>(budget.records * round.ballots.size()) / budget.shards;
+  const auto most_votes = static_cast<size_t>(std::clamp(votes, kLeastVotes, kMostVotes));
+  fetched_.assign(round.lookups.size(), {});
+  const Unpacked* const unpacked = table.unpacked(round.lookups.size());
+  unpacked != nullptr ? look_up(*unpacked, round, most_votes) : fetch(table, round, most_votes);
+  std::vector<Proposal> proposals;
+  for (size_t i = 0; i < round.ballots.size(); ++i) {
+    const Scaling& scaling = poll.scalings[round.first_scaling + i];
+    cast(table, round.ballots[i], budget.least_votes);
+    if (cast_.empty()) continue;
+    std::ranges::copy(best_backed(table, poll, scaling, std::max(quota, kLeastProposalsPerTable)),
+                      std::back_inserter(proposals));
+  }
+  return proposals;
+}
+
+void one_by_one(size_t /*workers*/, size_t count, const std::function<void(size_t, size_t)>& work) {
+  for (size_t i = 0; i < count; ++i) work(0, i);
+}
+
+Proposals vote_in(std::span<const Booth> booths, std::span<const Poll> polls, ShareOut* share_out) {
+  std::vector<std::vector<Round>> plans(polls.size());
+  share_out(booths.size(), polls.size(), [&](size_t booth, size_t i) {
+    plans[i] = plan_rounds(booths[booth].tables, polls[i].pairs, polls[i].scalings, polls[i].budget);
+  });
+  struct Count {
+    size_t poll;
+    size_t table;
+    const Round* round;
+    std::vector<Proposal> proposals = {};
+  };
+  std::vector<Count> counts;
+  // Table by table, so that each one's directory is read once.
+  for (size_t table = 0; table < booths.front().tables.size(); ++table) {
+    for (size_t poll = 0; poll < polls.size(); ++poll) {
+      for (const Round& round : plans[poll]) counts.push_back({poll, table, &round});
+    }
+  }
+  share_out(booths.size(), counts.size(), [&](size_t booth, size_t i) {
+    const auto& [tables, voter] = booths[booth];
+    Chains& table = *tables[counts[i].table];
+    counts[i].proposals =
+        voter->count(table, share_of(table, tables), polls[counts[i].poll], *counts[i].round);
+  });
+  Proposals all(polls.size());
+  for (const Count& count : counts) std::ranges::copy(count.proposals, std::back_inserter(all[count.poll]));
+  for (size_t poll = 0; poll < polls.size(); ++poll) {
+    std::ranges::stable_sort(all[poll], std::greater(), &Proposal::votes);
+    all[poll].resize(std::min(all[poll].size(), polls[poll].kept));
+  }
+  return all;
+}
+
+}  // namespace earmark

@@ -1,0 +1,148 @@
+#include "library/cluster/messages.h"
+
+#include "core/fingerprint/peak_blob.h"
+#include "core/match/matcher.h"
+#include "library/cluster/wire.h"
+
+namespace earmark {
+namespace {
+
+/// Goes up with any change to the messages, or to what a search means by them.
+constexpr uint8_t kProtocol = 5;
+constexpr size_t kMostBallots = 16;
+constexpr size_t kMostListed = 100'000;
+/// Pairs times scalings, which is what a ballot takes memory for.
+constexpr size_t kMostAsks = 500'000;
+
+void lay_out_protocol(auto& wire) {
+  uint8_t protocol = kProtocol;
+  wire.number(protocol, kProtocol, kProtocol);
+}
+
+void lay_out_count(auto& wire, size_t& count, double least, double most) {
+  auto narrow = static_cast<uint32_t>(count);
+  wire.number(narrow, least, most);
+  count = narrow;
+}
+
+void lay_out(auto& wire, ShardRequest::Ballot& ballot) {
+  wire.list(ballot.scalings, UINT16_MAX, [&](Scaling& scaling) {
+    wire.number(scaling.tempo, 0.5, 2);
+    wire.number(scaling.pitch, 0.5, 2);
+    wire.flag(scaling.lenient);
+  });
+  wire.list(ballot.pairs, kMostAsks / std::max<size_t>(ballot.scalings.size(), 20), [&](ClipPair& each) {
+    for (Peak* const peak : {&each.pair.first, &each.pair.second}) {
+      wire.number(peak->time, 0, kWindowFrames);
+      wire.number(peak->bin, 1, kBins - 1);
+    }
+    wire.number(each.promise, -1e4, 1e4);
+    wire.number(each.first_lean, -1, 1);
+    wire.number(each.second_lean, -1, 1);
+  });
+  lay_out_count(wire, ballot.budget.lookups, 1, 1e6);
+  lay_out_count(wire, ballot.budget.records, 1, 1e9);
+  lay_out_count(wire, ballot.budget.proposals, 1, 1e4);
+  lay_out_count(wire, ballot.kept, 1, 1e4);
+  wire.number(ballot.budget.least_votes, 1, 1e4);
+}
+
+/// Verifying moves a guess, so what is asked keeps to narrower limits than what is answered.
+constexpr double kAsked = 0.8;
+
+void lay_out(auto& wire, Alignment& alignment, double room = 1) {
+  wire.number(alignment.song, 1, 1e18);
+  wire.number(alignment.offset, -1e5 * room, 1e8 * room);
+  wire.number(alignment.tempo, 0.5 / room, 2 * room);
+  wire.number(alignment.pitch, 0.5, 2);
+}
+
+void lay_out(auto& wire, Excerpt& excerpt) {
+  wire.number(excerpt.song);
+  wire.number(excerpt.begin);
+  wire.number(excerpt.end, excerpt.begin, INT32_MAX);
+}
+
+void lay_out(auto& wire, Song& song) {
+  std::string path = song.path;
+  int track = song.track.value_or(-1);
+  wire.number(song.id);
+  for (std::string* const text :
+       {&path, &song.title, &song.artist, &song.album, &song.isrc, &song.musicbrainz_id, &song.reference})
+    wire.text(*text);
+  wire.number(song.duration, 0, 1e9);
+  wire.number(song.track_start, 0, 1e9);
+  wire.number(track);
+  song.path = path;
+  if (track >= 0) song.track = track;
+}
+
+struct RequestLayout : ShardRequest {
+  void lay_out(auto& wire) {
+    lay_out_protocol(wire);
+    wire.number(library);
+    share.lay_out(wire);
+    wire.list(ballots, kMostBallots, [&](Ballot& ballot) { earmark::lay_out(wire, ballot); });
+    for (std::vector<Excerpt>* const some : {&excerpts, &prints})
+      wire.list(*some, kMostListed, [&](Excerpt& excerpt) { earmark::lay_out(wire, excerpt); });
+    wire.list(salience, kWindowFrames, [&](Odds& odds) { wire.number(odds.steps); });
+    wire.list(guesses, salience.empty() ? 0 : kMostListed,
+              [&](Alignment& guess) { earmark::lay_out(wire, guess, kAsked); });
+  }
+};
+
+struct ReplyLayout : ShardReply {
+  void lay_out(auto& wire) {
+    lay_out_protocol(wire);
+    wire.number(hours, 0, 1e12);
+    wire.list(proposals, kMostBallots, [&](std::vector<Proposal>& some) {
+      wire.list(some, kMostListed, [&](Proposal& each) {
+        earmark::lay_out(wire, each.alignment);
+        wire.number(each.votes, 0, 1e9);
+      });
+    });
+    wire.list(pieces, kMostListed, [&](Piece& piece) {
+      wire.text(piece.peaks);
+      wire.list(piece.files, kMostListed, [&](Song& song) { earmark::lay_out(wire, song); });
+    });
+    wire.list(prints, kMostListed, [&](Print& print) {
+      wire.text(print.peaks);
+      wire.text(print.phases);
+    });
+    wire.list(fits, kMostListed, [&](Fit& fit) {
+      earmark::lay_out(wire, fit.alignment);
+      wire.number(fit.z, -1e6, 1e6);
+      wire.number(fit.pivot, 0, kWindowFrames);
+    });
+  }
+};
+
+}  // namespace
+
+std::string encode_request(ShardRequest request) { return packed(RequestLayout{std::move(request)}); }
+std::string encode_reply(ShardReply reply) { return packed(ReplyLayout{std::move(reply)}); }
+ShardRequest decode_request(std::string_view bytes) { return unpacked<RequestLayout>(bytes); }
+ShardReply decode_reply(std::string_view bytes) { return unpacked<ReplyLayout>(bytes); }
+
+ShardReply answer_from(View& view, const ShardRequest& request) {
+  ShardReply reply;
+  reply.hours = view.hours();
+  std::vector<Poll> polls;
+  for (const ShardRequest::Ballot& ballot : request.ballots) {
+    polls.push_back({ballot.scalings, ballot.pairs, ballot.budget, ballot.kept});
+    polls.back().budget.shards = static_cast<uint32_t>(request.share.shards);
+  }
+  reply.proposals = view.vote(polls);
+  for (const Excerpt& excerpt : request.excerpts)
+    reply.pieces.push_back({encode_peaks(view.peaks(excerpt)),
+                            is_whole(excerpt) ? view.songs_of(excerpt.song) : std::vector<Song>()});
+  if (!request.prints.empty()) {
+    for (const Fingerprint& print : view.fingerprints(request.prints))
+      reply.prints.push_back({encode_peaks(print.peaks), encode_phases(print.phases)});
+  }
+  if (!request.guesses.empty())
+    reply.fits = view.fits(request.salience, Surface(request.salience), request.guesses);
+  return reply;
+}
+
+}  // namespace earmark

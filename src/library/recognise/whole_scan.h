@@ -1,0 +1,14 @@
+#pragma once
+
+#include "earmark/audio.h"
+#include "earmark/control.h"
+#include "library/recognise/scanner.h"
+
+namespace earmark {
+
+/// Scans a recording to its end, as Library::scan does. A long file is cut into legs, which are scanned on
+/// every core. `report` is called on the caller's thread.
+std::string scan_whole(Finder& finder, const Audio& recording, const Scanner::Report& report,
+                       const MatchOptions& options, const Control& control);
+
+}  // namespace earmark

@@ -1,0 +1,134 @@
+#include "library/segments/index.h"
+
+#include "core/index/memory_table.h"
+#include "library/segments/segment.h"
+
+namespace earmark {
+namespace {
+
+/// An index up to this size is kept whole. A search walks through a larger one in order, and would not come
+/// back to a page before it was dropped, so only the last few are kept.
+constexpr size_t kWholeIndexBytes = 12 << 20;
+constexpr size_t kLastPagesBytes = 32 * kPageBytes;
+/// The whole directory of the largest segment there can be.
+constexpr size_t kDirectoryBytes = size_t{4} * kKeyHashes + 3 * kPageBytes;
+constexpr size_t kBlobCacheBytes = 4 << 20;
+constexpr size_t kBytesAnEntry = 64;
+
+}  // namespace
+
+Index::Index(Store& store)
+    : store_(store),
+      settings_(settings_of(store)),
+      ahead_(store.read_ahead()),
+      direct_pages_(store.direct_reader("pages")),
+      direct_peaks_(store.direct_reader("peaks")),
+      pages_(store.segments(), kWholeIndexBytes, &direct_pages_),
+      directories_(store.segments(), kDirectoryBytes, &direct_pages_) {}
+
+void Index::refresh() {
+  const int64_t revision = store_.revision();
+  direct_pages_.refresh(revision);
+  direct_peaks_.refresh(revision);
+  if (revision == revision_) return;
+  revision_.reset();
+  std::vector<std::unique_ptr<Chains>> before = std::exchange(tables_, {});
+  if (const int64_t generation = store_.generation(); std::exchange(generation_, generation) != generation) {
+    settings_ = settings_of(store_);
+    pages_.clear();
+    directories_.clear();
+    blobs_.clear();
+    before.clear();
+  }
+  uint64_t bytes = 0;
+  std::vector<Segment*> segments;
+  for (SegmentRow& row : store_.segments().all()) {
+    auto segment = std::make_unique<Segment>(std::move(row), pages_, directories_, &ahead_);
+    bytes += segment->header().pages() * kPageBytes;
+    segments.push_back(segment.get());
+    tables_.push_back(std::move(segment));
+  }
+  pages_.limit(bytes <= kWholeIndexBytes ? kWholeIndexBytes : kLastPagesBytes);
+  if (bytes <= kWholeIndexBytes) std::ranges::for_each(segments, &Segment::allow_unpacking);
+  // While songs are being added, those that waited before need not be keyed again.
+  const std::vector<SongId> waiting = store_.segments().waiting_songs();
+  auto* table = before.empty() ? nullptr : dynamic_cast<MemoryTable*>(before.back().get());
+  const size_t keyed = table != nullptr ? std::min(table->layout().songs(), waiting.size()) : 0;
+  if (table != nullptr && std::ranges::equal(table->layout().stretches(), std::span(waiting).first(keyed), {},
+                                             &Layout::Stretch::song)) {
+    tables_.push_back(std::move(before.back()));
+  } else {
+    table = nullptr;
+  }
+  for (const SongId song : std::span(waiting).subspan(table != nullptr ? keyed : 0)) {
+    if (table == nullptr || table->layout().cells() > kMostCells / 2) {
+      tables_.push_back(std::make_unique<MemoryTable>());
+      table = static_cast<MemoryTable*>(tables_.back().get());
+    }
+    table->add(song, peaks_of(store_, song), settings_.fan_out);
+  }
+  revision_ = revision;
+}
+
+bool Index::holds_the_same(const Index& other) const {
+  return generation_ == other.generation_ &&
+         std::ranges::equal(tables_, other.tables_, [](const auto& one, const auto& its) {
+           return one->records() == its->records() && one->layout().bytes() == its->layout().bytes() &&
+                  one->layout().live_cells() == its->layout().live_cells();
+         });
+}
+
+double hours_in(std::span<const std::unique_ptr<Chains>> tables, const Settings& settings) {
+  double cells = 0;
+  double records = 0;
+  for (const auto& table : tables) {
+    cells += table->layout().cells();
+    records += static_cast<double>(table->records());
+  }
+  const double usual_records_a_second = 1.0 * settings.density * kKeyedRanks / kRanks * settings.fan_out;
+  constexpr double kSparsestShare = 0.25;
+  return std::min(to_seconds(cells * kCellFrames), records / usual_records_a_second / kSparsestShare) / 3600;
+}
+
+void Index::expect(std::vector<SongId> songs) {
+  if (ahead_.pays()) ahead_.peaks(std::move(songs));
+}
+
+void Index::expect_phases(std::vector<SongId> songs) {
+  if (ahead_.pays()) ahead_.phases(std::move(songs));
+}
+
+Peaks Index::peaks(SongId song, Frames begin, Frames end) {
+  return decode_stored(store_, song, peaks_blob(song), begin, end);
+}
+
+Fingerprint Index::fingerprint(SongId song, Frames begin, Frames end) {
+  Fingerprint print{peaks(song, begin, end)};
+  const std::string phases = store_.catalogue().phases(song);
+  const size_t first = peaks_blob(song).count_before(begin);
+  if (first + print.peaks.size() <= phases.size())
+    print.phases.assign(&phases[first], &phases[first + print.peaks.size()]);
+  return print;
+}
+
+PeakBlob& Index::peaks_blob(SongId song) {
+  const auto key = static_cast<uint64_t>(song);
+  PeakBlob* blob = blobs_.find(key);
+  if (blob == nullptr) {
+    if (blob_bytes_ > kBlobCacheBytes) {
+      blobs_.clear();
+      blob_bytes_ = 0;
+    }
+    std::string bytes;
+    if (const std::optional<std::string_view> found = direct_peaks_.find(song, bytes)) {
+      bytes.assign(*found);
+    } else {
+      bytes = store_.catalogue().peaks(song);
+    }
+    blob = blobs_.insert(key, PeakBlob(std::move(bytes))).first;
+    blob_bytes_ += blob->bytes() + kBytesAnEntry;
+  }
+  return *blob;
+}
+
+}  // namespace earmark

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "library/store/store.h"
+
+namespace earmark {
+
+// Neither does anything to a ledger that keeps no index. If they are stopped, the next call carries on.
+
+/// Writes the waiting songs out as a segment once there are enough of them. Call it after adding a song.
+void index_if_due(Ledger& ledger, const std::stop_token& stop = {});
+
+/// Writes out all waiting songs, clears away removed ones and merges small segments where that pays, and
+/// shrinks the file.
+void settle_index(Ledger& ledger, const std::stop_token& stop = {});
+
+}  // namespace earmark

@@ -1,0 +1,131 @@
+#include "library/upkeep/reading.h"
+
+#include <cmath>
+
+#include "core/base/fail.h"
+#include "core/fingerprint/fingerprinter.h"
+#include "core/fingerprint/peak_blob.h"
+#include "library/audio/audio_reader.h"
+#include "library/audio/file_digest.h"
+#include "library/upkeep/presence.h"
+
+namespace earmark {
+namespace {
+
+constexpr double kShortestSongSeconds = 0.5;
+/// Less before an album's first track is a pause. More is a hidden track.
+constexpr double kShortestHiddenSeconds = 5;
+
+void add_warning(Reading& reading, const std::string& warning) {
+  if (!warning.empty()) reading.warning += (reading.warning.empty() ? "" : "; ") + warning;
+}
+
+/// The sheet beside the file, else the one in its tags, else the one in its FLAC header.
+CueFile sheet_of(const Task& task, const Tags& tags, Reading& reading) {
+  FileCues sheet = task.sheet ? *task.sheet : FileCues();
+  if (sheet.content.tracks.empty() && !tags.cue_sheet.empty()) {
+    const auto embedded =
+        or_bad_input([&] { return parse_cue_sheet(tags.cue_sheet, task.path + ", in its cue sheet"); });
+    if (embedded.value && embedded.value->size() == 1) sheet.content = embedded.value->front();
+    if (sheet.error.empty()) sheet.error = embedded.error;
+  }
+  if (sheet.content.tracks.empty()) sheet.content.tracks = flac_cue_tracks(*open_file(task.path));
+  if (!sheet.error.empty()) add_warning(reading, sheet.error + "; the sheet was passed over");
+  return sheet.content;
+}
+
+void split_into_tracks(CueFile sheet, Reading& reading) {
+  const Reading::Part whole = reading.parts.front();
+  const CueTrack& first = sheet.tracks.front();
+  if (first.start >= kShortestHiddenSeconds && first.number > 0)
+    sheet.tracks.insert(sheet.tracks.begin(), CueTrack());
+  reading.parts.clear();
+  for (size_t i = 0; i < sheet.tracks.size(); ++i) {
+    const CueTrack& track = sheet.tracks[i];
+    Reading::Part& part = reading.parts.emplace_back(whole);
+    Details& more = *part.file.details;
+    part.file.path += fmt::format("/{:02}", track.number);
+    part.file.title = track.title.empty() ? fmt::format("Track {}", track.number) : tidy(track.title);
+    for (const std::string& artist : {sheet.performer, track.performer}) {
+      if (!artist.empty()) part.file.artist = tidy(artist);
+    }
+    if (!sheet.album.empty() || more.album.empty())
+      more.album = sheet.album.empty() ? whole.file.title : tidy(sheet.album);
+    more.isrc = tidy(track.isrc);
+    more.musicbrainz_id.clear();
+    more.track = track.number;
+    more.start = std::llround(1000 * track.start);
+    const int64_t end = i + 1 < sheet.tracks.size() ? std::llround(1000 * sheet.tracks[i + 1].start) : 0;
+    part.song.digest += fmt::format(" {}-{}", more.start, end);
+  }
+}
+
+Fingerprint fingerprint(AudioReader& audio, int density) {
+  Fingerprinter fingerprinter(density);
+  for (auto samples = audio.read(); !samples.empty(); samples = audio.read()) fingerprinter.push(samples);
+  if (audio.seconds() < kShortestSongSeconds) {
+    fail(Error::Kind::input, "{}: too short to use ({:.2f} s; a song needs {} s)", audio.name(),
+         audio.seconds(), kShortestSongSeconds);
+  }
+  return fingerprinter.finish();
+}
+
+void deal_peaks(const Fingerprint& whole, const AudioReader& audio, Reading& reading) {
+  const auto frame_at = [](int64_t milliseconds) {
+    return static_cast<Frames>(std::llround(static_cast<double>(milliseconds) * kFramesPerSecond / 1000));
+  };
+  const int64_t length = std::llround(1000 * audio.seconds());
+  const size_t lost = std::erase_if(
+      reading.parts, [&](const Reading::Part& part) { return part.file.details->start >= length; });
+  if (lost > 0)
+    add_warning(reading,
+                fmt::format("{}: it ends before the last {} of its cue sheet's tracks", audio.name(), lost));
+  if (reading.parts.empty()) throw Error(Error::Kind::input, reading.warning);
+  for (size_t i = 0; i < reading.parts.size(); ++i) {
+    Reading::Part& part = reading.parts[i];
+    const bool last = i + 1 == reading.parts.size();
+    const int64_t start = part.file.details->start;
+    const int64_t end = last ? length : reading.parts[i + 1].file.details->start;
+    part.print = whole.between(frame_at(start), last ? INT32_MAX : frame_at(end));
+    for (Peak& peak : part.print->peaks) peak.time -= frame_at(start);
+    part.song.milliseconds = end - start;
+  }
+}
+
+}  // namespace
+
+Reading read_file(const Task& task, TagReader& tag_reader, const ReadOptions& options) {
+  Audio source = Audio::file(task.path);
+  source.track = task.audio_track;
+  source.most_seconds = kLongestSongSeconds;
+  AudioReader audio(source, kSampleRate, options.control);  // refuses junk before it is hashed
+  std::string digest =
+      task.digest.empty() ? digest_of(*open_file(task.path), options.control.stop) : task.digest;
+  if (task.audio_track > 0 && audio.header().tracks > 1) digest += fmt::format(" audio {}", task.audio_track);
+  const Tags tags = tag_reader.read(task.path, audio.header().tags);
+  std::error_code ignored;
+  const std::string mount = mount_point(std::filesystem::weakly_canonical(task.path, ignored).parent_path());
+  Details more{tags.album, tags.isrc, tags.musicbrainz_id, ""};
+  more.sheet = task.sheet ? task.sheet->checksum : 0;
+  more.audio_track = task.audio_track;
+
+  Reading reading;
+  reading.parts.push_back(
+      {{0, task.path, 0, task.size, task.modified, task.root, mount, tags.title, tags.artist, more},
+       {0, digest, 0, audio.header().format}});
+  if (const CueFile sheet = sheet_of(task, tags, reading); sheet.tracks.size() > 1)
+    split_into_tracks(sheet, reading);
+  if (!options.decode) {
+    for (Reading::Part& part : reading.parts) part.print.emplace();
+  } else if (!std::ranges::all_of(reading.parts,
+                                  [&](const auto& part) { return options.is_known(part.song.digest); })) {
+    const Fingerprint whole = fingerprint(audio, options.density);
+    deal_peaks(whole, audio, reading);
+    add_warning(reading, whole.peaks.empty()
+                             ? fmt::format("{}: only silence, so no clip will match it", audio.name())
+                             : audio.warning());
+  }
+  return reading;
+}
+
+}  // namespace earmark

@@ -1,0 +1,141 @@
+#include "core/search/propose.h"
+
+#include <gtest/gtest.h>
+
+#include "core/index/memory_table.h"
+#include "core/match/matcher.h"
+#include "core/salience/ear.h"
+#include "core/salience/tuning.h"
+#include "heard_sound.h"
+#include "helpers.h"
+
+namespace earmark {
+namespace {
+
+/// One song, in a library that claims to be of any size. It notes what it is asked.
+class OneSong final : public Corpus {
+ public:
+  OneSong(Peaks song, double hours) : song_(std::move(song)), hours_(hours) {
+    auto table = std::make_unique<MemoryTable>();
+    table->add(1, song_, settings_.fan_out);
+    tables_.push_back(std::move(table));
+  }
+
+  [[nodiscard]] const Settings& settings() const override { return settings_; }
+  [[nodiscard]] double hours() const override { return hours_; }
+  Peaks peaks(const Excerpt& /*excerpt*/) override { return song_; }
+  Proposals vote(std::span<const Poll> polls) override {
+    std::ranges::copy(polls, std::back_inserter(asked));
+    return forced.empty() ? vote_in(std::array{Booth{tables_, &voter_}}, polls)
+                          : Proposals(polls.size(), forced);
+  }
+
+  std::vector<Poll> asked;
+  std::vector<Proposal> forced;  ///< if any, the outcome of every poll
+
+ private:
+  Peaks song_;
+  double hours_;
+  Settings settings_;
+  std::vector<std::unique_ptr<Chains>> tables_;
+  Voter voter_;
+};
+
+/// Plucked notes of the scale, all moved by `pitch`.
+HeardSound melody(double pitch) {
+  std::mt19937 random(7);
+  std::vector<float> samples;
+  for (int note = 0; note < 30; ++note) {
+    float size = 1;
+    for (const float sample : tone(pitch * 440 * std::exp2(static_cast<double>(random() % 30) / 12), 0.25))
+      samples.push_back(sample * (size *= 0.998F));
+  }
+  return HeardSound(samples);
+}
+
+TEST(Tuning, FindsWhereAToneLiesWithinItsBin) {
+  for (const double lean : {-0.45, -0.2, 0.0, 0.1, 0.4})
+    EXPECT_NEAR(lean_of({30, 200}, HeardSound(tone((200 + lean) * kHertzPerBin, 1)).sound()), lean, 0.03);
+}
+
+TEST(Probes, PromiseLessWhereARescaledPeakFallsBetweenTwoBins) {
+  const auto promise_at = [](float lean) {
+    return probes_for(std::array{ClipPair{{{10, 110}, {30, 55}}, 6, lean, 0}}, {1.1, 1.1}).at(0).promise;
+  };
+  EXPECT_GT(promise_at(0), promise_at(0.5F) + 0.3F);
+  EXPECT_GT(promise_at(0), promise_at(-0.5F) + 0.3F);
+}
+
+TEST(Proposer, SpendsMostOnThePitchesThatPutASongInTune) {
+  for (const double pitch : {1.04, 0.95, 1.23}) {
+    const HeardSound clip = melody(pitch);
+    OneSong corpus(melody(1).peaks(), 1);
+    Proposer(corpus, 1).rescaled(Hearing::close(clip.peaks(), salience(clip.sound())), clip.sound(), 0.3);
+    const auto lookups_for = [&](double wanted) {
+      for (const Poll& poll : corpus.asked) {
+        for (const Scaling& each : poll.scalings) {
+          if (each.tempo == each.pitch && std::abs(each.pitch / wanted - 1) < 0.0021)
+            return poll.budget.lookups;
+        }
+      }
+      return size_t{0};
+    };
+    const double quarter_tone_off = pitch * std::exp2(1.0 / 24);
+    EXPECT_GT(lookups_for(pitch), 3 * lookups_for(quarter_tone_off)) << pitch;
+    EXPECT_GT(lookups_for(quarter_tone_off), 0U) << pitch;
+  }
+}
+
+TEST(Matcher, NamesACleanClipAtAGlanceAsTheWholeSearchWould) {
+  const HeardSound song(FIXTURES "/songs/birch.ogg");
+  const Sound clip = song.sound().part(1000, 1312);
+  const SearchOptions options;
+  OneSong small(song.peaks(), 1);
+  OneSong large(song.peaks(), 8000);
+  for (OneSong* const corpus : {&small, &large}) {
+    const Verdict verdict = Matcher(*corpus, clip, options).run();
+    ASSERT_GE(verdict.log_odds(), kSure);
+    EXPECT_EQ(verdict.candidates.front().alignment.offset, 1000);
+    ASSERT_EQ(corpus->asked.size(), 1U);
+  }
+  EXPECT_LT(10 * large.asked.front().budget.records, small.asked.front().budget.records);
+}
+
+TEST(Matcher, SearchesOnWhenAGlanceFindsNothing) {
+  OneSong large(HeardSound(FIXTURES "/songs/birch.ogg").peaks(), 8000);
+  const HeardSound clip(FIXTURES "/clips/stranger.flac");
+  const SearchOptions options;
+  EXPECT_LT(Matcher(large, clip.sound(), options).run(Effort::sparse).log_odds(), 0);
+  ASSERT_EQ(large.asked.size(), 2U);
+  EXPECT_GT(large.asked.back().budget.records, large.asked.front().budget.records);
+}
+
+TEST(Matcher, FindsTheClipsPlaceInALargeLibraryWhenOnlyAnotherPassageIsProposed) {
+  const HeardSound song(FIXTURES "/songs/birch.ogg");
+  OneSong large(song.peaks(), 8000);
+  large.forced = {{{1, 200}, 50}};
+  const SearchOptions options;
+  const Verdict verdict = Matcher(large, song.sound().part(2000, 2312), options).run();
+  ASSERT_GE(verdict.log_odds(), kSure);
+  EXPECT_EQ(verdict.candidates.front().alignment.offset, 2000);
+}
+
+TEST(Matcher, NamesAClipLightlyAsTheWholeSearchWouldAndAsksALargeLibraryForMore) {
+  const Peaks song = HeardSound(FIXTURES "/songs/cobalt.ogg").peaks();
+  const HeardSound clip(FIXTURES "/clips/room.flac");
+  const auto search = [&](double hours, bool light) {
+    OneSong corpus(song, hours);
+    SearchOptions options;
+    options.light = light;
+    const Verdict verdict =
+        Matcher(corpus, clip.sound(), options, {{}, salience(clip.sound())}).run(Effort::dense);
+    EXPECT_GT(verdict.log_odds(), 2);
+    return std::pair(verdict.candidates.at(0).alignment, corpus.asked.at(0).pairs.size());
+  };
+  EXPECT_EQ(search(1, true).first, search(1, false).first);
+  EXPECT_LT(5 * search(1, true).second, search(1, false).second);
+  EXPECT_GT(4 * search(8000, true).second, 3 * search(8000, false).second);
+}
+
+}  // namespace
+}  // namespace earmark
