@@ -65,5 +65,7 @@ endfunction()
 # Builds the modules that have been declared so far whenever `target` is built.
 function(earmark_loads_modules target)
   get_property(modules GLOBAL PROPERTY EARMARK_MODULES)
-  add_dependencies(${target} ${modules})
+  if(modules)
+    add_dependencies(${target} ${modules})
+  endif()
 endfunction()

@@ -14,7 +14,7 @@ function(earmark_unit_tests part)
   add_test(NAME unit_${part} COMMAND ${target} --gtest_brief=1)
 endfunction()
 
-earmark_unit_tests(core earmark_follow earmark_resample earmark_audio earmark_eval PkgConfig::EARMARK_FFTW)
+earmark_unit_tests(core earmark_follow earmark_resample PkgConfig::EARMARK_FFTW)
 if(EARMARK_CORE_ONLY)
   return()
 endif()

@@ -75,11 +75,7 @@ Exit run(std::vector<std::string> words) {
   bool quiet = false;
   std::vector<std::unique_ptr<Command>> commands;
   std::vector<Description> descriptions;
-  for (const auto make :
-       {index_command,   identify_command, scan_command,    listen_command,   compare_command,
-        monitor_command, plays_command,    serve_command,   evaluate_command, duplicates_command,
-        list_command,    stats_command,    remove_command,  relocate_command, merge_command,
-        check_command,   backup_command,   restore_command, cluster_command,  work_command}) {
+  for (const auto make : kCommands) {
     descriptions.push_back(commands.emplace_back(make())->describe());
     auto& options = descriptions.back().options;
     if (descriptions.back().uses_library) {

@@ -17,11 +17,11 @@ earmark_folder(judge HOT USES search)
 earmark_folder(match HOT USES judge)
 earmark_folder(follow HOT USES match)
 
-earmark_weights(salience ear)
+earmark_weights(salience salience)
 earmark_weights(judge coherence)
 earmark_weights(judge judge)
-earmark_weights(judge scrutiny)
-earmark_weights(follow scout)
+earmark_weights(judge verifier)
+earmark_weights(follow classifier)
 
 # Nothing that this folder computes is stored, so it may round differently from one processor to another.
 target_compile_options(earmark_salience PRIVATE -ffp-contract=fast)

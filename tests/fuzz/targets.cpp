@@ -37,7 +37,7 @@ bool accepts_peaks(std::string_view bytes) {
   if (!peaks) return false;
   require(decode_peaks(encode_peaks(*peaks)) == peaks);
   require(std::ranges::equal(decode_peaks(bytes, 150, 180).value(), between(*peaks, 150, 180)));
-  for (const Pair& pair : pair_peaks(*peaks, 3)) require(pair.key() < kKeyHashes);
+  for (const Landmark& pair : landmarks_of(*peaks, 3)) require(pair.key() < kKeyHashes);
   return true;
 }
 
@@ -189,13 +189,13 @@ bool accepts_shard_request(std::string_view bytes) {
 }
 
 std::string sample_shard_request() {
-  std::vector<ClipPair> pairs = sparse_pairs(sample_peaks(), 3);
+  std::vector<ClipLandmark> pairs = sparse_pairs(sample_peaks(), 3);
   pairs.resize(8);
   return encode_request({1,
                          {1, 2},
                          {{{Scaling()}, pairs, {100, 1000, 5}, 5}},
                          {{1, 10, 50}, {1}},
-                         {Odds::flat(1)},
+                         {SalienceFrame::flat(1)},
                          {{1, 20}, {1, 30, 1.1}},
                          {{1, 20, 90}}});
 }

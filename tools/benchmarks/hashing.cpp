@@ -40,7 +40,7 @@ void load(const char* library) {
     const Peaks peaks = peaks_of(store, songs[i]);
     const bool stored = i < songs.size() / 2;
     if (stored) all.table.add(songs[i], peaks, fan_out);
-    for (const Pair& pair : pair_peaks(peaks, fan_out))
+    for (const Landmark& pair : landmarks_of(peaks, fan_out))
       (stored ? all.stored : all.asked).push_back(hash_key(pair.key()));
   }
   std::vector<Position> chain;

@@ -8,9 +8,9 @@
 #include <random>
 
 #include "core/base/simd.h"
+#include "core/search/histogram.h"
 #include "core/search/plan.h"
-#include "core/search/sieve.h"
-#include "core/search/tally.h"
+#include "core/search/vote_filter.h"
 #include "library/segments/bucket.h"
 #include "library/segments/index.h"
 #include "library/support/stopwatch.h"
@@ -42,8 +42,8 @@ std::vector<KeyHash> some_keys(Index& index, Chains& table) {
   for (const Layout::Stretch& stretch : table.layout().stretches()) {
     if (keys.size() > kChoice) break;
     if (stretch.removed) continue;
-    for (const Pair& pair : pair_peaks(index.peaks(stretch.song), index.settings().fan_out))
-      keys.push_back(hash_key(pair.key()));
+    for (const Landmark& landmark : landmarks_of(index.peaks(stretch.song), index.settings().fan_out))
+      keys.push_back(hash_key(landmark.key()));
   }
   std::ranges::sort(keys);
   keys.erase(std::unique(keys.begin(), keys.end()), keys.end());
@@ -75,19 +75,19 @@ double seconds_to_decode(std::span<const Chain> chains, Position cells) {
 }
 
 /// In lots of the size that one scaling has.
-double seconds_to_sift(std::span<const Chain> all) {
+double seconds_to_filter(std::span<const Chain> all) {
   constexpr size_t kLot = 50'000;
-  Sieve sieve;
+  VoteFilter filter;
   return best_seconds([&] {
     for (std::span<const Chain> chains = all; !chains.empty();) {
       size_t count = 0;
       size_t votes = 0;
       while (count < chains.size() && votes < kLot) votes += chains[count++].size();
-      sieve.start(votes);
+      filter.start(votes);
       vectorised([&] {
-        for (uint32_t i = 0; i < count; ++i) sieve.add(chains[i], 0, kWeight, i);
+        for (uint32_t i = 0; i < count; ++i) filter.add(chains[i], 0, kWeight, i);
       });
-      sieve.sift(kLeastVotes, [](auto... /*kept*/) {});
+      filter.pass(kLeastVotes, [](auto... /*kept*/) {});
       chains = chains.subspan(count);
     }
   });
@@ -119,17 +119,17 @@ void measure(const char* path) {
          for (const KeyHash key : keys) table.read(key, chain);
        }));
   show("decoding alone", seconds_to_decode(chains, table.layout().cells()));
-  show("sifting", seconds_to_sift(chains));
-  Tally tally;
+  show("filtering", seconds_to_filter(chains));
+  Histogram histogram;
   const auto deal = [&] {
-    tally.start(table.layout(), chains.size());
+    histogram.start(table.layout(), chains.size());
     for (size_t i = 0; i < chains.size(); ++i)
-      tally.add(chains[i], static_cast<Position>(i % kBlockCells), kWeight);
+      histogram.add(chains[i], static_cast<Position>(i % kBlockCells), kWeight);
   };
   show("dealing into stripes", best_seconds(deal));
-  std::vector<Tally::Score> scores;
-  show("counting, and picking the best", best_seconds([&] { scores = tally.finish(kShortlist); }));
-  show("finding who voted for those", best_seconds([&] { tally.votes_for(scores); }));
+  std::vector<Histogram::Score> scores;
+  show("counting, and picking the best", best_seconds([&] { scores = histogram.finish(kShortlist); }));
+  show("finding who voted for those", best_seconds([&] { histogram.votes_for(scores); }));
 
   const std::vector<uint64_t> memory(size_t{1} << 25U, keys.size());
   volatile uint64_t sum = 0;

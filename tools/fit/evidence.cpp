@@ -1,13 +1,13 @@
-// earmark-evidence FOLDER: what fit_scrutiny.py, fit_judge.py and fit_coherence.py learn from, computed by
+// earmark-evidence FOLDER: what fit_verifier.py, fit_judge.py and fit_coherence.py learn from, computed by
 // the code that will use the result. It reads library.db and trials.tsv, and writes evidence.f32 and
-// marks.bin.
+// tokens.bin.
 //
 // A trial is a line: number, clip, song, offset, tempo, pitch, the share of peaks past which another song
 // holds the same sound, 0 to leave out other speeds, and notes. The song is "-" for none, and need not be in
 // the library. Where it is, the clip is asked twice: as it is, and with the song left out. Each effort's best
-// candidate gives its marks, and a row of floats:
+// candidate gives its tokens, and a row of floats:
 //
-//   trial │ effort │ whether the song was there │ whether it is right │ marks │ features │
+//   trial │ effort │ whether the song was there │ whether it is right │ tokens │ features │
 //   measures of coherence │ log odds without those │ feature… │ measure…
 
 #include <fstream>
@@ -54,7 +54,7 @@ std::vector<float> samples_in(const std::string& path) {
 
 struct Findings {
   std::vector<float> rows;
-  std::vector<PeakMark> marks;
+  std::vector<Token> tokens;
 };
 
 template <class T>
@@ -98,11 +98,11 @@ class Hearer {
         if (verdict.candidates.empty()) continue;
         const Candidate& best = verdict.candidates.front();
         // It is noted whatever its odds, or the models would learn only from what they believe already.
-        if (!earlier || best.merit > earlier->merit() ||
+        if (!earlier || best.penalised_z > earlier->penalised_z() ||
             (best.alignment.song != earlier->alignment.song && best.alignment.changed()))
           note(matcher, verdict, known);
         if (effort == Effort::dense && verdict.log_odds() < kSure)
-          note(matcher, matcher.challenge(some, gathered), known);
+          note(matcher, matcher.rerank_by_phase(some, gathered), known);
       }
     }
     return std::move(findings_);
@@ -116,16 +116,16 @@ class Hearer {
         verdict.leaders(), [&](const Candidate& each) { return each.alignment.song == song_; });
     if (!right && holds_the_same_sound(best.alignment)) return;
     const auto& [effort, features, coherence] = best.evidence;
-    const std::vector<PeakMark> marks =
-        needs_scrutiny(effort) ? matcher.marks(best.alignment) : std::vector<PeakMark>();
+    const std::vector<Token> tokens =
+        uses_verifier(effort) ? matcher.tokens(best.alignment) : std::vector<Token>();
     std::vector<float>& rows = findings_.rows;
     rows.insert(rows.end(),
                 {static_cast<float>(trial_.number), static_cast<float>(effort), known ? 1.0F : 0,
-                 right ? 1.0F : 0, static_cast<float>(marks.size()), static_cast<float>(features.size()),
+                 right ? 1.0F : 0, static_cast<float>(tokens.size()), static_cast<float>(features.size()),
                  static_cast<float>(coherence.size()), static_cast<float>(log_odds_by_peaks(best.evidence))});
     rows.insert(rows.end(), features.begin(), features.end());
     rows.insert(rows.end(), coherence.begin(), coherence.end());
-    findings_.marks.insert(findings_.marks.end(), marks.begin(), marks.end());
+    findings_.tokens.insert(findings_.tokens.end(), tokens.begin(), tokens.end());
   }
 
   /// Then naming it is neither right nor wrong.
@@ -144,7 +144,7 @@ class Hearer {
            std::max(shared_peaks(heard, named), shared_peaks(named, heard)) > trial_.same_share;
   }
 
-  std::unique_ptr<View> view_;
+  std::unique_ptr<Corpus> view_;
   const Trial& trial_;
   std::optional<SongId> song_;
   Peaks peaks_;  ///< the true song's
@@ -163,14 +163,14 @@ int main(int count, char** arguments) try {
   Collection collection(folder / "library.db");
   const std::vector<Trial> trials = read_trials(folder / "trials.tsv");
   std::ofstream rows(folder / "evidence.f32", std::ios::binary);
-  std::ofstream marks(folder / "marks.bin", std::ios::binary);
+  std::ofstream tokens(folder / "tokens.bin", std::ios::binary);
   map_in_order(
       trials.size(), 0, [&](size_t i) { return Hearer(collection, trials[i]).findings(); },
       [&](size_t, const Findings& findings) {
         write_all(rows, findings.rows);
-        write_all(marks, findings.marks);
+        write_all(tokens, findings.tokens);
       });
-  if (!rows.flush() || !marks.flush()) throw std::runtime_error(folder.string() + ": cannot write there");
+  if (!rows.flush() || !tokens.flush()) throw std::runtime_error(folder.string() + ": cannot write there");
   return 0;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "earmark-evidence: %s\n", error.what());

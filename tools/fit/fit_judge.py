@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 """Fit the models of confidence: fit_judge.py WORK WEIGHTS [START].
 
-It reads what earmark-evidence and fit_scrutiny.py wrote in WORK. Each model is the mean of a few small networks.
+It reads what earmark-evidence and fit_verifier.py wrote in WORK. Each model is the mean of a few small networks.
 Each network is kept from one fold of the songs, and the figures that are printed come from those.
 None of them sees the largest library: it tells how much of their odds to take away past the sizes that they know.
 Given the weights START, each network goes on from there. src/core/judge/confidence.cpp describes the file.
@@ -16,7 +16,7 @@ import numpy as np
 import torch
 from torch import nn
 
-from rows import COUNTS, DENSE, FOLDS, RESCALED, SPARSE, Floats, Row, put_held_out_scrutiny, read_rows
+from rows import COUNTS, DENSE, FOLDS, RESCALED, SPARSE, Floats, Row, put_held_out_verifier, read_rows
 from weights import restore_layers
 
 # The efforts that each model serves, and the sizes of its layers.
@@ -140,7 +140,7 @@ def main() -> None:
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     rows = read_rows(Path(sys.argv[1]))
-    put_held_out_scrutiny(rows, Path(sys.argv[1]))
+    put_held_out_verifier(rows, Path(sys.argv[1]))
     models = []
     starts = read_members(Path(sys.argv[3])) if sys.argv[3:] else None
     for number, (efforts, units) in enumerate(MODELS):

@@ -46,7 +46,7 @@ EFFECTS = ["lincity-ng-data", "supertux-data"]
 AMBIENCES = {"ufoai-sound": "sound/ambience/*.ogg", "megaglest-data": "tilesets/*/sounds/*"}
 NO_AMBIENCES = {"disco", "jingle", "radiomessage", "sand-city", "tv_newswav"}
 SHORTEST_SONG_SECONDS, SHORTEST_AMBIENCE_SECONDS = 30, 7
-# Scores to compose. The ear hears only the solos; studies are more of the same.
+# Scores to compose. The salience network hears only the solos; studies are more of the same.
 COMPOSED = {"solo": 150, "study": 100, "band": 30}
 SLOW_PIECES, PLAIN_PIECES, ROOMS, CROWDS, NOISES = 60, 90, 1500, 400, 500
 RESPUN_BATCHES, LAYERED_BATCHES = 4, 6

@@ -2,8 +2,8 @@
 
 #include "core/fingerprint/peak_picker.h"
 #include "core/fingerprint/settings.h"
-#include "core/follow/scout.h"
-#include "core/salience/cues.h"
+#include "core/follow/classifier.h"
+#include "core/salience/network_input.h"
 
 extern "C" {
 
@@ -19,19 +19,19 @@ extern "C" {
   return peaks.size();
 }
 
-/// Writes the cues by step, cue and bin.
-[[gnu::visibility("default")]] void earmark_cues(const float* samples, size_t count, float* out) {
+/// Writes the features by step, feature and bin.
+[[gnu::visibility("default")]] void earmark_network_input(const float* samples, size_t count, float* out) {
   using namespace earmark;
   const std::vector<Spectrum> spectra = spectra_of({samples, count});
-  Cues cues({{samples, count}, spectra});
-  for (int step = 0; step < cues.steps(); ++step, out += Cues::kCount * kScannedBins)
-    cues.write(step, out, kScannedBins);
+  NetworkInput features({{samples, count}, spectra});
+  for (int step = 0; step < features.steps(); ++step, out += NetworkInput::kCount * kScannedBins)
+    features.write(step, out, kScannedBins);
 }
 
-[[gnu::visibility("default")]] void earmark_moments(const float* samples, size_t count, float* out) {
+[[gnu::visibility("default")]] void earmark_band_features(const float* samples, size_t count, float* out) {
   using namespace earmark;
   const std::vector<Spectrum> spectra = spectra_of({samples, count});
-  for (const Moment& moment : moments_of({{samples, count}, spectra}))
-    out = std::ranges::copy(moment, out).out;
+  for (const BandFeatures& hop : band_features_of({{samples, count}, spectra}))
+    out = std::ranges::copy(hop, out).out;
 }
 }

@@ -14,9 +14,9 @@ HOP = 128
 FRAMES_A_STEP = 2
 LOWEST_BIN = 8
 BINS = 480
-CUES = 8
-FRAMES_A_MOMENT = 4
-MOMENT_CUES = 48
+INPUTS = 8
+CLASSIFIER_HOP = 4
+BAND_FEATURES = 48
 
 
 class Native:
@@ -31,16 +31,16 @@ class Native:
         count = self.library.earmark_peaks(samples.ctypes, ctypes.c_size_t(len(samples)), rows.ctypes, ctypes.c_size_t(len(rows)))
         return rows[:count]
 
-    def cues(self, audio: Audio) -> NDArray[np.float32]:
-        """By step, cue and bin."""
+    def network_input(self, audio: Audio) -> NDArray[np.float32]:
+        """By step, feature and bin."""
         samples = np.ascontiguousarray(audio, "f4")
-        cues = np.empty((-(-len(audio) // (HOP * FRAMES_A_STEP)), CUES, BINS), "f4")
-        self.library.earmark_cues(samples.ctypes, ctypes.c_size_t(len(samples)), cues.ctypes)
-        return cues
+        features = np.empty((-(-len(audio) // (HOP * FRAMES_A_STEP)), INPUTS, BINS), "f4")
+        self.library.earmark_network_input(samples.ctypes, ctypes.c_size_t(len(samples)), features.ctypes)
+        return features
 
-    def moments(self, audio: Audio) -> NDArray[np.float32]:
-        """By moment and cue."""
+    def band_features(self, audio: Audio) -> NDArray[np.float32]:
+        """By hop and feature."""
         samples = np.ascontiguousarray(audio, "f4")
-        cues = np.empty((-(-len(audio) // (HOP * FRAMES_A_MOMENT)), MOMENT_CUES), "f4")
-        self.library.earmark_moments(samples.ctypes, ctypes.c_size_t(len(samples)), cues.ctypes)
-        return cues
+        features = np.empty((-(-len(audio) // (HOP * CLASSIFIER_HOP)), BAND_FEATURES), "f4")
+        self.library.earmark_band_features(samples.ctypes, ctypes.c_size_t(len(samples)), features.ctypes)
+        return features

@@ -89,7 +89,7 @@ class Street:
         return mixed(coloured(sound, rng, 3, rng.uniform(-1, 0.4)), hiss(length, rng), rng.uniform(5, 30))
 
     def outdoors(self, length: int, rng: Rng) -> Audio:
-        """A recording, retuned so that the ear learns none by heart."""
+        """A recording, retuned so that the salience network learns none by heart."""
         whole = one_of(self.ambiences, rng)
         looped = np.resize(np.roll(whole, int(rng.integers(len(whole)))), int(1.5 * length))
         sound = coloured(sped(looped, log_uniform(0.7, 1.4, rng))[0][:length], rng, 3, rng.uniform(-0.5, 0.5))

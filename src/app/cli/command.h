@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <memory>
 #include <string>
@@ -108,5 +109,12 @@ std::unique_ptr<Command> monitor_command();
 std::unique_ptr<Command> plays_command();
 std::unique_ptr<Command> work_command();
 std::unique_ptr<Command> cluster_command();
+
+/// In the order of the help.
+inline constexpr std::array kCommands{index_command,    identify_command,   scan_command,    listen_command,
+                                      compare_command,  monitor_command,    plays_command,   serve_command,
+                                      evaluate_command, duplicates_command, list_command,    stats_command,
+                                      remove_command,   relocate_command,   merge_command,   check_command,
+                                      backup_command,   restore_command,    cluster_command, work_command};
 
 }  // namespace earmark

@@ -2,8 +2,8 @@
 #include "app/eval/evaluate.h"
 #include "core/base/fail.h"
 #include "core/fingerprint/likeness.h"
+#include "core/match/identifier.h"
 #include "library/cluster/open.h"
-#include "library/recognise/identifier.h"
 #include "library/support/parallel.h"
 #include "library/support/stopwatch.h"
 #include "library/upkeep/songs.h"
@@ -244,7 +244,7 @@ class Examiner {
     finder_.consult([&](Ledger& ledger) { file = ledger.catalogue().file(best.song.id); });
     if (!file) return std::nullopt;
     if (file->song == truth.song) return truth.song;
-    const std::unique_ptr<View> view = finder_.view({});
+    const std::unique_ptr<Corpus> view = finder_.view({});
     const Peaks original = view->peaks({truth.song});
     const Peaks other = view->peaks({file->song});
     const Alignment found{file->song, best.offset * kFramesPerSecond, best.tempo, best.pitch};

@@ -3,14 +3,8 @@
 #include <array>
 
 namespace earmark {
-namespace {
 
-/// By rank. A strong peak is likelier to be heard, so it gets more of the pairs.
-constexpr std::array<int, kKeyedRanks> kThirdsOfFanOut{5, 4, 2, 1};
-
-}  // namespace
-
-std::vector<Pair> pair_peaks(std::span<const Peak> peaks, int fan_out) {
+std::vector<Landmark> landmarks_of(std::span<const Peak> peaks, int fan_out) {
   std::array<Peaks, kKeyedRanks> by_rank;
   size_t keyed = 0;
   for (const Peak& peak : peaks) {
@@ -18,8 +12,8 @@ std::vector<Pair> pair_peaks(std::span<const Peak> peaks, int fan_out) {
     by_rank[peak.rank].push_back(peak);
     ++keyed;
   }
-  std::vector<Pair> pairs;
-  pairs.reserve(keyed * static_cast<size_t>(fan_out));
+  std::vector<Landmark> landmarks;
+  landmarks.reserve(keyed * static_cast<size_t>(fan_out));
   std::array<size_t, kKeyedRanks> ahead{};
   for (const Peak& first : peaks) {
     if (first.rank >= kKeyedRanks) continue;
@@ -32,12 +26,12 @@ std::vector<Pair> pair_peaks(std::span<const Peak> peaks, int fan_out) {
         const Frames delta = partners[i].time - first.time;
         if (delta > kMostDelta) break;
         if (!can_pair(partners[i].bin - first.bin, delta)) continue;
-        pairs.push_back({first, partners[i]});
+        landmarks.push_back({first, partners[i]});
         --wanted;
       }
     }
   }
-  return pairs;
+  return landmarks;
 }
 
 }  // namespace earmark

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "core/fingerprint/parameters.h"
 #include "core/fingerprint/peak.h"
 
 namespace earmark {
@@ -12,18 +13,6 @@ namespace earmark {
 using Key = uint32_t;
 constexpr unsigned kKeyBits = 21;
 constexpr unsigned kStepBits = 4;
-
-// A room smears onsets by tens of milliseconds, so finer steps would split true matches.
-constexpr Frames kDeltaStep = 4;
-// Peaks closer in time may swap places in a clip.
-constexpr Frames kLeastDelta = 2;
-constexpr Frames kMostDelta = kLeastDelta + 12 * kDeltaStep - 1;
-// Two peaks of one held note say little, and would make the longest chains.
-constexpr int kLeastBinGap = 2;
-constexpr int kMostBinGap = 127;
-
-/// Peaks of these ranks make keys. The weaker ones serve only to verify.
-constexpr int kKeyedRanks = 4;
 
 constexpr bool can_pair(int bin_gap, Frames delta) {
   const int gap = bin_gap < 0 ? -bin_gap : bin_gap;
@@ -35,7 +24,8 @@ constexpr Key make_key(int first_bin, int second_bin, Frames delta) {
                           (delta - kLeastDelta) / kDeltaStep);
 }
 
-struct Pair {
+/// Two peaks that make a key.
+struct Landmark {
   Peak first;
   Peak second;
 
@@ -44,6 +34,6 @@ struct Pair {
 
 /// Pairs each keyed peak with the strongest that may follow it, the nearer first among equals:
 /// `fan_out` of them on average.
-std::vector<Pair> pair_peaks(std::span<const Peak> peaks, int fan_out);
+std::vector<Landmark> landmarks_of(std::span<const Peak> peaks, int fan_out);
 
 }  // namespace earmark

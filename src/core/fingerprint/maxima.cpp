@@ -9,21 +9,8 @@
 namespace earmark {
 namespace {
 
-/// A maximum is the highest point of the surface within so many bins.
-constexpr int kBinReach = 3;
-constexpr size_t kRing = 2 * MaximaFinder::kFrameReach + 1;
+constexpr size_t kRing = 2 * kFrameReach + 1;
 
-// The surface is the level, partly whitened, less a share of its own recent past. That favours onsets,
-// which survive an echo, over drones.
-constexpr float kWhitenedShare = 0.4F;
-constexpr float kPastShare = 0.55F;
-constexpr float kPastFrames = 100;
-// Strength is the surface plus a share of the level, as loud peaks outlast noise, plus a tilt towards
-// high bins, where voices and crowds are weak.
-constexpr float kLevelShare = 0.7F;
-constexpr float kTilt = 1.3F;
-
-constexpr float kQuietestPeak = kSilentLevel + 4;
 constexpr float kNothing = -std::numeric_limits<float>::infinity();
 
 size_t slot_of(int64_t frame) { return static_cast<size_t>(frame) % kRing; }

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "core/fingerprint/parameters.h"
 #include "core/fingerprint/peak.h"
 #include "core/fingerprint/spectrogram.h"
 
@@ -11,9 +12,6 @@ namespace earmark {
 
 /// Some local maxima, with no ranks.
 struct Maxima {
-  /// A maximum is ranked among the others within this reach.
-  static constexpr Frames kRivalReach = 31;
-
   std::span<const Peak> points;
   std::span<const float> strengths;
 
@@ -25,9 +23,6 @@ struct Maxima {
 /// Finds a stream's local maxima, however weak.
 class MaximaFinder {
  public:
-  /// A maximum is the highest point within so many frames, so it is found that late.
-  static constexpr Frames kFrameReach = 4;
-
   MaximaFinder();
   ~MaximaFinder();
 

@@ -4,7 +4,7 @@ namespace earmark {
 namespace {
 
 constexpr Frames kRankingBatch = 64;
-constexpr Frames kRankingLag = MaximaFinder::kFrameReach + Maxima::kRivalReach;
+constexpr Frames kRankingLag = kFrameReach + kRivalReach;
 static_assert(kRankingBatch + kRankingLag <= PeakPicker::kMostLag);
 
 }  // namespace
@@ -23,7 +23,7 @@ Peaks PeakPicker::finish() {
 void PeakPicker::rank_before(Frames time) {
   finder_.found().add_strongest(ranked_, time, density_, peaks_);
   ranked_ = time;
-  finder_.drop_before(time - Maxima::kRivalReach);
+  finder_.drop_before(time - kRivalReach);
 }
 
 Peaks peaks_of(std::span<const Spectrum> spectra, int density) {

@@ -7,11 +7,8 @@
 namespace earmark {
 namespace {
 
-constexpr int kReach = 2;  // frames on each side that are averaged
-constexpr int kAveraged = 2 * kReach + 1;
+constexpr int kAveraged = 2 * kAveragingReach + 1;
 constexpr int kWhiteningBins = 64;
-/// Power more than 70 dB below a frame's mean is rounding noise, and must not make peaks.
-constexpr float kRelativeFloor = 1e-7F;
 constexpr float kSilentPower = 1.2664e-14F;  // e to the kSilentLevel
 constexpr size_t kLanes = 16;
 
@@ -64,7 +61,7 @@ void Spectrogram::push(std::span<const float> samples) {
 void Spectrogram::finish() {
   const int64_t frames = (samples_ + kHopSamples - 1) / kHopSamples;
   if (frames == 0) return;
-  const auto missing = static_cast<size_t>(frames + kReach - transformed_);
+  const auto missing = static_cast<size_t>(frames + kAveragingReach - transformed_);
   pending_.resize(kWindowSamples + (missing - 1) * kHopSamples, float{pending_.back()});
   transform_ready_frames();
 }
@@ -75,7 +72,7 @@ void Spectrogram::transform_ready_frames() {
     buffers_->transform.power({&pending_[start], kWindowSamples},
                               buffers_->power[static_cast<size_t>(transformed_ % kAveraged)]);
     if (watcher_) watcher_(buffers_->transform);
-    if (++transformed_ > kReach) emit();
+    if (++transformed_ > kAveragingReach) emit();
   }
   pending_.erase(pending_.begin(), pending_.begin() + static_cast<ptrdiff_t>(start));
 }

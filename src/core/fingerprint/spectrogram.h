@@ -5,13 +5,11 @@
 #include <span>
 #include <vector>
 
+#include "core/fingerprint/parameters.h"
 #include "core/fingerprint/transform.h"
 #include "core/fingerprint/units.h"
 
 namespace earmark {
-
-/// The level of a frame with no sound in it.
-constexpr float kSilentLevel = -32;
 
 /// One frame of the spectrogram, in the natural log of power.
 struct Spectrum {

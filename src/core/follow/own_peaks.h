@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/fingerprint/maxima.h"
-#include "core/follow/trail.h"
+#include "core/follow/salience_buffer.h"
 
 namespace earmark {
 

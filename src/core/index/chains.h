@@ -1,7 +1,9 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
+#include "core/fingerprint/settings.h"
 #include "core/index/unpacked.h"
 
 namespace earmark {
@@ -28,5 +30,9 @@ class Chains {
   [[nodiscard]] virtual uint64_t records() const = 0;
   [[nodiscard]] double mean_chain() const { return static_cast<double>(records()) / kKeyHashes; }
 };
+
+/// The length of all the tables' lines, which is a little more than that of the songs. Long empty
+/// stretches bring no chance matches, and count for little.
+double hours_in(std::span<const std::unique_ptr<Chains>> tables, const Settings& settings);
 
 }  // namespace earmark

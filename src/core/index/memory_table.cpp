@@ -4,13 +4,14 @@ namespace earmark {
 
 void MemoryTable::add(SongId song, std::span<const Peak> peaks, int fan_out) {
   const Position start = layout_.add(song, Layout::blocks_for(peaks.empty() ? 0 : peaks.back().time));
-  // In pieces, so that the pairs of a long song are never all in memory.
+  // In pieces, so that the landmarks of a long song are never all in memory.
   constexpr Frames kPiece = 1 << 15;
   for (Frames begin = 0; !peaks.empty() && begin <= peaks.back().time; begin += kPiece) {
-    for (const Pair& pair : pair_peaks(between(peaks, begin, begin + kPiece + kMostDelta), fan_out)) {
-      if (pair.first.time >= begin + kPiece) break;
-      Chain& chain = chains_[hash_key(pair.key())];
-      records_.push_back({position_of(start, pair.first.time), chain.last});
+    for (const Landmark& landmark :
+         landmarks_of(between(peaks, begin, begin + kPiece + kMostDelta), fan_out)) {
+      if (landmark.first.time >= begin + kPiece) break;
+      Chain& chain = chains_[hash_key(landmark.key())];
+      records_.push_back({position_of(start, landmark.first.time), chain.last});
       chain = {static_cast<uint32_t>(records_.size() - 1), chain.length + 1};
     }
   }

@@ -7,13 +7,13 @@ namespace {
 
 /// What the peaks sum to, however they are grouped.
 struct PeakSums {
-  PeakSums(const Surface& surface, std::span<const Peak> peaks) {
+  PeakSums(const SalienceMap& map, std::span<const Peak> peaks) {
     for (const Peak& peak : peaks) {
-      kept.add(surface.nats(peak), surface.promise(peak));
-      variance += surface.variance(peak);
+      kept.add(map.nats(peak), map.expectation(peak));
+      variance += map.variance(peak);
     }
     for (const Peak& peak : peaks) {
-      const float off = surface.nats(peak) - kept.value() * surface.promise(peak);
+      const float off = map.nats(peak) - kept.value() * map.expectation(peak);
       alone += off * off;
     }
   }
@@ -27,14 +27,14 @@ struct PeakSums {
 /// without the best group; how far a group's peaks fare alike; the share that is due in groups that lack it;
 /// and how few the groups are. `group_of` gives each peak a small number.
 template <class GroupOf>
-void measure_groups(const Surface& surface, std::span<const Peak> peaks, const PeakSums& sums,
+void measure_groups(const SalienceMap& map, std::span<const Peak> peaks, const PeakSums& sums,
                     GroupOf group_of, std::vector<float>& features) {
   const auto& [kept, variance, alone] = sums;
   std::vector<Ratio> groups;
   for (const Peak& peak : peaks) {
     const auto group = static_cast<size_t>(group_of(peak));
     groups.resize(std::max(groups.size(), group + 1));
-    groups[group].add(surface.nats(peak), surface.promise(peak));
+    groups[group].add(map.nats(peak), map.expectation(peak));
   }
   std::erase_if(groups, [](const Ratio& group) { return group.above == 0 && group.below == 0; });
   float squares = 1;
@@ -59,11 +59,11 @@ void measure_groups(const Surface& surface, std::span<const Peak> peaks, const P
 }
 
 /// Whether the peaks that are heard are as strong, against each other, as they are in the song.
-void measure_strengths(const Hearing& hearing, std::span<const Peak> peaks, std::vector<float>& features) {
+void measure_strengths(const Analysis& analysis, std::span<const Peak> peaks, std::vector<float>& features) {
   std::array<Ratio, kGrades> leads;
   for (const Peak& peak : peaks) {
-    const float strong = hearing.nats({peak.time, peak.bin, 0});
-    const float weak = hearing.nats({peak.time, peak.bin, 2 * kGrades});
+    const float strong = analysis.nats({peak.time, peak.bin, 0});
+    const float weak = analysis.nats({peak.time, peak.bin, 2 * kGrades});
     const float heard = std::clamp(std::max(strong, weak), 0.0F, 3.0F) / 3;
     leads[grade_of(peak)].add(heard * (strong - weak), heard);
   }
@@ -72,14 +72,14 @@ void measure_strengths(const Hearing& hearing, std::span<const Peak> peaks, std:
 
 }  // namespace
 
-void measure_breadth(const Hearing& hearing, std::span<const Peak> peaks, std::vector<float>& features) {
-  const PeakSums sums(hearing.surface, peaks);
-  const auto by = [&](auto group_of) { measure_groups(hearing.surface, peaks, sums, group_of, features); };
+void measure_breadth(const Analysis& analysis, std::span<const Peak> peaks, std::vector<float>& features) {
+  const PeakSums sums(analysis.map, peaks);
+  const auto by = [&](auto group_of) { measure_groups(analysis.map, peaks, sums, group_of, features); };
   by([](const Peak& peak) { return peak.bin / 2; });
   by([](const Peak& peak) { return std::sqrt(peak.bin); });
   by([](const Peak& peak) { return peak.time / 6; });
   by([](const Peak& peak) { return peak.time / 40; });
-  measure_strengths(hearing, peaks, features);
+  measure_strengths(analysis, peaks, features);
 }
 
 }  // namespace earmark

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "core/judge/scrutiny.h"
+#include "core/judge/verifier.h"
 #include "core/search/verify.h"
 
 namespace earmark {
@@ -10,17 +10,17 @@ namespace earmark {
 /// How hard a clip is searched.
 enum class Effort {
   sparse,    ///< the keys that a song would have, verified on the clip's own peaks
-  dense,     ///< many more keys, verified on the ear's salience
+  dense,     ///< many more keys, verified on the network's salience
   rescaled,  ///< and then at other speeds, tempos and pitches
   counts,    ///< dense keys and no verification, for comparison
 };
 
-/// Whether an effort's matches are scrutinised.
-constexpr bool needs_scrutiny(Effort effort) { return effort == Effort::dense || effort == Effort::rescaled; }
+/// Whether an effort's matches go through the verifier.
+constexpr bool uses_verifier(Effort effort) { return effort == Effort::dense || effort == Effort::rescaled; }
 
 /// What a candidate is up against.
 struct Field {
-  float rival = 0;   ///< the best merit of any song with other sound
+  float rival = 0;   ///< the best penalised z of any song with other sound
   float chance = 0;  ///< the mean of the next few: what chance gives in this library
   double library_hours = 0;
   int density = 0;
@@ -33,8 +33,8 @@ struct Evidence {
   std::vector<float> coherence = {};  ///< its measures, if it could be measured
 };
 
-/// `song` holds the peaks around the fit. An effort that needs scrutiny is given that of the fit.
-Evidence examine(const Hearing& hearing, std::span<const Peak> song, const Fit& fit, const Field& field,
-                 Effort effort, std::optional<Scrutiny> scrutiny);
+/// `song` holds the peaks around the fit. An effort that uses the verifier is given its odds for the fit.
+Evidence examine(const Analysis& analysis, std::span<const Peak> song, const Fit& fit, const Field& field,
+                 Effort effort, std::optional<VerifierOdds> verifier);
 
 }  // namespace earmark

@@ -19,29 +19,29 @@ struct Deviation {
 
 class Examination {
  public:
-  Examination(const Hearing& hearing, std::span<const Peak> song, Stretch stretch, int highest_bin,
+  Examination(const Analysis& analysis, std::span<const Peak> song, Stretch stretch, int highest_bin,
               std::vector<float>& features)
-      : hearing_(hearing),
-        surface_(hearing.surface),
+      : analysis_(analysis),
+        map_(analysis.map),
         song_(song),
         peaks_(between(song, stretch.begin, stretch.end)),
         stretch_(stretch),
         highest_bin_(highest_bin),
         features_(features) {
     for (const Peak& peak : peaks_) {
-      sum_ += surface_.nats(peak);
-      promised_ += surface_.promise(peak);
-      variance_ += surface_.variance(peak);
+      sum_ += map_.nats(peak);
+      expected_ += map_.expectation(peak);
+      variance_ += map_.variance(peak);
     }
   }
 
-  /// How far the song stands above chance, and how near it comes to what the clip promises.
+  /// How far the song stands above chance, and how near it comes to what the salience expects.
   void strength() {
     const auto count = static_cast<float>(peaks_.size());
     float raw = 0;
-    for (const Peak& peak : peaks_) raw += hearing_.nats(peak);
+    for (const Peak& peak : peaks_) raw += analysis_.nats(peak);
     put({std::log(static_cast<float>(stretch_.length() + 1)), std::log(count + 1), softened(z_of(sum_)),
-         softened(z_of(promised_)), share_of_promise(sum_), softened(raw / 4), softened(z_of(raw)),
+         softened(z_of(expected_)), share_of_expected(sum_), softened(raw / 4), softened(z_of(raw)),
          std::sqrt(variance_ / (count + 1))});
   }
 
@@ -54,12 +54,12 @@ class Examination {
       Ratio plain;
       for (const Peak& peak : peaks_) {
         if (grade_of(peak) != grade) continue;
-        raw.add(hearing_.nats(peak));
-        kept.add(surface_.nats(peak), surface_.promise(peak));
-        denied.count(hearing_.nats(peak) < -1.4F);
-        plain.count(hearing_.nats(peak) > 2.4F);
+        raw.add(analysis_.nats(peak));
+        kept.add(map_.nats(peak), map_.expectation(peak));
+        denied.count(analysis_.nats(peak) < -1.4F);
+        plain.count(analysis_.nats(peak) > 2.4F);
       }
-      const Surface::Promise promise = surface_.promise(grade, stretch_.begin, stretch_.end);
+      const SalienceMap::Expectation promise = map_.expectation(grade, stretch_.begin, stretch_.end);
       const float mean = promise.nats / (promise.peaks + 0.01F);
       const float variance = promise.squares / (promise.peaks + 0.01F) - mean * mean;
       const float shortfall =
@@ -75,23 +75,23 @@ class Examination {
     std::array<Ratio, kTops.size()> bands;
     for (const Peak& peak : peaks_) {
       const auto band = static_cast<size_t>(std::ranges::upper_bound(kTops, peak.bin) - kTops.begin());
-      bands[band].add(surface_.nats(peak), surface_.promise(peak));
+      bands[band].add(map_.nats(peak), map_.expectation(peak));
     }
-    for (const Ratio& band : bands) put({band.value(), band.below / (std::abs(promised_) + 1)});
+    for (const Ratio& band : bands) put({band.value(), band.below / (std::abs(expected_) + 1)});
   }
 
   /// Similar music still matches a little off the beat, or a little off the note.
   void sharpness() {
     for (const Frames shift : {1, 2, 4, 8, 14, 26}) {
       float sum = 0;
-      for (const Peak& peak : peaks_) sum += surface_.nats(peak, -shift) + surface_.nats(peak, shift);
+      for (const Peak& peak : peaks_) sum += map_.nats(peak, -shift) + map_.nats(peak, shift);
       put({sum / 2 / (std::abs(sum_) + 2), softened(z_of(sum_ - sum / 2))});
     }
     for (const int step : {1, 3, 7}) {
       float sum = 0;
       for (const Peak& peak : peaks_) {
         for (const int bin : {peak.bin - step, peak.bin + step})
-          sum += surface_.nats(
+          sum += map_.nats(
               {peak.time, static_cast<uint16_t>(std::clamp(bin, kLowestBin, kHighestBin)), peak.rank});
       }
       put({sum / 2 / (std::abs(sum_) + 2)});
@@ -108,12 +108,11 @@ class Examination {
     std::vector<float> kept;
     for (int i = 0; i < chunks; ++i) {
       std::array<float, 2 * kReach + 1> sums{};
-      float promised = 0;
+      float expected = 0;
       for (const Peak& peak : between(peaks_, stretch_.begin + i * stretch_.length() / chunks,
                                       stretch_.begin + (i + 1) * stretch_.length() / chunks)) {
-        for (int shift = -kReach; shift <= kReach; ++shift)
-          sums[kReach + shift] += surface_.nats(peak, shift);
-        promised += surface_.promise(peak);
+        for (int shift = -kReach; shift <= kReach; ++shift) sums[kReach + shift] += map_.nats(peak, shift);
+        expected += map_.expectation(peak);
       }
       const float* const middle = &sums[kReach];
       const float* const near = std::max_element(middle - 3, middle + 4);
@@ -121,10 +120,10 @@ class Examination {
       far_gain += std::ranges::max(sums) - *middle;
       const float weight = std::max(*near, 0.0F);
       wander.add(weight * static_cast<float>(std::abs(near - middle)), weight);
-      kept.push_back(Ratio{*middle, promised}.value());
+      kept.push_back(Ratio{*middle, expected}.value());
     }
     std::ranges::sort(kept);
-    put({share_of_promise(near_gain), share_of_promise(far_gain), wander.value(), kept[kept.size() / 8],
+    put({share_of_expected(near_gain), share_of_expected(far_gain), wander.value(), kept[kept.size() / 8],
          kept[kept.size() / 2], kept[kept.size() * 7 / 8]});
   }
 
@@ -141,14 +140,14 @@ class Examination {
       float mass = 0;
       float moment = 0;
       for (int shift = -kReach; shift <= kReach; ++shift) {
-        const float odds = odds_of(surface_.at(peak)[shift]);
+        const float odds = odds_of(map_.at(peak)[shift]);
         mass += odds;
         moment += odds * static_cast<float>(shift);
-        onset[kReach + shift] += surface_.nats(peak, shift) / 2;  // peaks are not independent
+        onset[kReach + shift] += map_.nats(peak, shift) / 2;  // peaks are not independent
       }
       lags.push_back({peak.time, moment / mass, mass / (mass + 40)});
-      heights.push_back({peak.time, surface_.nats(peak) - surface_.promise(peak),
-                         std::clamp(surface_.promise(peak), 0.0F, 2.0F) / 2});
+      heights.push_back({peak.time, map_.nats(peak) - map_.expectation(peak),
+                         std::clamp(map_.expectation(peak), 0.0F, 2.0F) / 2});
       constexpr Frames kOnsetFrames = 6;
       if (i + 1 < peaks_.size() && peaks_[i + 1].time / kOnsetFrames == peak.time / kOnsetFrames) continue;
       // The log of how much likelier this onset is if it may stray by about one frame, or three.
@@ -163,33 +162,33 @@ class Examination {
       }
       onset = {};
     }
-    for (const float sum : loosened) put({softened(sum), share_of_promise(sum)});
+    for (const float sum : loosened) put({softened(sum), share_of_expected(sum)});
     put_likeness(lags);
     put_likeness(heights);
   }
 
   /// The other direction: what the clip is sure of, the song must have.
-  void claims() {
+  void likely_peaks() {
     constexpr std::array<float, 3> kLeastChances{0.7F, 0.35F, 0.12F};
     std::array<Ratio, kLeastChances.size()> met;
     Ratio late;
     Ratio strong;
     float surprise = 0;
     float variance = 1;
-    for (const Claim& claim : hearing_.claims) {
-      const Peak& peak = claim.summit.peak;
-      if (!covers(peak) || claim.chance < kLeastChances.back()) continue;
+    for (const LikelyPeak& likely : analysis_.likely_peaks) {
+      const Peak& peak = likely.point.peak;
+      if (!covers(peak) || likely.chance < kLeastChances.back()) continue;
       const Peak* const found = counterpart(peak, song_, {2, 1});
       const float hit = found != nullptr ? 1 : 0;
-      met[claim.chance >= kLeastChances[0]   ? 0
-          : claim.chance >= kLeastChances[1] ? 1
-                                             : 2]
-          .add(hit, claim.chance);
-      late.add(found == nullptr && counterpart(peak, song_, {12, 1}) != nullptr ? claim.chance : 0,
-               claim.chance);
-      if (found != nullptr) strong.add(grade_of(*found) == 0 ? claim.strong : 0, claim.strong);
-      surprise += claim.chance * (hit - claim.chance);
-      variance += claim.chance * claim.chance * claim.chance * (1 - claim.chance);
+      met[likely.chance >= kLeastChances[0]   ? 0
+          : likely.chance >= kLeastChances[1] ? 1
+                                              : 2]
+          .add(hit, likely.chance);
+      late.add(found == nullptr && counterpart(peak, song_, {12, 1}) != nullptr ? likely.chance : 0,
+               likely.chance);
+      if (found != nullptr) strong.add(grade_of(*found) == 0 ? likely.strong : 0, likely.strong);
+      surprise += likely.chance * (hit - likely.chance);
+      variance += likely.chance * likely.chance * likely.chance * (1 - likely.chance);
     }
     for (const Ratio& each : met) put({each.value(), std::log(each.below + 1)});
     put({late.value(), strong.value(), softened(surprise / std::sqrt(variance))});
@@ -205,7 +204,7 @@ class Examination {
     std::vector<Deviation> lags;
     std::vector<Deviation> ranks;
     for (const Peak& peak : peaks_) {
-      const Peak* const found = counterpart(peak, hearing_.own_peaks);
+      const Peak* const found = counterpart(peak, analysis_.own_peaks);
       near[grade_of(peak)].count(found != nullptr);
       exact[grade_of(peak)].count(found != nullptr && found->bin == peak.bin &&
                                   std::abs(found->time - peak.time) <= 1);
@@ -216,7 +215,7 @@ class Examination {
       ranks.push_back({peak.time, static_cast<float>(found->rank - peak.rank) / 2, 1});
     }
     std::array<Ratio, kGrades> explained;
-    for (const Peak& peak : hearing_.own_peaks) {
+    for (const Peak& peak : analysis_.own_peaks) {
       if (covers(peak)) explained[grade_of(peak)].count(counterpart(peak, song_) != nullptr);
     }
     for (size_t grade = 0; grade < kGrades; ++grade)
@@ -248,28 +247,28 @@ class Examination {
          softened(products[1].above / variance / std::sqrt(products[1].below + 1))});
   }
   [[nodiscard]] float z_of(float sum) const { return sum / std::sqrt(variance_); }
-  [[nodiscard]] float share_of_promise(float sum) const { return Ratio{sum, promised_}.value(); }
+  [[nodiscard]] float share_of_expected(float sum) const { return Ratio{sum, expected_}.value(); }
   [[nodiscard]] bool covers(const Peak& peak) const {
     return stretch_.holds(peak.time) && peak.bin <= highest_bin_;
   }
 
-  const Hearing& hearing_;
-  const Surface& surface_;
+  const Analysis& analysis_;
+  const SalienceMap& map_;
   std::span<const Peak> song_;
   std::span<const Peak> peaks_;  ///< those in the stretch
   Stretch stretch_;
   int highest_bin_;
   std::vector<float>& features_;
   float sum_ = 0;
-  float promised_ = 0;
+  float expected_ = 0;
   float variance_ = 2;
 };
 
 }  // namespace
 
-void measure(const Hearing& hearing, std::span<const Peak> song, Stretch stretch, int highest_bin,
+void measure(const Analysis& analysis, std::span<const Peak> song, Stretch stretch, int highest_bin,
              std::vector<float>& features) {
-  Examination examination(hearing, song, stretch, highest_bin, features);
+  Examination examination(analysis, song, stretch, highest_bin, features);
   examination.strength();
   examination.grades();
   examination.bands();
@@ -277,7 +276,7 @@ void measure(const Hearing& hearing, std::span<const Peak> song, Stretch stretch
   examination.steadiness(to_frames(0.25));
   examination.steadiness(to_frames(1));
   examination.unison();
-  examination.claims();
+  examination.likely_peaks();
   examination.own_peaks();
 }
 

@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "core/fingerprint/keys.h"
-#include "core/search/sweep.h"
+#include "core/search/offset_search.h"
 
 namespace earmark {
 namespace {
@@ -24,16 +24,16 @@ constexpr int32_t kHopeless = 3;
 
 /// Keeps the best of the fits that it is offered.
 struct Contest {
-  const Surface& surface;
+  const SalienceMap& map;
   std::span<const Peak> song;
   double reach;
   Fit best;
 
   void offer(const Fit& fit) {
     const double change = std::max(std::abs(fit.alignment.tempo - 1), std::abs(fit.alignment.pitch - 1));
-    if (change <= reach && fit.merit() > best.merit()) best = fit;
+    if (change <= reach && fit.penalised_z() > best.penalised_z()) best = fit;
   }
-  void attempt(const Alignment& guess) { offer(verify(surface, song, guess)); }
+  void attempt(const Alignment& guess) { offer(verify(map, song, guess)); }
   void attempt(const Fit& from, double tempo, double pitch) {
     attempt(from.alignment.rescaled(tempo, pitch, from.pivot));
   }
@@ -41,9 +41,9 @@ struct Contest {
 
 }  // namespace
 
-Fit best_repetition(const Surface& surface, std::span<const Peak> song, const Fit& start, Frames reach) {
+Fit best_repetition(const SalienceMap& map, std::span<const Peak> song, const Fit& start, Frames reach) {
   std::vector<Fit> fits{start};
-  const Sweep sweep(surface, song, start.alignment);
+  const OffsetSearch sweep(map, song, start.alignment);
   for (Frames shift = -reach; shift <= reach; shift += 2 * kVerifiedFrames) {
     int32_t most = INT32_MIN;
     for (Frames near = shift - kVerifiedFrames; near <= shift + kVerifiedFrames; ++near)
@@ -51,7 +51,7 @@ Fit best_repetition(const Surface& surface, std::span<const Peak> song, const Fi
     if (most < sweep.at(0) / kHopeless && start.alignment.wow.depth == 0) continue;
     Alignment guess = start.alignment;
     guess.offset = guess.song_time(shift);
-    fits.push_back(verify(surface, song, guess));
+    fits.push_back(verify(map, song, guess));
   }
   const Fit best = std::ranges::max(fits, {}, &Fit::z);
   if (best.z < kPlainZ) return best;
@@ -60,21 +60,21 @@ Fit best_repetition(const Surface& surface, std::span<const Peak> song, const Fi
   std::erase_if(fits, [&](const Fit& fit) { return fit.z < kNearlyAsGood * best.z; });
   return std::ranges::max(fits, {}, [&](const Fit& fit) {
     float found = 0;
-    fit.alignment.project(song, 0, surface.frames(), [&](const Peak& peak) {
-      found += peak.rank < kKeyedRanks ? std::max(surface.nats(peak), 0.0F) : 0;
+    fit.alignment.project(song, 0, map.frames(), [&](const Peak& peak) {
+      found += peak.rank < kKeyedRanks ? std::max(map.nats(peak), 0.0F) : 0;
     });
     return found;
   });
 }
 
-Fit refine(const Surface& surface, std::span<const Peak> song, const Fit& start, double reach) {
-  Contest contest{surface, song, reach, start};
-  // These compete on z alone: one that does not yet pay its toll may, once its pitch is right too.
+Fit refine(const SalienceMap& map, std::span<const Peak> song, const Fit& start, double reach) {
+  Contest contest{map, song, reach, start};
+  // These compete on z alone: one that does not yet pay its penalty may, once its pitch is right too.
   Fit loose = start;
-  const double step = 2 * tempo_slack(surface, start.pivot);
+  const double step = 2 * tempo_slack(map, start.pivot);
   for (auto i = static_cast<int>(std::log1p(-reach) / step - 0.5); i <= std::log1p(reach) / step + 0.5; ++i) {
     const Alignment guess = start.alignment.rescaled(std::exp(i * step), start.alignment.pitch, start.pivot);
-    const Fit fit = verify_near(surface, song, guess, start.pivot);
+    const Fit fit = verify_near(map, song, guess, start.pivot);
     if (fit.z > loose.z && std::abs(fit.alignment.tempo - 1) <= reach) loose = fit;
   }
   contest.offer(loose);
@@ -83,11 +83,11 @@ Fit refine(const Surface& surface, std::span<const Peak> song, const Fit& start,
     for (int i = -kStepsEachWay[pass]; i <= kStepsEachWay[pass]; ++i) {
       const double pitch = coarse.alignment.pitch * (1 + i * kPitchSteps[pass]);
       const Fit fit =
-          verify(surface, song, coarse.alignment.rescaled(coarse.alignment.tempo, pitch, coarse.pivot));
+          verify(map, song, coarse.alignment.rescaled(coarse.alignment.tempo, pitch, coarse.pivot));
       if (fit.z > loose.z) loose = fit;
     }
   }
-  loose = verify_near(surface, song, loose.alignment, loose.pivot);
+  loose = verify_near(map, song, loose.alignment, loose.pivot);
   contest.offer(loose);
 
   // The simpler accounts of the same thing.
@@ -102,12 +102,12 @@ Fit refine(const Surface& surface, std::span<const Peak> song, const Fit& start,
   return contest.best;
 }
 
-Fit refine_wow(const Surface& surface, std::span<const Peak> song, const Fit& start) {
+Fit refine_wow(const SalienceMap& map, std::span<const Peak> song, const Fit& start) {
   constexpr double kTurn = 2 * std::numbers::pi;
   Fit loose{start.alignment, -INFINITY};
   const auto attempt = [&](Alignment guess, Wow wow) {
     guess.wow = wow;
-    if (const Fit fit = verify(surface, song, guess); fit.z > loose.z) loose = fit;
+    if (const Fit fit = verify(map, song, guess); fit.z > loose.z) loose = fit;
   };
   // A swing that was not allowed for passes for a small change of pitch.
   const bool slight = std::abs(start.alignment.pitch - 1) < 2 * kUsualWow &&
@@ -128,7 +128,7 @@ Fit refine_wow(const Surface& surface, std::span<const Peak> song, const Fit& st
       }
     }
   }
-  return loose.merit() > start.merit() ? loose : start;
+  return loose.penalised_z() > start.penalised_z() ? loose : start;
 }
 
 }  // namespace earmark

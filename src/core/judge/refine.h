@@ -6,13 +6,13 @@ namespace earmark {
 
 /// The best fit within `reach` frames of `start`. Votes name one offset in each block of a song, and where
 /// the song repeats its bars that may be the wrong one.
-Fit best_repetition(const Surface& surface, std::span<const Peak> song, const Fit& start, Frames reach);
+Fit best_repetition(const SalienceMap& map, std::span<const Peak> song, const Fit& start, Frames reach);
 
 /// The best fit over all tempos within `reach` of 1, and pitches close to that of `start`. A factor stays 1,
 /// or the two stay equal, unless the clip gives good reason.
-Fit refine(const Surface& surface, std::span<const Peak> song, const Fit& start, double reach);
+Fit refine(const SalienceMap& map, std::span<const Peak> song, const Fit& start, double reach);
 
 /// `start`, or a better fit that swings in pitch as a record would.
-Fit refine_wow(const Surface& surface, std::span<const Peak> song, const Fit& start);
+Fit refine_wow(const SalienceMap& map, std::span<const Peak> song, const Fit& start);
 
 }  // namespace earmark

@@ -61,16 +61,16 @@ class Shadow {
 
 }  // namespace
 
-void measure_strays(const Hearing& hearing, std::span<const Peak> song, Stretch stretch, int highest_bin,
+void measure_strays(const Analysis& analysis, std::span<const Peak> song, Stretch stretch, int highest_bin,
                     std::vector<float>& features) {
   std::vector<Point> peaks;
   for (const Peak& peak : between(song, stretch.begin, stretch.end)) peaks.push_back({peak, 1});
   std::vector<Point> strays;
-  for (const Claim& claim : hearing.claims) {
-    const Peak& peak = claim.summit.peak;
-    if (claim.chance >= kLeastChance && stretch.holds(peak.time) && peak.bin <= highest_bin &&
+  for (const LikelyPeak& likely : analysis.likely_peaks) {
+    const Peak& peak = likely.point.peak;
+    if (likely.chance >= kLeastChance && stretch.holds(peak.time) && peak.bin <= highest_bin &&
         counterpart(peak, song, {2, 1}) == nullptr)
-      strays.push_back({peak, claim.chance});
+      strays.push_back({peak, likely.chance});
   }
   const auto doubtful = std::stable_partition(strays.begin(), strays.end(),
                                               [](const Point& each) { return each.weight >= kSureChance; });

@@ -9,8 +9,9 @@ namespace {
 
 /// In standard deviations.
 constexpr float kDecisive = 3.5F;
-/// The ear ignores voices, so where versions differ by one, the clip's own peaks must outweigh it.
-constexpr float kEarsShare = 0.6F;
+/// The salience network ignores voices, so where versions differ by one, the clip's own peaks must outweigh
+/// it.
+constexpr float kNetworksShare = 0.6F;
 
 /// Two versions' peaks, sorted by whether they can tell the two apart.
 struct Difference {
@@ -29,32 +30,32 @@ struct Difference {
   }
 
   /// By how many standard deviations the first's own peaks are heard better than the second's.
-  [[nodiscard]] float lead(const Surface& surface) const {
+  [[nodiscard]] float lead(const SalienceMap& map) const {
     // A version that has ended has no peaks to show. It counts as lying between heard and unheard.
     constexpr float kBetween = 0.35F;
     constexpr float kLeaning = 10;
     float neutral = 0;
-    for (const Peak& peak : shared)
-      neutral += kBetween * surface.nats(peak) / static_cast<float>(shared.size());
+    for (const Peak& peak : shared) neutral += kBetween * map.nats(peak) / static_cast<float>(shared.size());
     std::array<float, 2> means{};
     float variance = 1e-3F;
     for (size_t side = 0; side < own.size(); ++side) {
       const float count = static_cast<float>(own[side].size()) + kLeaning;
-      for (const Peak& peak : own[side]) means[side] += (surface.nats(peak) - neutral) / count;
+      for (const Peak& peak : own[side]) means[side] += (map.nats(peak) - neutral) / count;
       for (const Peak& peak : own[side]) {
-        const float miss = surface.nats(peak) - neutral - means[side];
+        const float miss = map.nats(peak) - neutral - means[side];
         // Peaks of one note rise and fall together, so chance moves their mean more than their spread shows.
-        variance += (miss * miss + surface.variance(peak)) / (count * count);
+        variance += (miss * miss + map.variance(peak)) / (count * count);
       }
     }
     return (means[0] - means[1]) / std::sqrt(variance);
   }
 };
 
-float lead(std::span<const Peak> one, std::span<const Peak> other, const Witnesses& witnesses) {
-  const Difference difference(one, other, witnesses.plain.frames());
-  const float plain = difference.lead(witnesses.plain.surface);
-  return witnesses.close == nullptr ? plain : plain + kEarsShare * difference.lead(witnesses.close->surface);
+float lead(std::span<const Peak> one, std::span<const Peak> other, const Analyses& analyses) {
+  const Difference difference(one, other, analyses.by_peaks.frames());
+  const float plain = difference.lead(analyses.by_peaks.map);
+  return analyses.by_network == nullptr ? plain
+                                        : plain + kNetworksShare * difference.lead(analyses.by_network->map);
 }
 
 }  // namespace
@@ -64,14 +65,14 @@ bool are_versions(std::span<const Peak> one, std::span<const Peak> other) {
   return std::max(shared_peaks(one, other), shared_peaks(other, one)) >= kVersionsShare;
 }
 
-std::vector<size_t> tell_apart(std::span<const Peaks> versions, const Witnesses& witnesses) {
+std::vector<size_t> tell_apart(std::span<const Peaks> versions, const Analyses& analyses) {
   size_t best = 0;
   for (size_t i = 1; i < versions.size(); ++i) {
-    if (lead(versions[i], versions[best], witnesses) >= kDecisive) best = i;
+    if (lead(versions[i], versions[best], analyses) >= kDecisive) best = i;
   }
   std::vector<size_t> standing{best};
   for (size_t i = 0; i < versions.size(); ++i) {
-    if (i != best && lead(versions[best], versions[i], witnesses) < kDecisive) standing.push_back(i);
+    if (i != best && lead(versions[best], versions[i], analyses) < kDecisive) standing.push_back(i);
   }
   return standing;
 }

@@ -19,7 +19,7 @@ std::vector<Explanation::Point> points_of(Peaks peaks, double start) {
 }  // namespace
 
 Explanation explain(Corpus& corpus, double start, std::span<const Spectrum> spectra,
-                    std::span<const ClipPair> pairs, const std::optional<Alignment>& best) {
+                    std::span<const ClipLandmark> landmarks, const std::optional<Alignment>& best) {
   constexpr double kStep = 2 * kCellFrames;
   const auto frames = static_cast<Frames>(spectra.size());
   Explanation explanation;
@@ -30,15 +30,16 @@ Explanation explain(Corpus& corpus, double start, std::span<const Spectrum> spec
   for (const Spectrum& spectrum : spectra)
     explanation.levels.emplace_back(spectrum.level.begin(), spectrum.level.end());
   Peaks peaks;
-  for (const ClipPair& clip : pairs) peaks.insert(peaks.end(), {clip.pair.first, clip.pair.second});
+  for (const ClipLandmark& clip : landmarks)
+    peaks.insert(peaks.end(), {clip.landmark.first, clip.landmark.second});
   explanation.peaks = points_of(std::exchange(peaks, {}), start);
   const Peaks song = best ? corpus.peaks({best->song}) : Peaks();
   if (song.empty()) return explanation;
 
   const int fan_out = corpus.settings().fan_out;
-  for (const SharedKey& key : agreeing_keys(pairs, frames, song, fan_out, *best)) {
-    const Pair& pair = pairs[key.clip_pair].pair;
-    peaks.insert(peaks.end(), {pair.first, pair.second});
+  for (const SharedKey& key : agreeing_keys(landmarks, frames, song, fan_out, *best)) {
+    const Landmark& landmark = landmarks[key.clip_landmark].landmark;
+    peaks.insert(peaks.end(), {landmark.first, landmark.second});
   }
   explanation.matching = points_of(peaks, start);
 
@@ -47,12 +48,13 @@ Explanation explain(Corpus& corpus, double start, std::span<const Spectrum> spec
   explanation.first_offset = to_seconds(first);
   explanation.histogram.resize(static_cast<size_t>((song.back().time - first) / kStep) + 1);
   std::vector<uint32_t> last_counted(explanation.histogram.size(), UINT32_MAX);
-  std::vector<SharedKey> keys = shared_keys(pairs, song, fan_out, *best);
-  std::ranges::sort(keys, {}, &SharedKey::song_pair);
+  std::vector<SharedKey> keys = shared_keys(landmarks, song, fan_out, *best);
+  std::ranges::sort(keys, {}, &SharedKey::song_landmark);
   for (const SharedKey& key : keys) {
     if (key.offset < first) continue;
     const auto step = static_cast<size_t>((key.offset - first) / kStep);
-    if (std::exchange(last_counted[step], key.song_pair) != key.song_pair) ++explanation.histogram[step];
+    if (std::exchange(last_counted[step], key.song_landmark) != key.song_landmark)
+      ++explanation.histogram[step];
   }
   return explanation;
 }

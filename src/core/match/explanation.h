@@ -9,6 +9,6 @@ namespace earmark {
 
 /// `start` is the frame of the clip at which `spectra` begin.
 Explanation explain(Corpus& corpus, double start, std::span<const Spectrum> spectra,
-                    std::span<const ClipPair> pairs, const std::optional<Alignment>& best);
+                    std::span<const ClipLandmark> landmarks, const std::optional<Alignment>& best);
 
 }  // namespace earmark

@@ -3,21 +3,17 @@
 #include <functional>
 #include <optional>
 
+#include "core/judge/coherence_cache.h"
 #include "core/judge/confidence.h"
-#include "core/judge/phase_witness.h"
-#include "core/judge/scrutineer.h"
+#include "core/judge/verifier_cache.h"
+#include "core/match/parameters.h"
 #include "core/salience/sound.h"
 #include "core/search/propose.h"
 #include "earmark/types.h"
 
 namespace earmark {
 
-/// A search takes at most this much sound; longer clips are searched a window at a time.
-constexpr Frames kWindowFrames = to_frames(12);
 static_assert(kWindowFrames * (1 + reach_for(kWidestChange)) < kBlockCells * kCellFrames);
-
-/// Log odds that are worth no more effort, unless the user asks for more: about 0.996.
-constexpr double kSure = 5.5;
 
 struct SearchOptions {
   size_t top = 1;
@@ -35,7 +31,7 @@ struct SearchOptions {
 
 struct Candidate {
   Alignment alignment;
-  float merit = 0;
+  float penalised_z = 0;
   Evidence evidence;
   double log_odds = 0;
 };
@@ -53,18 +49,18 @@ struct Verdict {
 };
 
 /// What is known of a sound already, and need not be worked out again.
-struct Heard {
+struct Precomputed {
   std::optional<Peaks> own_peaks = {};
-  std::vector<Odds> salience = {};
+  std::vector<SalienceFrame> salience = {};
   /// What its own peaks have pointed to. The dense effort verifies these too.
   std::vector<Alignment> hints = {};
 };
 
-/// The search for one window of sound. It keeps what one effort heard for the next.
+/// The search for one window of sound. It keeps what one effort worked out for the next.
 class Matcher {
  public:
   /// `sound` is not empty. All the arguments outlive the matcher.
-  Matcher(Corpus& corpus, const Sound& sound, const SearchOptions& options, Heard known = {});
+  Matcher(Corpus& corpus, const Sound& sound, const SearchOptions& options, Precomputed known = {});
   Matcher(const Matcher&) = delete;
   Matcher& operator=(const Matcher&) = delete;
 
@@ -72,13 +68,13 @@ class Matcher {
   Verdict run(Effort most = Effort::rescaled);
 
   /// What the sound's own peaks point to, even if it is only a part of the sound: nothing, as a rule. It
-  /// needs no ear. Other speeds are tried if `rescaled`.
+  /// needs no network. Other speeds are tried if `rescaled`.
   Verdict hint(bool rescaled);
   /// Whether the sound's own peaks lie on a scale of semitones. Then they are some music's, and neither
   /// noise's nor a voice's.
-  bool is_plain_music();
-  /// What the ear expects the song's peaks to score, in nats. Little, if it hears no music.
-  double promise();
+  bool is_tuned_music();
+  /// What the salience network expects the song's peaks to score, in nats. Little, if there is no music.
+  double expected_nats();
 
   /// The verified proposals of one effort. `rescaled` follows `dense`.
   std::vector<Fit> gather(Effort effort);
@@ -88,29 +84,29 @@ class Matcher {
   /// Judges the one of the dense effort's `gathered` fits whose phases agree best, if it outdoes the first of
   /// those that `decide` left. Its peaks may be all but drowned, or it may be another repetition in that
   /// song.
-  Verdict challenge(std::vector<Fit> decided, std::vector<Fit> gathered);
+  Verdict rerank_by_phase(std::vector<Fit> decided, std::vector<Fit> gathered);
 
   /// How many of the clip's keys agree with an alignment.
   int count_keys(const Alignment& alignment) { return count_keys(alignment, peaks_around(alignment)); }
-  /// What the scrutiny reads of an alignment.
-  std::vector<PeakMark> marks(const Alignment& alignment) {
-    return marks_of(sound_, hearing(Effort::dense), peaks_around(alignment), alignment);
+  /// What the verifier reads of an alignment.
+  std::vector<Token> tokens(const Alignment& alignment) {
+    return tokens_of(sound_, analysis(Effort::dense), peaks_around(alignment), alignment);
   }
   [[nodiscard]] const Peaks& own_peaks() const { return own_peaks_; }
-  /// The clip's pairs in the last effort.
-  [[nodiscard]] const std::vector<ClipPair>& pairs() const { return proposer_.pairs(); }
+  /// The clip's landmarks in the last effort.
+  [[nodiscard]] const std::vector<ClipLandmark>& landmarks() const { return proposer_.landmarks(); }
 
  private:
-  const Hearing& hearing(Effort effort);
-  Scrutineer& scrutineer();
+  const Analysis& analysis(Effort effort);
+  VerifierCache& verifier();
   [[nodiscard]] std::vector<Proposal> of_songs_kept(std::vector<Proposal> proposals) const;
   bool any_lines_up(std::span<const Proposal> proposals);
   std::vector<Fit> verified(Effort effort, std::vector<Proposal> proposals);
-  void sweep_leaders(const Surface& surface, std::vector<Fit>& fits);
+  void search_other_offsets(const SalienceMap& map, std::vector<Fit>& fits);
   void refine_leaders(Effort effort, std::vector<Fit>& fits);
-  void promote_likeliest(Effort effort, std::vector<Fit>& fits);
+  void rerank_by_verifier(Effort effort, std::vector<Fit>& fits);
   Verdict verdict_on(Effort effort, std::span<const Fit> fits);
-  Fit refined(const Surface& surface, Fit fit);
+  Fit refined(const SalienceMap& map, Fit fit);
   [[nodiscard]] int count_keys(const Alignment& alignment, const Peaks& peaks) const;
   Field field_of(std::span<const Fit> rivals);
   Peaks peaks_around(const Alignment& alignment, Frames reach = 0) {
@@ -122,12 +118,12 @@ class Matcher {
   const SearchOptions& options_;
   Proposer proposer_;
   Peaks own_peaks_;
-  std::vector<Odds> known_salience_;
+  std::vector<SalienceFrame> known_salience_;
   std::vector<Alignment> hints_;
-  std::optional<Hearing> plain_;
-  std::optional<Hearing> close_;
-  std::optional<Scrutineer> scrutineer_;
-  PhaseWitness phases_;
+  std::optional<Analysis> by_peaks_;
+  std::optional<Analysis> by_network_;
+  std::optional<VerifierCache> verifier_;
+  CoherenceCache coherence_;
 };
 
 }  // namespace earmark

@@ -88,7 +88,7 @@ struct Vnni : Avx512 {
 #endif
 
 struct Weights {
-  Coding coding;  ///< of the outputs
+  Quantisation quantisation;  ///< of the outputs
   int bits = 0;
   size_t outputs = 0;
   std::vector<Quad> factors;  ///< by tap, row of the input, and output
@@ -123,7 +123,7 @@ template <class Set>
 void run_on(const Job& job) {
   using Quads = typename Set::Quads;
   constexpr size_t kLanes = sizeof(Quads) / sizeof(Quad);
-  const size_t stride = Sheet::stride(job.bins);
+  const size_t stride = FeatureMap::stride(job.bins);
   const size_t outputs = job.weights.outputs;
   const int bits = job.weights.bits;
   for (size_t bin = 0; bin < job.bins; bin += 2 * kLanes) {
@@ -160,8 +160,8 @@ void run_on(const Job& job) {
     }
   }
   for (size_t row = 0; row < outputs / kQuadUnits; ++row)
-    std::memset(job.out + row * stride + job.bins, job.weights.coding.zero,
-                (stride - Sheet::kMargin - job.bins) * sizeof(Quad));
+    std::memset(job.out + row * stride + job.bins, job.weights.quantisation.zero,
+                (stride - FeatureMap::kMargin - job.bins) * sizeof(Quad));
 }
 
 #if defined(__x86_64__)
@@ -179,14 +179,15 @@ void run(const Job& job) {
   run_on<Portable>(job);
 }
 
-Weights take_layer(std::span<const float>& floats, const Sheet& input, const LayerShape& shape) {
+Weights take_layer(std::span<const float>& floats, const FeatureMap& input, const LayerShape& shape) {
   const std::span<const float> grid = take_weights(floats, 2);
-  const Coding coding{grid[0], shape.ending == LayerShape::Ending::plain ? Coding::kMiddle : uint8_t{0}};
+  const Quantisation quantisation{
+      grid[0], shape.ending == LayerShape::Ending::plain ? Quantisation::kMiddle : uint8_t{0}};
   const size_t outputs = shape.outputs;
   const size_t padded = (outputs + kLargestGroup - 1) / kLargestGroup * kLargestGroup;
-  Weights weights{coding, static_cast<int>(grid[1]), padded, {}, std::vector<uint32_t>(padded)};
+  Weights weights{quantisation, static_cast<int>(grid[1]), padded, {}, std::vector<uint32_t>(padded)};
   const float fineness = std::exp2(grid[1]);
-  const float scale = fineness * input.coding().level / coding.level;
+  const float scale = fineness * input.quantisation().level / quantisation.level;
   const size_t taps = static_cast<size_t>(shape.steps) * shape.bins;
   const std::span<const float> given = take_weights(floats, taps * input.units() * outputs);
   std::vector<int> wholes(given.size());
@@ -214,41 +215,41 @@ Weights take_layer(std::span<const float>& floats, const Sheet& input, const Lay
   const std::span<const float> biases = take_weights(floats, outputs);
   for (size_t unit = 0; unit < outputs; ++unit) {
     // The half makes scaling down round to the nearest.
-    const float levels = biases[unit] / coding.level + static_cast<float>(coding.zero) + 0.5F;
+    const float levels = biases[unit] / quantisation.level + static_cast<float>(quantisation.zero) + 0.5F;
     weights.biases[unit] = static_cast<uint16_t>(std::lrint(levels * fineness - 0.5F) -
-                                                 int64_t{input.coding().zero} * totals[unit]);
+                                                 int64_t{input.quantisation().zero} * totals[unit]);
   }
   return weights;
 }
 
 }  // namespace
 
-Sheet::Sheet(int steps, size_t units, size_t bins, Coding coding, int kept, Make make)
+FeatureMap::FeatureMap(int steps, size_t units, size_t bins, Quantisation quantisation, int kept, Make make)
     : steps_(steps),
       units_(units),
       bins_(bins),
-      coding_(coding),
+      quantisation_(quantisation),
       kept_(std::min(kept, steps)),
       make_(std::move(make)) {
   Line zeros;
-  zeros.values.fill(quad_of(coding.zero, coding.zero, coding.zero, coding.zero));
+  zeros.values.fill(quad_of(quantisation.zero, quantisation.zero, quantisation.zero, quantisation.zero));
   lines_.assign((static_cast<size_t>(kept_) + 1) * units / kQuadUnits * stride(bins) / kMargin + 1, zeros);
 }
 
-Quad* Sheet::slot(int number) {
+Quad* FeatureMap::slot(int number) {
   return reinterpret_cast<Quad*>(lines_.data()) + kMargin +
          static_cast<size_t>(number) * units_ / kQuadUnits * stride(bins_);
 }
 
-const Quad* Sheet::at(int step) {
+const Quad* FeatureMap::at(int step) {
   if (step < 0 || step >= steps_) return slot(kept_);
   for (; made_ <= step; ++made_) make_(made_, slot(made_ % kept_));
   return slot(step % kept_);
 }
 
-Sheet convolve(Sheet& input, const LayerShape& shape, std::span<const float>& weights, int kept) {
+FeatureMap convolve(FeatureMap& input, const LayerShape& shape, std::span<const float>& weights, int kept) {
   Weights taken = take_layer(weights, input, shape);
-  const Coding coding = taken.coding;
+  const Quantisation quantisation = taken.quantisation;
   const size_t outputs = taken.outputs;
   auto make = [&input, shape, layer = std::move(taken), rows = std::vector<const Quad*>()](
                   int step, Quad* out) mutable {
@@ -257,12 +258,12 @@ Sheet convolve(Sheet& input, const LayerShape& shape, std::span<const float>& we
       const Quad* const first = input.at(step + i * shape.step_spacing);
       for (ptrdiff_t j = -shape.bins / 2; j <= shape.bins / 2; ++j) {
         for (size_t row = 0; row < input.units() / kQuadUnits; ++row)
-          rows.push_back(first + j * shape.bin_spacing + row * Sheet::stride(input.bins()));
+          rows.push_back(first + j * shape.bin_spacing + row * FeatureMap::stride(input.bins()));
       }
     }
     run({layer, input.bins(), out, rows});
   };
-  return {input.steps(), outputs, input.bins(), coding, kept, std::move(make)};
+  return {input.steps(), outputs, input.bins(), quantisation, kept, std::move(make)};
 }
 
 }  // namespace earmark

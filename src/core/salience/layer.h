@@ -22,8 +22,8 @@ constexpr Quad quad_of(Quad first, Quad second, Quad third, Quad fourth) {
   return first | second << 8 | third << 16 | fourth << 24;
 }
 
-/// What the bytes of a sheet stand for.
-struct Coding {
+/// What the bytes of a feature map stand for.
+struct Quantisation {
   /// The byte for nothing, where values have a sign.
   static constexpr uint8_t kMiddle = 128;
 
@@ -33,7 +33,7 @@ struct Coding {
 
 /// One layer's values through time. A step is made when it is first asked for, and only the last few are
 /// kept, so the whole network works within the processor's cache.
-class Sheet {
+class FeatureMap {
  public:
   using Make = std::function<void(int step, Quad* out)>;
 
@@ -42,7 +42,7 @@ class Sheet {
   /// A layer writes up to this many bins at a time.
   static constexpr size_t kBlock = 32;
 
-  Sheet(int steps, size_t units, size_t bins, Coding coding, int kept, Make make);
+  FeatureMap(int steps, size_t units, size_t bins, Quantisation quantisation, int kept, Make make);
 
   /// The first four units' first bin. `step` is less than `kept` behind the latest that was asked for.
   const Quad* at(int step);
@@ -50,7 +50,7 @@ class Sheet {
   [[nodiscard]] int steps() const { return steps_; }
   [[nodiscard]] size_t units() const { return units_; }
   [[nodiscard]] size_t bins() const { return bins_; }
-  [[nodiscard]] Coding coding() const { return coding_; }
+  [[nodiscard]] Quantisation quantisation() const { return quantisation_; }
   /// From one row of quads to the next.
   static constexpr size_t stride(size_t bins) { return (bins + kBlock - 1) / kBlock * kBlock + kMargin; }
 
@@ -64,7 +64,7 @@ class Sheet {
   int steps_;
   size_t units_;
   size_t bins_;
-  Coding coding_;
+  Quantisation quantisation_;
   int kept_;
   int made_ = 0;
   Make make_;
@@ -87,6 +87,6 @@ struct LayerShape {
 /// takes its outputs' level; the bits by which its sums are finer; a weight for each step, bin, input and
 /// output; and a bias for each output. tools/fit/rounding.py chooses the first two so that the sums fit in 16
 /// bits.
-Sheet convolve(Sheet& input, const LayerShape& shape, std::span<const float>& weights, int kept);
+FeatureMap convolve(FeatureMap& input, const LayerShape& shape, std::span<const float>& weights, int kept);
 
 }  // namespace earmark

@@ -4,25 +4,22 @@
 
 #include <complex>
 
-#include "core/salience/clip_pairs.h"
+#include "core/salience/clip_landmarks.h"
 #include "core/salience/sound.h"
 
 namespace earmark {
 
 /// How far the top of a peak lies from the middle of its bin, in bins.
-float lean_of(const Peak& peak, const Sound& sound);
+float bin_offset_of(const Peak& peak, const Sound& sound);
 
-/// Gives each pair its leans.
-void place_within_bins(std::span<ClipPair> pairs, const Sound& sound);
+/// Gives each landmark its offsets within the bins.
+void place_within_bins(std::span<ClipLandmark> landmarks, const Sound& sound);
 
 /// Where a clip's notes lie between the semitones of concert pitch. Most songs are in tune, so this tells a
 /// change of pitch up to whole semitones.
 class Tuning {
  public:
-  /// A sureness that neither noise nor a voice reaches.
-  static constexpr double kSure = 0.4;
-
-  Tuning(std::span<const Claim> claims, const Sound& sound);
+  Tuning(std::span<const LikelyPeak> likely_peaks, const Sound& sound);
 
   /// From 0 for sound without notes, to 1 if they all lie at one place between the semitones.
   [[nodiscard]] double sureness() const { return std::abs(mean_); }

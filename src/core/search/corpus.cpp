@@ -8,17 +8,10 @@ Excerpt excerpt_around(const Alignment& alignment, Frames frames, Frames reach) 
           static_cast<Frames>(alignment.song_time(frames)) + room};
 }
 
-std::vector<Fingerprint> Corpus::fingerprints(std::span<const Excerpt> excerpts) {
-  std::vector<Fingerprint> prints(excerpts.size());
-  each(excerpts, [&](size_t i, const Peaks& peaks) { prints[i].peaks = peaks; });
-  return prints;
-}
-
-std::vector<Fit> Corpus::fits(std::span<const Odds> /*salience*/, const Surface& surface,
+std::vector<Fit> Corpus::fits(std::span<const SalienceFrame> /*salience*/, const SalienceMap& map,
                               std::span<const Alignment> guesses) {
-  return fits_by(surface.frames(), guesses, [&](const Alignment& guess, const Peaks& peaks) {
-    return verify_guess(surface, peaks, guess);
-  });
+  return fits_by(map.frames(), guesses,
+                 [&](const Alignment& guess, const Peaks& peaks) { return verify_guess(map, peaks, guess); });
 }
 
 std::vector<Fit> Corpus::fits_by(Frames frames, std::span<const Alignment> guesses, const Measure& measure) {

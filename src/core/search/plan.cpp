@@ -8,21 +8,12 @@
 namespace earmark {
 namespace {
 
-/// A table with fewer records has fewer pages, so look-ups share them and cost less.
-constexpr double kRecordsOfALargeTable = 6e7;
-/// The chains that music asks for are longer than the mean, but not this many times longer.
-constexpr double kMostSkew = 50;
-/// Of the records that the budget allows a look-up, the share that it is charged even if it finds none.
-constexpr double kLookupToll = 0.25;
-/// Pairs are weighed up to this many times what the budget can look up.
-constexpr double kChoice = 4;
-
 struct Ask {
   KeyHash hash : kKeyBits;
   Position cell : 32 - kKeyBits;
   uint16_t scaling;
-  uint16_t pair;
-  float promise;
+  uint16_t landmark;
+  float prior;
 };
 
 void sort_by_hash(std::vector<Ask>& asks) {
@@ -48,7 +39,7 @@ struct Cost {
 std::vector<double> cut_to_budget(std::vector<Ask>& asks, size_t scalings, Chains& table, Cost most) {
   constexpr size_t kGrades = 256;
   constexpr float kGradesPerUnit = 8;
-  const auto toll = static_cast<float>(1 + kLookupToll * most.records / most.lookups);
+  const auto penalty = static_cast<float>(1 + kLookupCharge * most.records / most.lookups);
   struct Sum {
     float lookups = 0;
     float records = 0;
@@ -60,9 +51,9 @@ std::vector<double> cut_to_budget(std::vector<Ask>& asks, size_t scalings, Chain
   for (size_t i = 0; i < asks.size(); ++i) {
     if (i == 0 || asks[i].hash != asks[i - 1].hash) {
       length = table.estimate(asks[i].hash);
-      log_price = kRarityShare * quick_log(length + toll);
+      log_price = kRarityShare * quick_log(length + penalty);
     }
-    const float grade = kGrades / 2.0F + kGradesPerUnit * (asks[i].promise - log_price);
+    const float grade = kGrades / 2.0F + kGradesPerUnit * (asks[i].prior - log_price);
     grades[i] = static_cast<uint8_t>(std::clamp(grade, 0.0F, kGrades - 1.0F));
     Sum& cost = costs[asks[i].scaling][grades[i]];
     cost.lookups += 1;
@@ -95,17 +86,17 @@ std::vector<Round> into_rounds(std::span<const Ask> asks, std::span<const double
       votes = 0;
     }
     votes += records[scaling];
-    rounds.back().ballots.emplace_back().reserve(asks.size() / records.size());
+    rounds.back().probes.emplace_back().reserve(asks.size() / records.size());
     round_of.push_back(rounds.size() - 1);
   }
   for (const Ask& ask : asks) {
     Round& round = rounds[round_of[ask.scaling]];
     if (round.lookups.empty() || round.lookups.back().hash != ask.hash)
       round.lookups.push_back({ask.hash, 0});
-    ++round.lookups.back().ballots;
-    round.ballots[ask.scaling - round.first_scaling].push_back(
-        {static_cast<uint32_t>(round.lookups.size() - 1), static_cast<uint16_t>(ask.cell), ask.pair,
-         ask.promise});
+    ++round.lookups.back().probes;
+    round.probes[ask.scaling - round.first_scaling].push_back(
+        {static_cast<uint32_t>(round.lookups.size() - 1), static_cast<uint16_t>(ask.cell), ask.landmark,
+         ask.prior});
   }
   return rounds;
 }
@@ -119,7 +110,7 @@ double share_of(const Chains& table, std::span<const std::unique_ptr<Chains>> ta
 }
 
 std::vector<Round> plan_rounds(std::span<const std::unique_ptr<Chains>> tables,
-                               std::span<const ClipPair> pairs, std::span<const Scaling> scalings,
+                               std::span<const ClipLandmark> landmarks, std::span<const Scaling> scalings,
                                const Budget& budget) {
   if (tables.empty()) return {};
   Chains& largest =
@@ -133,18 +124,18 @@ std::vector<Round> plan_rounds(std::span<const std::unique_ptr<Chains>> tables,
       static_cast<double>(budget.lookups) / std::max(large_tables * budget.shards, 1.0),
       std::min<double>(share * static_cast<double>(budget.records) / budget.shards, kMostVotesAtOnce)};
 
-  pairs = pairs.first(
-      std::min<size_t>({pairs.size(), static_cast<size_t>(kChoice * most.lookups / 2), UINT16_MAX}));
+  landmarks = landmarks.first(
+      std::min<size_t>({landmarks.size(), static_cast<size_t>(kChoice * most.lookups / 2), UINT16_MAX}));
   std::vector<Ask> asks;
-  asks.reserve(2 * pairs.size() * scalings.size());
+  asks.reserve(2 * landmarks.size() * scalings.size());
   for (size_t i = 0; i < scalings.size(); ++i) {
-    for (const Probe& probe : probes_for(pairs, scalings[i]))
+    for (const Probe& probe : probes_for(landmarks, scalings[i]))
       asks.push_back({probe.hash, probe.cell, static_cast<uint16_t>(i), static_cast<uint16_t>(probe.source),
-                      probe.promise});
+                      probe.prior});
   }
   sort_by_hash(asks);
 
-  const double lookups = 2 * static_cast<double>(pairs.size());
+  const double lookups = 2 * static_cast<double>(landmarks.size());
   const double records = lookups * largest.mean_chain();
   if (lookups <= most.lookups && records * kMostSkew < most.records)
     return into_rounds(asks, std::vector(scalings.size(), records));

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/index/chains.h"
-#include "core/salience/clip_pairs.h"
+#include "core/salience/clip_landmarks.h"
 #include "core/search/scalings.h"
 
 namespace earmark {
@@ -10,12 +10,12 @@ namespace earmark {
 struct Probe {
   KeyHash hash = 0;
   Position cell = 0;
-  float promise = 0;
-  uint32_t source = 0;  ///< the index of its pair
+  float prior = 0;
+  uint32_t source = 0;  ///< the index of its landmark
 };
 
-/// The keys that the pairs have in a song that the clip plays under `scaling`.
-/// A Δt in the neighbouring step has less promise.
-std::vector<Probe> probes_for(std::span<const ClipPair> pairs, const Scaling& scaling);
+/// The keys that the landmarks have in a song that the clip plays under `scaling`.
+/// A Δt in the neighbouring step has less prior.
+std::vector<Probe> probes_for(std::span<const ClipLandmark> landmarks, const Scaling& scaling);
 
 }  // namespace earmark

@@ -2,48 +2,45 @@
 
 // Which keys each effort asks for, under which scalings, and how many of the answers are worth verifying.
 
-#include "core/salience/hearing.h"
+#include "core/salience/analysis.h"
 #include "core/salience/sound.h"
 #include "core/salience/tuning.h"
 #include "core/search/corpus.h"
 
 namespace earmark {
 
-/// The most songs with the same sound that one search finds.
-constexpr size_t kMostVersions = 256;
-
 class Proposer {
  public:
   /// `wanted` is how many candidates will be listed. If `light`, a small library is asked for only a part of
-  /// the ear's keys.
+  /// the dense keys.
   Proposer(Corpus& corpus, size_t wanted, bool light = false)
       : corpus_(corpus), wanted_(wanted), light_(light) {}
 
   /// A part of `sparse` that is enough for clean sound. None in a small library, where the whole costs no
   /// more.
-  std::vector<Proposal> glance(const Peaks& own_peaks);
+  std::vector<Proposal> quick(const Peaks& own_peaks);
   std::vector<Proposal> sparse(const Peaks& own_peaks);
   /// For a song that has only a few of the sound's own peaks, and not the strongest.
   std::vector<Proposal> every_own_key(const Peaks& own_peaks);
   /// Follows `every_own_key`, for clear music. Tempo and pitch may be up to `reach` from 1.
   std::vector<Proposal> own_keys_rescaled(const Sound& sound, const Tuning& tuning, double reach);
-  std::vector<Proposal> dense(const Hearing& close);
+  std::vector<Proposal> dense(const Analysis& analysis);
   /// Follows `dense`.
-  std::vector<Proposal> rescaled(const Hearing& close, const Sound& sound, double reach);
+  std::vector<Proposal> rescaled(const Analysis& analysis, const Sound& sound, double reach);
 
-  /// The clip's pairs, as of the last of the first two.
-  [[nodiscard]] const std::vector<ClipPair>& pairs() const { return pairs_; }
+  /// The clip's landmarks, as of the last of the first two.
+  [[nodiscard]] const std::vector<ClipLandmark>& landmarks() const { return landmarks_; }
 
  private:
-  std::vector<Proposal> own_keys(const Peaks& own_peaks, size_t pairs, const Budget& budget);
-  std::vector<Proposal> vote(std::vector<Poll> polls);
-  [[nodiscard]] size_t for_this_library(size_t proposals) const;
+  std::vector<Proposal> own_keys(const Peaks& own_peaks, size_t landmarks, const Budget& budget);
+  std::vector<Proposal> vote(std::vector<QueryBatch> batches);
+  [[nodiscard]] size_t for_this_library(size_t count) const;
   [[nodiscard]] size_t lightened(size_t count, double least_share) const;
 
   Corpus& corpus_;
   size_t wanted_;
   bool light_;
-  std::vector<ClipPair> pairs_;
+  std::vector<ClipLandmark> landmarks_;
 };
 
 }  // namespace earmark

@@ -6,11 +6,6 @@
 namespace earmark {
 namespace {
 
-// Half a step moves a high peak by less than a bin, and a clip's end by about a cell.
-constexpr double kPitchStep = 0.004;
-constexpr double kTempoStep = 0.015;
-constexpr double kCoarsePitchStep = 0.006;
-
 /// Evenly spaced in ratio, so that every factor in the range is within half a step of one.
 std::vector<double> factors(double least, double most, double step) {
   std::vector<double> all;

@@ -2,6 +2,8 @@
 
 #include <vector>
 
+#include "core/search/parameters.h"
+
 namespace earmark {
 
 struct Scaling {
@@ -10,9 +12,6 @@ struct Scaling {
   /// Whether a Δt is asked for in the neighbouring step too, as echo and noise demand.
   bool lenient = true;
 };
-
-/// Changes up to this are common: a DJ's, a radio station's, a tape's.
-constexpr double kNearChange = 0.105;
 
 /// How far to search so that a change of `most_change` is still found and measured.
 constexpr double reach_for(double most_change) { return most_change == 0 ? 0 : most_change + 0.005; }
@@ -23,10 +22,7 @@ constexpr double reach_for(double most_change) { return most_change == 0 ? 0 : m
 std::vector<Scaling> speeds(double least, double most);
 /// Either of them alone.
 std::vector<Scaling> tempos_and_pitches(double least, double most);
-/// Each by a factor of its own, of which one may be less than `least`. The steps are coarse, as they are so
-/// many.
+/// Each by a factor of its own, of which one may be less than `least`.
 std::vector<Scaling> free_scalings(double least, double most, double tempo_step);
-constexpr double kNearTempoStep = 0.025;
-constexpr double kFarTempoStep = 0.05;
 
 }  // namespace earmark

@@ -9,18 +9,11 @@ namespace {
 /// A fit may move this far either way, and a change of tempo may move the clip's ends as far again.
 constexpr int kReach = kVerifiedFrames;
 constexpr Frames kChunk = 64;
-static_assert(3 * kReach <= Surface::kMargin);
+static_assert(3 * kReach <= SalienceMap::kMargin);
 
-constexpr float kToll = 0.9F;
-constexpr float kRelativeToll = 0.02F;
-/// A few lucky peaks at a song's edge must not score high.
-constexpr float kLeastVariance = 2;
-
-constexpr double kLeastOverlap = to_frames(1.2);
-constexpr double kLeastShare = 0.7;
 constexpr float kGrazingZ = -1000;
 
-/// The surface summed at a song's peaks, for each chunk of the clip and each shift in time. A straight line
+/// The map summed at a song's peaks, for each chunk of the clip and each shift in time. A straight line
 /// through it is an offset and a tempo, so one pass over the peaks serves them all.
 class Lattice {
  public:
@@ -29,8 +22,8 @@ class Lattice {
     int shift = 0;
   };
 
-  Lattice(const Surface& surface, std::span<const Peak> song, const Alignment& guess)
-      : frames_(surface.frames()), chunks_(static_cast<size_t>((frames_ + kChunk - 1) / kChunk)) {
+  Lattice(const SalienceMap& map, std::span<const Peak> song, const Alignment& guess)
+      : frames_(map.frames()), chunks_(static_cast<size_t>((frames_ + kChunk - 1) / kChunk)) {
     // Asking for all the rows first lets their waits for memory overlap.
     thread_local Peaks moved;
     moved.resize(std::max(moved.size(), song.size()));
@@ -38,28 +31,28 @@ class Lattice {
       Peak* const first = moved.data();
       Peak* last = first;
       guess.project(song, -kReach, frames_ + kReach, [&](const Peak& peak) {
-        __builtin_prefetch(surface.at(peak) - ptrdiff_t{2} * kReach);
-        __builtin_prefetch(surface.at(peak) + ptrdiff_t{2} * kReach - 1);
+        __builtin_prefetch(map.at(peak) - ptrdiff_t{2} * kReach);
+        __builtin_prefetch(map.at(peak) + ptrdiff_t{2} * kReach - 1);
         *last++ = peak;
       });
-      float variance = kLeastVariance;
+      float variance = kLeastFitVariance;
       for (const Peak& peak : std::span(first, last)) {
         int16_t* __restrict const sums =
             chunks_[static_cast<size_t>(std::clamp(peak.time, 0, frames_ - 1) / kChunk)].data();
-        const int8_t* __restrict const values = surface.at(peak) - ptrdiff_t{2} * kReach;
+        const int8_t* __restrict const values = map.at(peak) - ptrdiff_t{2} * kReach;
 #pragma GCC unroll 1
         for (int shift = 0; shift < 4 * kReach; ++shift)
           sums[shift] = static_cast<int16_t>(sums[shift] + values[shift]);
-        if (peak.time >= 0 && peak.time < frames_) variance += surface.variance(peak);
+        if (peak.time >= 0 && peak.time < frames_) variance += map.variance(peak);
       }
       variance_ = variance;
     });
-    // Any song's first or last note fits somewhere, so the two must overlap by more, if they are that long.
+
     if (song.empty()) return;
     const double first = guess.clip_time(song.front().time);
     const double last = guess.clip_time(song.back().time);
     const double overlap = std::min<double>(last, frames_) - std::max(first, 0.0);
-    grazes_ = overlap < std::min(kLeastOverlap, kLeastShare * std::min<double>(last - first, frames_));
+    grazes_ = overlap < std::min(kLeastOverlap, kLeastOverlapShare * std::min<double>(last - first, frames_));
   }
 
   /// The best line that moves `slope` frames for each frame after `pivot`.
@@ -104,33 +97,32 @@ class Lattice {
   bool grazes_ = false;
 };
 
-double longest_arm(const Surface& surface, double pivot) { return std::max(pivot, surface.frames() - pivot); }
+double longest_arm(const SalienceMap& map, double pivot) { return std::max(pivot, map.frames() - pivot); }
 
 }  // namespace
 
-float Fit::merit() const {
+float Fit::penalised_z() const {
   const double change = std::max(std::abs(alignment.tempo - 1), std::abs(alignment.pitch - 1));
-  const float freedoms = (alignment.changed() ? 1.0F : 0) + (change > kNearChange ? 0.4F : 0) +
-                         (alignment.stretched() && alignment.pitch != 1 ? 0.8F : 0) +
-                         (alignment.wow.depth != 0 ? 1.5F : 0);
-  return z - freedoms * (kToll + kRelativeToll * std::abs(z));
+  const float freedoms = (alignment.changed() ? 1.0F : 0) + (change > kNearChange ? kWideFreedom : 0) +
+                         (alignment.stretched() && alignment.pitch != 1 ? kSecondFactorFreedom : 0) +
+                         (alignment.wow.depth != 0 ? kWowFreedom : 0);
+  return z - freedoms * (kFreedomPenalty + kRelativeFreedomPenalty * std::abs(z));
 }
 
-Fit verify(const Surface& surface, std::span<const Peak> song, const Alignment& guess) {
-  const Lattice lattice(surface, song, guess);
+Fit verify(const SalienceMap& map, std::span<const Peak> song, const Alignment& guess) {
+  const Lattice lattice(map, song, guess);
   return lattice.fit(guess, lattice.best(0, 0));
 }
 
-double tempo_slack(const Surface& surface, double pivot) {
-  constexpr double kMostSlack = 0.03;  // which blurs a chunk by a frame
-  return std::min(kReach / longest_arm(surface, pivot), kMostSlack);
+double tempo_slack(const SalienceMap& map, double pivot) {
+  return std::min(kReach / longest_arm(map, pivot), kMostTempoSlack);
 }
 
-Fit verify_near(const Surface& surface, std::span<const Peak> song, const Alignment& guess, double pivot) {
+Fit verify_near(const SalienceMap& map, std::span<const Peak> song, const Alignment& guess, double pivot) {
   constexpr double kStepFrames = 1.5;  // at the clip's far end
-  const Lattice lattice(surface, song, guess);
-  const double step = kStepFrames / longest_arm(surface, pivot);
-  const auto steps = static_cast<int>(tempo_slack(surface, pivot) / step);
+  const Lattice lattice(map, song, guess);
+  const double step = kStepFrames / longest_arm(map, pivot);
+  const auto steps = static_cast<int>(tempo_slack(map, pivot) / step);
   Lattice::Line best = lattice.best(0, pivot);
   double best_slope = 0;
   for (int i = -steps; i <= steps; ++i) {
@@ -141,13 +133,12 @@ Fit verify_near(const Surface& surface, std::span<const Peak> song, const Alignm
     }
   }
   if (best_slope == 0) return lattice.fit(guess, best);
-  return verify(surface, song,
+  return verify(map, song,
                 guess.advanced(-best.shift).rescaled(guess.tempo / (1 + best_slope), guess.pitch, pivot));
 }
 
-Fit verify_guess(const Surface& surface, std::span<const Peak> song, const Alignment& guess) {
-  return guess.stretched() ? verify_near(surface, song, guess, surface.frames() / 2.0)
-                           : verify(surface, song, guess);
+Fit verify_guess(const SalienceMap& map, std::span<const Peak> song, const Alignment& guess) {
+  return guess.stretched() ? verify_near(map, song, guess, map.frames() / 2.0) : verify(map, song, guess);
 }
 
 }  // namespace earmark

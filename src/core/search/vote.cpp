@@ -4,29 +4,25 @@
 
 #include "core/base/simd.h"
 #include "core/fingerprint/transform.h"
-#include "core/search/backing.h"
+#include "core/search/support.h"
 
 namespace earmark {
 namespace {
 
-constexpr size_t kLeastProposalsPerTable = 1;
-/// The plan judges chains by one table. Another, of other music, may overrun its share of the budget by this.
-constexpr double kMostOverrun = 3;
-/// The bounds of a table's allowance of votes in a round, whatever its share.
-constexpr double kLeastVotes = 200'000;
+/// A table's allowance in a round, however large its share.
 constexpr double kMostVotes = 1.25 * kMostVotesAtOnce;
 
-/// A key's vote: more for a promising one, less for one whose chain is longer than the table's mean.
-unsigned weight_of(float promise, float log_rarity) {
-  return static_cast<unsigned>(
-      std::clamp(3.5F + 0.7F * promise + kRarityShare * log_rarity, 1.0F, float{Tally::kHeaviestVote}));
+/// A key's vote: more for a likely one, less for one whose chain is longer than the table's mean.
+unsigned weight_of(float prior, float log_rarity) {
+  return static_cast<unsigned>(std::clamp(kBaseVote + kVotesANat * prior + kRarityShare * log_rarity, 1.0F,
+                                          float{Histogram::kHeaviestVote}));
 }
 
 /// Takes a chain's votes from those that are `left`. One key must not crowd out the rest: it is refused, and
 /// only its reading is charged.
-bool afford(size_t length, size_t ballots, size_t& left) {
-  const bool affordable = length * ballots <= left / 2;
-  left -= affordable ? length * ballots : std::min(left, length);
+bool afford(size_t length, size_t probes, size_t& left) {
+  const bool affordable = length * probes <= left / 2;
+  left -= affordable ? length * probes : std::min(left, length);
   return affordable;
 }
 
@@ -42,7 +38,7 @@ void Voter::fetch(Chains& table, const Round& round, size_t most_votes) {
   table.expect(hashes_);
   for (size_t i = 0; i < round.lookups.size() && most_votes > 0; ++i) {
     table.read(round.lookups[i].hash, chain_);
-    if (!afford(chain_.size(), round.lookups[i].ballots, most_votes)) continue;
+    if (!afford(chain_.size(), round.lookups[i].probes, most_votes)) continue;
     fetched_[i] = {static_cast<uint32_t>(positions_.size()), static_cast<uint32_t>(chain_.size())};
     positions_.insert(positions_.end(), chain_.begin(), chain_.end());
   }
@@ -59,19 +55,19 @@ void Voter::look_up(const Unpacked& table, const Round& round, size_t most_votes
     }
   });
   for (size_t i = 0; i < round.lookups.size(); ++i) {
-    if (!afford(fetched_[i].length, round.lookups[i].ballots, most_votes)) fetched_[i] = {};
+    if (!afford(fetched_[i].length, round.lookups[i].probes, most_votes)) fetched_[i] = {};
   }
 }
 
-void Voter::cast(const Chains& table, std::span<const Round::Ballot> ballots, uint32_t least_votes) {
+void Voter::cast(const Chains& table, std::span<const Round::Probe> probes, uint32_t least_votes) {
   // Of a small table, many keys have no chain.
-  live_.resize(ballots.size());
+  live_.resize(probes.size());
   size_t count = 0;
   size_t votes = 0;
-  for (const Round::Ballot& ballot : ballots) {
-    const Fetched chain = fetched_[ballot.lookup];
+  for (const Round::Probe& probe : probes) {
+    const Fetched chain = fetched_[probe.lookup];
     __builtin_prefetch(chains_ + chain.begin);
-    live_[count] = &ballot;
+    live_[count] = &probe;
     count += chain.length > 0 ? 1 : 0;
     votes += chain.length;
   }
@@ -82,33 +78,34 @@ void Voter::cast(const Chains& table, std::span<const Round::Ballot> ballots, ui
       __builtin_prefetch(chains_ + fetched_[live_[std::min(i + kAhead, count - 1)]->lookup].begin);
       const Fetched chain = fetched_[live_[i]->lookup];
       visit(std::span(chains_ + chain.begin, chain.length), live_[i]->cell,
-            weight_of(live_[i]->promise, log_usual - quick_log(static_cast<float>(chain.length))), i);
+            weight_of(live_[i]->prior, log_usual - quick_log(static_cast<float>(chain.length))), i);
     }
   };
   const auto count_in = [&](std::span<const Position> chain, Position cell, unsigned weight, uint32_t i) {
-    tally_.add(chain, cell, weight);
+    histogram_.add(chain, cell, weight);
     cast_.push_back(live_[i]);
   };
-  tally_.start(table.layout(), count);
+  histogram_.start(table.layout(), count);
   cast_.clear();
-  if (least_votes <= Tally::kHeaviestVote || votes > Sieve::kMostVotes) return for_each_chain(count_in);
-  sieve_.start(votes);
-  vectorised([&] { for_each_chain([&](auto... vote) { sieve_.add(vote...); }); });
-  sieve_.sift(least_votes, [&](auto cells, unsigned weight, uint32_t i) { count_in(cells, 0, weight, i); });
+  if (least_votes <= Histogram::kHeaviestVote || votes > VoteFilter::kMostVotes)
+    return for_each_chain(count_in);
+  filter_.start(votes);
+  vectorised([&] { for_each_chain([&](auto... vote) { filter_.add(vote...); }); });
+  filter_.pass(least_votes, [&](auto cells, unsigned weight, uint32_t i) { count_in(cells, 0, weight, i); });
 }
 
-/// Votes make a shortlist, and backing ranks it.
-std::vector<Proposal> Voter::best_backed(const Chains& table, const Poll& poll, const Scaling& scaling,
-                                         size_t count) {
-  constexpr size_t kShortlisted = 6;  // for each proposal
-  const std::vector<Tally::Score> scores = tally_.finish(kShortlisted * count, poll.budget.least_votes);
-  std::vector<Backing> backings(scores.size());
-  for (const auto [score, ballot] : tally_.votes_for(scores))
-    backings[score].add(poll.pairs[cast_[ballot]->pair].pair);
+/// Votes make a shortlist, and support ranks it.
+std::vector<Proposal> Voter::best_supported(const Chains& table, const QueryBatch& batch,
+                                            const Scaling& scaling, size_t count) {
+  const std::vector<Histogram::Score> scores =
+      histogram_.finish(kShortlisted * count, batch.budget.least_votes);
+  std::vector<Support> supports(scores.size());
+  for (const auto [score, probe] : histogram_.votes_for(scores))
+    supports[score].add(batch.landmarks[cast_[probe]->landmark].landmark);
   std::vector<std::pair<float, Position>> ranked;
   ranked.reserve(scores.size());
   for (size_t i = 0; i < scores.size(); ++i)
-    ranked.emplace_back(backings[i].score(scores[i].votes), scores[i].cell);
+    ranked.emplace_back(supports[i].score(scores[i].votes), scores[i].cell);
   std::ranges::sort(ranked, std::greater());
   ranked.resize(std::min(ranked.size(), count));
   std::vector<Proposal> proposals;
@@ -121,22 +118,22 @@ std::vector<Proposal> Voter::best_backed(const Chains& table, const Poll& poll, 
   return proposals;
 }
 
-std::vector<Proposal> Voter::count(Chains& table, double share, const Poll& poll, const Round& round) {
-  const Budget& budget = poll.budget;
+std::vector<Proposal> Voter::count(Chains& table, double share, const QueryBatch& batch, const Round& round) {
+  const Budget& budget = batch.budget;
   // Rarity is judged within a table, so each has its own quota.
   const auto quota = static_cast<size_t>(std::ceil(share * static_cast<double>(budget.proposals)));
   const double votes =
-      kMostOverrun * share * static_cast<double>(budget.records * round.ballots.size()) / budget.shards;
-  const auto most_votes = static_cast<size_t>(std::clamp(votes, kLeastVotes, kMostVotes));
+      kMostOverrun * share * static_cast<double>(budget.records * round.probes.size()) / budget.shards;
+  const auto most_votes = static_cast<size_t>(std::clamp(votes, kLeastVotesAllowed, kMostVotes));
   fetched_.assign(round.lookups.size(), {});
   const Unpacked* const unpacked = table.unpacked(round.lookups.size());
   unpacked != nullptr ? look_up(*unpacked, round, most_votes) : fetch(table, round, most_votes);
   std::vector<Proposal> proposals;
-  for (size_t i = 0; i < round.ballots.size(); ++i) {
-    const Scaling& scaling = poll.scalings[round.first_scaling + i];
-    cast(table, round.ballots[i], budget.least_votes);
+  for (size_t i = 0; i < round.probes.size(); ++i) {
+    const Scaling& scaling = batch.scalings[round.first_scaling + i];
+    cast(table, round.probes[i], budget.least_votes);
     if (cast_.empty()) continue;
-    std::ranges::copy(best_backed(table, poll, scaling, std::max(quota, kLeastProposalsPerTable)),
+    std::ranges::copy(best_supported(table, batch, scaling, std::max<size_t>(quota, 1)),
                       std::back_inserter(proposals));
   }
   return proposals;
@@ -146,35 +143,36 @@ void one_by_one(size_t /*workers*/, size_t count, const std::function<void(size_
   for (size_t i = 0; i < count; ++i) work(0, i);
 }
 
-Proposals vote_in(std::span<const Booth> booths, std::span<const Poll> polls, ShareOut* share_out) {
-  std::vector<std::vector<Round>> plans(polls.size());
-  share_out(booths.size(), polls.size(), [&](size_t booth, size_t i) {
-    plans[i] = plan_rounds(booths[booth].tables, polls[i].pairs, polls[i].scalings, polls[i].budget);
+Proposals vote_in(std::span<const Worker> workers, std::span<const QueryBatch> batches, ShareOut* share_out) {
+  std::vector<std::vector<Round>> plans(batches.size());
+  share_out(workers.size(), batches.size(), [&](size_t worker, size_t i) {
+    plans[i] =
+        plan_rounds(workers[worker].tables, batches[i].landmarks, batches[i].scalings, batches[i].budget);
   });
   struct Count {
-    size_t poll;
+    size_t batch;
     size_t table;
     const Round* round;
     std::vector<Proposal> proposals = {};
   };
   std::vector<Count> counts;
   // Table by table, so that each one's directory is read once.
-  for (size_t table = 0; table < booths.front().tables.size(); ++table) {
-    for (size_t poll = 0; poll < polls.size(); ++poll) {
-      for (const Round& round : plans[poll]) counts.push_back({poll, table, &round});
+  for (size_t table = 0; table < workers.front().tables.size(); ++table) {
+    for (size_t batch = 0; batch < batches.size(); ++batch) {
+      for (const Round& round : plans[batch]) counts.push_back({batch, table, &round});
     }
   }
-  share_out(booths.size(), counts.size(), [&](size_t booth, size_t i) {
-    const auto& [tables, voter] = booths[booth];
+  share_out(workers.size(), counts.size(), [&](size_t worker, size_t i) {
+    const auto& [tables, voter] = workers[worker];
     Chains& table = *tables[counts[i].table];
     counts[i].proposals =
-        voter->count(table, share_of(table, tables), polls[counts[i].poll], *counts[i].round);
+        voter->count(table, share_of(table, tables), batches[counts[i].batch], *counts[i].round);
   });
-  Proposals all(polls.size());
-  for (const Count& count : counts) std::ranges::copy(count.proposals, std::back_inserter(all[count.poll]));
-  for (size_t poll = 0; poll < polls.size(); ++poll) {
-    std::ranges::stable_sort(all[poll], std::greater(), &Proposal::votes);
-    all[poll].resize(std::min(all[poll].size(), polls[poll].kept));
+  Proposals all(batches.size());
+  for (const Count& count : counts) std::ranges::copy(count.proposals, std::back_inserter(all[count.batch]));
+  for (size_t batch = 0; batch < batches.size(); ++batch) {
+    std::ranges::stable_sort(all[batch], std::greater(), &Proposal::votes);
+    all[batch].resize(std::min(all[batch].size(), batches[batch].kept));
   }
   return all;
 }

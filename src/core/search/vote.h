@@ -3,24 +3,24 @@
 #include <functional>
 
 #include "core/search/alignment.h"
+#include "core/search/histogram.h"
 #include "core/search/plan.h"
-#include "core/search/sieve.h"
-#include "core/search/tally.h"
+#include "core/search/vote_filter.h"
 
 namespace earmark {
 
 struct Proposal {
   Alignment alignment;
-  float votes = 0;  ///< matching keys, by their weight and their backing
+  float votes = 0;  ///< matching keys, by their weight and their support
 };
 
-/// For each poll, the best first.
+/// For each batch, the best first.
 using Proposals = std::vector<std::vector<Proposal>>;
 
 /// Keys to count under some scalings.
-struct Poll {
+struct QueryBatch {
   std::vector<Scaling> scalings;
-  std::span<const ClipPair> pairs;
+  std::span<const ClipLandmark> landmarks;
   Budget budget;
   size_t kept = 0;  ///< of its proposals
 };
@@ -29,7 +29,7 @@ struct Poll {
 class Voter {
  public:
   /// The places in one table with the most votes, under each scaling of one round. `share` is the table's.
-  std::vector<Proposal> count(Chains& table, double share, const Poll& poll, const Round& round);
+  std::vector<Proposal> count(Chains& table, double share, const QueryBatch& batch, const Round& round);
 
  private:
   /// A chain, from `chains_` on.
@@ -40,24 +40,24 @@ class Voter {
 
   void look_up(const Unpacked& table, const Round& round, size_t most_votes);
   void fetch(Chains& table, const Round& round, size_t most_votes);
-  void cast(const Chains& table, std::span<const Round::Ballot> ballots, uint32_t least_votes);
-  std::vector<Proposal> best_backed(const Chains& table, const Poll& poll, const Scaling& scaling,
-                                    size_t count);
+  void cast(const Chains& table, std::span<const Round::Probe> probes, uint32_t least_votes);
+  std::vector<Proposal> best_supported(const Chains& table, const QueryBatch& batch, const Scaling& scaling,
+                                       size_t count);
 
   std::vector<KeyHash> hashes_;
   std::vector<Position> chain_;
   std::vector<Position> positions_;
   const Position* chains_ = nullptr;  ///< those positions, or an unpacked table's
   std::vector<Fetched> fetched_;
-  std::vector<const Round::Ballot*> live_;  ///< those of one scaling that have a chain
-  /// The ballots that the tally was given.
-  std::vector<const Round::Ballot*> cast_;
-  Sieve sieve_;
-  Tally tally_;
+  std::vector<const Round::Probe*> live_;  ///< those of one scaling that have a chain
+  /// The probes that the histogram was given.
+  std::vector<const Round::Probe*> cast_;
+  VoteFilter filter_;
+  Histogram histogram_;
 };
 
 /// What one thread votes with.
-struct Booth {
+struct Worker {
   std::span<const std::unique_ptr<Chains>> tables;
   Voter* voter;
 };
@@ -68,8 +68,8 @@ using ShareOut = void(size_t workers, size_t count, const std::function<void(siz
 /// Does it all on the caller's thread.
 ShareOut one_by_one;
 
-/// The booths hold the same tables, and share the work. How many they are makes no difference to the result.
-Proposals vote_in(std::span<const Booth> booths, std::span<const Poll> polls,
+/// The workers hold the same tables, and share the work. How many they are makes no difference to the result.
+Proposals vote_in(std::span<const Worker> workers, std::span<const QueryBatch> batches,
                   ShareOut* share_out = one_by_one);
 
 }  // namespace earmark

@@ -1,10 +1,10 @@
 // Naming clips, following streams and comparing recordings.
 
 #include "core/base/fail.h"
+#include "core/match/identifier.h"
 #include "library/api/feed.h"
 #include "library/api/state.h"
 #include "library/compare/stretches.h"
-#include "library/recognise/identifier.h"
 #include "library/recognise/whole_scan.h"
 
 namespace earmark {

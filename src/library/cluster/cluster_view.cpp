@@ -20,7 +20,7 @@ constexpr Frames kSpareFrames = 64;
 /// on.
 constexpr size_t kLeastGuessesAShard = 100;
 
-class ClusterView final : public View {
+class ClusterView final : public Corpus {
  public:
   ClusterView(Roster roster, Caller& caller, std::stop_token stop)
       : roster_(std::move(roster)),
@@ -50,11 +50,11 @@ class ClusterView final : public View {
   [[nodiscard]] double hours() const override { return hours_; }
   [[nodiscard]] std::string missing() const override { return missing_; }
 
-  Proposals vote(std::span<const Poll> polls) override {
+  Proposals vote(std::span<const QueryBatch> batches) override {
     ShardRequest request;
-    for (const Poll& poll : polls)
-      request.ballots.push_back(
-          {poll.scalings, {poll.pairs.begin(), poll.pairs.end()}, poll.budget, poll.kept});
+    for (const QueryBatch& batch : batches)
+      request.batches.push_back(
+          {batch.scalings, {batch.landmarks.begin(), batch.landmarks.end()}, batch.budget, batch.kept});
     const Replies replies = ask_a_whole_set(request);
     const auto shards = static_cast<int>(replies.size());
     hours_ = 0;
@@ -62,12 +62,12 @@ class ClusterView final : public View {
       const std::optional<ShardReply>& reply = replies[static_cast<size_t>(i)];
       hours_ += reply ? reply->hours : listed_hours({i + 1, shards});
     }
-    Proposals all(polls.size());
-    for (size_t i = 0; i < polls.size(); ++i) {
+    Proposals all(batches.size());
+    for (size_t i = 0; i < batches.size(); ++i) {
       for (const auto& reply : replies) {
         if (reply) std::ranges::copy(reply->proposals[i], std::back_inserter(all[i]));
       }
-      keep_the_best(polls[i], all[i]);
+      keep_the_best(batches[i], all[i]);
     }
     return all;
   }
@@ -79,13 +79,13 @@ class ClusterView final : public View {
         wanted.push_back({each.song, each.begin - kSpareFrames, each.end + kSpareFrames});
     }
     fetch(wanted);
-    View::each(excerpts, visit);
+    Corpus::each(excerpts, visit);
   }
 
-  std::vector<Fit> fits(std::span<const Odds> salience, const Surface& surface,
+  std::vector<Fit> fits(std::span<const SalienceFrame> salience, const SalienceMap& map,
                         std::span<const Alignment> guesses) override {
     if (sets_.empty() || guesses.size() < kLeastGuessesAShard * static_cast<size_t>(sets_.front()))
-      return View::fits(salience, surface, guesses);
+      return Corpus::fits(salience, map, guesses);
     ShardRequest blank;
     blank.salience.assign(salience.begin(), salience.end());
     std::vector<Fit> all(guesses.size());
@@ -93,7 +93,7 @@ class ClusterView final : public View {
         songs_in(guesses), blank,
         [&](size_t i, ShardRequest& request) { request.guesses.push_back(guesses[i]); },
         [&](size_t i, const ShardReply& reply, size_t place) { all[i] = reply.fits[place]; });
-    for (const size_t i : lost) all[i] = verify(surface, {}, guesses[i]);
+    for (const size_t i : lost) all[i] = verify(map, {}, guesses[i]);
     return all;
   }
 
@@ -126,14 +126,14 @@ class ClusterView final : public View {
 
   /// Each shard fills the whole quota of each scaling, so that the best of all are those that one index would
   /// give.
-  static void keep_the_best(const Poll& poll, std::vector<Proposal>& proposals) {
+  static void keep_the_best(const QueryBatch& batch, std::vector<Proposal>& proposals) {
     std::ranges::stable_sort(
         proposals, {}, [](const Proposal& each) { return std::pair(-each.votes, each.alignment.song); });
     std::map<std::pair<double, double>, size_t> counts;
     std::erase_if(proposals, [&](const Proposal& each) {
-      return ++counts[{each.alignment.tempo, each.alignment.pitch}] > poll.budget.proposals;
+      return ++counts[{each.alignment.tempo, each.alignment.pitch}] > batch.budget.proposals;
     });
-    proposals.resize(std::min(proposals.size(), poll.kept));
+    proposals.resize(std::min(proposals.size(), batch.kept));
   }
 
   [[nodiscard]] double listed_hours(Share share) const {
@@ -173,7 +173,7 @@ class ClusterView final : public View {
       failed_.insert(result.failed.begin(), result.failed.end());
       const auto& reply = replies.emplace_back(
           result.reply ? or_bad_input([&] { return decode_reply(*result.reply); }).value : std::nullopt);
-      if (reply && reply->proposals.size() == requests[i].ballots.size() &&
+      if (reply && reply->proposals.size() == requests[i].batches.size() &&
           reply->pieces.size() == requests[i].excerpts.size() &&
           reply->prints.size() == requests[i].prints.size() &&
           reply->fits.size() == requests[i].guesses.size())
@@ -278,7 +278,7 @@ class ClusterView final : public View {
 
 }  // namespace
 
-std::unique_ptr<View> view_of_cluster(Roster roster, Caller& caller, const std::stop_token& stop) {
+std::unique_ptr<Corpus> view_of_cluster(Roster roster, Caller& caller, const std::stop_token& stop) {
   return std::make_unique<ClusterView>(std::move(roster), caller, stop);
 }
 

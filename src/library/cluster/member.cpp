@@ -103,7 +103,7 @@ void Member::report_trouble(const std::string& trouble) {
 
 void Member::exchange_news(Ledger& truth) {
   if (is_node_) {
-    const std::unique_ptr<View> own = mirror_.view({});
+    const std::unique_ptr<Corpus> own = mirror_.view({});
     const std::lock_guard leasing(lease_mutex_);
     std::unique_lock lock(mutex_);
     self_.ready = own != nullptr;
@@ -155,7 +155,7 @@ Roster Member::roster() {
   return copy;
 }
 
-std::unique_ptr<View> Member::view(const std::stop_token& stop) {
+std::unique_ptr<Corpus> Member::view(const std::stop_token& stop) {
   if (!is_node_) {
     std::call_once(watching_, [&] {
       consult_quietly([&](Ledger& truth) { exchange_news(truth); });
@@ -164,7 +164,7 @@ std::unique_ptr<View> Member::view(const std::stop_token& stop) {
     });
   } else if (options_.shards == 1) {
     try {
-      if (std::unique_ptr<View> own = mirror_.view(stop)) return own;
+      if (std::unique_ptr<Corpus> own = mirror_.view(stop)) return own;
     } catch (const Error&) {
       // The cache has just been wiped, so the other nodes are asked.
     }
@@ -191,7 +191,7 @@ bool Member::consult_quietly(const std::function<void(Ledger&)>& work) {
   }
 }
 
-std::unique_ptr<View> Member::view_of_own_cache(const std::stop_token& stop) {
+std::unique_ptr<Corpus> Member::view_of_own_cache(const std::stop_token& stop) {
   const auto catch_up = [&](Ledger& truth) {
     if (mirror_.catch_up(truth, stop)) mirror_.tidy(stop);
   };
@@ -199,7 +199,7 @@ std::unique_ptr<View> Member::view_of_own_cache(const std::stop_token& stop) {
     const std::lock_guard lock(cache_mutex_);
     mirror_.trust_the_file();
   }
-  if (std::unique_ptr<View> own = mirror_.view(stop)) return own;
+  if (std::unique_ptr<Corpus> own = mirror_.view(stop)) return own;
   const std::lock_guard lock(mutex_);
   throw Error(Error::Kind::unavailable,
               trouble_.empty() ? name_ + ": its cache is being made anew" : trouble_);
@@ -215,7 +215,7 @@ std::string Member::answer(std::string_view request, const std::stop_token& stop
   const ShardRequest asked = decode_request(request);
   if (const std::lock_guard lock(mutex_); asked.library != roster_.library || asked.share != self_.share)
     fail(Error::Kind::unavailable, "this node has another library, or another share of it");
-  const std::unique_ptr<View> own = mirror_.view(stop);
+  const std::unique_ptr<Corpus> own = mirror_.view(stop);
   if (!own) fail(Error::Kind::unavailable, "this node has yet to catch up");
   return encode_reply(answer_from(*own, asked));
 }

@@ -15,7 +15,7 @@ class Member final : public Finder {
   Member(std::string address, const std::optional<NodeOptions>& node);
   ~Member() override;
 
-  std::unique_ptr<View> view(const std::stop_token& stop) override;
+  std::unique_ptr<Corpus> view(const std::stop_token& stop) override;
   void consult(const std::function<void(Ledger&)>& read) override;
   [[nodiscard]] const std::string& name() const override { return name_; }
 
@@ -33,7 +33,7 @@ class Member final : public Finder {
   void report_trouble(const std::string& trouble);
   void exchange_news(Ledger& truth);
   void keep_tidy(const std::stop_token& stop);
-  std::unique_ptr<View> view_of_own_cache(const std::stop_token& stop);
+  std::unique_ptr<Corpus> view_of_own_cache(const std::stop_token& stop);
   bool consult_quietly(const std::function<void(Ledger&)>& work);
   Roster roster();
 

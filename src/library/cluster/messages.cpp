@@ -9,9 +9,9 @@ namespace {
 
 /// Goes up with any change to the messages, or to what a search means by them.
 constexpr uint8_t kProtocol = 5;
-constexpr size_t kMostBallots = 16;
+constexpr size_t kMostBatches = 16;
 constexpr size_t kMostListed = 100'000;
-/// Pairs times scalings, which is what a ballot takes memory for.
+/// Landmarks times scalings, which is what a batch takes memory for.
 constexpr size_t kMostAsks = 500'000;
 
 void lay_out_protocol(auto& wire) {
@@ -25,26 +25,27 @@ void lay_out_count(auto& wire, size_t& count, double least, double most) {
   count = narrow;
 }
 
-void lay_out(auto& wire, ShardRequest::Ballot& ballot) {
-  wire.list(ballot.scalings, UINT16_MAX, [&](Scaling& scaling) {
+void lay_out(auto& wire, ShardRequest::Batch& batch) {
+  wire.list(batch.scalings, UINT16_MAX, [&](Scaling& scaling) {
     wire.number(scaling.tempo, 0.5, 2);
     wire.number(scaling.pitch, 0.5, 2);
     wire.flag(scaling.lenient);
   });
-  wire.list(ballot.pairs, kMostAsks / std::max<size_t>(ballot.scalings.size(), 20), [&](ClipPair& each) {
-    for (Peak* const peak : {&each.pair.first, &each.pair.second}) {
-      wire.number(peak->time, 0, kWindowFrames);
-      wire.number(peak->bin, 1, kBins - 1);
-    }
-    wire.number(each.promise, -1e4, 1e4);
-    wire.number(each.first_lean, -1, 1);
-    wire.number(each.second_lean, -1, 1);
-  });
-  lay_out_count(wire, ballot.budget.lookups, 1, 1e6);
-  lay_out_count(wire, ballot.budget.records, 1, 1e9);
-  lay_out_count(wire, ballot.budget.proposals, 1, 1e4);
-  lay_out_count(wire, ballot.kept, 1, 1e4);
-  wire.number(ballot.budget.least_votes, 1, 1e4);
+  wire.list(batch.landmarks, kMostAsks / std::max<size_t>(batch.scalings.size(), 20),
+            [&](ClipLandmark& each) {
+              for (Peak* const peak : {&each.landmark.first, &each.landmark.second}) {
+                wire.number(peak->time, 0, kWindowFrames);
+                wire.number(peak->bin, 1, kBins - 1);
+              }
+              wire.number(each.prior, -1e4, 1e4);
+              wire.number(each.first_bin_offset, -1, 1);
+              wire.number(each.second_bin_offset, -1, 1);
+            });
+  lay_out_count(wire, batch.budget.lookups, 1, 1e6);
+  lay_out_count(wire, batch.budget.records, 1, 1e9);
+  lay_out_count(wire, batch.budget.proposals, 1, 1e4);
+  lay_out_count(wire, batch.kept, 1, 1e4);
+  wire.number(batch.budget.least_votes, 1, 1e4);
 }
 
 /// Verifying moves a guess, so what is asked keeps to narrower limits than what is answered.
@@ -82,10 +83,10 @@ struct RequestLayout : ShardRequest {
     lay_out_protocol(wire);
     wire.number(library);
     share.lay_out(wire);
-    wire.list(ballots, kMostBallots, [&](Ballot& ballot) { earmark::lay_out(wire, ballot); });
+    wire.list(batches, kMostBatches, [&](Batch& batch) { earmark::lay_out(wire, batch); });
     for (std::vector<Excerpt>* const some : {&excerpts, &prints})
       wire.list(*some, kMostListed, [&](Excerpt& excerpt) { earmark::lay_out(wire, excerpt); });
-    wire.list(salience, kWindowFrames, [&](Odds& odds) { wire.number(odds.steps); });
+    wire.list(salience, kWindowFrames, [&](SalienceFrame& odds) { wire.number(odds.steps); });
     wire.list(guesses, salience.empty() ? 0 : kMostListed,
               [&](Alignment& guess) { earmark::lay_out(wire, guess, kAsked); });
   }
@@ -95,7 +96,7 @@ struct ReplyLayout : ShardReply {
   void lay_out(auto& wire) {
     lay_out_protocol(wire);
     wire.number(hours, 0, 1e12);
-    wire.list(proposals, kMostBallots, [&](std::vector<Proposal>& some) {
+    wire.list(proposals, kMostBatches, [&](std::vector<Proposal>& some) {
       wire.list(some, kMostListed, [&](Proposal& each) {
         earmark::lay_out(wire, each.alignment);
         wire.number(each.votes, 0, 1e9);
@@ -124,15 +125,15 @@ std::string encode_reply(ShardReply reply) { return packed(ReplyLayout{std::move
 ShardRequest decode_request(std::string_view bytes) { return unpacked<RequestLayout>(bytes); }
 ShardReply decode_reply(std::string_view bytes) { return unpacked<ReplyLayout>(bytes); }
 
-ShardReply answer_from(View& view, const ShardRequest& request) {
+ShardReply answer_from(Corpus& view, const ShardRequest& request) {
   ShardReply reply;
   reply.hours = view.hours();
-  std::vector<Poll> polls;
-  for (const ShardRequest::Ballot& ballot : request.ballots) {
-    polls.push_back({ballot.scalings, ballot.pairs, ballot.budget, ballot.kept});
-    polls.back().budget.shards = static_cast<uint32_t>(request.share.shards);
+  std::vector<QueryBatch> batches;
+  for (const ShardRequest::Batch& batch : request.batches) {
+    batches.push_back({batch.scalings, batch.landmarks, batch.budget, batch.kept});
+    batches.back().budget.shards = static_cast<uint32_t>(request.share.shards);
   }
-  reply.proposals = view.vote(polls);
+  reply.proposals = view.vote(batches);
   for (const Excerpt& excerpt : request.excerpts)
     reply.pieces.push_back({encode_peaks(view.peaks(excerpt)),
                             is_whole(excerpt) ? view.songs_of(excerpt.song) : std::vector<Song>()});
@@ -141,7 +142,7 @@ ShardReply answer_from(View& view, const ShardRequest& request) {
       reply.prints.push_back({encode_peaks(print.peaks), encode_phases(print.phases)});
   }
   if (!request.guesses.empty())
-    reply.fits = view.fits(request.salience, Surface(request.salience), request.guesses);
+    reply.fits = view.fits(request.salience, SalienceMap(request.salience), request.guesses);
   return reply;
 }
 

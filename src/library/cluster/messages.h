@@ -8,21 +8,21 @@
 namespace earmark {
 
 struct ShardRequest {
-  /// A Poll that owns its pairs.
-  struct Ballot {
+  /// A QueryBatch that owns its landmarks.
+  struct Batch {
     std::vector<Scaling> scalings;
-    std::vector<ClipPair> pairs;
+    std::vector<ClipLandmark> landmarks;
     Budget budget;
     size_t kept = 0;
   };
 
   int64_t library = 0;  ///< its identity. A node refuses what is meant for another library or share.
   Share share;
-  std::vector<Ballot> ballots = {};
+  std::vector<Batch> batches = {};
   std::vector<Excerpt> excerpts = {};
-  std::vector<Odds> salience = {};      ///< of the clip, if there are guesses
-  std::vector<Alignment> guesses = {};  ///< to verify
-  std::vector<Excerpt> prints = {};     ///< those that are wanted with their phases
+  std::vector<SalienceFrame> salience = {};  ///< of the clip, if there are guesses
+  std::vector<Alignment> guesses = {};       ///< to verify
+  std::vector<Excerpt> prints = {};          ///< those that are wanted with their phases
 };
 
 struct ShardReply {
@@ -37,7 +37,7 @@ struct ShardReply {
   };
 
   double hours = 0;
-  Proposals proposals;        ///< for each ballot
+  Proposals proposals;        ///< for each batch
   std::vector<Piece> pieces;  ///< for each excerpt
   std::vector<Fit> fits;      ///< for each guess
   std::vector<Print> prints = {};
@@ -51,6 +51,6 @@ std::string encode_reply(ShardReply reply);
 ShardRequest decode_request(std::string_view bytes);
 ShardReply decode_reply(std::string_view bytes);
 
-ShardReply answer_from(View& view, const ShardRequest& request);
+ShardReply answer_from(Corpus& view, const ShardRequest& request);
 
 }  // namespace earmark

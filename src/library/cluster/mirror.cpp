@@ -120,8 +120,8 @@ void Mirror::become_ready() {
   ready_ = true;
 }
 
-std::unique_ptr<View> Mirror::view(const std::stop_token& stop) {
-  std::unique_ptr<View> found = ready_ ? collection_->view(stop) : nullptr;
+std::unique_ptr<Corpus> Mirror::view(const std::stop_token& stop) {
+  std::unique_ptr<Corpus> found = ready_ ? collection_->view(stop) : nullptr;
   return ready_ ? std::move(found) : nullptr;  // it may have begun to start over meanwhile
 }
 

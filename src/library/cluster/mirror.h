@@ -23,7 +23,7 @@ class Mirror {
   // Any thread may call these.
 
   /// Null unless it is ready.
-  std::unique_ptr<View> view(const std::stop_token& stop);
+  std::unique_ptr<Corpus> view(const std::stop_token& stop);
   /// Writes the newest songs into the stored index.
   void tidy(const std::stop_token& stop) const;
   [[nodiscard]] bool ready() const { return ready_; }

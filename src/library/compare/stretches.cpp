@@ -4,10 +4,10 @@
 #include "library/compare/stretches.h"
 
 #include "core/follow/follower.h"
-#include "core/index/memory_table.h"
+#include "core/match/matches.h"
+#include "core/search/memory_corpus.h"
 #include "library/compare/recording.h"
-#include "library/recognise/matches.h"
-#include "library/segments/index.h"
+
 #include "library/support/parallel.h"
 #include "library/support/stop.h"
 
@@ -23,67 +23,50 @@ constexpr double kEdgeSeconds = 1.5;
 /// One recording as a library. A match is judged against its rivals in other songs, and so each half minute
 /// has a song id of its own. Every id stands for the whole recording, so that a match can be followed to its
 /// end.
-class RecordingCorpus final : public Corpus {
+class RecordingCorpus final : public MemoryCorpus {
  public:
-  explicit RecordingCorpus(std::shared_ptr<const Peaks> peaks) : peaks_(std::move(peaks)) {
-    auto table = std::make_unique<MemoryTable>();
-    table->add(1, *peaks_, settings_.fan_out);
-    tables_.push_back(std::move(table));
-  }
+  explicit RecordingCorpus(const Peaks& peaks) { add({peaks}); }
 
-  [[nodiscard]] const Settings& settings() const override { return settings_; }
-  [[nodiscard]] double hours() const override { return hours_in(tables_, settings_); }
-
-  Proposals vote(std::span<const Poll> polls) override {
-    Proposals proposals = vote_in(std::array{Booth{tables_, &voter_}}, polls);
+  Proposals vote(std::span<const QueryBatch> batches) override {
+    Proposals proposals = MemoryCorpus::vote(batches);
     for (std::vector<Proposal>& some : proposals) {
       for (Proposal& each : some)
-        each.alignment.song = 1 + static_cast<SongId>(std::max(each.alignment.offset, 0.0)) / to_frames(30);
+        each.alignment.song = static_cast<SongId>(std::max(each.alignment.offset, 0.0)) / to_frames(30);
     }
     return proposals;
   }
 
-  Peaks peaks(const Excerpt& excerpt) override {
-    const auto some = between(*peaks_, excerpt.begin, excerpt.end);
-    return {some.begin(), some.end()};
-  }
-
-  std::shared_ptr<const Peaks> whole(SongId /*song*/) override { return peaks_; }
-
  private:
-  Settings settings_;
-  std::shared_ptr<const Peaks> peaks_;
-  std::vector<std::unique_ptr<Chains>> tables_;
-  Voter voter_;
+  [[nodiscard]] const std::shared_ptr<const Fingerprint>& print_of(SongId /*song*/) const override {
+    return MemoryCorpus::print_of(0);
+  }
 };
 
 /// With `known` as A and `stream` as B. `advance` is told of the seconds scanned.
 std::vector<SharedStretch> scan_for(const Recording& known, const Recording& stream,
                                     const MatchOptions& options, const std::function<void(double)>& advance) {
-  RecordingCorpus corpus(known.peaks());
+  RecordingCorpus corpus(*known.peaks());
   std::vector<SharedStretch> found;
-  const auto keep = [&](const std::vector<Track>& tracks) {
-    for (const Track& track : tracks) {
-      if (to_confidence(track.log_odds) < options.min_confidence) continue;
+  const auto keep = [&](const std::vector<TrackedPlay>& plays) {
+    for (const TrackedPlay& play : plays) {
+      if (to_confidence(play.log_odds) < options.min_confidence) continue;
       std::vector<double> lags{0};
-      for (const Version& version : track.versions) lags.push_back(version.lag);
+      for (const Version& version : play.versions) lags.push_back(version.lag);
       for (const double lag : lags) {
-        found.push_back({to_seconds(track.start_in_song + lag),
-                         to_seconds(track.song_time(track.span.end) + lag),
-                         to_seconds(static_cast<double>(track.span.begin)),
-                         to_seconds(static_cast<double>(track.span.end)), track.alignment.tempo,
-                         track.alignment.pitch, to_confidence(track.log_odds)});
+        found.push_back(
+            {to_seconds(play.start_in_song + lag), to_seconds(play.song_time(play.span.end) + lag),
+             to_seconds(static_cast<double>(play.span.begin)), to_seconds(static_cast<double>(play.span.end)),
+             play.alignment.tempo, play.alignment.pitch, to_confidence(play.log_odds)});
       }
     }
   };
-  Follower follower(most_change(options), options.min_confidence,
-                    [&] { keep(follower.advance(corpus, false)); });
+  Follower follower(most_change(options), options.min_confidence, [&] { keep(follower.advance(corpus)); });
   for (int64_t first = 0; first < stream.length(); first += kSampleRate) {
     follower.push(stream.samples(first, std::min<int64_t>(kSampleRate, stream.length() - first)));
     advance(1);
   }
   follower.finish();
-  keep(follower.advance(corpus, true));
+  keep(follower.advance(corpus, Ending::of_stream));
   return found;
 }
 
@@ -128,8 +111,8 @@ void drop_repetitions(std::vector<SharedStretch>& stretches) {
   });
 }
 
-/// Sets the offset at each end from the waves, as two recorders' clocks drift apart. Then it is held to both
-/// files.
+/// Sets the offset at each end from the phasors, as two recorders' clocks drift apart. Then it is held to
+/// both files.
 void sharpen(SharedStretch& stretch, const Recording& a, const Recording& b) {
   constexpr double kWindowSeconds = 4;
   constexpr double kMostDrift = 0.002;

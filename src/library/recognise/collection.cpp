@@ -102,7 +102,7 @@ class Collection::Crew {
   std::vector<Session*> sessions_;
 };
 
-class Collection::FileView final : public View {
+class Collection::FileView final : public Corpus {
  public:
   FileView(Collection& owner, std::stop_token stop)
       : owner_(owner), loan_(owner, true), stop_(std::move(stop)) {
@@ -115,15 +115,15 @@ class Collection::FileView final : public View {
   [[nodiscard]] const Settings& settings() const override { return settings_; }
   [[nodiscard]] double hours() const override { return hours_; }
 
-  Proposals vote(std::span<const Poll> polls) override {
+  Proposals vote(std::span<const QueryBatch> batches) override {
     check_stop(stop_);
     size_t lookups = 0;
-    for (const Poll& poll : polls) lookups += poll.pairs.size() * poll.scalings.size();
+    for (const QueryBatch& batch : batches) lookups += batch.landmarks.size() * batch.scalings.size();
     return loan_.with([&](Session& session) {
       const Crew crew(owner_, session, hours_ >= kHoursForHelp && lookups >= kLookupsForHelp);
-      std::vector<Booth> booths;
-      for (Session* const each : crew.sessions()) booths.push_back({each->index.tables(), &each->voter});
-      return vote_in(booths, polls, share_out);
+      std::vector<Worker> workers;
+      for (Session* const each : crew.sessions()) workers.push_back({each->index.tables(), &each->voter});
+      return vote_in(workers, batches, share_out);
     });
   }
 
@@ -173,7 +173,7 @@ Collection::Collection(const std::filesystem::path& path) : cores_(core_count())
 
 Collection::~Collection() = default;
 
-std::unique_ptr<View> Collection::view(const std::stop_token& stop) {
+std::unique_ptr<Corpus> Collection::view(const std::stop_token& stop) {
   return std::make_unique<FileView>(*this, stop);
 }
 

@@ -16,7 +16,7 @@ class Collection final : public Finder {
   explicit Collection(const std::filesystem::path& path);
   ~Collection() override;
 
-  std::unique_ptr<View> view(const std::stop_token& stop) override;
+  std::unique_ptr<Corpus> view(const std::stop_token& stop) override;
   void consult(const std::function<void(Ledger&)>& read) override;
   [[nodiscard]] const std::string& name() const override { return path_; }
 

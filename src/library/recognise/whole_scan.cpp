@@ -4,20 +4,21 @@
 
 #include "core/base/fail.h"
 #include "core/base/owned.h"
+#include "core/follow/stitcher.h"
+#include "core/match/matches.h"
 #include "library/audio/audio_files.h"
 #include "library/audio/audio_reader.h"
-#include "library/recognise/matches.h"
-#include "library/recognise/stitcher.h"
 #include "library/support/parallel.h"
 #include "library/support/stop.h"
 
 namespace earmark {
 namespace {
 
-/// Legs start this far apart. It is a whole number of a follower's searches, so that they fall as in a pipe.
-constexpr int kLegSeconds = 304;
+/// Chunks start this far apart. It is a whole number of a follower's searches, so that they fall as in a
+/// pipe.
+constexpr int kChunkSeconds = 304;
 
-/// Counts a scan in legs while it lasts, since those of one process share its cores.
+/// Counts a scan in chunks while it lasts, since those of one process share its cores.
 class CoreShare {
  public:
   CoreShare() { ++scans(); }
@@ -43,7 +44,8 @@ class WholeScan {
         options_(options),
         control_(control),
         reader_(recording, kSampleRate, {control.stop, [this](const Progress& read) { show_reading(read); }}),
-        in_legs_(has_an_end(recording) && core_count() > 1 && length_ > kLegSeconds + Stitcher::kOverlap) {}
+        in_chunks_(has_an_end(recording) && core_count() > 1 &&
+                   length_ > kChunkSeconds + Stitcher::kOverlap) {}
 
   std::string run(const Scanner::Report& report) {
     bool played = false;
@@ -51,7 +53,7 @@ class WholeScan {
       played = true;
       report(play);
     };
-    in_legs_ ? scan_in_legs(noted) : scan_as_read(noted);
+    in_chunks_ ? scan_in_chunks(noted) : scan_as_read(noted);
     if (failure_) std::rethrow_exception(failure_);
     if (missing_.empty()) return reader_.warning();
     if (!played)
@@ -61,13 +63,13 @@ class WholeScan {
   }
 
  private:
-  struct Leg {
+  struct Chunk {
     std::vector<Play> plays;
     std::string missing;
     bool stopped = false;
   };
 
-  static void abandon(std::stop_source* legs) { legs->request_stop(); }
+  static void abandon(std::stop_source* chunks) { chunks->request_stop(); }
 
   static void keep_first(std::string& kept, const std::string& text) {
     if (kept.empty()) kept = text;
@@ -93,57 +95,57 @@ class WholeScan {
     keep_first(missing_, scanner.missing());
   }
 
-  void scan_in_legs(const Scanner::Report& report) {
-    constexpr ptrdiff_t kStride = ptrdiff_t{kLegSeconds} * kSampleRate;
+  void scan_in_chunks(const Scanner::Report& report) {
+    constexpr ptrdiff_t kStride = ptrdiff_t{kChunkSeconds} * kSampleRate;
     constexpr ptrdiff_t kLength = kStride + ptrdiff_t{Stitcher::kOverlap} * kSampleRate;
     const CoreShare share;
     Stitcher stitcher(report);
-    std::deque<std::future<Leg>> running;  // each waits for its thread when it is destroyed
+    std::deque<std::future<Chunk>> running;  // each waits for its thread when it is destroyed
     const Owned<std::stop_source, abandon> abandoning(&abandoned_);
     std::vector<float> sound;
     bool read_all = false;
-    for (double start = 0; !read_all || !running.empty(); start += kLegSeconds) {
-      // One more than the cores, so that a slow leg does not leave the others idle.
+    for (double start = 0; !read_all || !running.empty(); start += kChunkSeconds) {
+      // One more than the cores, so that a slow chunk does not leave the others idle.
       while (!read_all && running.size() <= share.cores()) {
         while (!read_all && std::ssize(sound) <= kLength) {
           const std::span<const float> samples = read();
           sound.insert(sound.end(), samples.begin(), samples.end());
           read_all = samples.empty();
         }
-        std::vector<float> leg(sound.begin(), read_all ? sound.end() : sound.begin() + kLength);
+        std::vector<float> chunk(sound.begin(), read_all ? sound.end() : sound.begin() + kLength);
         if (!read_all) sound.erase(sound.begin(), sound.begin() + kStride);
-        running.push_back(
-            std::async(std::launch::async, &WholeScan::scan_leg, this, std::move(leg), !read_all));
+        running.push_back(std::async(std::launch::async, &WholeScan::scan_chunk, this, std::move(chunk),
+                                     read_all ? Ending::of_stream : Ending::of_chunk));
       }
-      Leg leg = running.front().get();
+      Chunk chunk = running.front().get();
       running.pop_front();
-      keep_first(missing_, leg.missing);
-      const bool last = leg.stopped || (read_all && running.empty());
-      stitcher.add(std::move(leg.plays), start, last ? INFINITY : start + kLegSeconds);
-      if (leg.stopped) check_stop(control_.stop);
+      keep_first(missing_, chunk.missing);
+      const bool last = chunk.stopped || (read_all && running.empty());
+      stitcher.add(std::move(chunk.plays), start, last ? INFINITY : start + kChunkSeconds);
+      if (chunk.stopped) check_stop(control_.stop);
     }
   }
 
-  Leg scan_leg(const std::vector<float>& sound, bool handed_on) {
+  Chunk scan_chunk(const std::vector<float>& sound, Ending ending) {
     constexpr size_t kBlockSeconds = 8;
-    Leg leg;
-    Scanner scanner(finder_, options_, [&](const Play& play) { leg.plays.push_back(play); });
+    Chunk chunk;
+    Scanner scanner(finder_, options_, [&](const Play& play) { chunk.plays.push_back(play); });
     for (size_t first = 0; first < sound.size(); first += kBlockSeconds * kSampleRate) {
-      leg.stopped = control_.stop.stop_requested() || abandoned_.stop_requested();
-      if (leg.stopped) break;
+      chunk.stopped = control_.stop.stop_requested() || abandoned_.stop_requested();
+      if (chunk.stopped) break;
       scanner.push(
           std::span(sound).subspan(first, std::min(kBlockSeconds * kSampleRate, sound.size() - first)));
-      keep_first(leg.missing, scanner.missing());
-      if (first < size_t{kLegSeconds} * kSampleRate) show_scanning(kBlockSeconds);
+      keep_first(chunk.missing, scanner.missing());
+      if (first < size_t{kChunkSeconds} * kSampleRate) show_scanning(kBlockSeconds);
     }
-    scanner.finish(handed_on);
-    keep_first(leg.missing, scanner.missing());
-    return leg;
+    scanner.finish(ending);
+    keep_first(chunk.missing, scanner.missing());
+    return chunk;
   }
 
-  /// Legs are read long before they are scanned, so then reading is no progress.
+  /// Chunks are read long before they are scanned, so then reading is no progress.
   void show_reading(const Progress& read) const {
-    if (!in_legs_ && control_.on_progress) control_.on_progress(read);
+    if (!in_chunks_ && control_.on_progress) control_.on_progress(read);
   }
 
   void show_scanning(double seconds) {
@@ -157,12 +159,12 @@ class WholeScan {
   const Control& control_;
   AudioReader reader_;
   double length_ = reader_.header().seconds.value_or(0);
-  bool in_legs_;
+  bool in_chunks_;
   std::exception_ptr failure_;
   std::string missing_;
-  std::stop_source abandoned_;  ///< so that a failure need not wait for the other legs
+  std::stop_source abandoned_;  ///< so that a failure need not wait for the other chunks
   std::mutex mutex_;
-  double scanned_ = 0;  ///< seconds, in all the legs
+  double scanned_ = 0;  ///< seconds, in all the chunks
 };
 
 }  // namespace

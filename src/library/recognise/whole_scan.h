@@ -1,12 +1,13 @@
 #pragma once
 
+#include "core/follow/scanner.h"
 #include "earmark/audio.h"
 #include "earmark/control.h"
-#include "library/recognise/scanner.h"
+#include "library/recognise/finder.h"
 
 namespace earmark {
 
-/// Scans a recording to its end, as Library::scan does. A long file is cut into legs, which are scanned on
+/// Scans a recording to its end, as Library::scan does. A long file is cut into chunks, which are scanned on
 /// every core. `report` is called on the caller's thread.
 std::string scan_whole(Finder& finder, const Audio& recording, const Scanner::Report& report,
                        const MatchOptions& options, const Control& control);

@@ -9,10 +9,6 @@
 
 namespace earmark {
 
-/// The length of all the tables' lines, which is a little more than that of the songs. Long empty
-/// stretches bring no chance matches, and count for little.
-double hours_in(std::span<const std::unique_ptr<Chains>> tables, const Settings& settings);
-
 /// A reader's view of a library's index, for one thread. Making one reads no page.
 class Index {
  public:

@@ -113,7 +113,7 @@ class Checker {
       if (stretch.removed) continue;
       check_stop(control_.stop);
       count_a_file(progress_, control_);
-      for (const Pair& pair : pair_peaks(peaks_of(ledger_, stretch.song), settings_->fan_out)) {
+      for (const Landmark& pair : landmarks_of(peaks_of(ledger_, stretch.song), settings_->fan_out)) {
         balance -= mark_of(hash_key(pair.key()), position_of(stretch.begin, pair.first.time));
       }
     }

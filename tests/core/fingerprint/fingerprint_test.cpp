@@ -11,15 +11,13 @@
 #include "core/fingerprint/peak_blob.h"
 #include "core/fingerprint/peak_picker.h"
 #include "core/fingerprint/transform.h"
+#include "core/test_sound.h"
 #include "helpers.h"
-#include "library/audio/audio_reader.h"
 
 namespace earmark {
 namespace {
 
-std::vector<float> birch() {
-  return AudioReader(Audio::file(FIXTURES "/songs/birch.ogg"), kSampleRate).read_all();
-}
+std::vector<float> birch() { return fixture_samples(FIXTURES "/songs/birch.ogg"); }
 
 TEST(Transform, GivesWhatAPlainSumGives) {
   std::mt19937 random(1);
@@ -175,7 +173,7 @@ TEST(Keys, PairAPeakWithTheStrongestInReach) {
   const Peaks peaks{{0, 100, 0}, {1, 150, 0},  {5, 101, 0},  {6, 300, 0}, {7, 120, 3},
                     {8, 125, 4}, {20, 130, 1}, {30, 140, 0}, {50, 160, 0}};
   std::vector<int> partners;
-  for (const Pair& pair : pair_peaks(peaks, 1)) {
+  for (const Landmark& pair : landmarks_of(peaks, 1)) {
     if (pair.first.time == 0) partners.push_back(pair.second.bin);
   }
   EXPECT_EQ(partners, (std::vector<int>{140, 130}));

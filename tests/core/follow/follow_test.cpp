@@ -1,10 +1,10 @@
 #include <gtest/gtest.h>
 
 #include "core/fingerprint/peak_picker.h"
-#include "core/follow/pace.h"
-#include "core/follow/scout.h"
-#include "core/follow/trail_keeper.h"
-#include "heard_sound.h"
+#include "core/follow/classifier.h"
+#include "core/follow/parameters.h"
+#include "core/follow/salience_stream.h"
+#include "core/test_sound.h"
 #include "helpers.h"
 
 namespace earmark {
@@ -14,25 +14,20 @@ constexpr ptrdiff_t kSecond = kSampleRate;
 
 /// About eleven seconds.
 std::vector<float> talk() {
-  const TempFolder folder;
-  const std::string command =
-      "espeak-ng -w '" + (folder / "talk.wav").string() +
-      "' 'The ferry will not sail today, because of the storm. Drivers should take the "
-      "bridge, where they may have to wait. We will have more news for you at seven, and "
-      "then the sport.'";
-  EXPECT_EQ(std::system(command.c_str()), 0);  // NOLINT(cert-env33-c,concurrency-mt-unsafe)
-  return HeardSound((folder / "talk.wav").c_str()).samples;
+  return samples_from(
+      "espeak-ng --stdout 'The ferry will not sail today, because of the storm. Drivers should take the "
+      "bridge, where they may have to wait. We will have more news for you at seven, and then the sport.'");
 }
 
 std::vector<float> song(ptrdiff_t seconds) {
-  const std::vector<float> whole = HeardSound(FIXTURES "/songs/birch.ogg").samples;
+  const std::vector<float> whole = TestSound(FIXTURES "/songs/birch.ogg").samples;
   return {whole.begin(), whole.begin() + seconds * kSecond};
 }
 
 TEST(OwnPeaks, AreThePickersWhateverIsForgotten) {
-  const HeardSound sound(song(30));
+  const TestSound sound(song(30));
   const Peaks picked = sound.peaks();
-  constexpr Frames kEdge = Maxima::kRivalReach + MaximaFinder::kFrameReach;
+  constexpr Frames kEdge = kRivalReach + kFrameReach;
   OwnPeaks own;
   for (Frames now = 1; now <= sound.sound().frames(); ++now) {
     own.push(sound.spectra[static_cast<size_t>(now - 1)]);
@@ -49,57 +44,57 @@ TEST(OwnPeaks, AreThePickersWhateverIsForgotten) {
   }
 }
 
-TEST(Scout, SparesTheEarSilenceAndTalk) {
+TEST(Classifier, SparesTheNetworkSilenceAndTalk) {
   for (const std::vector<float>& samples : {std::vector<float>(5 * kSecond), talk()}) {
-    const Scene scene = scout(HeardSound(samples).sound());
-    EXPECT_EQ(scene.murky.length(), 0) << samples.size();
-    EXPECT_FALSE(scene.has_clear_music) << samples.size();
+    const Classification kinds = classify(TestSound(samples).sound());
+    EXPECT_EQ(kinds.mixed.length(), 0) << samples.size();
+    EXPECT_FALSE(kinds.has_clear_music) << samples.size();
   }
 }
 
-TEST(Scout, LeavesASongInARoomToTheEar) {
-  const HeardSound clip(FIXTURES "/clips/room.flac");
-  EXPECT_EQ(scout(clip.sound()).murky.length(), clip.sound().frames());
+TEST(Classifier, LeavesASongInARoomToTheNetwork) {
+  const TestSound clip(FIXTURES "/clips/room.flac");
+  EXPECT_EQ(classify(clip.sound()).mixed.length(), clip.sound().frames());
 }
 
-TEST(Scout, FindsMusicUnderTalkAtAnyVolume) {
+TEST(Classifier, FindsMusicUnderTalkAtAnyVolume) {
   std::vector<float> samples = talk();
   const std::vector<float> bed = song(4);
   for (size_t i = 0; i < bed.size(); ++i) samples[5 * kSecond + i] += bed[i] / 10;
-  const Span murky = scout(HeardSound(samples).sound()).murky;
-  EXPECT_GT(murky.begin, to_frames(2));
-  EXPECT_LE(murky.begin, to_frames(5));
-  EXPECT_GE(murky.end, to_frames(9));
+  const Span mixed = classify(TestSound(samples).sound()).mixed;
+  EXPECT_GT(mixed.begin, to_frames(2));
+  EXPECT_LE(mixed.begin, to_frames(5));
+  EXPECT_GE(mixed.end, to_frames(9));
   for (float& sample : samples) sample /= 64;
-  EXPECT_EQ(scout(HeardSound(samples).sound()).murky.begin, murky.begin);
+  EXPECT_EQ(classify(TestSound(samples).sound()).mixed.begin, mixed.begin);
 }
 
-TEST(TrailKeeper, GoesBackWithTheEarForAStartThatWasPassedOver) {
+TEST(SalienceStream, GoesBackWithTheNetworkForAStartThatWasSkipped) {
   constexpr Frames kStart = to_frames(8);
-  const HeardSound bed(song(16));
+  const TestSound bed(song(16));
   std::mt19937 random(6);
   std::vector<float> samples(size_t{kStart} * kHopSamples);
   samples.insert(samples.end(), bed.samples.begin(), bed.samples.end());
   for (float& sample : samples) sample += std::uniform_real_distribution(-0.7F, 0.7F)(random);
 
   Window window({kSearched, kRecalled}, [](const Spectrum&) {});
-  TrailKeeper keeper(window, 0);
+  SalienceStream stream(window);
   StreamTime pushed = 0;
   for (size_t at = 0; at < samples.size(); at += kHopSamples) {
     window.push(std::span(samples).subspan(at, kHopSamples));
-    for (; pushed < window.now(); ++pushed) keeper.push(window.between(pushed, pushed + 1).spectra.front());
-    if (window.now() - keeper.now() < kStep && at + kHopSamples < samples.size()) continue;
-    keeper.extend({keeper.now() - std::min<StreamTime>(keeper.now(), 2 * StreamTime{kContext}), window.now()},
+    for (; pushed < window.now(); ++pushed) stream.push(window.between(pushed, pushed + 1).spectra.front());
+    if (window.now() - stream.now() < kStep && at + kHopSamples < samples.size()) continue;
+    stream.extend({stream.now() - std::min<StreamTime>(stream.now(), 2 * StreamTime{kContext}), window.now()},
                   {}, Settings().density);
-    keeper.pass_over(keeper.latest(kSearched));
+    stream.skip(stream.latest(kSearched));
   }
-  const Span searched = keeper.latest(kStep);
-  keeper.hear(searched);
+  const Span searched = stream.latest(kStep);
+  stream.run_network(searched);
   const Peaks peaks = bed.peaks();
-  const Span found = keeper.trace({peaks, {1, -kStart}}, searched);
+  const Span found = stream.trace({peaks, {1, -kStart}}, searched);
   EXPECT_NEAR(static_cast<double>(found.begin), kStart, to_frames(0.5));
-  EXPECT_TRUE(keeper.trail().unheard({kStart - kShortest, kStart + kShortest}).empty());
-  EXPECT_FALSE(keeper.trail().unheard({0, kShortest}).empty());
+  EXPECT_TRUE(stream.buffer().stood_in({kStart - kShortest, kStart + kShortest}).empty());
+  EXPECT_FALSE(stream.buffer().stood_in({0, kShortest}).empty());
 }
 
 }  // namespace

@@ -4,8 +4,6 @@
 
 #include "core/hashing/hash_functions.h"
 #include "core/hashing/perfect_hash.h"
-#include "library/support/digest.h"
-#include "library/support/text.h"
 
 namespace earmark::hashing {
 namespace {
@@ -95,13 +93,6 @@ TEST(PerfectHash, NumbersItsWordsWithNoGapAndKnowsNoOthers) {
   EXPECT_FALSE(kHash.find("so"));
   EXPECT_FALSE(kHash.find(""));
   EXPECT_THROW(PerfectHash(std::to_array<std::string_view>({"do", "do"})), std::invalid_argument);
-}
-
-TEST(Sha256, GivesTheValueOfFips180InPieces) {
-  Sha256 digest;
-  digest.add("a");
-  digest.add("bc");
-  EXPECT_EQ(hex(digest.finish()), "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad");
 }
 
 }  // namespace

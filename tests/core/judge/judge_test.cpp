@@ -5,8 +5,8 @@
 #include "core/judge/refine.h"
 #include "core/judge/strays.h"
 #include "core/judge/versions.h"
-#include "core/search/sweep.h"
-#include "heard_sound.h"
+#include "core/search/offset_search.h"
+#include "core/test_sound.h"
 #include "helpers.h"
 
 namespace earmark {
@@ -14,8 +14,8 @@ namespace {
 
 constexpr Frames kClipFrames = 600;
 
-Hearing hearing_of(const Peaks& song, const Alignment& truth) {
-  return Hearing::plain(truth.projected(song, kClipFrames), kClipFrames);
+Analysis hearing_of(const Peaks& song, const Alignment& truth) {
+  return Analysis::by_peaks(truth.projected(song, kClipFrames), kClipFrames);
 }
 
 class Judge : public testing::Test {
@@ -25,52 +25,52 @@ class Judge : public testing::Test {
 };
 
 TEST_F(Judge, FindsTheExactOffsetAndGivesOtherSongsLittle) {
-  const Surface surface = hearing_of(song_, {1, 1000}).surface;
-  const Fit fit = verify(surface, song_, {1, 1013});
+  const SalienceMap map = hearing_of(song_, {1, 1000}).map;
+  const Fit fit = verify(map, song_, {1, 1013});
   EXPECT_EQ(fit.alignment.offset, 1000);
   EXPECT_GT(fit.z, 100);
-  EXPECT_LT(verify(surface, random_peaks(3000, random_), {1, 1000}).z, 5);
-  EXPECT_FALSE(refine(surface, song_, fit, 0.3).alignment.changed());
-  EXPECT_EQ(refine_wow(surface, song_, fit).alignment.wow.depth, 0);
+  EXPECT_LT(verify(map, random_peaks(3000, random_), {1, 1000}).z, 5);
+  EXPECT_FALSE(refine(map, song_, fit, 0.3).alignment.changed());
+  EXPECT_EQ(refine_wow(map, song_, fit).alignment.wow.depth, 0);
 }
 
 TEST_F(Judge, ScoresWhatAPlainSumScores) {
-  const Surface surface = hearing_of(song_, {1, 1000}).surface;
+  const SalienceMap map = hearing_of(song_, {1, 1000}).map;
   const Peaks inside(song_.begin() + 1050, song_.begin() + 1500);
   double sum = 0;
   double variance = 2;
   for (const Peak& peak : Alignment{1, 1000}.projected(inside, kClipFrames)) {
-    sum += surface.nats(peak);
-    variance += surface.variance(peak);
+    sum += map.nats(peak);
+    variance += map.variance(peak);
   }
-  EXPECT_NEAR(verify(surface, inside, {1, 995}).z, sum / std::sqrt(variance), 0.01);
+  EXPECT_NEAR(verify(map, inside, {1, 995}).z, sum / std::sqrt(variance), 0.01);
 }
 
 TEST_F(Judge, RecoversTempoAndPitchWithinItsReach) {
-  const Surface surface = hearing_of(song_, {1, 1000, 1.22, 0.951}).surface;
-  const Fit start = verify(surface, song_, {1, 1020, 1, 0.952});
-  const Alignment found = refine(surface, song_, start, 0.3).alignment;
+  const SalienceMap map = hearing_of(song_, {1, 1000, 1.22, 0.951}).map;
+  const Fit start = verify(map, song_, {1, 1020, 1, 0.952});
+  const Alignment found = refine(map, song_, start, 0.3).alignment;
   EXPECT_NEAR(found.tempo, 1.22, 0.003);
   EXPECT_NEAR(found.pitch, 0.951, 0.001);
   EXPECT_NEAR(found.offset, 1000, 1.5);
-  EXPECT_LE(refine(surface, song_, start, 0.1).alignment.tempo, 1.1);
+  EXPECT_LE(refine(map, song_, start, 0.1).alignment.tempo, 1.1);
 }
 
 TEST_F(Judge, RecoversARecordsWow) {
   const Wow wow{0.01, 2 * std::numbers::pi * 0.75 / kFramesPerSecond, 2};
-  const Surface surface = hearing_of(song_, {1, 1000, 1, 1, wow}).surface;
-  const Wow found = refine_wow(surface, song_, verify(surface, song_, {1, 1000})).alignment.wow;
+  const SalienceMap map = hearing_of(song_, {1, 1000, 1, 1, wow}).map;
+  const Wow found = refine_wow(map, song_, verify(map, song_, {1, 1000})).alignment.wow;
   EXPECT_NEAR(found.depth, wow.depth, 0.001);
   EXPECT_NEAR(found.radians_a_frame, wow.radians_a_frame, 1e-9);
   EXPECT_NEAR(found.phase, wow.phase, 0.1);
 }
 
 TEST_F(Judge, HasWeightsForTheMeasuresThatItTakes) {
-  const Hearing hearing = hearing_of(song_, {1, 1000});
-  const Fit fit = verify(hearing.surface, song_, {1, 1000});
+  const Analysis analysis = hearing_of(song_, {1, 1000});
+  const Fit fit = verify(analysis.map, song_, {1, 1000});
   for (const Effort effort : {Effort::sparse, Effort::dense, Effort::rescaled, Effort::counts}) {
-    const auto scrutiny = needs_scrutiny(effort) ? std::optional(Scrutiny()) : std::nullopt;
-    EXPECT_TRUE(std::isfinite(log_odds(examine(hearing, song_, fit, {3, 3, 1, 56}, effort, scrutiny))));
+    const auto verifier = uses_verifier(effort) ? std::optional(VerifierOdds()) : std::nullopt;
+    EXPECT_TRUE(std::isfinite(log_odds(examine(analysis, song_, fit, {3, 3, 1, 56}, effort, verifier))));
   }
 }
 
@@ -84,7 +84,7 @@ TEST_F(Judge, SeesWhetherStrayPeaksKeepToTheSongsNotes) {
     Peaks heard;
     std::ranges::merge(song, strays, std::back_inserter(heard), {}, &Peak::time, &Peak::time);
     std::vector<float> features;
-    measure_strays(Hearing::plain(heard, kClipFrames), song, {0, kClipFrames}, kHighestBin, features);
+    measure_strays(Analysis::by_peaks(heard, kClipFrames), song, {0, kClipFrames}, kHighestBin, features);
     return features.front();
   };
   const Peaks crowd = random_peaks(kClipFrames, random_, 400);
@@ -102,7 +102,7 @@ TEST_F(Judge, SeesWhetherAMatchRestsOnAFewBands) {
     }
     std::ranges::sort(heard, {}, &Peak::time);
     std::vector<float> features;
-    measure_breadth(Hearing::plain(heard, kClipFrames), song, features);
+    measure_breadth(Analysis::by_peaks(heard, kClipFrames), song, features);
     return features.at(10);
   };
   EXPECT_LT(share_of_bands_lacking([](const Peak& peak) { return peak.time % 2 == 0; }), 0.1);
@@ -123,7 +123,7 @@ TEST_F(Judge, TellsVersionsApartOnlyWhereTheyDiffer) {
   EXPECT_FALSE(are_versions(versions[0], random_peaks(kClipFrames, random_)));
 
   const auto standing = [&](const Peaks& clip) {
-    return tell_apart(versions, {Hearing::plain(clip, kClipFrames)});
+    return tell_apart(versions, {Analysis::by_peaks(clip, kClipFrames)});
   };
   EXPECT_EQ(standing(versions[0]), std::vector<size_t>({0}));
   EXPECT_EQ(standing(versions[1]), std::vector<size_t>({1, 3}));
@@ -132,19 +132,19 @@ TEST_F(Judge, TellsVersionsApartOnlyWhereTheyDiffer) {
   EXPECT_EQ(standing(then_talk), std::vector<size_t>({2}));
 }
 
-TEST_F(Judge, SweepsEveryShiftAsAPlainSumWould) {
+TEST_F(Judge, SearchesEveryShiftAsAPlainSumWould) {
   const Alignment truth{1, 1000, 1.07, 0.96};
-  const Surface surface = hearing_of(song_, truth).surface;
+  const SalienceMap map = hearing_of(song_, truth).map;
   const Alignment guess = truth.advanced(-700);
-  const Sweep sweep(surface, song_, guess);
+  const OffsetSearch sweep(map, song_, guess);
   for (Frames shift = -1000; shift < 2800; shift += 7) {
     int sum = 0;
-    for (const Peak& peak : guess.advanced(shift).projected(song_, kClipFrames)) sum += *surface.at(peak);
+    for (const Peak& peak : guess.advanced(shift).projected(song_, kClipFrames)) sum += *map.at(peak);
     ASSERT_EQ(sweep.at(shift), sum) << shift;
   }
   EXPECT_EQ(sweep.best_shift(), 700);
-  EXPECT_NEAR(best_place(surface, song_, guess).alignment.offset, 1000, 0.01);
-  EXPECT_EQ(Sweep(surface, {}, guess).at(0), 0);
+  EXPECT_NEAR(best_offset(map, song_, guess).alignment.offset, 1000, 0.01);
+  EXPECT_EQ(OffsetSearch(map, {}, guess).at(0), 0);
 }
 
 }  // namespace

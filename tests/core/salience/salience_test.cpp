@@ -4,21 +4,22 @@
 
 #include "core/base/simd.h"
 #include "core/fingerprint/peak_picker.h"
-#include "core/salience/clip_pairs.h"
-#include "core/salience/ear.h"
-#include "core/salience/hearing.h"
+#include "core/salience/analysis.h"
+#include "core/salience/clip_landmarks.h"
 #include "core/salience/layer.h"
-#include "core/salience/summits.h"
+#include "core/salience/network.h"
+#include "core/salience/salient_points.h"
+#include "core/salience/stand_ins.h"
 #include "core/salience/window.h"
 #include "core/search/verify.h"
-#include "heard_sound.h"
+#include "core/test_sound.h"
 #include "helpers.h"
 
 namespace earmark {
 namespace {
 
 TEST(Window, HoldsTheLatestFramesBesideTheirSamples) {
-  const HeardSound whole(FIXTURES "/songs/amber.ogg");
+  const TestSound whole(FIXTURES "/songs/amber.ogg");
   Window window({100, 900}, [&](const Spectrum&) {
     const StreamTime first = std::max<StreamTime>(window.now() - 100, 0);
     const Sound held = window.between(first, window.now());
@@ -43,7 +44,7 @@ TEST(Window, HoldsTheLatestFramesBesideTheirSamples) {
 TEST(Window, IsWholeAfterARestOrAFinishThatCutsItShort) {
   constexpr Frames kLength = 600;
   constexpr Frames kRest = 250;
-  const HeardSound whole(FIXTURES "/songs/amber.ogg");
+  const TestSound whole(FIXTURES "/songs/amber.ogg");
   for (const Frames frames : {700, 760, 900, 1240, 1260}) {
     std::optional<Window> window;
     const auto check = [&] {
@@ -64,14 +65,14 @@ TEST(Window, IsWholeAfterARestOrAFinishThatCutsItShort) {
   }
 }
 
-TEST(Hearing, FindsASongClearUntilNoiseBuriesIt) {
-  const HeardSound song(FIXTURES "/songs/amber.ogg");
+TEST(Analysis, FindsASongClearUntilNoiseBuriesIt) {
+  const TestSound song(FIXTURES "/songs/amber.ogg");
   const auto clarity_under = [&](float noise) {
     std::mt19937 random(3);
     std::vector<float> samples(song.samples.begin(), song.samples.begin() + ptrdiff_t{8} * kSampleRate);
     for (float& sample : samples) sample += noise * std::uniform_real_distribution(-1.0F, 1.0F)(random);
     const std::vector<Spectrum> spectra = spectra_of(samples);
-    return Hearing::close({}, salience({samples, spectra})).clarity();
+    return Analysis::by_network({}, salience({samples, spectra})).clarity();
   };
   EXPECT_GT(clarity_under(0), 0.8);
   EXPECT_LT(clarity_under(4), 0.2);
@@ -81,7 +82,7 @@ TEST(Layer, GivesWhatAPlainConvolutionGivesOnEveryInstructionSet) {
   constexpr int kSteps = 9;
   constexpr int kUnits = 8;
   constexpr int kWidth = 40;
-  constexpr Coding kInput{0.25F, 100};
+  constexpr Quantisation kInput{0.25F, 100};
   constexpr float kLevel = 0.5F;
   constexpr int kBits = 5;
   const auto levels_at = [](int step, int unit, int bin) {
@@ -98,17 +99,17 @@ TEST(Layer, GivesWhatAPlainConvolutionGivesOnEveryInstructionSet) {
   for (const Simd level : {Simd::portable, Simd::avx2, Simd::avx512, Simd::vnni}) {
     limit_simd(level);
     for (const auto ending : {plain, rectified, residual}) {
-      Sheet input(kSteps, kUnits, kWidth, kInput, 5, [&](int step, Quad* out) {
+      FeatureMap input(kSteps, kUnits, kWidth, kInput, 5, [&](int step, Quad* out) {
         std::fill_n(out, kWidth, 0);
-        std::fill_n(out + Sheet::stride(kWidth), kWidth, 0);
+        std::fill_n(out + FeatureMap::stride(kWidth), kWidth, 0);
         for (int point = 0; point < kUnits * kWidth; ++point) {
           const int unit = point / kWidth;
-          out[unit / 4 * Sheet::stride(kWidth) + point % kWidth] |=
+          out[unit / 4 * FeatureMap::stride(kWidth) + point % kWidth] |=
               static_cast<Quad>(kInput.zero + levels_at(step, unit, point % kWidth)) << 8 * (unit % 4);
         }
       });
       std::span<const float> rest = stored;
-      Sheet layer = convolve(input, {kUnits, 3, 3, 2, 5, ending}, rest, 1);
+      FeatureMap layer = convolve(input, {kUnits, 3, 3, 2, 5, ending}, rest, 1);
       EXPECT_TRUE(rest.empty());
       for (int point = 0; point < kSteps * kUnits * kWidth; ++point) {
         const int step = point / kUnits / kWidth;
@@ -119,67 +120,72 @@ TEST(Layer, GivesWhatAPlainConvolutionGivesOnEveryInstructionSet) {
           levels += double{weights[i * kUnits + unit]} *
                     levels_at(step + 2 * (i / kUnits / 3 - 1), i % kUnits, bin + 5 * (i / kUnits % 3 - 1));
         const double value = levels * kInput.level + weights[9 * kUnits * kUnits + unit];
-        ASSERT_NEAR(byte_in(layer.at(step)[unit / 4 * Sheet::stride(kWidth) + bin], unit),
-                    std::clamp(value / kLevel + (ending == plain ? Coding::kMiddle : 0), 0.0, 255.0), 0.54)
+        ASSERT_NEAR(byte_in(layer.at(step)[unit / 4 * FeatureMap::stride(kWidth) + bin], unit),
+                    std::clamp(value / kLevel + (ending == plain ? Quantisation::kMiddle : 0), 0.0, 255.0),
+                    0.54)
             << point;
       }
     }
   }
 }
 
-TEST(StrongPairs, AreTheMostPromisingOfAllThatCanPair) {
+TEST(StrongLandmarks, AreTheLikeliestOfAllThatCanPair) {
   std::mt19937 random(7);
-  const std::vector<Claim> claims = plain_claims(random_peaks(300, random, 150));
+  const std::vector<LikelyPeak> likely_peaks = as_likely_peaks(random_peaks(300, random, 150));
   size_t possible = 0;
-  for (const Claim& one : claims) {
-    for (const Claim& other : claims) {
-      const Pair pair{one.summit.peak, other.summit.peak};
-      possible += can_pair(pair.second.bin - pair.first.bin, pair.second.time - pair.first.time) ? 1 : 0;
+  for (const LikelyPeak& one : likely_peaks) {
+    for (const LikelyPeak& other : likely_peaks) {
+      const Landmark landmark{one.point.peak, other.point.peak};
+      possible +=
+          can_pair(landmark.second.bin - landmark.first.bin, landmark.second.time - landmark.first.time) ? 1
+                                                                                                         : 0;
     }
   }
-  const std::vector<ClipPair> all = strong_pairs(claims, SIZE_MAX);
+  const std::vector<ClipLandmark> all = strong_landmarks(likely_peaks, SIZE_MAX);
   ASSERT_EQ(all.size(), possible);
   for (size_t i = 1; i < all.size(); ++i) {
-    const auto [first, second] = all[i].pair;
+    const auto [first, second] = all[i].landmark;
     ASSERT_TRUE(can_pair(second.bin - first.bin, second.time - first.time));
-    ASSERT_LT(all[i].promise, all[i - 1].promise + 1.0F / 64);
+    ASSERT_LT(all[i].prior, all[i - 1].prior + 1.0F / 64);
   }
   for (const size_t count : {0U, 1U, 700U}) {
-    const auto peaks = [](const ClipPair& each) { return std::pair(each.pair.first, each.pair.second); };
-    EXPECT_TRUE(
-        std::ranges::equal(strong_pairs(claims, count), std::span(all).first(count), {}, peaks, peaks));
+    const auto peaks = [](const ClipLandmark& each) {
+      return std::pair(each.landmark.first, each.landmark.second);
+    };
+    EXPECT_TRUE(std::ranges::equal(strong_landmarks(likely_peaks, count), std::span(all).first(count), {},
+                                   peaks, peaks));
   }
 }
 
-TEST(Ear, ShowsASongInARoomBetterThanTheClipsOwnPeaksDo) {
-  const Peaks song = peaks_of(HeardSound(FIXTURES "/songs/cobalt.ogg").spectra, 56);
-  const HeardSound clip(FIXTURES "/clips/room.flac");
+TEST(SalienceNetwork, ShowsASongInARoomBetterThanTheClipsOwnPeaksDo) {
+  const Peaks song = peaks_of(TestSound(FIXTURES "/songs/cobalt.ogg").spectra, 56);
+  const TestSound clip(FIXTURES "/clips/room.flac");
   const Alignment truth{1, 7.25 * kFramesPerSecond};
-  const std::vector<Odds> heard = salience(clip.sound());
+  const std::vector<SalienceFrame> heard = salience(clip.sound());
   double nats = 0;
   const Peaks peaks = truth.projected(song, clip.sound().frames());
   for (const Peak& peak : peaks) nats += heard[static_cast<size_t>(peak.time)].nats(peak);
   EXPECT_GT(nats / static_cast<double>(peaks.size()), 1);
-  const Surface plain(plain_salience(peaks_of(clip.spectra, 56), clip.sound().frames()));
-  EXPECT_GT(verify(Surface(heard), song, truth).z, verify(plain, song, truth).z);
+  const SalienceMap plain(peak_salience(peaks_of(clip.spectra, 56), clip.sound().frames()));
+  EXPECT_GT(verify(SalienceMap(heard), song, truth).z, verify(plain, song, truth).z);
 }
 
-TEST(Surface, HoldsEachBinsSalienceLessOneAmountBetweenMarginsOfZeros) {
+TEST(SalienceMap, HoldsEachBinsSalienceLessOneAmountBetweenMarginsOfZeros) {
   std::mt19937 random(1);
   for (const Frames frames : {1, 16, 37}) {
-    std::vector<Odds> rows(static_cast<size_t>(frames));
-    for (Odds& row : rows) {
+    std::vector<SalienceFrame> rows(static_cast<size_t>(frames));
+    for (SalienceFrame& row : rows) {
       for (auto& grade : row.steps)
         std::ranges::generate(grade, [&] { return static_cast<int8_t>(random() % 60 - 30); });
     }
-    const Surface surface(rows);
+    const SalienceMap map(rows);
     for (const int rank : {0, 2, 4}) {
       for (uint16_t bin = kLowestBin; bin <= kHighestBin; ++bin) {
         const Peak first{0, bin, static_cast<uint8_t>(rank)};
-        const float amount = rows.front().nats(first) - surface.nats(first);
-        for (Frames time = -Surface::kMargin; time < frames + Surface::kMargin; ++time) {
+        const float amount = rows.front().nats(first) - map.nats(first);
+        for (Frames time = -SalienceMap::kMargin; time < frames + SalienceMap::kMargin; ++time) {
           const bool inside = time >= 0 && time < frames;
-          ASSERT_NEAR(surface.nats(first, time),
+          ASSERT_NEAR(map.nats(first, time),
                       inside ? rows[static_cast<size_t>(time)].nats(first) - amount : 0, 1e-4);
         }
       }
@@ -187,23 +193,23 @@ TEST(Surface, HoldsEachBinsSalienceLessOneAmountBetweenMarginsOfZeros) {
   }
 }
 
-TEST(Ear, ClaimsAboutAsManyPeaksAsAreThere) {
-  const HeardSound clip(FIXTURES "/clips/clean.wav");
-  const std::vector<Odds> heard = salience(clip.sound());
+TEST(SalienceNetwork, ExpectsAboutAsManyPeaksAsAreThere) {
+  const TestSound clip(FIXTURES "/clips/clean.wav");
+  const std::vector<SalienceFrame> heard = salience(clip.sound());
   double claimed = 0;
-  for (const Claim& claim : claims_of(heard, summits_of(heard))) claimed += claim.chance;
+  for (const LikelyPeak& likely : likely_peaks_of(heard, salient_points_of(heard))) claimed += likely.chance;
   EXPECT_NEAR(claimed / static_cast<double>(peaks_of(clip.spectra, 56).size()), 0.9, 0.3);
 }
 
-TEST(Ear, DependsOnNeitherTheVolumeNorTheInstructionSet) {
-  HeardSound clip(FIXTURES "/clips/short.flac");
+TEST(SalienceNetwork, DependsOnNeitherTheVolumeNorTheInstructionSet) {
+  TestSound clip(FIXTURES "/clips/short.flac");
   limit_simd(Simd::portable);
-  const std::vector<Odds> portable = salience(clip.sound());
+  const std::vector<SalienceFrame> portable = salience(clip.sound());
   for (float& sample : clip.samples) sample /= 16;
   clip.spectra = spectra_of(clip.samples);
   for (const Simd level : {Simd::avx2, Simd::avx512, Simd::vnni}) {
     limit_simd(level);
-    const std::vector<Odds> rows = salience(clip.sound());
+    const std::vector<SalienceFrame> rows = salience(clip.sound());
     for (size_t time = 0; time < rows.size(); ++time) {
       for (int bin = kLowestBin; bin <= kHighestBin; ++bin)
         ASSERT_NEAR(rows[time].steps[0][bin], portable[time].steps[0][bin], 2);
@@ -211,42 +217,42 @@ TEST(Ear, DependsOnNeitherTheVolumeNorTheInstructionSet) {
   }
 }
 
-TEST(Surface, IsTheSameFromThePeaksAsFromAllOfTheirPlainSalience) {
+TEST(SalienceMap, IsTheSameFromThePeaksAsFromAllOfTheirPeakSalience) {
   std::mt19937 random(3);
   for (const auto& [frames, bins] : {std::pair(1, 472U), {90, 4U}, {313, 472U}, {750, 40U}}) {
     Peaks peaks = random_peaks(frames, random, bins);
     peaks.back().bin = kHighestBin;
-    const std::vector<Odds> rows = plain_salience(peaks, frames);
-    const Surface plain(rows);
-    const Surface quick(rows, peaks);
+    const std::vector<SalienceFrame> rows = peak_salience(peaks, frames);
+    const SalienceMap plain(rows);
+    const SalienceMap quick(rows, peaks);
     for (const int rank : {0, 2, 4}) {
       for (uint16_t bin = kLowestBin; bin <= kHighestBin; ++bin) {
         const Peak peak{0, bin, static_cast<uint8_t>(rank)};
         // A mean on the edge between two steps may round either way.
         const float step = plain.nats(peak) - quick.nats(peak);
         ASSERT_LT(std::abs(step), 0.11);
-        for (Frames time = -Surface::kMargin; time < frames + Surface::kMargin; ++time)
+        for (Frames time = -SalienceMap::kMargin; time < frames + SalienceMap::kMargin; ++time)
           ASSERT_NEAR(quick.nats(peak, time) + (time >= 0 && time < frames ? step : 0),
                       plain.nats(peak, time), 1e-4);
         ASSERT_NEAR(quick.variance(peak), plain.variance(peak), 2e-3);
-        ASSERT_NEAR(quick.promise(peak) + step, plain.promise(peak), 2e-3);
+        ASSERT_NEAR(quick.prior(peak) + step, plain.prior(peak), 2e-3);
       }
       const auto grade = static_cast<size_t>(rank / 2);
-      const auto [count, nats, squares] = plain.promise(grade, frames / 3, frames);
-      EXPECT_NEAR(quick.promise(grade, frames / 3, frames).peaks / count, 1, 1e-3);
-      EXPECT_NEAR(quick.promise(grade, frames / 3, frames).nats, nats, squares / 1000);
-      EXPECT_NEAR(quick.promise(grade, frames / 3, frames).squares / squares, 1, 1e-3);
+      const auto [count, nats, squares] = plain.prior(grade, frames / 3, frames);
+      EXPECT_NEAR(quick.prior(grade, frames / 3, frames).peaks / count, 1, 1e-3);
+      EXPECT_NEAR(quick.prior(grade, frames / 3, frames).nats, nats, squares / 1000);
+      EXPECT_NEAR(quick.prior(grade, frames / 3, frames).squares / squares, 1, 1e-3);
     }
   }
 }
 
 TEST(Maxima, ShowASongUnderALouderOneWhereItsOwnPeaksDoNot) {
-  const HeardSound song(FIXTURES "/songs/cobalt.ogg");
-  std::vector<float> samples = HeardSound(FIXTURES "/songs/amber.ogg").samples;
+  const TestSound song(FIXTURES "/songs/cobalt.ogg");
+  std::vector<float> samples = TestSound(FIXTURES "/songs/amber.ogg").samples;
   for (size_t i = 0; i < samples.size(); ++i) samples[i] += song.samples[i] / 4;
-  const HeardSound mix(samples);
+  const TestSound mix(samples);
   const Frames frames = mix.sound().frames();
-  const auto mean_nats = [&](const std::vector<Odds>& rows, double offset) {
+  const auto mean_nats = [&](const std::vector<SalienceFrame>& rows, double offset) {
     const Peaks peaks = Alignment{1, offset}.projected(song.peaks(), frames);
     double sum = 0;
     for (const Peak& peak : peaks) sum += rows[static_cast<size_t>(peak.time)].nats(peak);
@@ -254,10 +260,10 @@ TEST(Maxima, ShowASongUnderALouderOneWhereItsOwnPeaksDoNot) {
   };
   MaximaFinder maxima;
   for (const Spectrum& spectrum : mix.spectra) maxima.push(spectrum);
-  const std::vector<Odds> faint = faint_salience(maxima.found().points, frames);
+  const std::vector<SalienceFrame> faint = maxima_salience(maxima.found().points, frames);
   EXPECT_GT(mean_nats(faint, 0), 0.1);
   EXPECT_LT(mean_nats(faint, 333), -0.2);
-  EXPECT_LT(mean_nats(plain_salience(mix.peaks(), frames), 0), 0);
+  EXPECT_LT(mean_nats(peak_salience(mix.peaks(), frames), 0), 0);
 }
 
 }  // namespace

@@ -2,47 +2,35 @@
 
 #include <gtest/gtest.h>
 
-#include "core/index/memory_table.h"
 #include "core/match/matcher.h"
-#include "core/salience/ear.h"
+#include "core/salience/network.h"
 #include "core/salience/tuning.h"
-#include "heard_sound.h"
+#include "core/search/memory_corpus.h"
+#include "core/test_sound.h"
 #include "helpers.h"
 
 namespace earmark {
 namespace {
 
-/// One song, in a library that claims to be of any size. It notes what it is asked.
-class OneSong final : public Corpus {
+/// One song, in a library that likely_peaks to be of any size. It notes what it is asked.
+class OneSong final : public MemoryCorpus {
  public:
-  OneSong(Peaks song, double hours) : song_(std::move(song)), hours_(hours) {
-    auto table = std::make_unique<MemoryTable>();
-    table->add(1, song_, settings_.fan_out);
-    tables_.push_back(std::move(table));
-  }
-
-  [[nodiscard]] const Settings& settings() const override { return settings_; }
+  OneSong(Peaks song, double hours) : hours_(hours) { add({std::move(song)}); }
   [[nodiscard]] double hours() const override { return hours_; }
-  Peaks peaks(const Excerpt& /*excerpt*/) override { return song_; }
-  Proposals vote(std::span<const Poll> polls) override {
-    std::ranges::copy(polls, std::back_inserter(asked));
-    return forced.empty() ? vote_in(std::array{Booth{tables_, &voter_}}, polls)
-                          : Proposals(polls.size(), forced);
+  Proposals vote(std::span<const QueryBatch> batches) override {
+    std::ranges::copy(batches, std::back_inserter(asked));
+    return forced.empty() ? MemoryCorpus::vote(batches) : Proposals(batches.size(), forced);
   }
 
-  std::vector<Poll> asked;
-  std::vector<Proposal> forced;  ///< if any, the outcome of every poll
+  std::vector<QueryBatch> asked;
+  std::vector<Proposal> forced;  ///< if any, the outcome of every batch
 
  private:
-  Peaks song_;
   double hours_;
-  Settings settings_;
-  std::vector<std::unique_ptr<Chains>> tables_;
-  Voter voter_;
 };
 
 /// Plucked notes of the scale, all moved by `pitch`.
-HeardSound melody(double pitch) {
+TestSound melody(double pitch) {
   std::mt19937 random(7);
   std::vector<float> samples;
   for (int note = 0; note < 30; ++note) {
@@ -50,17 +38,20 @@ HeardSound melody(double pitch) {
     for (const float sample : tone(pitch * 440 * std::exp2(static_cast<double>(random() % 30) / 12), 0.25))
       samples.push_back(sample * (size *= 0.998F));
   }
-  return HeardSound(samples);
+  return TestSound(samples);
 }
 
 TEST(Tuning, FindsWhereAToneLiesWithinItsBin) {
-  for (const double lean : {-0.45, -0.2, 0.0, 0.1, 0.4})
-    EXPECT_NEAR(lean_of({30, 200}, HeardSound(tone((200 + lean) * kHertzPerBin, 1)).sound()), lean, 0.03);
+  for (const double bin_offset : {-0.45, -0.2, 0.0, 0.1, 0.4})
+    EXPECT_NEAR(bin_offset_of({30, 200}, TestSound(tone((200 + bin_offset) * kHertzPerBin, 1)).sound()),
+                bin_offset, 0.03);
 }
 
-TEST(Probes, PromiseLessWhereARescaledPeakFallsBetweenTwoBins) {
-  const auto promise_at = [](float lean) {
-    return probes_for(std::array{ClipPair{{{10, 110}, {30, 55}}, 6, lean, 0}}, {1.1, 1.1}).at(0).promise;
+TEST(Probes, HaveALowerPriorWhereARescaledPeakFallsBetweenTwoBins) {
+  const auto promise_at = [](float bin_offset) {
+    return probes_for(std::array{ClipLandmark{{{10, 110}, {30, 55}}, 6, bin_offset, 0}}, {1.1, 1.1})
+        .at(0)
+        .prior;
   };
   EXPECT_GT(promise_at(0), promise_at(0.5F) + 0.3F);
   EXPECT_GT(promise_at(0), promise_at(-0.5F) + 0.3F);
@@ -68,14 +59,15 @@ TEST(Probes, PromiseLessWhereARescaledPeakFallsBetweenTwoBins) {
 
 TEST(Proposer, SpendsMostOnThePitchesThatPutASongInTune) {
   for (const double pitch : {1.04, 0.95, 1.23}) {
-    const HeardSound clip = melody(pitch);
+    const TestSound clip = melody(pitch);
     OneSong corpus(melody(1).peaks(), 1);
-    Proposer(corpus, 1).rescaled(Hearing::close(clip.peaks(), salience(clip.sound())), clip.sound(), 0.3);
+    Proposer(corpus, 1).rescaled(Analysis::by_network(clip.peaks(), salience(clip.sound())), clip.sound(),
+                                 0.3);
     const auto lookups_for = [&](double wanted) {
-      for (const Poll& poll : corpus.asked) {
-        for (const Scaling& each : poll.scalings) {
+      for (const QueryBatch& batch : corpus.asked) {
+        for (const Scaling& each : batch.scalings) {
           if (each.tempo == each.pitch && std::abs(each.pitch / wanted - 1) < 0.0021)
-            return poll.budget.lookups;
+            return batch.budget.lookups;
         }
       }
       return size_t{0};
@@ -86,8 +78,8 @@ TEST(Proposer, SpendsMostOnThePitchesThatPutASongInTune) {
   }
 }
 
-TEST(Matcher, NamesACleanClipAtAGlanceAsTheWholeSearchWould) {
-  const HeardSound song(FIXTURES "/songs/birch.ogg");
+TEST(Matcher, NamesACleanClipQuicklyAsTheWholeSearchWould) {
+  const TestSound song(FIXTURES "/songs/birch.ogg");
   const Sound clip = song.sound().part(1000, 1312);
   const SearchOptions options;
   OneSong small(song.peaks(), 1);
@@ -101,9 +93,9 @@ TEST(Matcher, NamesACleanClipAtAGlanceAsTheWholeSearchWould) {
   EXPECT_LT(10 * large.asked.front().budget.records, small.asked.front().budget.records);
 }
 
-TEST(Matcher, SearchesOnWhenAGlanceFindsNothing) {
-  OneSong large(HeardSound(FIXTURES "/songs/birch.ogg").peaks(), 8000);
-  const HeardSound clip(FIXTURES "/clips/stranger.flac");
+TEST(Matcher, SearchesOnWhenTheQuickSearchFindsNothing) {
+  OneSong large(TestSound(FIXTURES "/songs/birch.ogg").peaks(), 8000);
+  const TestSound clip(FIXTURES "/clips/stranger.flac");
   const SearchOptions options;
   EXPECT_LT(Matcher(large, clip.sound(), options).run(Effort::sparse).log_odds(), 0);
   ASSERT_EQ(large.asked.size(), 2U);
@@ -111,9 +103,9 @@ TEST(Matcher, SearchesOnWhenAGlanceFindsNothing) {
 }
 
 TEST(Matcher, FindsTheClipsPlaceInALargeLibraryWhenOnlyAnotherPassageIsProposed) {
-  const HeardSound song(FIXTURES "/songs/birch.ogg");
+  const TestSound song(FIXTURES "/songs/birch.ogg");
   OneSong large(song.peaks(), 8000);
-  large.forced = {{{1, 200}, 50}};
+  large.forced = {{{0, 200}, 50}};
   const SearchOptions options;
   const Verdict verdict = Matcher(large, song.sound().part(2000, 2312), options).run();
   ASSERT_GE(verdict.log_odds(), kSure);
@@ -121,8 +113,8 @@ TEST(Matcher, FindsTheClipsPlaceInALargeLibraryWhenOnlyAnotherPassageIsProposed)
 }
 
 TEST(Matcher, NamesAClipLightlyAsTheWholeSearchWouldAndAsksALargeLibraryForMore) {
-  const Peaks song = HeardSound(FIXTURES "/songs/cobalt.ogg").peaks();
-  const HeardSound clip(FIXTURES "/clips/room.flac");
+  const Peaks song = TestSound(FIXTURES "/songs/cobalt.ogg").peaks();
+  const TestSound clip(FIXTURES "/clips/room.flac");
   const auto search = [&](double hours, bool light) {
     OneSong corpus(song, hours);
     SearchOptions options;
@@ -130,7 +122,7 @@ TEST(Matcher, NamesAClipLightlyAsTheWholeSearchWouldAndAsksALargeLibraryForMore)
     const Verdict verdict =
         Matcher(corpus, clip.sound(), options, {{}, salience(clip.sound())}).run(Effort::dense);
     EXPECT_GT(verdict.log_odds(), 2);
-    return std::pair(verdict.candidates.at(0).alignment, corpus.asked.at(0).pairs.size());
+    return std::pair(verdict.candidates.at(0).alignment, corpus.asked.at(0).landmarks.size());
   };
   EXPECT_EQ(search(1, true).first, search(1, false).first);
   EXPECT_LT(5 * search(1, true).second, search(1, false).second);

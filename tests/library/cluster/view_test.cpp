@@ -2,7 +2,7 @@
 
 #include <atomic>
 
-#include "core/salience/hearing.h"
+#include "core/salience/analysis.h"
 #include "helpers.h"
 #include "library/cluster/cluster_view.h"
 #include "library/cluster/messages.h"
@@ -32,18 +32,19 @@ class TwoShards : public testing::Test {
     file_ = std::make_unique<Collection>(folder_ / "library.db");
   }
 
-  std::unique_ptr<View> cluster_of(std::initializer_list<int> shards) {
+  std::unique_ptr<Corpus> cluster_of(std::initializer_list<int> shards) {
     Roster roster{1, to_stored({}), {}};
     for (const int shard : shards) roster.peers.push_back({"", "", {shard, 2}, true});
     return view_of_cluster(roster, caller_, {});
   }
 
   /// The first guess is nearly right, and the rest are wrong.
-  std::vector<Fit> fits_in(View& view, int count) {
+  std::vector<Fit> fits_in(Corpus& view, int count) {
     std::vector<Alignment> guesses{{2, kOffset + 5}};
     for (int i = 1; i < count; ++i) guesses.push_back({1 + i % 3, 800.0 + i, 1 + i % 5 * 0.02});
-    const Hearing heard = Hearing::plain(Alignment{2, kOffset}.projected(songs_[1].peaks, kFrames), kFrames);
-    return view.fits(heard.salience, heard.surface, guesses);
+    const Analysis heard =
+        Analysis::by_peaks(Alignment{2, kOffset}.projected(songs_[1].peaks, kFrames), kFrames);
+    return view.fits(heard.salience, heard.map, guesses);
   }
 
   TempFolder folder_;
@@ -85,7 +86,7 @@ TEST_F(TwoShards, HandOverPhasesAsTheFileDoes) {
 }
 
 TEST_F(TwoShards, SayWhichIsMissingWhenItsGuessesGoUnverified) {
-  const std::unique_ptr<View> view = cluster_of({1});
+  const std::unique_ptr<Corpus> view = cluster_of({1});
   const std::vector<Fit> fits = fits_in(*view, 500);
   ASSERT_EQ(fits.size(), 500U);
   EXPECT_EQ(fits.front().z, 0);

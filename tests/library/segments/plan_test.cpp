@@ -38,14 +38,14 @@ class Plan : public testing::Test {
     std::vector<std::unique_ptr<Chains>> tables;
     while (tables.size() < count) tables.push_back(std::make_unique<Lengths>(scale));
     std::vector<Asked> all;
-    rounds_ = plan_rounds(tables, pairs_, scalings_, budget);
+    rounds_ = plan_rounds(tables, landmarks_, scalings_, budget);
     for (const Round& round : rounds_) {
       EXPECT_EQ(round.first_scaling, all.size());
       EXPECT_TRUE(std::ranges::is_sorted(round.lookups, {}, &Round::Lookup::hash));
-      for (const auto& ballots : round.ballots) {
+      for (const auto& probes : round.probes) {
         all.emplace_back();
-        for (const Round::Ballot& ballot : ballots)
-          all.back().emplace(round.lookups.at(ballot.lookup).hash, ballot.cell);
+        for (const Round::Probe& probe : probes)
+          all.back().emplace(round.lookups.at(probe.lookup).hash, probe.cell);
       }
     }
     EXPECT_EQ(all.size(), scalings_.size());
@@ -59,7 +59,7 @@ class Plan : public testing::Test {
   }
 
   std::mt19937 random_{4};
-  std::vector<ClipPair> pairs_ = sparse_pairs(random_peaks(700, random_), 3);
+  std::vector<ClipLandmark> landmarks_ = sparse_landmarks(random_peaks(700, random_), 3);
   std::vector<Scaling> scalings_{{1, 1}, {1.05, 1.05}, {0.95, 1}};
   std::vector<Round> rounds_;
 };
@@ -69,7 +69,7 @@ TEST_F(Plan, AsksEveryKeyOfASmallLibraryInOneRound) {
   EXPECT_EQ(rounds_.size(), 1U);
   for (size_t i = 0; i < all.size(); ++i) {
     Asked expected;
-    for (const Probe& probe : probes_for(pairs_, scalings_[i])) expected.emplace(probe.hash, probe.cell);
+    for (const Probe& probe : probes_for(landmarks_, scalings_[i])) expected.emplace(probe.hash, probe.cell);
     EXPECT_EQ(all[i], expected);
   }
 }
@@ -92,7 +92,7 @@ TEST_F(Plan, SpendsItsRecordsOnShortChainsAndSplitsWhatWouldNotFitInMemory) {
   EXPECT_EQ(rounds_.size(), 3U);
   for (const Round& round : rounds_) {
     size_t votes = 0;
-    for (const Round::Lookup& lookup : round.lookups) votes += kScale * (lookup.hash % 10) * lookup.ballots;
+    for (const Round::Lookup& lookup : round.lookups) votes += kScale * (lookup.hash % 10) * lookup.probes;
     EXPECT_LE(votes, kMostVotesAtOnce);
   }
 }
@@ -132,11 +132,11 @@ TEST(Scalings, ShareTheFreeChangesBetweenNearAndFarWithNoneTwice) {
   EXPECT_TRUE(free_scalings(0.05, 0.05, kNearTempoStep).empty());
 }
 
-std::vector<Proposal> proposals_in(Store& store, const Poll& poll) {
+std::vector<Proposal> proposals_in(Store& store, const QueryBatch& batch) {
   Index index(store);
   index.refresh();
   Voter voter;
-  return vote_in(std::array{Booth{index.tables(), &voter}}, std::array{poll}).at(0);
+  return vote_in(std::array{Worker{index.tables(), &voter}}, std::array{batch}).at(0);
 }
 
 TEST(Voter, LeavesOutAHugeChainThatTheLargestTableGaveNoSignOf) {
@@ -157,10 +157,11 @@ TEST(Voter, LeavesOutAHugeChainThatTheLargestTableGaveNoSignOf) {
     drone.insert(drone.end(), {{time, 300, 0}, {time + 20, 310, 0}});
   add(drone);
 
-  std::vector<ClipPair> pairs = sparse_pairs(song, 3);
-  for (Frames time = 0; time < 700; time += 7) pairs.push_back({{{time, 300, 0}, {time + 20, 310, 0}}, 6});
+  std::vector<ClipLandmark> landmarks = sparse_landmarks(song, 3);
+  for (Frames time = 0; time < 700; time += 7)
+    landmarks.push_back({{{time, 300, 0}, {time + 20, 310, 0}}, 6});
   const std::vector<Proposal> proposals =
-      proposals_in(store, {{Scaling()}, pairs, {10'000, 100'000, 50}, 100});
+      proposals_in(store, {{Scaling()}, landmarks, {10'000, 100'000, 50}, 100});
   EXPECT_EQ(proposals.at(0).alignment.song, wanted);
   EXPECT_EQ(
       std::ranges::count(proposals, wanted + 1, [](const Proposal& each) { return each.alignment.song; }), 0);
@@ -169,9 +170,9 @@ TEST(Voter, LeavesOutAHugeChainThatTheLargestTableGaveNoSignOf) {
 TEST(Voter, PrefersKeysFromAllOverTheClipToMoreKeysAmongAFewPeaks) {
   const TempFolder folder;
   Store store(folder / "library.db", Store::Access::write, to_stored({}));
-  Peaks knot;  // each of which pairs with several of the others
+  Peaks knot;  // each of which landmarks with several of the others
   for (int i = 0; i < 8; ++i) knot.push_back({100 + 5 * i, static_cast<uint16_t>(100 + 3 * (i % 3)), 0});
-  Peaks spread;  // in pairs that are out of each other's reach
+  Peaks spread;  // in landmarks that are out of each other's reach
   for (int i = 0; i < 10; ++i) {
     const auto bin = static_cast<uint16_t>(200 + 20 * i);
     spread.insert(spread.end(),
@@ -179,12 +180,13 @@ TEST(Voter, PrefersKeysFromAllOverTheClipToMoreKeysAmongAFewPeaks) {
   }
   store.catalogue().add_song({0, "knot", 0, "none"}, encode_peaks(knot));
   const SongId wanted = store.catalogue().add_song({0, "spread", 0, "none"}, encode_peaks(spread));
-  std::vector<ClipPair> pairs = sparse_pairs(knot, 3);
-  const size_t knotted = pairs.size();
-  std::ranges::copy(sparse_pairs(spread, 3), std::back_inserter(pairs));
-  ASSERT_GT(knotted, pairs.size() - knotted);
+  std::vector<ClipLandmark> landmarks = sparse_landmarks(knot, 3);
+  const size_t knotted = landmarks.size();
+  std::ranges::copy(sparse_landmarks(spread, 3), std::back_inserter(landmarks));
+  ASSERT_GT(knotted, landmarks.size() - knotted);
 
-  const std::vector<Proposal> proposals = proposals_in(store, {{Scaling()}, pairs, {10'000, 100'000, 1}, 1});
+  const std::vector<Proposal> proposals =
+      proposals_in(store, {{Scaling()}, landmarks, {10'000, 100'000, 1}, 1});
   EXPECT_EQ(proposals.at(0).alignment.song, wanted);
 }
 
@@ -198,9 +200,9 @@ TEST(Vote, IsTheSameOnThreeThreadsAsOnOne) {
     store.catalogue().add_song({0, std::to_string(peaks), 0, "none"}, encode_peaks(song));
     settle_index(store);
   }
-  const std::vector<ClipPair> pairs = sparse_pairs(song, 3);
-  const std::array polls{Poll{{Scaling()}, pairs, {10'000, 100'000, 50}, 30},
-                         Poll{speeds(0, 0.1), pairs, {1'000, 100'000, 4}, 99}};
+  const std::vector<ClipLandmark> landmarks = sparse_landmarks(song, 3);
+  const std::array batches{QueryBatch{{Scaling()}, landmarks, {10'000, 100'000, 50}, 30},
+                           QueryBatch{speeds(0, 0.1), landmarks, {1'000, 100'000, 4}, 99}};
   struct Reader {
     explicit Reader(const std::filesystem::path& path) : store(path, Store::Access::read), index(store) {
       index.refresh();
@@ -210,14 +212,14 @@ TEST(Vote, IsTheSameOnThreeThreadsAsOnOne) {
     Voter voter;
   };
   std::deque<Reader> readers;
-  std::vector<Booth> booths;
-  while (booths.size() < 3) {
+  std::vector<Worker> workers;
+  while (workers.size() < 3) {
     Reader& reader = readers.emplace_back(folder / "library.db");
-    booths.push_back({reader.index.tables(), &reader.voter});
+    workers.push_back({reader.index.tables(), &reader.voter});
   }
   const auto outcome = [&](size_t threads) {
     std::vector<std::tuple<SongId, double, double, float>> all;
-    for (const std::vector<Proposal>& some : vote_in(std::span(booths).first(threads), polls)) {
+    for (const std::vector<Proposal>& some : vote_in(std::span(workers).first(threads), batches)) {
       for (const auto& [place, votes] : some) all.emplace_back(place.song, place.offset, place.tempo, votes);
     }
     return all;
@@ -241,13 +243,13 @@ TEST(Vote, IsTheSameOnceASmallTableIsUnpacked) {
   Index index(store);
   index.refresh();
   Chains& table = *index.tables().front();
-  const std::vector<ClipPair> pairs = sparse_pairs(std::span(song).first(300), 3);
-  const std::array polls{Poll{{Scaling()}, pairs, {10'000, 100'000, 50}, 30},
-                         Poll{speeds(0, 0.02), pairs, {1'000, 100'000, 4, 17}, 99}};
+  const std::vector<ClipLandmark> landmarks = sparse_landmarks(std::span(song).first(300), 3);
+  const std::array batches{QueryBatch{{Scaling()}, landmarks, {10'000, 100'000, 50}, 30},
+                           QueryBatch{speeds(0, 0.02), landmarks, {1'000, 100'000, 4, 17}, 99}};
   const auto outcome = [&] {
     Voter voter;
     std::vector<std::tuple<double, double, float>> all;
-    for (const std::vector<Proposal>& some : vote_in(std::array{Booth{index.tables(), &voter}}, polls)) {
+    for (const std::vector<Proposal>& some : vote_in(std::array{Worker{index.tables(), &voter}}, batches)) {
       for (const auto& [place, votes] : some) all.emplace_back(place.offset, place.tempo, votes);
     }
     return all;

@@ -103,7 +103,7 @@ class StoredIndex : public testing::Test {
     file.path = "/" + std::to_string(random_());
     file.song = store_.catalogue().add_song({0, file.path, 0, "none"}, encode_peaks(peaks));
     store_.catalogue().put_file(file);
-    for (const Pair& pair : pair_peaks(peaks, Settings().fan_out)) {
+    for (const Landmark& pair : landmarks_of(peaks, Settings().fan_out)) {
       model_.emplace(hash_key(pair.key()), Record(file.song, pair.first.time / kCellFrames));
     }
   }

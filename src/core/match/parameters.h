@@ -1,0 +1,73 @@
+#pragma once
+
+// What can be tuned in choosing among fits, and in deciding when to stop.
+
+#include <cstddef>
+
+#include "core/fingerprint/units.h"
+
+namespace earmark {
+
+// A clip
+
+/// In seconds. Less has too few keys.
+constexpr double kShortestClipSeconds = 0.5;
+/// A search takes at most this much sound, which bounds its time. Windows overlap, so that a few seconds of a
+/// song are never split between two.
+constexpr Frames kWindowFrames = to_frames(12);
+constexpr Frames kWindowHop = to_frames(8);
+/// Live sound is searched as soon as a clean clip can be named, and then less and less often.
+constexpr Frames kFirstLiveSearch = to_frames(0.8);
+constexpr Frames kLeastLiveHop = to_frames(0.3);
+constexpr Frames kMostLiveHop = to_frames(1.5);
+/// An answer ends a clip early at this confidence. It is high because there may be many tries.
+constexpr double kEnough = 0.998;
+
+// One window
+
+/// Log odds that are worth no more effort, unless the user asks for more: about 0.996.
+constexpr double kSure = 5.5;
+/// If the clip has this share of a song's strong peaks, to the frame and the bin, no other speed can fit
+/// better.
+constexpr double kExactShare = 0.85;
+/// Refining is dear, so only so many of the best fits get it.
+constexpr size_t kRefined = 3;
+/// A swing of pitch shows only in a fit this good, over this much sound.
+constexpr float kLeastZForWow = 6;
+constexpr Frames kLeastFramesForWow = to_frames(1.5);
+/// The judge was fitted with so many rivals. In a library of a few songs, the z that chance usually gives
+/// stands in for those that are lacking.
+constexpr size_t kRivals = 5;
+constexpr float kUsualChanceZ = 3;
+/// A version ties only with this share of the best one's z. Another performance may have nearly the same
+/// peaks, give or take a few frames, and still fit far worse.
+constexpr float kLeastShareOfATie = 0.75F;
+
+/// From so many hours, a clip's own place may win too few votes, while a like passage of its song wins
+/// enough. So the best songs are tried at every offset within about a song's length.
+constexpr double kHoursForOffsetSearch = 100;
+constexpr size_t kSongsSearched = 24;
+constexpr Frames kOffsetReach = to_frames(300);
+
+/// The verifier reranks so many fits, of at least this z, unless the first one's log odds against chance show
+/// that it is no fluke. Another must lead by some, as one network is noisy.
+constexpr size_t kRerankedByVerifier = 12;
+constexpr float kLeastZToRerank = 4.5F;
+constexpr float kNoFluke = 4;
+constexpr float kLeastLead = 0.5F;
+/// So many fits are reranked by their coherence plus a share of their z. A coherence under so many standard
+/// deviations is chance.
+constexpr size_t kRerankedByPhase = 32;
+constexpr float kZShareInPhase = 0.5F;
+constexpr float kLeastCoherence = 2.5F;
+
+// Sound that will be searched again
+
+/// A hint needs this share of the song's peaks among the sound's own, and then this z. Chance seldom gives
+/// either.
+constexpr float kLeastHintShare = 0.095F;
+constexpr float kLeastHintZ = 3;
+/// A light search judges no fit that chance often gives.
+constexpr float kLeastLightZ = 5;
+
+}  // namespace earmark

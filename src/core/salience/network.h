@@ -1,0 +1,20 @@
+#pragma once
+
+#include <vector>
+
+#include "core/salience/salience_frame.h"
+#include "core/salience/sound.h"
+
+namespace earmark {
+
+/// The salience of each frame of `sound`, which is not empty. A convolutional network, fitted by
+/// tools/fit/fit_salience.py, has learnt how a song's peaks look through noise, voices and echo.
+std::vector<SalienceFrame> salience(const Sound& sound);
+
+/// By grade: the chance that a point in each bin is a peak, before anything is heard.
+const std::array<Row, kGrades>& peak_rates();
+
+/// The network's layers, and then the logs of those rates.
+std::span<const float> salience_weights();
+
+}  // namespace earmark

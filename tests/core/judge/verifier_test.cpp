@@ -1,0 +1,118 @@
+#include "core/judge/verifier.h"
+
+#include <gtest/gtest.h>
+
+#include <set>
+
+#include "core/judge/dense.h"
+#include "core/judge/verifier_cache.h"
+#include "core/match/matcher.h"
+#include "core/salience/network.h"
+#include "core/search/memory_corpus.h"
+#include "core/test_sound.h"
+#include "helpers.h"
+
+namespace earmark {
+namespace {
+
+TEST(Dense, GivesWhatPlainSumsGiveAtAnyWidth) {
+  constexpr size_t kInputs = 7;
+  std::mt19937 random(3);
+  for (const size_t width : {1, 3, 8, 24, 32, 43, 64}) {
+    std::vector<float> numbers(kInputs + (kInputs + 1) * width);
+    for (float& number : numbers) number = std::normal_distribution<float>()(random);
+    std::span<const float> weights = numbers;
+    const std::span<const float> inputs = take_weights(weights, kInputs);
+    std::vector<float> outputs(width);
+    vectorised([&] { Dense(weights, kInputs, width).apply(inputs, outputs); });
+    EXPECT_TRUE(weights.empty());
+    for (size_t j = 0; j < width; ++j) {
+      float sum = numbers[kInputs + kInputs * width + j];
+      for (size_t i = 0; i < kInputs; ++i) sum += inputs[i] * numbers[kInputs + i * width + j];
+      EXPECT_NEAR(outputs[j], sum, 1e-5) << width;
+    }
+  }
+}
+
+/// A clip of Cobalt in a room.
+class RoomClip : public testing::Test {
+ protected:
+  [[nodiscard]] std::vector<Token> tokens_against(const Peaks& song, const Alignment& alignment) const {
+    return tokens_of(clip_.sound(), analysis_, song, alignment);
+  }
+
+  TestSound clip_{FIXTURES "/clips/room.flac"};
+  Analysis analysis_ = Analysis::by_network(clip_.peaks(), salience(clip_.sound()));
+  Peaks song_ = TestSound(FIXTURES "/songs/cobalt.ogg").peaks();
+  Alignment truth_ = verify(analysis_.map, song_, {1, 7.25 * kFramesPerSecond}).alignment;
+};
+
+TEST_F(RoomClip, HasATokenForEachPeakAndForLikelyPeaksThatTheSongLacks) {
+  const auto is_stray = [](const Token& token) { return token.features[0] < 0; };
+  const std::vector<Token> tokens = tokens_against(song_, truth_);
+  const auto likely_peaks = std::ranges::count_if(tokens, is_stray);
+  EXPECT_EQ(std::ssize(tokens) - likely_peaks, std::ssize(truth_.projected(song_, analysis_.frames())));
+  EXPECT_GT(std::ranges::count_if(tokens_against({}, truth_), is_stray), likely_peaks + 20);
+  for (size_t grouping = 0; grouping < Token::kGroupings; ++grouping) {
+    std::set<size_t> numbers;
+    for (const Token& token : tokens) numbers.insert(token.groups[grouping]);
+    EXPECT_EQ(*numbers.rbegin() + 1, numbers.size());
+    EXPECT_LT(numbers.size(), tokens.size() / 2);
+  }
+}
+
+TEST_F(RoomClip, IsToldFromOtherMusicAndFromALooserPerformance) {
+  const VerifierOdds same = ensemble_odds(tokens_against(song_, truth_));
+  EXPECT_GT(same.against_chance, 4);
+  EXPECT_GT(same.against_alike, 1);
+  EXPECT_LT(
+      ensemble_odds(tokens_against(TestSound(FIXTURES "/songs/dune.ogg").peaks(), truth_)).against_chance,
+      -2);
+  EXPECT_LT(ensemble_odds(tokens_against({}, truth_)).against_chance, 0);
+
+  Peaks looser = song_;
+  for (Peak& peak : looser) peak.time += static_cast<Frames>(std::lround(5 * std::sin(peak.time / 20.0)));
+  EXPECT_LT(ensemble_odds(tokens_against(looser, truth_)).against_alike, 0);
+}
+
+TEST_F(RoomClip, IsVerifiedAlikeInAnyOrderAndByAnyInstructions) {
+  std::vector<Token> tokens = tokens_against(song_, truth_);
+  const VerifierOdds first = ensemble_odds(tokens);
+  std::ranges::reverse(tokens);
+  for (const Simd level : {Simd::portable, Simd::avx2, Simd::avx512}) {
+    limit_simd(level);
+    EXPECT_NEAR(ensemble_odds(tokens).against_chance, first.against_chance, 1e-3);
+    EXPECT_NEAR(ensemble_odds(tokens).against_alike, first.against_alike, 1e-3);
+  }
+}
+
+TEST_F(RoomClip, IsVerifiedAlikeFromMemory) {
+  const Sound sound = clip_.sound();
+  VerifierCache verifier(sound, analysis_);
+  for (int ask = 0; ask < 80; ++ask) {
+    const Alignment alignment = truth_.advanced(ask % 40);
+    const std::vector<Token> tokens = tokens_against(song_, alignment);
+    ASSERT_EQ(verifier.single_odds(song_, alignment).against_chance, single_odds(tokens).against_chance);
+    if (ask % 20 != 0) continue;
+    ASSERT_EQ(verifier.ensemble_odds(song_, alignment).against_alike, ensemble_odds(tokens).against_alike);
+  }
+}
+
+TEST_F(RoomClip, IsNamedThoughFlukesScoreMore) {
+  std::mt19937 random(5);
+  MemoryCorpus corpus;
+  corpus.add({song_});
+  std::vector<Fit> fits{verify(analysis_.map, song_, {0, truth_.offset})};
+  for (SongId fluke = 1; fluke <= 5; ++fluke) {
+    corpus.add({random_peaks(2000, random)});
+    fits.push_back({{fluke, 500}, fits.front().z + 1, 100});
+  }
+  const SearchOptions options;
+  const Verdict verdict = Matcher(corpus, clip_.sound(), options).decide(Effort::dense, fits);
+  ASSERT_EQ(verdict.tied, 1U);
+  EXPECT_EQ(verdict.candidates.front().alignment.song, 0);
+  EXPECT_NEAR(verdict.candidates.front().alignment.offset, truth_.offset, 2);
+}
+
+}  // namespace
+}  // namespace earmark
