@@ -1,4 +1,5 @@
 find_package(PkgConfig REQUIRED)
+find_package(fmt REQUIRED GLOBAL)
 
 # earmark_needs(NAME MODULE…) defines PkgConfig::EARMARK_NAME.
 function(earmark_needs name)
@@ -8,13 +9,29 @@ function(earmark_needs name)
   endif()
 endfunction()
 
-# Code that passes values on gains nothing from more than -O1, which compiles in half the time.
-function(earmark_plumbing target)
-  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+# The standard headers are a third of the time to compile, so they are read once for each level of optimisation.
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/empty.cpp CONTENT "")
+foreach(kind hot plumbing)
+  add_library(earmark_${kind}_headers OBJECT ${PROJECT_BINARY_DIR}/empty.cpp)
+  target_link_libraries(earmark_${kind}_headers PRIVATE fmt::fmt)
+  target_precompile_headers(earmark_${kind}_headers PRIVATE <algorithm> <chrono> <cmath> <complex> <condition_variable>
+    <filesystem> <fmt/format.h> <functional> <future> <map> <numeric> <optional> <random> <span> <variant> <vector>)
+endforeach()
+target_compile_options(earmark_plumbing_headers PRIVATE $<$<CONFIG:Release>:-O1>)
+
+# A target is `hot` if sound or records pass through its loops. The rest is plumbing, which gains nothing from more than
+# -O1, and compiles in half the time so.
+function(earmark_optimise target hot)
+  set(kind hot)
+  if(NOT hot)
+    set(kind plumbing)
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  endif()
+  target_precompile_headers(${target} REUSE_FROM earmark_${kind}_headers)
 endfunction()
 
 # earmark_folder(NAME [HOT] USES … LINKS …) makes the target earmark_NAME from the sources in the folder NAME, but for
-# those of modules. It is HOT if sound or records pass through its loops.
+# those of modules.
 #
 # A folder sees the headers of those that it USES or LINKS, and passes on only the first kind. Its include path holds
 # just a link to itself, and it may name only folders that were declared before it. So a dependency that points the
@@ -41,9 +58,7 @@ function(earmark_folder name)
   add_library(earmark_${name} STATIC ${sources})
   target_include_directories(earmark_${name} PUBLIC ${view})
   target_link_libraries(earmark_${name} PUBLIC ${folder_USES} PRIVATE ${folder_LINKS})
-  if(NOT folder_HOT)
-    earmark_plumbing(earmark_${name})
-  endif()
+  earmark_optimise(earmark_${name} ${folder_HOT})
 endfunction()
 
 # earmark_module(NAME PATTERN [HOT] LIBRARY…) makes a module, of the sources that fit the pattern, for
@@ -53,9 +68,7 @@ function(earmark_module name pattern)
   file(GLOB sources CONFIGURE_DEPENDS ${pattern})
   add_library(earmark_${name}_module MODULE ${sources})
   target_link_libraries(earmark_${name}_module PRIVATE ${module_UNPARSED_ARGUMENTS})
-  if(NOT module_HOT)
-    earmark_plumbing(earmark_${name}_module)
-  endif()
+  earmark_optimise(earmark_${name}_module ${module_HOT})
   set_target_properties(earmark_${name}_module PROPERTIES
     PREFIX "" OUTPUT_NAME ${name} LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/earmark-modules)
   install(TARGETS earmark_${name}_module DESTINATION ${CMAKE_INSTALL_LIBDIR}/earmark-modules)

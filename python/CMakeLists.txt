@@ -7,7 +7,7 @@ Python_add_library(earmark_python MODULE WITH_SOABI bindings/library.cpp binding
 target_include_directories(earmark_python SYSTEM PRIVATE ${EARMARK_PYBIND11})
 target_link_libraries(earmark_python PRIVATE earmark_api)
 target_link_options(earmark_python PRIVATE LINKER:--exclude-libs,ALL)
-earmark_plumbing(earmark_python)
+earmark_optimise(earmark_python OFF)
 set_target_properties(earmark_python PROPERTIES OUTPUT_NAME _earmark LIBRARY_OUTPUT_DIRECTORY ${package})
 earmark_loads_modules(earmark_python)
 set(sources earmark/__init__.py earmark/_earmark.pyi earmark/py.typed)

@@ -25,7 +25,7 @@ earmark_module(server server/server_module.cpp earmark_server)
 earmark_folder(cli USES server LINKS CLI11::CLI11)
 
 add_executable(earmark_program main.cpp)
-earmark_plumbing(earmark_program)
+earmark_optimise(earmark_program OFF)
 target_link_libraries(earmark_program PRIVATE earmark_cli)
 if(EARMARK_STATIC)
   earmark_link_statically(earmark_program)

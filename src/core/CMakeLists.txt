@@ -1,5 +1,4 @@
 # Samples in, answer out. Only FFTW and fmt may be linked here.
-find_package(fmt REQUIRED GLOBAL)
 earmark_needs(FFTW fftw3f)
 find_library(EARMARK_FFTW_THREADS fftw3f_threads HINTS ${EARMARK_FFTW_LIBRARY_DIRS} REQUIRED)
 
@@ -25,3 +24,4 @@ earmark_weights(follow classifier)
 
 # Nothing that this folder computes is stored, so it may round differently from one processor to another.
 target_compile_options(earmark_salience PRIVATE -ffp-contract=fast)
+set_target_properties(earmark_salience PROPERTIES DISABLE_PRECOMPILE_HEADERS ON)

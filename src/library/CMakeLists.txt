@@ -18,7 +18,7 @@ file(RELATIVE_PATH bin_to_lib /${CMAKE_INSTALL_BINDIR} /${CMAKE_INSTALL_LIBDIR})
 target_compile_definitions(earmark_support PRIVATE EARMARK_BIN_TO_LIB="${bin_to_lib}")
 # Alone in its object, it brings OpenSSL to only those who call it.
 set_source_files_properties(support/digest.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-set_source_files_properties(support/checksum.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+set_source_files_properties(support/checksum.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3> SKIP_PRECOMPILE_HEADERS ON)
 earmark_module(charset support/charset_module.cpp earmark_support PkgConfig::EARMARK_UCHARDET)
 
 earmark_folder(table USES support)

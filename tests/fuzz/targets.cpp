@@ -189,7 +189,7 @@ bool accepts_shard_request(std::string_view bytes) {
 }
 
 std::string sample_shard_request() {
-  std::vector<ClipLandmark> pairs = sparse_pairs(sample_peaks(), 3);
+  std::vector<ClipLandmark> pairs = sparse_landmarks(sample_peaks(), 3);
   pairs.resize(8);
   return encode_request({1,
                          {1, 2},

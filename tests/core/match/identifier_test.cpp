@@ -39,12 +39,11 @@ TEST_F(TwoSongs, NameAClipInARoomAndNoStranger) {
 }
 
 TEST_F(TwoSongs, GiveThePlayInAStream) {
-  constexpr size_t kSecond = kSampleRate;
   std::vector<Play> plays;
   Scanner scanner(*this, {}, [&](const Play& play) { plays.push_back(play); });
-  scanner.push(std::vector<float>(6 * kSecond));
-  scanner.push(std::span(birch_.samples).subspan(10 * kSecond, 12 * kSecond));
-  scanner.push(std::vector<float>(3 * kSecond));
+  scanner.push(std::vector<float>(size_t{6} * kSampleRate));
+  scanner.push(std::span(birch_.samples).subspan(size_t{10} * kSampleRate, size_t{12} * kSampleRate));
+  scanner.push(std::vector<float>(size_t{3} * kSampleRate));
   scanner.finish();
 
   ASSERT_EQ(plays.size(), 1U);

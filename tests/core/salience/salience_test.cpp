@@ -235,13 +235,13 @@ TEST(SalienceMap, IsTheSameFromThePeaksAsFromAllOfTheirPeakSalience) {
           ASSERT_NEAR(quick.nats(peak, time) + (time >= 0 && time < frames ? step : 0),
                       plain.nats(peak, time), 1e-4);
         ASSERT_NEAR(quick.variance(peak), plain.variance(peak), 2e-3);
-        ASSERT_NEAR(quick.prior(peak) + step, plain.prior(peak), 2e-3);
+        ASSERT_NEAR(quick.expectation(peak) + step, plain.expectation(peak), 2e-3);
       }
       const auto grade = static_cast<size_t>(rank / 2);
-      const auto [count, nats, squares] = plain.prior(grade, frames / 3, frames);
-      EXPECT_NEAR(quick.prior(grade, frames / 3, frames).peaks / count, 1, 1e-3);
-      EXPECT_NEAR(quick.prior(grade, frames / 3, frames).nats, nats, squares / 1000);
-      EXPECT_NEAR(quick.prior(grade, frames / 3, frames).squares / squares, 1, 1e-3);
+      const auto [count, nats, squares] = plain.expectation(grade, frames / 3, frames);
+      EXPECT_NEAR(quick.expectation(grade, frames / 3, frames).peaks / count, 1, 1e-3);
+      EXPECT_NEAR(quick.expectation(grade, frames / 3, frames).nats, nats, squares / 1000);
+      EXPECT_NEAR(quick.expectation(grade, frames / 3, frames).squares / squares, 1, 1e-3);
     }
   }
 }
