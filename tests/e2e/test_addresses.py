@@ -48,9 +48,22 @@ def test_a_stream_that_starts_in_the_padding_of_a_frame_is_sound(indexed, tmp_pa
             assert json.loads(process.stdout.readline())["match"]["title"] == "Dune"
 
 
-def test_a_failure_names_the_address_but_not_its_password(indexed, web):
-    done = indexed("identify", "--json", web.url.replace("//", "//me:hunter2@") + "/absent.mp3", status=2)
-    assert "/absent.mp3: " in done.err and "404" in done.err and "hunter2" not in done.out + done.err
+@pytest.mark.parametrize("verb", ["identify", "scan"])
+def test_no_secret_of_an_address_is_shown(indexed, web, verb):
+    (web.folder / "a.m3u").write_text("SECRET/absent.mp3\n")
+    (web.folder / "b.m3u").write_text("SECRET.m3u8\n")
+    (web.folder / "SECRET.m3u8").write_text(hls("SECRET.ts"))
+    (web.folder / "c.m3u").write_text("SECRET.wav\n")
+    (web.folder / "SECRET.wav").write_bytes(b"RIFF" + bytes(100))
+    names = [f"{web.url}/{name}" for name in ("clean.wav", "absent.mp3", "a.m3u", "b.m3u", "c.m3u")] + ["rtsp://127.0.0.1/live"]
+    done = indexed(verb, "--json", *(name.replace("//", "//SECRET:SECRET@") + "?key=SECRET#SECRET" for name in names), status=2)
+    assert "SECRET" not in done.out + done.err and f'"{names[0]}"' in done.out
+    assert [line.split(": ")[1] for line in done.err.splitlines()] == names[1:]
+
+
+def test_a_failure_names_the_address_and_the_cause(indexed, web):
+    done = indexed("identify", "--json", f"{web.url}/absent.mp3", status=2)
+    assert "/absent.mp3: " in done.err and "404" in done.err
     assert "Connection refused" in indexed("scan", f"http://127.0.0.1:{free_port()}/", status=2).err
 
 

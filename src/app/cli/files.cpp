@@ -14,13 +14,13 @@ namespace earmark {
 Audio audio_in(const std::filesystem::path& operand, int track) {
   Audio audio = operand == "-"
                     ? Audio::descriptor(STDIN_FILENO, "standard input")
-                    : (is_web_address(operand.native()) ? Audio::address(operand) : Audio::file(operand));
+                    : (is_address(operand.native()) ? Audio::address(operand) : Audio::file(operand));
   audio.track = track;
   return audio;
 }
 
 std::string shown_name(const std::filesystem::path& operand) {
-  return is_web_address(operand.native()) ? without_password(operand.native()) : operand.native();
+  return is_address(operand.native()) ? without_secrets(operand.native()) : operand.native();
 }
 
 PlotFormat plot_format(const std::filesystem::path& path) {

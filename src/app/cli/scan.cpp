@@ -68,7 +68,7 @@ class ScanCommand final : public Command {
     } catch (const Error& error) {
       if (error.kind() != Error::Kind::cancelled) throw;
       // A pipe or a station has no end but a signal. A scan that stops short of a file's end has failed.
-      if (has_an_end(audio)) fail(error.kind(), "{}: stopped before its end", audio.name);
+      if (has_an_end(audio)) fail(error.kind(), "{}: stopped before its end", name);
     }
     show_header();
     if (format_ == "cue") {

@@ -32,7 +32,7 @@ const Codecs& codecs() {
 }  // namespace
 
 AudioReader::AudioReader(const Audio& audio, int rate, const Control& control, bool fill_gaps)
-    : name_(audio.kind == Audio::Kind::address ? without_password(audio.name) : audio.name),
+    : name_(audio.kind == Audio::Kind::address ? without_secrets(audio.name) : audio.name),
       most_seconds_(audio.most_seconds),
       options_{audio.track, fill_gaps, control.stop},
       on_progress_(control.on_progress),
@@ -66,13 +66,13 @@ void AudioReader::start(std::unique_ptr<ByteSource> source) {
 /// A list's entries are mirrors of one stream, so the first that works is taken.
 void AudioReader::start_at(std::string address, int& tries) {
   --tries;
-  std::unique_ptr<ByteSource> source = ffmpeg().fetch(address, options_.stop);
+  std::unique_ptr<ByteSource> source = ffmpeg().fetch(address, name_, options_.stop);
   if (!starts_as_text(source->bytes(0, kPlaylistHeadBytes))) return start(std::move(source));
   const std::string playlist = source->bytes(0, kMostPlaylistBytes);
   std::string cause = fmt::format("{}: neither sound nor a list of web addresses", source->name());
   source.reset();
   if (is_hls(playlist)) {
-    decoder_ = ffmpeg().decode_hls(address, options_);
+    decoder_ = ffmpeg().decode_hls(address, name_, options_);
     header_ = decoder_->header;
     return;
   }
@@ -85,7 +85,7 @@ void AudioReader::start_at(std::string address, int& tries) {
       cause = error.what();
     }
   }
-  throw Error(Error::Kind::input, cause.starts_with(name_) ? cause : fmt::format("{}: {}", name_, cause));
+  throw Error(Error::Kind::input, cause);
 }
 
 void AudioReader::plan() {

@@ -25,9 +25,12 @@ class Ffmpeg {
   virtual std::unique_ptr<Decoder> decode(ByteSource& source, bool to_the_end,
                                           const DecodeOptions& options) = 0;
   /// The only decoder that opens anything: the web addresses that the playlist names.
-  virtual std::unique_ptr<Decoder> decode_hls(const std::string& address, const DecodeOptions& options) = 0;
+  virtual std::unique_ptr<Decoder> decode_hls(const std::string& address, const std::string& name,
+                                              const DecodeOptions& options) = 0;
   /// What a web address gives, as a pipe. `address` becomes the one that it was redirected to.
-  virtual std::unique_ptr<ByteSource> fetch(std::string& address, const std::stop_token& stop) = 0;
+  /// Messages say `name`, since an address that a server gave may hold a secret in any part.
+  virtual std::unique_ptr<ByteSource> fetch(std::string& address, const std::string& name,
+                                            const std::stop_token& stop) = 0;
 };
 
 /// The entry of the module. `alone` tells it that nothing else in the process had loaded FFmpeg.

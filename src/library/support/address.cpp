@@ -17,7 +17,26 @@ bool is_web_address(std::string_view text) {
   return start.starts_with("http://") || start.starts_with("https://");
 }
 
+bool is_address(std::string_view text) {
+  const size_t end = ascii_lower(text).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789+-");
+  return end > 0 && end != kNone && text.substr(end).starts_with("://");
+}
+
+std::string without_secrets(std::string_view address) {
+  const size_t start = is_address(address) ? address.find("://") + 3 : 0;
+  std::string_view rest = address.substr(start);
+  const std::string_view authority = rest.substr(0, rest.find_first_of("/?#"));
+  const size_t colon = authority.find(':', authority.starts_with('[') ? authority.find(']') : 0);
+  const bool only_a_host =
+      authority.find('@') == kNone && (colon == kNone || number_in<uint16_t>(authority.substr(colon + 1)));
+  // Up to the last @ before the query, as people leave a /, a ? or an @ in a password unescaped.
+  if (const size_t at = rest.find('@'); at != kNone && !only_a_host)
+    rest.remove_prefix(rest.rfind('@', rest.find_first_of("?#", at)) + 1);
+  return std::string(address.substr(0, start)).append(rest.substr(0, rest.find_first_of("?#")));
+}
+
 std::string without_password(std::string_view address) {
+  if (is_web_address(address)) return without_secrets(address);
   std::string safe(address);
   const size_t scheme = safe.find("://");
   if (scheme == kNone) return safe;

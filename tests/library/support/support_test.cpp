@@ -46,6 +46,15 @@ TEST(Address, LosesItsPassword) {
   EXPECT_EQ(without_password("http://host:8000/a@b.mp3"), "http://host:8000/a@b.mp3");
 }
 
+TEST(Address, LosesItsUserPasswordQueryAndFragment) {
+  for (const char* const address :
+       {"http://host:80/live", "http://key@host:80/live#key", "http://me:p@s/s@host:80/live?to=a@b&key=1",
+        "http://me:a?b@host:80/live", "http://host:80/live?to=a@b"})
+    EXPECT_EQ(without_secrets(address), "http://host:80/live") << address;
+  EXPECT_EQ(without_secrets("https://[::1]/a@b.mp3?key"), "https://[::1]/a@b.mp3");
+  EXPECT_EQ(without_secrets("me:key@host/live?next=http://other"), "host/live");
+}
+
 TEST(Utc, ReadsWhatItWritesAndOtherZones) {
   EXPECT_EQ(iso_time(1772366405.25), "2026-03-01T12:00:05.250Z");
   EXPECT_EQ(parse_iso_time("2026-03-01T13:00:05.25+01:00"), 1772366405.25);

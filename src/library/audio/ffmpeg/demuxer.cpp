@@ -58,8 +58,8 @@ Demuxer::Demuxer(ByteSource& source, bool to_the_end)
            : "not a sound format that earmark reads");
 }
 
-Demuxer::Demuxer(const std::string& hls_address, std::stop_token stop)
-    : name_(without_password(hls_address)), stop_(std::move(stop)) {
+Demuxer::Demuxer(const std::string& hls_address, std::string name, std::stop_token stop)
+    : name_(std::move(name)), stop_(std::move(stop)) {
   AVFormatContext* const format = avformat_alloc_context();
   format->interrupt_callback = interrupt_on(stop_);
   format->io_open = [](AVFormatContext* asker, AVIOContext** io, const char* address, int,

@@ -20,14 +20,16 @@ class FfmpegModule final : public Ffmpeg {
     return decode_demuxed(std::make_unique<Demuxer>(source, to_the_end), options);
   }
 
-  std::unique_ptr<Decoder> decode_hls(const std::string& address, const DecodeOptions& options) override {
+  std::unique_ptr<Decoder> decode_hls(const std::string& address, const std::string& name,
+                                      const DecodeOptions& options) override {
     const Quiet quiet;
-    return decode_demuxed(std::make_unique<Demuxer>(address, options.stop), options);
+    return decode_demuxed(std::make_unique<Demuxer>(address, name, options.stop), options);
   }
 
-  std::unique_ptr<ByteSource> fetch(std::string& address, const std::stop_token& stop) override {
+  std::unique_ptr<ByteSource> fetch(std::string& address, const std::string& name,
+                                    const std::stop_token& stop) override {
     const Quiet quiet;
-    return fetch_from_the_web(address, stop);
+    return fetch_from_the_web(address, name, stop);
   }
 };
 

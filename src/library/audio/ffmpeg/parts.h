@@ -27,7 +27,7 @@ inline void free_format(AVFormatContext* format) { avformat_close_input(&format)
 class Demuxer {
  public:
   Demuxer(ByteSource& source, bool to_the_end);
-  Demuxer(const std::string& hls_address, std::stop_token stop);
+  Demuxer(const std::string& hls_address, std::string name, std::stop_token stop);
   Demuxer(const Demuxer&) = delete;
   Demuxer& operator=(const Demuxer&) = delete;
 
@@ -56,7 +56,8 @@ AVIOInterruptCB interrupt_on(const std::stop_token& stop);
 /// As avio_open2, for HTTP and HTTPS alone. Certificates are checked.
 int open_on_the_web(AVIOContext** io, const char* address, const AVIOInterruptCB& interrupt,
                     AVDictionary** options);
-std::unique_ptr<ByteSource> fetch_from_the_web(std::string& address, const std::stop_token& stop);
+std::unique_ptr<ByteSource> fetch_from_the_web(std::string& address, const std::string& name,
+                                               const std::stop_token& stop);
 
 std::string words_for(int status);
 

@@ -48,8 +48,8 @@ int open_on_the_web(AVIOContext** io, const char* address, const AVIOInterruptCB
   return avio_open2(io, address, AVIO_FLAG_READ, &interrupt, options);
 }
 
-std::unique_ptr<ByteSource> fetch_from_the_web(std::string& address, const std::stop_token& stop) {
-  const std::string name = without_password(address);
+std::unique_ptr<ByteSource> fetch_from_the_web(std::string& address, const std::string& name,
+                                               const std::stop_token& stop) {
   const auto download = std::make_shared<Download>(stop);
   AVDictionary* options = nullptr;
   const int status = open_on_the_web(&download->io, address.c_str(), interrupt_on(download->stop), &options);
