@@ -7,7 +7,7 @@ earmark_needs(HTTP libssl libcrypto zlib libbrotlidec)
 earmark_needs(PORTAUDIO portaudio-2.0)
 
 earmark_folder(eval HOT USES table LINKS earmark_cluster)
-earmark_folder(monitor USES api audio table LINKS earmark_store)
+earmark_folder(monitor USES api audio table store)
 earmark_folder(report USES eval monitor LINKS nlohmann_json::nlohmann_json)
 earmark_module(plot report/plot_module.cpp earmark_report PkgConfig::EARMARK_CAIRO)
 earmark_module(microphone ../library/audio/microphone_module.cpp earmark_audio PkgConfig::EARMARK_PORTAUDIO)

@@ -1,8 +1,10 @@
+import contextlib
 import shutil
 
 import pytest
 
 from driver import SONGS, Earmark, cut, save
+from servers import Cluster, Postgres, open_folder
 
 
 @pytest.fixture(scope="session")
@@ -36,3 +38,25 @@ def many(tmp_path_factory):
     for number in range(40):
         save(folder / f"{number:02}.wav", sound[1000 * number:][:300_000])
     return folder
+
+
+@pytest.fixture(scope="module")
+def postgres():
+    with open_folder() as folder:
+        server = Postgres(folder / "postgres")
+        server.start()
+        yield server
+        server.stop()
+
+
+@pytest.fixture
+def blank(postgres, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    with contextlib.ExitStack() as stack:
+        yield Cluster(postgres.new_database(), tmp_path, stack)
+
+
+@pytest.fixture
+def cluster(blank, indexed):
+    blank("merge", indexed.db)
+    return blank

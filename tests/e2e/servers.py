@@ -14,7 +14,7 @@ import time
 import urllib.parse
 from pathlib import Path
 
-from driver import ROOT, wait_until
+from driver import CLIPS, ROOT, Earmark, wait_until
 
 
 def free_port():
@@ -141,3 +141,55 @@ class Postgres:
 
 def psql(address, statement):
     return subprocess.run(["psql", "-XAtqc", statement, address], check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
+
+
+@contextlib.contextmanager
+def pgbouncer(address):
+    """Gives the address of the same database behind a pool of sessions that take turns, one transaction each."""
+    real, port = urllib.parse.urlsplit(address), free_port()
+    with open_folder() as folder:
+        (folder / "users").write_text(f'"{real.username}" "{real.password}"\n')
+        (folder / "pgbouncer.ini").write_text(f"""[databases]\n* = host=127.0.0.1 port={real.port}
+[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\nauth_type = scram-sha-256\nauth_file = {folder}/users
+pool_mode = transaction\ndefault_pool_size = 4\nserver_round_robin = 1\n""")
+        with subprocess.Popen(["/usr/sbin/pgbouncer", "-q", folder / "pgbouncer.ini"],
+                              **({"user": 65534, "group": 65534} if os.geteuid() == 0 else {})) as process:
+            try:
+                wait_until(lambda: is_open(port))
+                yield address.replace(f":{real.port}/", f":{port}/")
+            finally:
+                process.kill()
+
+
+class Cluster(Earmark):
+    def __init__(self, address, folder, stack):
+        super().__init__(address)
+        self.folder, self.stack, self.count = folder, stack, 0
+
+    def node(self, shard="1/1", *words, cache=None, tls=None):
+        self.count += 1
+        cache = cache or self.folder / f"node{self.count}"
+        with (self.folder / "nodes.log").open("a") as log:
+            node = self.stack.enter_context(
+                self.started("serve", "--json", "--port", 0, "--shard", shard, "--cache", cache, *words, stderr=log))
+        node.url, node.cache = json.loads(node.stdout.readline())["url"], cache
+        wait_until(lambda: ask(node, "/health", tls=tls)[0] == 200)
+        return node
+
+    def nodes(self, *shards):
+        nodes = [self.node(shard) for shard in shards]
+        self.wait_for_news(nodes)
+        return nodes
+
+    def wait_for_news(self, nodes):
+        """Until every node has said that it is ready, and has had the time to hear so of the others."""
+        def ready():
+            return {node["url"] for node in self.json("cluster", status=None)[0]["nodes"] if node["ready"] and node["alive"]}
+
+        wait_until(lambda: ready() >= {node.url for node in nodes})
+        time.sleep(1.5)
+
+
+def title(node, clip):
+    status, answer = ask(node, "/identify", (CLIPS / clip).read_bytes())
+    return (answer["match"] and answer["match"]["title"]) if status == 200 else answer

@@ -17,65 +17,9 @@ import pytest
 from pytest import approx
 
 from driver import ALL, CLIPS, ROOT, SONGS, STRANGER, Earmark, cut, save, wait_until
-from servers import Postgres, ask, certificate, free_port, open_folder, psql
+from servers import ask, certificate, free_port, psql, title
 
 TRUTH = {"clean.wav": "Amber", "noisy.flac": "Birch", "room.flac": "Cobalt", "short.flac": "Dune", "stranger.flac": None}
-
-
-@pytest.fixture(scope="module")
-def postgres():
-    with open_folder() as folder:
-        server = Postgres(folder / "postgres")
-        server.start()
-        yield server
-        server.stop()
-
-
-class Cluster(Earmark):
-    def __init__(self, address, folder, stack):
-        super().__init__(address)
-        self.folder, self.stack, self.count = folder, stack, 0
-
-    def node(self, shard="1/1", *words, cache=None, tls=None):
-        self.count += 1
-        cache = cache or self.folder / f"node{self.count}"
-        with (self.folder / "nodes.log").open("a") as log:
-            node = self.stack.enter_context(
-                self.started("serve", "--json", "--port", 0, "--shard", shard, "--cache", cache, *words, stderr=log))
-        node.url, node.cache = json.loads(node.stdout.readline())["url"], cache
-        wait_until(lambda: ask(node, "/health", tls=tls)[0] == 200)
-        return node
-
-    def nodes(self, *shards):
-        nodes = [self.node(shard) for shard in shards]
-        self.wait_for_news(nodes)
-        return nodes
-
-    def wait_for_news(self, nodes):
-        """Until every node has said that it is ready, and has had the time to hear so of the others."""
-        def ready():
-            return {node["url"] for node in self.json("cluster", status=None)[0]["nodes"] if node["ready"] and node["alive"]}
-
-        wait_until(lambda: ready() >= {node.url for node in nodes})
-        time.sleep(1.5)
-
-
-@pytest.fixture
-def blank(postgres, tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    with contextlib.ExitStack() as stack:
-        yield Cluster(postgres.new_database(), tmp_path, stack)
-
-
-@pytest.fixture
-def cluster(blank, indexed):
-    blank("merge", indexed.db)
-    return blank
-
-
-def title(node, clip):
-    status, answer = ask(node, "/identify", (CLIPS / clip).read_bytes())
-    return (answer["match"] and answer["match"]["title"]) if status == 200 else answer
 
 
 @contextlib.contextmanager

@@ -157,6 +157,17 @@ def test_a_manifest_is_scored(indexed, tmp_path):
         indexed("evaluate", "--manifest", manifest, "--min-accuracy", floor, status=status)
 
 
+def test_strangers_refused_are_not_songs_named(indexed, tmp_path):
+    (tmp_path / "m.csv").write_text("clip,song,condition\n" + "".join(
+        f"{CLIPS}/stranger.flac,{song},{condition}\n" for song, condition in [("amber.ogg", "pub"), ("", "pub"), ("", "pub"), ("", "car")]))
+    words = ("evaluate", "--manifest", tmp_path / "m.csv", "--exact-speed")
+    assert [(row["condition"], row["strangers"], row["clips"], row["right"]) for row in indexed.json(*words)] == [
+        ("pub", False, 1, 0), ("car", True, 1, 1), ("pub (strangers)", True, 2, 2)]
+    assert [line.split()[:3] for line in indexed(*words, "--report", tmp_path / "r.html").out.splitlines()][:4] == [
+        ["condition", "clips", "right"], ["pub", "1", "0"], ["strangers", "clips", "refused"], ["car", "1", "1"]]
+    assert "<td>pub</td><td>1</td><td>0</td>" in (tmp_path / "r.html").read_text()
+
+
 def test_a_bad_row_is_named_and_the_rest_are_scored(indexed, tmp_path):
     (tmp_path / "m.csv").write_text(f"clip,song\ngone.wav,\n{CLIPS}/clean.wav,nowhere.ogg\n{CLIPS}/clean.wav,amber.ogg\n")
     done = indexed("evaluate", "--json", "--manifest", "m.csv", cwd=tmp_path, status=2)

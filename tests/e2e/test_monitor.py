@@ -5,11 +5,14 @@ import contextlib
 import csv
 import io
 import json
+import os
 import signal
 import socket
+import sqlite3
 import subprocess
 import time
 from datetime import datetime, timezone
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -19,13 +22,15 @@ from pytest import approx
 from selenium.webdriver.support.ui import WebDriverWait
 
 from browser import chromium, downloaded
-from driver import RATE, SONGS, Earmark, cut, ffmpeg, save, talk, wait_until
+from driver import PROGRAM, RATE, ROOT, SONGS, Earmark, cut, ffmpeg, save, talk, wait_until
 from openapi import check_reply
 from servers import Icecast, WebFolder, ask, open_folder
 
 MP3 = ("-b:a", "64k", "-id3v2_version", 0, "-write_xing", 0, "-f", "mp3")
 ODD_NAME = '<b>"Ö"</b>'
 reader = Earmark(None)
+# A sanitizer must be the first library loaded, and so must libfaketime. An emulator's script takes neither.
+CAN_FAKE_TIME = (program := Path(PROGRAM).read_bytes()).startswith(b"\x7fELF") and b"san_init" not in program
 
 
 def moment(text):
@@ -44,6 +49,11 @@ def near(*rows, slack=2):
     return [(name, approx(start, abs=slack), approx(end, abs=slack)) for name, start, end in rows]
 
 
+def rows_in(log, query):
+    with contextlib.closing(sqlite3.connect(log)) as database:
+        return database.execute(query).fetchall()
+
+
 class Story:
     def __init__(self, folder):
         self.folder, self.log, self.earmark, self.printed = folder, folder / "plays.db", Earmark(folder / "library.db"), []
@@ -54,8 +64,8 @@ class Story:
         return ffmpeg("-i", save(self.folder / "air.wav", *parts), *form, "-"), sum(map(len, parts)) / RATE
 
     @contextlib.contextmanager
-    def monitoring(self, *words, stop=signal.SIGTERM):
-        with self.earmark.started("monitor", "--json", "--log", self.log, *words, stderr=subprocess.DEVNULL) as process:
+    def monitoring(self, *words, stop=signal.SIGTERM, env=None):
+        with self.earmark.started("monitor", "--json", "--log", self.log, *words, stderr=subprocess.DEVNULL, env=env) as process:
             yield process
             process.send_signal(stop)
             self.printed += map(json.loads, process.stdout)
@@ -157,6 +167,40 @@ def hls_server_dies(story):
                 monitor.close()
 
 
+def log_is_locked(story):
+    """From the middle of one play until the monitor has been stopped in the middle of the next."""
+    sound = story.encoded(cut("amber", 0, 14), talk(3), cut("birch", 0, 35))
+    with Icecast(story.folder) as icecast, contextlib.ExitStack() as editing:
+        story.began = icecast.play("a", *sound)
+        with story.monitoring(f"radio={icecast.url}/a"):
+            sleep_until(story.began + 11)
+            wait_until(lambda: story.logged("--by", "station"))
+            editing.enter_context(contextlib.closing(sqlite3.connect(story.log))).execute("BEGIN IMMEDIATE")
+            sleep_until(story.began + 40)
+        story.while_locked = story.logged()
+    with story.monitoring(f"radio={icecast.url}/a"):
+        wait_until(lambda: rows_in(story.log, "SELECT count(*) FROM plays WHERE status = 'done'") == [(2,)])
+
+
+def clock_steps(story):
+    """An hour forward in the middle of one play, and two hours back in the middle of the next."""
+    sound = story.encoded(talk(3), cut("amber", 0, 14), talk(3), cut("birch", 0, 35))
+    setting = story.folder / "faketime"
+    setting.write_text("+0")
+    [library] = Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1")
+    faked = {**os.environ, "LD_PRELOAD": str(library), "FAKETIME_TIMESTAMP_FILE": str(setting), "FAKETIME_CACHE_DURATION": "1",
+             "FAKETIME_DONT_FAKE_MONOTONIC": "1", "FAKETIME_FORCE_MONOTONIC_FIX": "0", "NO_FAKE_STAT": "1"}
+    with Icecast(story.folder) as icecast:
+        story.began = icecast.play("a", *sound)
+        with story.monitoring(f"radio={icecast.url}/a", env=faked) as process:
+            sleep_until(story.began + 10)
+            setting.write_text("+3600")
+            story.printed.append(json.loads(process.stdout.readline()))
+            setting.write_text("-3600")
+            time.sleep(6)
+            story.ended = min(time.time() - story.began, 55)
+
+
 @pytest.fixture(scope="module")
 def stories():
     def tell(plot, folder):
@@ -164,7 +208,7 @@ def stories():
         plot(story)
         return story
 
-    plots = [plain_day, server_dies, monitor_dies, server_stalls, hls_server_dies]
+    plots = [plain_day, server_dies, monitor_dies, server_stalls, hls_server_dies, log_is_locked] + [clock_steps] * CAN_FAKE_TIME
     if (left := -time.time() % 86400) < 120:  # the page shows one day
         time.sleep(left)
     with contextlib.ExitStack() as folders, concurrent.futures.ThreadPoolExecutor(len(plots)) as pool:
@@ -233,6 +277,62 @@ def test_hls_is_followed_across_a_restart_of_its_server(stories):
     assert spans(story.logged(), story.began) == near(("Amber", 5, 15), ("Birch", 38, 48))
     [(_, start, end)] = story.gaps("outage")
     assert 15 < start < 20 and 23 < end < 38
+
+
+def test_a_locked_log_loses_no_play(stories):
+    story = stories.log_is_locked()
+    assert spans(story.printed, story.began) == near(("Amber", 0, 14), ("Birch", 17, 40))
+    assert story.printed == story.while_locked == story.logged()
+    assert [gap for gap in story.gaps("outage") if gap[1] < 38] == []
+
+
+@pytest.mark.skipif(not CAN_FAKE_TIME, reason="libfaketime cannot be loaded into this build")
+def test_a_step_of_the_clock_neither_doubles_nor_drops_a_play(stories):
+    story = stories.clock_steps()
+    assert spans(story.printed, story.began) == near(("Amber", 3603, 3617), ("Birch", 20 - 3600, story.ended - 3600))
+    assert story.logged() == story.printed[::-1] and story.gaps("outage") == []
+
+
+def all_that_is_shown(earmark, log):
+    shown = [reader("plays", "--log", log, "--format", form, *words).out
+             for form in ("text", "json", "csv") for words in ([], ["--gaps"], ["--by", "station"])]
+    with earmark.serving("--log", log) as server:
+        return "\n".join(shown + [str(ask(server, path)) for path in ("/plays?from=1970-01-01", "/metrics")])
+
+
+def test_no_secret_of_an_address_is_logged_or_shown(indexed, tmp_path):
+    log = tmp_path / "plays.db"
+    with WebFolder(tmp_path) as web:
+        private = web.url.replace("//", "//SECRET:SECRET@")
+        (tmp_path / "a.m3u").write_text(f"{private}/gone?key=SECRET\n")
+        stations = [f"{private}/live?id=SECRET1", f"{private}/live?id=SECRET2", f"listed={web.url}/a.m3u?key=SECRET#SECRET"]
+        with indexed.started("monitor", "--log", log, *stations, stderr=subprocess.STDOUT) as process:
+            wait_until(lambda: len(reader("plays", "--log", log, "--gaps", status=None).out.splitlines()) == 3)
+            process.terminate()
+            said = process.stdout.read().decode()
+    assert {"/live?id=SECRET1", "/live?id=SECRET2", "/gone?key=SECRET"} <= set(web.asked)
+    shown = all_that_is_shown(indexed, log)
+    assert "/gone" in said and "/gone" in shown and "SECRET" not in said + shown and b"SECRET" not in log.read_bytes()
+    assert len(reader.json("plays", "--log", log, "--gaps", "--station", stations[0])) == 1
+    assert "SECRET" not in indexed("monitor", "--log", log, "radio.example/live?key=SECRET", status=2).err
+
+
+def test_the_secrets_in_an_old_log_are_not_shown_and_then_removed(indexed, tmp_path):
+    log = tmp_path / "plays.db"
+    with WebFolder(tmp_path) as web:
+        with contextlib.closing(sqlite3.connect(log)) as database:
+            database.executescript((ROOT / "tests/formats/log-1.sql").read_text().replace("127.0.0.1:8000", f"127.0.0.1:{web.port}"))
+        address = f"http://SECRET:SECRET@127.0.0.1:{web.port}/amber.ogg?key=SECRET1"
+        assert "SECRET" not in all_that_is_shown(indexed, log) and b"SECRET" in log.read_bytes()
+        plays, totals = reader.json("plays", "--log", log), reader.json("plays", "--log", log, "--by", "station")
+        assert sorted(row["plays"] for row in totals) == [0, 1, 1]
+        [play] = reader.json("plays", "--log", log, "--station", address)
+        with indexed.started("monitor", "--log", log, address, stderr=subprocess.DEVNULL) as process:
+            wait_until(lambda: web.asked)
+            process.terminate()
+            assert process.wait() == 0
+    assert b"SECRET" not in log.read_bytes() and reader.json("plays", "--log", log) == plays and play in plays
+    assert [row["station"] for row in reader.json("plays", "--log", log, "--by", "station")] == [row["station"] for row in totals]
 
 
 @pytest.mark.parametrize("words,cause", [(["monitor", "a=/etc/hosts"], "not an http://"), (["monitor"], "monitor needs"),

@@ -173,7 +173,7 @@ def test_a_folder_is_scanned_for_the_public_scorers(indexed, tmp_path):
         "reference_id,query_id,reference_begin,reference_end,query_begin,query_end", "amber,query1,10,18,6,14", "dune,query2,20,29,0,9"]
     header, row, _ = csv.reader(indexed("scan", tmp_path, "--format", "baf").out.splitlines())
     assert header == ["query", "reference", "query_start", "query_end", "ref_start", "ref_end", "score"]
-    assert row[:2] == ["query1", "amber"] and list(map(float, row[2:6])) == approx([6, 14, 10, 18], abs=0.5)
+    assert row[:2] == ["query1.wav", "amber.ogg"] and list(map(float, row[2:6])) == approx([6, 14, 10, 18], abs=0.5)
     assert len(indexed.json("scan", tmp_path, "nope.wav", status=2)) == 2
 
 

@@ -70,6 +70,19 @@ def test_every_described_route_exists(server):
                         "/songs/{id}/cover": 404, "/stats": 200, "/health": 200, "/plays": 404, "/metrics": 200}
 
 
+def test_metrics_do_not_grow_with_what_clients_send(server):
+    def series_after(numbers):
+        for n in numbers:
+            for path in (f"/x{n}", f"/songs/{n}", f"/songs/{n}/audio", f"/songs/{n}/x{n}", f"/songs/x{n}", f"/plays?station={n}"):
+                ask(server, path)
+            ask(server, "/stats", method=f"METHOD{n}")
+            ask(server, "/health", Host=f"host{n}")
+        return {line.rpartition(b" ")[0] for line in ask(server, "/metrics")[1].splitlines()}
+
+    ask(server, "/metrics")
+    assert series_after([1000]) == series_after(range(1001, 1020))
+
+
 def test_real_replies_fit_the_description(server):
     stranger = (CLIPS / "stranger.flac").read_bytes()
     for route, query, body in [("/identify", "", CLIP), ("/identify", "", stranger), ("/identify", "?top=3", stranger),

@@ -1,4 +1,8 @@
 #include "app/eval/evaluate.h"
+
+#include <algorithm>
+#include <utility>
+
 #include "app/cli/command.h"
 #include "app/cli/console.h"
 #include "app/cli/files.h"
@@ -12,11 +16,15 @@ namespace {
 void print_table(const std::vector<Summary>& rows) {
   size_t width = 10;
   for (const Summary& row : rows) width = std::max(width, row.condition.size() + 1);
-  print(fmt::format(
-      "{:{}} clips  right  wrong missed  % right  95 % interval  offset error  median ms  95th ms",
-      "condition", width));
+  std::optional<bool> strangers;
   for (const Summary& row : rows) {
-    print_text(fmt::format("{:{}}{:6}{:7}{:7}{:7}{:9.1f}{:>15}{:>14}{:11.1f}{:9.1f}", row.condition, width,
+    if (std::exchange(strangers, row.strangers) != row.strangers) {
+      const std::string right = row.strangers ? "refused" : "right";
+      print(
+          fmt::format("{:{}} clips{:>8}  wrong missed{:>10}  95 % interval  offset error  median ms  95th ms",
+                      row.strangers ? "strangers" : "condition", width, right, "% " + right));
+    }
+    print_text(fmt::format("{:{}}{:6}{:8}{:7}{:7}{:10.1f}{:>15}{:>14}{:11.1f}{:9.1f}", row.condition, width,
                            row.clips, row.right, row.wrong, row.missed, 100 * row.accuracy(),
                            fmt::format("{:.1f}–{:.1f}", 100 * row.low, 100 * row.high),
                            row.offset_error ? fmt::format("{:.3f} s", *row.offset_error) : "", row.median_ms,
@@ -58,14 +66,13 @@ class EvaluateCommand final : public Command {
     const std::vector<Trial> trials = run_trials(arguments.library, status);
 
     std::vector<Summary> rows = summarise_conditions(trials);
-    const Summary songs =
-        summarise(trials, "all songs", [](const Trial& trial) { return !trial.song.empty(); });
-    const Summary strangers =
-        summarise(trials, "all strangers", [](const Trial& trial) { return trial.song.empty(); });
+    const Summary songs = summarise(trials, false);
+    const Summary strangers = summarise(trials, true);
     if (arguments.json) {
       for (const Summary& row : rows) print(summary_json(row));
     } else if (!rows.empty()) {
-      if (songs.clips > rows.front().clips) rows.push_back(songs);
+      if (songs.clips > rows.front().clips)
+        rows.insert(std::ranges::find(rows, true, &Summary::strangers), songs);
       print_table(rows);
     }
     if (!report_.empty())

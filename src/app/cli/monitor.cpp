@@ -48,7 +48,6 @@ class MonitorCommand final : public Command {
     share_heaps(core_count());
     allow_many_descriptors();
     const Library library = Library::open(arguments.library);
-    PlayLog log(log_, true);
     options_.jobs = static_cast<unsigned>(jobs_);
     options_.on_change = warn;
     options_.on_play = [&](const AiredPlay& play) {
@@ -56,7 +55,7 @@ class MonitorCommand final : public Command {
     };
     const std::stop_token stop = catch_stop_signals();
     const std::jthread trimmer = keep_heap_trimmed();
-    monitor_stations(library, stations, log, options_, stop);
+    monitor_stations(library, stations, log_, options_, stop);
     return Exit::done;
   }
 

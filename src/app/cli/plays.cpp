@@ -2,6 +2,7 @@
 
 #include "app/cli/command.h"
 #include "app/cli/console.h"
+#include "app/monitor/stations.h"
 #include "app/report/airplay.h"
 #include "app/report/words.h"
 #include "core/base/fail.h"
@@ -49,10 +50,11 @@ class PlaysCommand final : public Command {
     const LineFormat format = arguments.json || format_ == "json"
                                   ? LineFormat::json
                                   : (format_ == "csv" ? LineFormat::csv : LineFormat::text);
+    station_ = public_name(station_);
     const LogQuery query{moment_in("--from", from_, -INFINITY), moment_in("--to", to_, INFINITY), station_};
     if (query.from >= query.to)
       fail(Error::Kind::input, "--to must be later than --from; a date means the start of that day");
-    PlayLog log(log_, false);
+    PlayLog log(log_);
     if (!station_.empty() && std::ranges::count(log.stations(), station_, &StationState::name) == 0)
       fail(Error::Kind::input, "{}: no station is called {}; `--by station` lists them", log_, station_);
     const Grouping grouping =

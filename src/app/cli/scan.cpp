@@ -15,13 +15,14 @@ namespace {
 class ScanCommand final : public Command {
  public:
   Description describe() override {
+    std::string formats = "text";
+    for (const PlayFormat& format : play_formats()) formats.append("|").append(format.name);
     return {"scan",
             "RECORDING|FOLDER|URL|-...",
             1,
             kAnyNumber,
             "List every play inside long recordings, a stream or an endless pipe",
-            with_match_options({{"--format", "text|json|csv|cue|audacity|pex|baf", "How to print the plays",
-                                 &format_, "text"},
+            with_match_options({{"--format", formats, "How to print the plays", &format_name_, "text"},
                                 track_option(track_),
                                 jobs_option(jobs_)},
                                options_),
@@ -31,9 +32,10 @@ class ScanCommand final : public Command {
   }
 
   Exit run(const Arguments& arguments) override {
-    if (format_.empty()) format_ = arguments.json ? "json" : "text";
-    if (arguments.json && format_ != "json")
-      fail(Error::Kind::input, "--json does not go with --format {}", format_);
+    if (format_name_.empty()) format_name_ = arguments.json ? "json" : "text";
+    if (arguments.json && format_name_ != "json")
+      fail(Error::Kind::input, "--json does not go with --format {}", format_name_);
+    if (const PlayFormat* const format = play_format(format_name_)) format_ = *format;
     const Library library = Library::open(arguments.library);
     const std::vector<FoundFile> found = find_audio_files(arguments.operands);
     if (found.empty())
@@ -41,8 +43,8 @@ class ScanCommand final : public Command {
     if (found.size() == 1 && found.front().error.empty()) {
       scan_one(library, found.front().path);
     } else {
-      if (format_ == "cue" || format_ == "audacity")
-        fail(Error::Kind::input, "--format {} is for one recording, and {} were given", format_,
+      if (format_.one_recording)
+        fail(Error::Kind::input, "--format {} is for one recording, and {} were given", format_.name,
              found.size());
       if (std::ranges::count(arguments.operands, "-") > 1)
         fail(Error::Kind::input, "standard input can be read only once");
@@ -56,10 +58,10 @@ class ScanCommand final : public Command {
   void scan_one(const Library& library, const std::filesystem::path& operand) {
     const Audio audio = audio_in(operand, track_);
     const std::string name = shown_name(operand);
-    std::vector<Play> cue_plays;
+    std::vector<Play> kept;
     const auto take = [&](const Play& play) {
       show(name, play, false);
-      if (format_ == "cue" && count_ <= kMostCueTracks) cue_plays.push_back(play);
+      if (format_.sheet != nullptr && count_ <= format_.most_plays) kept.push_back(play);
     };
     try {
       if (const std::string warning = library.scan(audio, take, options_, ProgressBar().control());
@@ -71,15 +73,16 @@ class ScanCommand final : public Command {
       if (has_an_end(audio)) fail(error.kind(), "{}: stopped before its end", name);
     }
     show_header();
-    if (format_ == "cue") {
+    if (format_.sheet != nullptr) {
       const bool named = audio.kind == Audio::Kind::file && has_an_end(audio);
-      if (!named) warn("a cue sheet must name a file, so this one names recording.wav");
-      print(cue_sheet(named ? operand : "recording.wav", cue_plays));
+      if (!named)
+        warn(fmt::format("a {} sheet must name a file, so this one names recording.wav", format_.name));
+      print(format_.sheet(named ? operand : "recording.wav", kept));
     }
-    if (format_ == "cue" && count_ > kMostCueTracks)
-      fail(Error::Kind::limit, "a cue sheet holds {} tracks, and there were {} plays; use --format csv",
-           kMostCueTracks, count_);
-    if (count_ == 0 && format_ == "text")
+    if (count_ > format_.most_plays)
+      fail(Error::Kind::limit, "a {} sheet holds {} tracks, and there were {} plays; use --format csv",
+           format_.name, format_.most_plays, count_);
+    if (count_ == 0 && format_.name == "text")
       note(fmt::format("{}: none of the library's songs is played", operand == "-" ? audio.name : name));
   }
 
@@ -113,28 +116,22 @@ class ScanCommand final : public Command {
   }
 
   void show_header() {
-    if (std::exchange(headed_, true)) return;
-    if (format_ == "csv") print(kCsvHeader);
-    if (format_ == "pex") print(kPexHeader);
-    if (format_ == "baf") print(kBafHeader);
+    if (!std::exchange(headed_, true) && !format_.header.empty()) print(format_.header);
   }
 
   void show(const std::string& recording, const Play& play, bool one_of_many) {
     ++count_;
     show_header();
-    if (format_ == "json") print(play_json(recording, play));
-    if (format_ == "csv") print(csv_row(recording, play));
-    if (format_ == "pex") print(pex_row(recording, play));
-    if (format_ == "baf") print(baf_row(recording, play));
-    if (format_ == "audacity") print(audacity_label(play));
-    if (format_ == "text") {
+    if (format_.line != nullptr) print(format_.line(recording, play));
+    if (format_.name == "text") {
       print(fmt::format("{}{:>7} – {:>7}  {}", one_of_many ? styled(Style::label, recording) + ": " : "",
                         clock_time(play.start), clock_time(play.end), styled_match(play.match)));
     }
   }
 
   MatchOptions options_;
-  std::string format_;
+  std::string format_name_;
+  PlayFormat format_{"text"};  ///< the terminal's own, which has colours
   int track_ = 0;
   int jobs_ = 0;
   size_t count_ = 0;

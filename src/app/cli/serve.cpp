@@ -46,7 +46,7 @@ class ServeCommand final : public Command {
     options_.jobs = static_cast<unsigned>(jobs_);
     options_.on_error = complain;
     take_cluster_options(arguments.library);
-    if (!options_.log.empty()) PlayLog(options_.log, false).stations();  // so that a slip shows now
+    if (!options_.log.empty()) PlayLog(options_.log).stations();  // so that a slip shows now
     const auto announce = [&](const std::string& url) {
       arguments.json ? print(message_json("url", url)) : print_text("Serving at " + url);
     };

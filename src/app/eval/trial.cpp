@@ -27,14 +27,15 @@ void Trial::mark(const Answer& answer, bool is_true, std::optional<double> true_
   if (is_true && true_offset) offset_error = std::abs(answer.match->offset - *true_offset);
 }
 
-Summary summarise(std::span<const Trial> trials, std::string name,
-                  const std::function<bool(const Trial&)>& wanted) {
+Summary summarise(std::span<const Trial> trials, bool strangers,
+                  const std::optional<std::string>& condition) {
   Summary summary;
-  summary.condition = std::move(name);
+  summary.condition = condition.value_or(strangers ? "all strangers" : "all songs");
+  summary.strangers = strangers;
   std::vector<double> errors;
   std::vector<double> times;
   for (const Trial& trial : trials) {
-    if (!wanted(trial)) continue;
+    if (trial.song.empty() != strangers || (condition && trial.condition != *condition)) continue;
     ++summary.clips;
     summary.right += trial.result == Trial::Result::right ? 1 : 0;
     summary.wrong += trial.result == Trial::Result::wrong ? 1 : 0;
@@ -59,15 +60,17 @@ Summary summarise(std::span<const Trial> trials, std::string name,
 
 std::vector<Summary> summarise_conditions(std::span<const Trial> trials) {
   const auto before = [](const std::string& one, const std::string& other) {
-    if ((one == kStranger) != (other == kStranger)) return other == kStranger;
     return strverscmp(one.c_str(), other.c_str()) < 0;
   };
-  std::set<std::string, decltype(before)> names;
-  for (const Trial& trial : trials) names.insert(trial.condition);
+  std::set<std::string, decltype(before)> of_songs;
+  std::set<std::string, decltype(before)> of_strangers;
+  for (const Trial& trial : trials) (trial.song.empty() ? of_strangers : of_songs).insert(trial.condition);
   std::vector<Summary> summaries;
-  summaries.reserve(names.size());
-  for (const std::string& name : names) {
-    summaries.push_back(summarise(trials, name, [&](const Trial& trial) { return trial.condition == name; }));
+  summaries.reserve(of_songs.size() + of_strangers.size());
+  for (const std::string& name : of_songs) summaries.push_back(summarise(trials, false, name));
+  for (const std::string& name : of_strangers) {
+    summaries.push_back(summarise(trials, true, name));
+    if (of_songs.contains(name)) summaries.back().condition += " (strangers)";
   }
   return summaries;
 }

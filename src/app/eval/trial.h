@@ -45,6 +45,7 @@ struct EvaluateOptions {
 
 struct Summary {
   std::string condition;
+  bool strangers = false;  ///< whether its clips must match nothing, so that `right` counts refusals
   size_t clips = 0;
   size_t right = 0;
   size_t wrong = 0;
@@ -60,11 +61,12 @@ struct Summary {
   }
 };
 
-/// Sums up the trials for which `wanted` holds.
-Summary summarise(std::span<const Trial> trials, std::string name,
-                  const std::function<bool(const Trial&)>& wanted);
+/// Sums up the strangers, or else the songs' clips, of one condition or of all.
+Summary summarise(std::span<const Trial> trials, bool strangers,
+                  const std::optional<std::string>& condition = {});
 
-/// One summary for each condition, in natural order of name, with the strangers last.
+/// The songs' clips of each condition, in natural order of name, and then its strangers. A condition that has
+/// both leaves its name to the songs' clips.
 std::vector<Summary> summarise_conditions(std::span<const Trial> trials);
 
 }  // namespace earmark

@@ -1,8 +1,32 @@
 #include "app/monitor/air_clock.h"
 
 #include <algorithm>
+#include <ctime>
+
+#include "library/support/utc.h"
 
 namespace earmark {
+namespace {
+
+/// Unlike the steady clock, it runs on while the machine sleeps, as the stations do.
+double seconds_since_boot() {
+  timespec time{};
+  clock_gettime(CLOCK_BOOTTIME, &time);
+  return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) / 1e9;
+}
+
+}  // namespace
+
+MonitorClock::MonitorClock() : boot_(utc_now() - seconds_since_boot()) {}
+
+double MonitorClock::now() const { return boot_ + seconds_since_boot(); }
+
+double MonitorClock::step() {
+  // The two clocks are not read at one instant, and a play's ends are no surer than this.
+  constexpr double kLeastStepSeconds = 0.5;
+  if (const double step = utc_now() - now(); std::abs(step - step_) > kLeastStepSeconds) step_ = step;
+  return step_;
+}
 
 void AirClock::note(double seconds, double now, double waited) {
   constexpr double kSameLag = 0.1;

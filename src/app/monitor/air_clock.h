@@ -5,6 +5,21 @@
 
 namespace earmark {
 
+/// Seconds since 1970, as the system's clock had them when this was made. Setting that clock does not move
+/// it, so every span and every order of events holds.
+class MonitorClock {
+ public:
+  MonitorClock();
+
+  [[nodiscard]] double now() const;
+  /// How far the system's clock has been set forward since. For one thread.
+  double step();
+
+ private:
+  double boot_;
+  double step_ = 0;
+};
+
 /// When each moment of a stream was on the air.
 ///
 /// Sound never arrives before it is sent, but it often arrives late: in a server's opening burst, after a

@@ -1,6 +1,10 @@
 #include "app/monitor/log_file.h"
 
+#include <algorithm>
+
+#include "app/monitor/stations.h"
 #include "core/base/fail.h"
+#include "library/support/address.h"
 
 namespace earmark {
 namespace {
@@ -24,6 +28,9 @@ CREATE TABLE gaps (station TEXT, kind TEXT, started_at REAL, ended_at REAL, caus
 PRAGMA application_id = {}; PRAGMA user_version = {};
 )sql";
 
+/// In the order of LoggedPlay::Status.
+constexpr std::array<std::string_view, 3> kStatuses{"playing", "held", "done"};
+
 /// Whether it is a log, as opposed to empty.
 bool holds_log(Database& database) {
   const int64_t application = database.number("PRAGMA application_id");
@@ -37,9 +44,30 @@ bool holds_log(Database& database) {
   return true;
 }
 
+Match match_in(const Cursor& row) {
+  const auto track = static_cast<int>(row.integer(11));
+  const Song song{row.integer(2), row.text(3),
+                  row.text(4),    row.text(5),
+                  row.real(6),    row.text(7),
+                  row.text(8),    row.text(9),
+                  row.text(10),   track >= 0 ? std::optional(track) : std::nullopt,
+                  row.real(12)};
+  return {song,         row.real(13), row.real(14), static_cast<int>(row.integer(15)),
+          row.real(16), row.real(17), {},           row.integer(18) != 0};
+}
+
 }  // namespace
 
-std::unique_ptr<Database> open_log_file(const std::filesystem::path& path, bool writing) {
+std::filesystem::path pending_path(const std::filesystem::path& log) {
+  std::error_code ignored;  // as SQLite's side files do, it lies beside the real file and not beside a link
+  return std::filesystem::weakly_canonical(log, ignored) += "-pending";
+}
+
+bool is_same_play(const AiredPlay& one, const AiredPlay& other) {
+  return one.started_at == other.started_at && one.play.match.song.id == other.play.match.song.id;
+}
+
+LogFile::LogFile(const std::filesystem::path& path, bool writing, const std::stop_token& stop) {
   std::error_code ignored;
   const bool exists = std::filesystem::exists(path, ignored);
   if (exists) {
@@ -48,23 +76,129 @@ std::unique_ptr<Database> open_log_file(const std::filesystem::path& path, bool 
     holds_log(untouched);
   }
   const bool frozen = exists && !writing && must_be_frozen(path);
-  auto database = !exists && !writing ? nullptr
-                                      : std::make_unique<Database>(
-                                            path, frozen ? Database::Mode::frozen : Database::Mode::create,
-                                            std::stop_token(), Database::Content::plays);
-  if (!writing) {
-    if (!database || !holds_log(*database))
-      fail(Error::Kind::library, "{}: no such log; `earmark monitor` makes one", path.string());
-    return database;
-  }
-  {
-    Transaction transaction(*database, Transaction::Kind::write);
-    if (!holds_log(*database)) database->script(fmt::format(kLogSchema, kLogApplicationId, kLogFormat));
+  if (exists || writing)
+    database_ = std::make_unique<Database>(path, frozen ? Database::Mode::frozen : Database::Mode::create,
+                                           stop, Database::Content::plays);
+  if (!database_ || !holds_log(*database_)) {
+    if (!writing) fail(Error::Kind::library, "{}: no such log; `earmark monitor` makes one", path.string());
+    Transaction transaction(*database_, Transaction::Kind::write);
+    if (!holds_log(*database_)) database_->script(fmt::format(kLogSchema, kLogApplicationId, kLogFormat));
     transaction.commit();
   }
-  database->use_log();
-  database->script("PRAGMA synchronous = NORMAL; PRAGMA journal_size_limit = 8388608");
-  return database;
+  if (!writing) return;
+  database_->use_log();
+  database_->script("PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 8388608");
+}
+
+LogFile::~LogFile() {
+  try {
+    if (database_->has_written()) database_->checkpoint();
+  } catch (const Error&) {
+    // The write-ahead log stays, and the next connection reads it.
+  }
+}
+
+std::vector<LoggedPlay> LogFile::plays_in(const Rows& rows) {
+  std::vector<LoggedPlay> found;
+  while (rows->next()) {
+    AiredPlay aired{public_name(rows->bytes(1)),
+                    without_secrets(rows->bytes(2)),
+                    rows->real(3),
+                    rows->real(4),
+                    {rows->real(5), rows->real(5) + rows->real(4) - rows->real(3), {}}};
+    for (const Rows match =
+             database_->query("SELECT * FROM matches WHERE play = ? ORDER BY rank", rows->integer(0));
+         match->next();)
+      (match->integer(1) == 0 ? aired.play.match : aired.play.match.also.emplace_back()) = match_in(*match);
+    const auto status = std::find(kStatuses.begin(), kStatuses.end() - 1, rows->bytes(7)) - kStatuses.begin();
+    found.push_back({std::move(aired), rows->integer(6), static_cast<LoggedPlay::Status>(status),
+                     rows->real(8), rows->integer(0)});
+  }
+  return found;
+}
+
+std::vector<Gap> LogFile::gaps_in(const Rows& rows) {
+  std::vector<Gap> found;
+  while (rows->next())
+    found.push_back({public_name(rows->bytes(0)), rows->text(1), rows->real(2), rows->real(3),
+                     public_cause(rows->text(4))});
+  return found;
+}
+
+std::vector<LogUpdate> LogFile::stations_in(const Rows& rows) {
+  std::vector<LogUpdate> found;
+  while (rows->next()) {
+    found.push_back({{public_name(rows->bytes(0)), without_secrets(rows->bytes(1)), rows->text(2),
+                      public_cause(rows->text(3)), rows->real(4)},
+                     rows->real(5)});
+  }
+  return found;
+}
+
+std::optional<int64_t> LogFile::find_done(const AiredPlay& aired) {
+  // The plus makes SQLite take the index by time.
+  for (const LoggedPlay& old :
+       plays("WHERE started_at = ? AND +station = ? AND status = 'done'", aired.started_at, aired.station)) {
+    if (is_same_play(old.aired, aired)) return old.id;
+  }
+  return std::nullopt;
+}
+
+std::vector<LogUpdate> LogFile::updates() {
+  const Transaction snapshot(*database_, Transaction::Kind::read);
+  std::vector<LogUpdate> all = stations("");
+  for (LogUpdate& update : all) {
+    update.plays = plays("WHERE station = ? ORDER BY id", update.station.name);
+    update.gaps = gaps("WHERE station = ?", update.station.name);
+  }
+  return all;
+}
+
+void LogFile::apply(const LogUpdate& update, double shortest_gap) {
+  const StationState& station = update.station;
+  database_->run("INSERT OR REPLACE INTO stations VALUES (?, ?, ?, ?, ?, ?)", station.name, station.address,
+                 station.state, station.cause, station.heard_until, update.beat);
+  erase_plays("station = ? AND status != 'done'", station.name);
+  for (const LoggedPlay& play : update.plays) put(play);
+  for (const Gap& gap : update.gaps) {
+    database_->run("DELETE FROM gaps WHERE station = ? AND kind = ? AND started_at = ?", gap.station,
+                   gap.kind, gap.started_at);
+    if (gap.ended_at - gap.started_at >= shortest_gap)
+      database_->run("INSERT INTO gaps VALUES (?, ?, ?, ?, ?)", gap.station, gap.kind, gap.started_at,
+                     gap.ended_at, gap.cause);
+  }
+}
+
+void LogFile::forget(const std::string& station) {
+  erase_plays("station = ?", station);
+  database_->run("DELETE FROM gaps WHERE station = ?", station);
+  database_->run("DELETE FROM stations WHERE name = ?", station);
+}
+
+void LogFile::erase_plays(std::string_view condition, const std::string& station) {
+  database_->run(fmt::format("DELETE FROM matches WHERE play IN (SELECT id FROM plays WHERE {})", condition),
+                 station);
+  database_->run(fmt::format("DELETE FROM plays WHERE {}", condition), station);
+}
+
+void LogFile::put(const LoggedPlay& play) {
+  const AiredPlay& aired = play.aired;
+  if (const auto id = play.status == LoggedPlay::Status::done ? find_done(aired) : std::nullopt)
+    return database_->run("UPDATE plays SET ended_at = ?, connection = ? WHERE id = ?", aired.ended_at,
+                          play.connection, *id);
+  const int64_t id =
+      database_->number("INSERT INTO plays VALUES (NULL, ?, ?, ?, ?, ?, ?, ?) RETURNING id", aired.station,
+                        aired.started_at, aired.ended_at, aired.play.start, play.connection,
+                        kStatuses.at(static_cast<size_t>(play.status)), play.noted_at);
+  for (size_t rank = 0; rank <= aired.play.match.also.size(); ++rank) {
+    const Match& match = rank == 0 ? aired.play.match : aired.play.match.also[rank - 1];
+    const Song& song = match.song;
+    database_->run("INSERT INTO matches VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", id,
+                   static_cast<int64_t>(rank), song.id, song.path.native(), song.title, song.artist,
+                   song.duration, song.album, song.isrc, song.musicbrainz_id, song.reference,
+                   song.track.value_or(-1), song.track_start, match.offset, match.confidence, match.score,
+                   match.tempo, match.pitch, match.partial ? 1 : 0);
+  }
 }
 
 }  // namespace earmark

@@ -3,41 +3,50 @@
 #include <deque>
 #include <thread>
 
+#include "app/monitor/log_writer.h"
+#include "app/monitor/play_log.h"
 #include "app/monitor/watch.h"
 #include "library/support/parallel.h"
 #include "library/support/stop.h"
 
 namespace earmark {
 
-void monitor_stations(const Library& library, std::span<const Station> stations, PlayLog& log,
-                      const MonitorOptions& options, const std::stop_token& stop) {
+void monitor_stations(const Library& library, std::span<const Station> stations,
+                      const std::filesystem::path& log, const MonitorOptions& options,
+                      const std::stop_token& stop) {
   constexpr double kBeatSeconds = 1;
-  // Time for a server to come back, and for the song to be recognised again.
-  constexpr double kHoldSeconds = 30;
-  Desk desk(library, log, options, options.jobs == 0 ? core_count() : options.jobs);
-  const std::stop_callback pass_on(stop, [&] { desk.stop.request_stop(); });
+  Desk desk{library, options, std::counting_semaphore<>(options.jobs == 0 ? core_count() : options.jobs)};
+  LogWriter writer(log, options.on_change, stop);
   std::deque<Watch> watches;
-  for (const Station& station : stations) watches.emplace_back(desk, station);
-  const auto beat = [&](double patience, bool last) {
-    const std::lock_guard lock(desk.mutex);
-    std::vector<StationState> states;
-    states.reserve(watches.size());
-    for (Watch& watch : watches) states.push_back(watch.check());
-    for (const AiredPlay& play : log.beat(states, patience)) options.on_play(play);
-    for (StationState& state : states) std::tie(state.state, state.cause) = std::pair("off", "");
-    if (last) log.beat(states, INFINITY);
-  };
+  for (const Station& station : stations) writer.claim(station.name);
   {
-    std::vector<std::jthread> threads;
-    try {
-      for (Watch& watch : watches) threads.emplace_back([&watch] { watch.run(); });
-      while (pause_for(kBeatSeconds, desk.stop.get_token())) beat(kHoldSeconds, false);
-    } catch (...) {
-      desk.give_up();
-    }
+    PlayLog before(log);
+    for (const Station& station : stations)
+      watches.emplace_back(desk, station, before.latest(station.name, desk.clock.now()));
   }
-  if (desk.failure) std::rethrow_exception(desk.failure);
-  beat(0, true);
+  // Only this thread writes, so a slow log costs no station its sound.
+  const auto beat = [&](bool last) {
+    const double step = desk.clock.step();
+    std::vector<LogUpdate> updates;
+    std::vector<AiredPlay> fresh;
+    updates.reserve(watches.size());
+    for (Watch& watch : watches) updates.push_back(watch.beat(step, last, fresh));
+    writer.write(updates);
+    for (const AiredPlay& play : fresh) options.on_play(play);
+  };
+  beat(false);
+  std::exception_ptr failure;
+  std::vector<std::jthread> threads;
+  try {
+    for (Watch& watch : watches) threads.emplace_back(std::bind_front(&Watch::run, &watch));
+    while (pause_for(kBeatSeconds, stop)) beat(false);
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  for (std::jthread& thread : threads) thread.request_stop();
+  threads.clear();
+  beat(true);
+  if (failure) std::rethrow_exception(failure);
 }
 
 }  // namespace earmark

@@ -38,6 +38,30 @@ struct StationState {
   int64_t plays = 0;
 };
 
+struct LoggedPlay {
+  enum class Status {
+    playing,
+    held,  ///< the end of its connection cut it short, and it may yet be heard going on
+    done,
+  };
+
+  AiredPlay aired;
+  int64_t connection = 0;  ///< tells the one in which it was last heard from the station's others
+  Status status = Status::done;
+  double noted_at = 0;
+  int64_t id = 0;  ///< of its row, if it was read from one
+};
+
+/// What the log is told of one station. Telling it twice does no harm.
+struct LogUpdate {
+  StationState station;
+  double beat = 0;  ///< when its monitor was last seen alive
+  /// All that are not done, and those that are done and are new or have grown.
+  std::vector<LoggedPlay> plays = {};
+  /// Each takes the place of the one with the same kind and start. A very short one only removes that.
+  std::vector<Gap> gaps = {};
+};
+
 /// Plays that started from `from` up to `to`, and the parts of gaps between them.
 struct LogQuery {
   double from = -INFINITY;

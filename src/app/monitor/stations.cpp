@@ -4,6 +4,7 @@
 
 #include "core/base/fail.h"
 #include "library/support/address.h"
+#include "library/support/digest.h"
 #include "library/support/text.h"
 #include "library/table/table.h"
 
@@ -12,9 +13,10 @@ namespace {
 
 /// Returns why it cannot be added, or nothing.
 std::string add_station(std::vector<Station>& stations, std::string_view name, const std::string& address) {
+  // What is no address is not quoted, as there is no telling which part of it is secret.
   if (!is_web_address(address))
-    return fmt::format("\"{}\" is not an http:// or https:// address", without_password(address));
-  const Station station{valid_utf8(name.empty() ? without_password(address) : name), address};
+    return fmt::format("station {} is not an http:// or https:// address", stations.size() + 1);
+  const Station station{public_name(valid_utf8(name.empty() ? address : name)), address};
   if (std::ranges::count(stations, station.name, &Station::name) > 0)
     return fmt::format("two stations are called {}", station.name);
   if (stations.size() == kMostStations)
@@ -24,6 +26,23 @@ std::string add_station(std::vector<Station>& stations, std::string_view name, c
 }
 
 }  // namespace
+
+std::string public_name(std::string_view name) {
+  if (!is_address(name) || without_secrets(name) == name) return std::string(name);
+  // Passwords are left out, since a checksum would confirm a guess at one.
+  const uint64_t sum = hashing::checksum(without_password(name.substr(name.find("://"))), 0);
+  return fmt::format("{} [{:08x}]", without_secrets(name), static_cast<uint32_t>(sum));
+}
+
+std::string public_cause(std::string_view message) {
+  std::string cause(message);
+  for (size_t at = 0; (at = cause.find("://", at)) != std::string::npos; ++at) {
+    constexpr std::string_view kScheme = "http";
+    const size_t size = cause.find(": ", at) - at;
+    cause.replace(at, size, without_secrets(std::string(kScheme) + cause.substr(at, size)), kScheme.size());
+  }
+  return cause;
+}
 
 std::vector<Station> read_stations(std::span<const std::filesystem::path> operands,
                                    const std::filesystem::path& csv, std::string& warning) {

@@ -24,8 +24,10 @@ std::vector<Total> totals_of(PlayLog& log, const LogQuery& query, Grouping group
     total.seconds += aired.ended_at - aired.started_at;
     return true;
   });
+  std::map<std::string, double> counted_until;  // a station's gaps may overlap, as a stall does dead air
   for (const Gap& gap : grouping == Grouping::song ? std::vector<Gap>() : log.gaps(query)) {
-    for (double from = gap.started_at, to = 0; from < gap.ended_at; from = to) {
+    double& to = counted_until.try_emplace(gap.station, -INFINITY).first->second;
+    for (double from = std::max(gap.started_at, to); from < gap.ended_at; from = to) {
       to = std::min(gap.ended_at, (std::floor(from / kDay) + 1) * kDay);
       totals[grouping == Grouping::day ? day_of(from) : gap.station].unheard += to - from;
     }

@@ -3,11 +3,10 @@
 #include <numeric>
 #include <random>
 
-#include "app/monitor/air_clock.h"
 #include "library/audio/audio_reader.h"
 #include "library/support/address.h"
 #include "library/support/stop.h"
-#include "library/support/utc.h"
+#include "library/support/stopwatch.h"
 
 namespace earmark {
 namespace {
@@ -33,22 +32,6 @@ constexpr double kCutSeconds = 6;
 
 }  // namespace
 
-void Desk::give_up() {
-  const std::lock_guard lock(mutex);
-  if (!failure) failure = std::current_exception();
-  stop.request_stop();
-}
-
-template <class Work>
-void Watch::at_desk(Work work) {
-  try {
-    const std::lock_guard lock(desk_.mutex);
-    work();
-  } catch (...) {
-    desk_.give_up();
-  }
-}
-
 /// The sound of one connection.
 class Watch::Connection {
  public:
@@ -56,19 +39,19 @@ class Watch::Connection {
 
   /// Until the stream ends, or fails.
   void listen(const std::stop_token& stop) {
-    watch_.deadline_ = watch_.uptime_.seconds() + kSegmentPatienceSeconds;
+    watch_.deadline_ = desk_.clock.now() + kSegmentPatienceSeconds;
     AudioReader reader(Audio::address(watch_.station_.address), kRate, {stop}, false);
     const double patience = reader.header().in_segments ? kSegmentPatienceSeconds : kPatienceSeconds;
     for (;;) {
-      watch_.deadline_ = watch_.uptime_.seconds() + patience;
-      const Stopwatch waiting;
+      const double asked = desk_.clock.now();
+      watch_.deadline_ = asked + patience;
       const std::span<const float> samples = reader.read();
-      const double waited = waiting.seconds();
+      const double waited = desk_.clock.now() - asked;
       if (has_sound()) waited_ += waited;
       watch_.deadline_ = INFINITY;
       if (samples.empty()) return;
       second_.insert(second_.end(), samples.begin(), samples.end());
-      clock_.note(reader.seconds(), utc_now(), waited);
+      clock_.note(reader.seconds(), asked + waited, waited);
       if (second_.size() >= kRate) take_second();
     }
   }
@@ -78,7 +61,7 @@ class Watch::Connection {
   /// Logs all that was under way.
   void close() {
     if (seconds_ == 0) return;
-    PlayLog::News news{watch_.station_.name, number_, {}, {}, true};
+    Rundown::News news{number_, {}, {}, true};
     bool whole = !spoilt_;
     try {
       seconds_ += static_cast<double>(second_.size()) / kRate;
@@ -88,11 +71,10 @@ class Watch::Connection {
     } catch (const Error&) {
       whole = false;
     }
-    watch_.at_desk([&] {
-      while (!unsettled_.empty()) settle_a_second();
-      watch_.state_.heard_until = clock_.at(seconds_);
-      whole ? report(news) : desk_.log.hold_playing(news.station);
-    });
+    const std::lock_guard lock(watch_.mutex_);
+    while (!unsettled_.empty()) settle_a_second();
+    watch_.state_.heard_until = clock_.at(seconds_);
+    whole ? watch_.rundown_.note(news, desk_.clock.now()) : watch_.rundown_.hold_playing(desk_.clock.now());
   }
 
  private:
@@ -108,7 +90,7 @@ class Watch::Connection {
     Stopwatch still = {};
   };
 
-  void hand_over_still_plays(PlayLog::News& news) {
+  void hand_over_still_plays(Rundown::News& news) {
     std::vector<Ended> moving;
     for (Ended& each : ended_) {
       const AiredPlay now = aired(each.play);
@@ -137,23 +119,19 @@ class Watch::Connection {
     const double mean = std::reduce(second_.begin(), second_.end()) / count;
     const double power =
         std::transform_reduce(second_.begin(), second_.end(), second_.begin(), 0.0) / count - mean * mean;
-    PlayLog::News news{watch_.station_.name, number_};
+    Rundown::News news{number_};
     for (const Play& play : search(false)) ended_.push_back({play});
     hand_over_still_plays(news);
-    const Second second = unsettled_.emplace_back(Second{seconds_, seconds_ + count / kRate, utc_now()});
+    const Second second =
+        unsettled_.emplace_back(Second{seconds_, seconds_ + count / kRate, desk_.clock.now()});
     seconds_ = second.end;
     if (power > kDeadAirPower) loud_until_ = seconds_;
-    double reach = 0;
-    for (const Play& play : stream_->playing()) {
-      news.playing.push_back(aired(play));
-      reach += play.end;
-    }
-    watch_.at_desk([&] {
-      while (unsettled_.front().arrived < second.arrived - kSettledSeconds) settle_a_second();
-      if (!settled_until_ && waited_ > kCaughtUpSeconds) settle_a_second();
-      if (std::exchange(reach_, reach) != reach || !news.ended.empty()) report(news);
-      note_state(second);
-    });
+    for (const Play& play : stream_->playing()) news.playing.push_back(aired(play));
+    const std::lock_guard lock(watch_.mutex_);
+    while (unsettled_.front().arrived < second.arrived - kSettledSeconds) settle_a_second();
+    if (!settled_until_ && waited_ > kCaughtUpSeconds) settle_a_second();
+    watch_.rundown_.note(news, second.arrived);
+    note_state(second);
   }
 
   void note_state(const Second& second) {
@@ -165,7 +143,7 @@ class Watch::Connection {
     watch_.enter(state, "");
     watch_.state_.heard_until = clock_.at(seconds_);
     if (state != "live")
-      desk_.log.note(Gap{watch_.station_.name, state, deaf_since_, watch_.state_.heard_until});
+      watch_.rundown_.note(Gap{watch_.station_.name, state, deaf_since_, watch_.state_.heard_until});
   }
 
   /// Time on the air that no sound accounts for is an outage, whether the connection lasted through it or
@@ -177,20 +155,16 @@ class Watch::Connection {
     Gap gap =
         settled_until_ ? Gap{outage_.station, "outage", *settled_until_, 0, "the stream stalled"} : outage_;
     gap.ended_at = end - (second.end - second.begin);
-    if (!settled_until_ || gap.ended_at > gap.started_at + 1) desk_.log.note(gap);
+    if (!settled_until_ || gap.ended_at > gap.started_at + 1) watch_.rundown_.note(gap);
     settled_until_ = std::max(end, settled_until_.value_or(end));
-  }
-
-  void report(const PlayLog::News& news) {
-    for (const AiredPlay& play : desk_.log.note(news)) desk_.options.on_play(play);
   }
 
   /// A play's ends are known to half a second, so each is timed from a little inside it. Else one that ends
   /// as the stream stalls could take the lag of the sound that follows.
   [[nodiscard]] AiredPlay aired(const Play& play) const {
     const double inside = std::min(1.0, (play.end - play.start) / 2);
-    return {watch_.station_.name, without_password(watch_.station_.address),
-            clock_.at(play.start + inside) - inside, clock_.at(play.end - inside) + inside, play};
+    return {watch_.station_.name, watch_.state_.address, clock_.at(play.start + inside) - inside,
+            clock_.at(play.end - inside) + inside, play};
   }
 
   Watch& watch_;
@@ -204,24 +178,27 @@ class Watch::Connection {
   double waited_ = 0;   ///< for sound, since the first second
   double loud_until_ = 0;
   double deaf_since_ = 0;
-  double reach_ = 0;  ///< changes whenever the plays under way do
-  Gap outage_;        ///< the one before this connection
+  Gap outage_;  ///< the one before this connection
   std::vector<Ended> ended_;
   std::deque<Second> unsettled_;
   std::optional<double> settled_until_;
 };
 
-Watch::Watch(Desk& desk, Station station)
-    : desk_(desk), station_(std::move(station)), state_{station_.name, without_password(station_.address)} {
-  desk.log.adopt(state_);
+Watch::Watch(Desk& desk, Station station, const LogUpdate& before)
+    : desk_(desk),
+      station_(std::move(station)),
+      state_{station_.name, without_secrets(station_.address), "connecting", "", desk.clock.now()},
+      rundown_(before.plays, state_.heard_until) {
+  if (before.beat > 0) rundown_.note(Gap{station_.name, "off", before.beat, state_.heard_until});
 }
 
-void Watch::run() {
-  const std::stop_token stop = desk_.stop.get_token();
+void Watch::run(const std::stop_token& stop) {
   for (double retry = kFirstRetrySeconds; !stop.stop_requested();
        retry = std::min(2 * retry, kLastRetrySeconds)) {
     std::stop_source line;
-    at_desk([&] { line_ = line; });
+    std::unique_lock lock(mutex_);
+    line_ = line;
+    lock.unlock();
     const std::stop_callback hang_up(stop, [&] { line.request_stop(); });
     const Stopwatch lasted;
     std::string cause = "the stream ended";
@@ -229,14 +206,16 @@ void Watch::run() {
     try {
       connection.listen(line.get_token());
     } catch (const std::exception& error) {
-      cause = line.stop_requested() ? "no sound arrives" : error.what();
+      cause = line.stop_requested() ? "no sound arrives" : public_cause(error.what());
     }
     deadline_ = INFINITY;
     connection.close();
     if (stop.stop_requested()) return;
     if (const std::string prefix = state_.address + ": "; cause.starts_with(prefix))
       cause.erase(0, prefix.size());
-    at_desk([&] { enter("outage", cause); });
+    lock.lock();
+    enter("outage", cause);
+    lock.unlock();
     if (connection.has_sound() && lasted.seconds() > kPatienceSeconds) retry = kFirstRetrySeconds;
     pause_for(retry, stop);
   }
@@ -249,9 +228,14 @@ void Watch::enter(const std::string& state, const std::string& cause) {
   desk_.options.on_change(station_.name + ": " + state + (cause.empty() ? "" : " (" + cause + ")"));
 }
 
-StationState Watch::check() {
-  if (uptime_.seconds() > deadline_) line_.request_stop();
-  return state_;
+LogUpdate Watch::beat(double step, bool last, std::vector<AiredPlay>& fresh) {
+  const std::lock_guard lock(mutex_);
+  const double now = desk_.clock.now();
+  if (now > deadline_) line_.request_stop();
+  if (state_.state == "outage")
+    rundown_.note(Gap{state_.name, "outage", state_.heard_until, now, state_.cause});
+  if (last) std::tie(state_.state, state_.cause) = std::pair("off", "");
+  return rundown_.update(state_, now, step, fresh);
 }
 
 }  // namespace earmark

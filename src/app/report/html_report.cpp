@@ -6,6 +6,7 @@
 #include <cmath>
 #include <map>
 #include <set>
+#include <utility>
 
 #include "app/report/chart.h"
 #include "app/report/words.h"
@@ -47,10 +48,14 @@ std::string table_row(const char* tag, const std::vector<std::string>& cells) {
 }
 
 std::string conditions_table(std::span<const Trial> trials) {
-  std::string html = R"(<div class="wide"><table class="figures">)" +
-                     table_row("th", {"condition", "clips", "right", "wrong", "missed", "% right",
-                                      "95 % interval", "median ms"});
+  std::string html = R"(<div class="wide"><table class="figures">)";
+  std::optional<bool> strangers;
   for (const Summary& row : summarise_conditions(trials)) {
+    if (std::exchange(strangers, row.strangers) != row.strangers) {
+      const std::string right = row.strangers ? "refused" : "right";
+      html += table_row("th", {row.strangers ? "strangers" : "condition", "clips", right, "wrong", "missed",
+                               "% " + right, "95 % interval", "median ms"});
+    }
     html += table_row(
         "td",
         {row.condition, std::to_string(row.clips), std::to_string(row.right), std::to_string(row.wrong),
@@ -61,8 +66,8 @@ std::string conditions_table(std::span<const Trial> trials) {
 }
 
 std::string headline(std::span<const Trial> trials) {
-  const Summary songs = summarise(trials, "", [](const Trial& trial) { return !trial.song.empty(); });
-  const Summary strangers = summarise(trials, "", [](const Trial& trial) { return trial.song.empty(); });
+  const Summary songs = summarise(trials, false);
+  const Summary strangers = summarise(trials, true);
   std::string html;
   if (songs.clips > 0) {
     html = fmt::format("<strong>{:.1f}&nbsp;%</strong> of {} clips were named right, and {} wrongly. ",

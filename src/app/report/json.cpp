@@ -68,6 +68,7 @@ std::string song_page_json(std::span<const Song> songs, int64_t total, int64_t o
 
 std::string summary_json(const Summary& summary) {
   return line_of({{"condition", summary.condition},
+                  {"strangers", summary.strangers},
                   {"clips", summary.clips},
                   {"right", summary.right},
                   {"wrong", summary.wrong},

@@ -9,28 +9,25 @@
 
 namespace earmark {
 
-constexpr size_t kMostCueTracks = 99;
-
 /// Any text, quoted. It cannot become a formula.
 std::string csv_cell(std::string_view text);
 /// The cells album, isrc, musicbrainz_id and reference.
 std::string csv_identifiers(const Song& song);
 
-constexpr std::string_view kCsvHeader =
-    "start,end,artist,title,path,offset,confidence,score,tempo,pitch,album,isrc,musicbrainz_id,reference,"
-    "recording";
-constexpr std::string_view kPexHeader =
-    "reference_id,query_id,reference_begin,reference_end,query_begin,query_end";
-constexpr std::string_view kBafHeader = "query,reference,query_start,query_end,ref_start,ref_end,score";
+/// A value of `scan --format`. It has either a `line` or a `sheet`, neither with a final line ending.
+struct PlayFormat {
+  std::string_view name;
+  std::string_view header = {};
+  /// Printed as soon as the play has ended.
+  std::string (*line)(const std::filesystem::path& recording, const Play& play) = nullptr;
+  /// Printed at the end, for a recording that is a file.
+  std::string (*sheet)(const std::filesystem::path& recording, std::vector<Play> plays) = nullptr;
+  size_t most_plays = SIZE_MAX;  ///< in a sheet
+  bool one_recording = false;    ///< it has no place for a recording's name
+};
 
-/// Each of these is one line, without its ending.
-std::string csv_row(const std::string& recording, const Play& play);
-std::string pex_row(const std::filesystem::path& recording, const Play& play);
-std::string baf_row(const std::filesystem::path& recording, const Play& play);
-std::string audacity_label(const Play& play);
-
-/// A cue sheet for the file `recording`, with the first kMostCueTracks plays. It must have a track, so with
-/// no play, the whole recording is one.
-std::string cue_sheet(const std::filesystem::path& recording, std::vector<Play> plays);
+std::span<const PlayFormat> play_formats();
+/// Null if there is none of that name.
+const PlayFormat* play_format(std::string_view name);
 
 }  // namespace earmark

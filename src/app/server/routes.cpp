@@ -1,5 +1,6 @@
 #include "app/server/routes.h"
 
+#include "app/monitor/stations.h"
 #include "app/report/airplay.h"
 #include "app/report/json.h"
 #include "app/server/assets.h"
@@ -233,10 +234,10 @@ Response Routes::plays(const Request& request) {
     throw Refusal(404, "this server shows no monitor's log; start it with --log FILE");
   const double to = moment_in(request, "to", INFINITY);
   const LogQuery query{moment_in(request, "from", std::min(to, utc_now()) - kDay), to,
-                       request.parameter("station")};
+                       public_name(request.parameter("station"))};
   const auto limit = parameter<size_t>(request, "limit", kMostPlaysAPage, 0, kMostPlaysAPage);
   return lookups_.pass([&] {
-    PlayLog log(options_.log, false);
+    PlayLog log(options_.log);
     return json_response(log_page_json(log, query, limit));
   });
 }
@@ -244,7 +245,7 @@ Response Routes::plays(const Request& request) {
 Response Routes::metrics(const Request& /*request*/) {
   Metrics::Surroundings now{node_ == nullptr || node_->ready(), {}, {}};
   lookups_.pass([&] {
-    if (!options_.log.empty()) now.stations = PlayLog(options_.log, false).stations();
+    if (!options_.log.empty()) now.stations = PlayLog(options_.log).stations();
     try {
       now.songs = library_.count();
     } catch (const Error& error) {

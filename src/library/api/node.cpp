@@ -1,13 +1,13 @@
 #include "core/base/fail.h"
 #include "earmark/cluster.h"
 #include "library/api/state.h"
-#include "library/cluster/member.h"
+#include "library/cluster/open.h"
 #include "library/support/address.h"
 
 namespace earmark {
 namespace {
 
-Member& member_of(Finder& finder) { return static_cast<Member&>(finder); }
+Member& member_of(Finder& finder) { return static_cast<OpenLibrary&>(finder).member(); }
 
 const std::filesystem::path& shared(const std::filesystem::path& location) {
   if (!is_postgres(location))
@@ -29,16 +29,18 @@ Node::Node(const std::filesystem::path& location, const NodeOptions& options)
   Library::State& state = *library_.state_;
   state.location = shared(location);
   state.name = library_name(location);
-  state.finder = std::make_shared<Member>(location, options);
+  state.finder = std::make_shared<OpenLibrary>(location, options);
 }
 
-Node::~Node() { withdraw(); }
+Node::~Node() {
+  if (!static_cast<OpenLibrary&>(*library_.state_->finder).is_inherited()) withdraw();
+}
 
 Library Node::library() const { return library_; }
 
 void Node::advertise(const std::string& url, const std::string& key_digest) {
   if (!is_web_address(url))
-    fail(Error::Kind::input, "{}: a node's address starts with http:// or https://", without_password(url));
+    fail(Error::Kind::input, "{}: a node's address starts with http:// or https://", without_secrets(url));
   member_of(*library_.state_->finder).advertise(url, key_digest);
 }
 

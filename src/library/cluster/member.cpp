@@ -63,10 +63,15 @@ Member::Member(std::string address, const std::optional<NodeOptions>& node)
   truth_.reset();
   if (std::error_code error; !fs::create_directories(options_.cache, error) && error)
     fail(Error::Kind::library, "{}: cannot make this folder: {}", options_.cache.string(), error.message());
-  threads_.push_back(repeat(kLogSeconds, [this](Ledger& truth, const std::stop_token& stop) {
-    if (mirror_.catch_up(truth, stop)) untidy_ = true;
-    report_trouble("");
-  }));
+  // What it remembers stands in for a library that is out of reach, but not for one that is gone or
+  // unreadable.
+  threads_.push_back(repeat(
+      kLogSeconds,
+      [this](Ledger& truth, const std::stop_token& stop) {
+        if (mirror_.catch_up(truth, stop)) untidy_ = true;
+        report_trouble("");
+      },
+      [this] { mirror_.distrust(); }));
   threads_.push_back(
       repeat(kLeaseSeconds, [this](Ledger& truth, const std::stop_token&) { exchange_news(truth); }));
   threads_.emplace_back([this](const std::stop_token& stop) { keep_tidy(stop); });
@@ -78,20 +83,25 @@ Member::~Member() {
   advertise("", "");
 }
 
-/// Runs `step` for ever on a connection of its own, which is made anew after any failure.
-std::jthread Member::repeat(double seconds, Step step) {
-  return std::jthread([this, seconds, step = std::move(step)](const std::stop_token& stop) {
-    std::unique_ptr<Ledger> truth;
-    do {
-      try {
-        if (!truth) truth = open_ledger(address_, Ledger::Access::read, {}, stop);
-        step(*truth, stop);
-      } catch (const std::exception& error) {
-        truth.reset();
-        if (!stop.stop_requested()) report_trouble(error.what());
-      }
-    } while (pause_for(truth ? seconds : kRetrySeconds, stop));
-  });
+/// Runs `step` for ever on a connection of its own, which is made anew after any failure. `on_fault` is told
+/// of those that are more than PostgreSQL being out of reach.
+std::jthread Member::repeat(double seconds, Step step, std::function<void()> on_fault) {
+  return std::jthread(
+      [this, seconds, step = std::move(step), on_fault = std::move(on_fault)](const std::stop_token& stop) {
+        std::unique_ptr<Ledger> truth;
+        do {
+          try {
+            if (!truth) truth = open_ledger(address_, Ledger::Access::read, {}, stop);
+            step(*truth, stop);
+          } catch (const std::exception& error) {
+            if (stop.stop_requested()) return;
+            const auto* const ours = dynamic_cast<const Error*>(&error);
+            if (on_fault && (ours == nullptr || ours->kind() != Error::Kind::unavailable)) on_fault();
+            truth.reset();
+            report_trouble(error.what());
+          }
+        } while (pause_for(truth ? seconds : kRetrySeconds, stop));
+      });
 }
 
 /// Once for each spell of trouble, and once when it is over.
@@ -111,7 +121,10 @@ void Member::exchange_news(Ledger& truth) {
     if (own) self_.milliseconds = std::llround(3'600'000 * own->hours());
     const Peer self = self_;
     lock.unlock();
-    if (!self.url.empty()) renew_lease(truth, self);
+    const bool unlisted = !self.url.empty() && !renew_lease(truth, self);
+    if (!std::exchange(unlisted_, unlisted) && unlisted && options_.on_trouble)
+      options_.on_trouble(
+          name_ + ": this role may not write the table of nodes, so other nodes will not call this one");
   }
   Roster fresh = read_roster(truth);
   save_roster(fresh, stem_.string() + ".nodes");

@@ -19,6 +19,9 @@ class Member final : public Finder {
   void consult(const std::function<void(Ledger&)>& read) override;
   [[nodiscard]] const std::string& name() const override { return name_; }
 
+  /// For a child process, which has the parent's cache open and none of its threads. See OpenLibrary.
+  void close_cache() { mirror_.close(); }
+
   // For a node. See the class Node.
 
   /// An empty URL withdraws it.
@@ -29,7 +32,7 @@ class Member final : public Finder {
  private:
   using Step = std::function<void(Ledger&, const std::stop_token&)>;
 
-  std::jthread repeat(double seconds, Step step);
+  std::jthread repeat(double seconds, Step step, std::function<void()> on_fault = {});
   void report_trouble(const std::string& trouble);
   void exchange_news(Ledger& truth);
   void keep_tidy(const std::stop_token& stop);
@@ -49,7 +52,8 @@ class Member final : public Finder {
   Roster roster_;
   std::string trouble_;
   Peer self_;
-  std::mutex lease_mutex_;
+  std::mutex lease_mutex_;  ///< for the lease, and the next one
+  bool unlisted_ = false;
 
   std::mutex cache_mutex_;  ///< for the next two, which only those who are no node have
   std::unique_ptr<Ledger> truth_;

@@ -1,6 +1,7 @@
 #include "library/cluster/mirror.h"
 
 #include "library/segments/upkeep.h"
+#include "library/store/shared_store.h"
 #include "library/support/stop.h"
 
 namespace earmark {
@@ -25,8 +26,8 @@ void Mirror::open(const std::optional<StoredSettings>& settings, const std::stop
   add_place_table(*store_);
 }
 
-Mirror::Place Mirror::place() {
-  const Rows rows = store_->connection().query("SELECT position, stamp, whole FROM mirror");
+Mirror::Place Mirror::place_of(Ledger& cache) {
+  const Rows rows = cache.connection().query("SELECT position, stamp, whole FROM mirror");
   return rows->next() ? Place{rows->integer(0), rows->integer(1), rows->integer(2) != 0} : Place();
 }
 
@@ -51,10 +52,13 @@ void Mirror::copy_song(Ledger& truth, SongId song) {
 /// A change only names a song, and what is copied is the song as it is now. So taking one twice does no harm.
 bool Mirror::take_some(Ledger& truth, const std::stop_token& stop) {
   if (!store_ || FileMark::of(file_).inode != mark_.inode) open(truth.settings(), stop);
-  const Place from = place();  // before the snapshot, as another process may be ahead of us
+  const Place from = place_of(*store_);  // before the snapshot, as another process may be ahead of us
   position_ = from.position;
+  if (!from.whole) ready_ = false;
   const Transaction snapshot = truth.read();
-  // Another stamp means another history: the library was made anew, or lost its last commits in a failover.
+  check_whole(truth.connection());
+  // Another stamp means another history: the library was made anew or restored, lost its last commits in a
+  // failover, or has had its changes pruned past our place.
   if (truth.settings() != store_->settings() ||
       truth.connection().number("SELECT stamp FROM changes WHERE id = ?", from.position) != from.stamp) {
     start_over(truth.settings());
@@ -73,7 +77,7 @@ bool Mirror::take_some(Ledger& truth, const std::stop_token& stop) {
   to.whole |= to.position == from.position;
   if (to == from) return false;
   Transaction transaction = store_->write();
-  if (place() != from) return true;
+  if (place_of(*store_) != from) return true;
   for (const SongId song : songs) copy_song(truth, song);
   store_->connection().run("DELETE FROM mirror");
   store_->connection().run("INSERT INTO mirror VALUES (?, ?, ?)", to.position, to.stamp,
@@ -108,8 +112,8 @@ bool Mirror::catch_up(Ledger& truth, const std::stop_token& stop) {
 bool Mirror::trust_the_file() {
   if (std::error_code ignored; !ready_ && std::filesystem::exists(file_, ignored)) {
     open(std::nullopt, {});
-    position_ = place().position;
-    if (place().whole) become_ready();
+    position_ = place_of(*store_).position;
+    if (place_of(*store_).whole) become_ready();
     store_.reset();
   }
   return ready_;
@@ -122,7 +126,16 @@ void Mirror::become_ready() {
 
 std::unique_ptr<View> Mirror::view(const std::stop_token& stop) {
   std::unique_ptr<View> found = ready_ ? collection_->view(stop) : nullptr;
-  return ready_ ? std::move(found) : nullptr;  // it may have begun to start over meanwhile
+  // It may have begun to start over meanwhile, in this process or in another.
+  bool whole = false;
+  if (found) collection_->consult([&](Ledger& cache) { whole = place_of(cache).whole; });
+  return whole && ready_ ? std::move(found) : nullptr;
+}
+
+void Mirror::close() {
+  ready_ = false;
+  store_.reset();
+  collection_.reset();
 }
 
 void Mirror::tidy(const std::stop_token& stop) const {

@@ -20,8 +20,13 @@ class Mirror {
   /// For when PostgreSQL is out of reach: makes it ready if it had caught up in an earlier run.
   bool trust_the_file();
 
+  /// Only while no other call is under way.
+  void close();
+
   // Any thread may call these.
 
+  /// It is not ready until it has caught up again.
+  void distrust() { ready_ = false; }
   /// Null unless it is ready.
   std::unique_ptr<View> view(const std::stop_token& stop);
   /// Writes the newest songs into the stored index.
@@ -41,7 +46,7 @@ class Mirror {
 
   bool take_some(Ledger& truth, const std::stop_token& stop);
   void open(const std::optional<StoredSettings>& settings, const std::stop_token& stop);
-  Place place();
+  static Place place_of(Ledger& cache);
   void start_over(const StoredSettings& settings);
   void copy_song(Ledger& truth, SongId song);
   void become_ready();

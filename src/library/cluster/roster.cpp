@@ -7,6 +7,7 @@
 
 #include "library/cluster/wire.h"
 #include "library/store/store.h"
+#include "library/support/address.h"
 
 namespace earmark {
 namespace {
@@ -53,7 +54,10 @@ Roster read_roster(Ledger& truth) {
   return roster;
 }
 
-void renew_lease(Ledger& truth, const Peer& self) {
+bool renew_lease(Ledger& truth, const Peer& self) {
+  if (truth.connection().number("SELECT has_table_privilege('nodes', 'INSERT') AND "
+                                "current_setting('default_transaction_read_only') = 'off'") == 0)
+    return false;
   truth.connection().run(
       "INSERT INTO nodes VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, now() + '5 s') ON CONFLICT (url) DO UPDATE SET "
       "(key_digest, shard, shards, ready, position, milliseconds, lease) = (?2, ?3, ?4, ?5, ?6, ?7, "
@@ -63,6 +67,7 @@ void renew_lease(Ledger& truth, const Peer& self) {
   // Not after an outage, when every lease has lapsed and ours is only the first to be renewed.
   truth.connection().run(
       "DELETE FROM nodes WHERE greatest(lease, pg_postmaster_start_time()) < now() - interval '1 hour'");
+  return true;
 }
 
 void give_up_lease(Ledger& truth, const std::string& url) {
@@ -91,8 +96,8 @@ ClusterStatus status_of(Ledger& truth) {
   std::set<int> sets;
   for (const Peer& peer : peers) {
     const int64_t lag = truth.connection().number("SELECT count(*) FROM changes WHERE id > ?", peer.position);
-    status.nodes.push_back({peer.url, peer.share.shard, peer.share.shards, peer.alive, peer.ready, lag,
-                            static_cast<double>(peer.milliseconds) / 3'600'000});
+    status.nodes.push_back({without_secrets(peer.url), peer.share.shard, peer.share.shards, peer.alive,
+                            peer.ready, lag, static_cast<double>(peer.milliseconds) / 3'600'000});
     if (peer.alive) sets.insert(peer.share.shards);
   }
   for (const int shards : sets) {

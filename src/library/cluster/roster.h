@@ -32,7 +32,8 @@ struct Roster {
 Roster read_roster(Ledger& truth);
 
 /// Takes out a lease of a few seconds, or renews it. Nodes that have been dead for long are struck off.
-void renew_lease(Ledger& truth, const Peer& self);
+/// Returns false if the role may not.
+bool renew_lease(Ledger& truth, const Peer& self);
 void give_up_lease(Ledger& truth, const std::string& url);
 
 /// A copy lets searches go on while PostgreSQL is down. Neither of these throws.

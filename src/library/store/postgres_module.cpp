@@ -24,11 +24,15 @@ using Result = Owned<PGresult, PQclear>;
 constexpr std::array<Oid, std::variant_size_v<Value>> kTypes{20, 701, 17, 17};
 constexpr double kLongestSilenceSeconds = 120;
 
-/// What the address leaves open. Of several hosts, the one that takes writes is chosen.
+/// What the address leaves open. Of several hosts, a standby is never chosen, as it may lag.
 constexpr std::array<const char*, 9> kKeywords{
     "connect_timeout",           "keepalives_idle",  "keepalives_interval",
     "keepalives_count",          "tcp_user_timeout", "target_session_attrs",
     "fallback_application_name", "dbname",           nullptr};
+
+/// A pooler gives each transaction any of its sessions, and other programs the same ones. So nothing is set
+/// for longer than a transaction.
+constexpr const char* kUseOurSchema = "SELECT set_config('search_path', 'earmark', true)";
 
 class Table final : public Cursor {
  public:
@@ -69,7 +73,7 @@ std::string numbered(std::string_view sql) {
 
 class Postgres final : public Connection {
  public:
-  Postgres(const std::string& address, std::stop_token stop)
+  Postgres(const std::string& address, bool writing, std::stop_token stop)
       : name_(without_password(address)), stop_(std::move(stop)) {
     // libpq's complaints quote the address, or what it took for the host and the port.
     const size_t authority = address.find("//") + 2;
@@ -83,25 +87,28 @@ class Postgres final : public Connection {
            "{}: not a valid address; in a password, write @ as %40, / as %2F and % as %25", name_);
     }
     const std::array<const char*, 9> values{
-        "5", "10", "5", "3", "20000", "read-write", "earmark", address.c_str(), nullptr};
+        "5",    "10", "5", "3", "20000", writing ? "read-write" : "primary", "earmark", address.c_str(),
+        nullptr};
     connection_.reset(PQconnectdbParams(kKeywords.data(), values.data(), 1));
     if (PQstatus(connection_.get()) != CONNECTION_OK)
       refuse(Error::Kind::unavailable, PQerrorMessage(connection_.get()));
     PQsetNoticeProcessor(
         connection_.get(), [](void*, const char*) {}, nullptr);
     PQsetnonblocking(connection_.get(), 1);
-    script("SET search_path = earmark");
   }
 
-  void script(const std::string& sql) override { finish(PQsendQuery(connection_.get(), sql.c_str())); }
+  void script(const std::string& sql) override {
+    check(PQsendQuery(connection_.get(), sql.c_str()));
+    accepted(results());
+  }
 
   /// A writer that hangs loses its turn, so that it cannot hold up the others for long.
   void begin(bool writing) override {
-    script(writing ? fmt::format("BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL "
-                                 "idle_in_transaction_session_timeout = '20s';"
-                                 "SELECT pg_advisory_xact_lock({})",
-                                 kWritersLock)
-                   : "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
+    script(writing
+               ? fmt::format("BEGIN ISOLATION LEVEL READ COMMITTED; {}; SET LOCAL "
+                             "idle_in_transaction_session_timeout = '20s'; SELECT pg_advisory_xact_lock({})",
+                             kUseOurSchema, kWritersLock)
+               : fmt::format("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; {}", kUseOurSchema));
   }
 
   void end(bool commit) override { script(commit ? "COMMIT" : "ROLLBACK"); }
@@ -132,23 +139,45 @@ class Postgres final : public Connection {
       lengths.push_back(static_cast<int>(bytes.size()));
     }
     const std::vector<int> binary(values.size(), 1);
-    return std::make_unique<Table>(
-        finish(PQsendQueryParams(connection_.get(), numbered(sql).c_str(), static_cast<int>(values.size()),
-                                 types.data(), starts.data(), lengths.data(), binary.data(), 1)));
+    // Outside a transaction, the statements of a pipeline make one, in a single round trip.
+    PGconn* const connection = connection_.get();
+    const bool alone = !in_transaction();
+    if (alone) {
+      // One that was given up halfway would hand its results to this statement.
+      check(PQpipelineStatus(connection) == PQ_PIPELINE_OFF ? PQenterPipelineMode(connection) : 0);
+      check(PQsendQueryParams(connection, kUseOurSchema, 0, nullptr, nullptr, nullptr, nullptr, 0));
+    }
+    check(PQsendQueryParams(connection, numbered(sql).c_str(), static_cast<int>(values.size()), types.data(),
+                            starts.data(), lengths.data(), binary.data(), 1));
+    if (alone) check(PQpipelineSync(connection));
+    Result result = results(alone);
+    if (alone) check(PQexitPipelineMode(connection));
+    return std::make_unique<Table>(accepted(std::move(result)));
   }
 
-  /// Waits for the results of what was sent, and returns the last.
-  Result finish(int sent) {
-    if (sent == 0) refuse(Error::Kind::unavailable, PQerrorMessage(connection_.get()));
+  void check(int done) const {
+    if (done == 0) refuse(Error::Kind::unavailable, PQerrorMessage(connection_.get()));
+  }
+
+  /// Waits for the results of all that was sent, and returns the first error or else the last.
+  Result results(bool in_pipeline = false) {
     Result last;
-    for (wait(); Result result{PQgetResult(connection_.get())}; wait()) {
-      if (PQresultStatus(last.get()) != PGRES_FATAL_ERROR || !last) last = std::move(result);
+    for (;;) {
+      wait();
+      Result result{PQgetResult(connection_.get())};
+      if (!result && in_pipeline && PQstatus(connection_.get()) == CONNECTION_OK) continue;
+      if (!result || PQresultStatus(result.get()) == PGRES_PIPELINE_SYNC) return last;
+      if (!last || PQresultStatus(last.get()) != PGRES_FATAL_ERROR) last = std::move(result);
     }
+  }
+
+  Result accepted(Result last) const {
     if (PQresultStatus(last.get()) != PGRES_FATAL_ERROR) return last;
-    // A lost connection, a server that is stopping, or one that has become a standby.
+    // A lost connection, a server that is short of something or stopping, or one that has become a standby.
     const char* const field = PQresultErrorField(last.get(), PG_DIAG_SQLSTATE);
     const std::string_view state = field != nullptr ? field : "08";
-    const bool away = state.starts_with("08") || state.starts_with("57") || state.starts_with("25");
+    const bool away = state.starts_with("08") || state.starts_with("53") || state.starts_with("57") ||
+                      state.starts_with("25");
     refuse(away ? Error::Kind::unavailable : Error::Kind::library, PQresultErrorMessage(last.get()));
   }
 
@@ -161,7 +190,7 @@ class Postgres final : public Connection {
       pollfd wanted{PQsocket(connection), static_cast<short>(POLLIN | (sending ? POLLOUT : 0)), 0};
       if (poll(&wanted, 1, kSliceMilliseconds) > 0) {
         silence = {};
-        if (PQconsumeInput(connection) == 0) refuse(Error::Kind::unavailable, PQerrorMessage(connection));
+        check(PQconsumeInput(connection));
         continue;
       }
       check_stop(stop_);
@@ -182,10 +211,10 @@ class Postgres final : public Connection {
 
 }  // namespace
 
-extern "C" EARMARK_API Connection* earmark_connect_postgres(const std::string& address,
+extern "C" EARMARK_API Connection* earmark_connect_postgres(const std::string& address, bool writing,
                                                             const std::stop_token& stop) {
   static_assert(std::is_same_v<decltype(earmark_connect_postgres), ConnectPostgres>);
-  return new Postgres(address, stop);
+  return new Postgres(address, writing, stop);
 }
 
 }  // namespace earmark

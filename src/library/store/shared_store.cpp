@@ -13,7 +13,6 @@ constexpr int64_t kSharedFormat = 2;
 // The trigger holds the writers' lock until the commit, whoever fires it. So changes commit in the order of
 // their ids, and a reader of the log that has seen one has seen all before it.
 constexpr std::string_view kSharedSchema = R"sql(
-CREATE SCHEMA IF NOT EXISTS earmark;
 CREATE TABLE format (version bigint NOT NULL, identity bigint NOT NULL DEFAULT random() * 4e18);
 CREATE TABLE settings (fingerprint bigint, density bigint, fan_out bigint, seal bigint);
 CREATE TABLE songs (id bigserial PRIMARY KEY, digest bytea UNIQUE, milliseconds bigint, format bytea, seal bigint);
@@ -49,23 +48,79 @@ UPDATE format SET version = 2;
 
 }  // namespace
 
+/// A dump makes a table's keys and triggers only after its rows.
+void check_whole(Connection& connection) {
+  if (connection.number("SELECT count(*) FROM pg_trigger WHERE tgrelid = to_regclass('earmark.files') AND "
+                        "tgname = 'log_change' "
+                        "AND NOT EXISTS (SELECT FROM pg_class WHERE relnamespace = "
+                        "to_regnamespace('earmark') AND NOT relhasindex "
+                        "AND relname IN ('songs', 'peaks', 'phases', 'files', 'details', 'changes'))") == 0)
+    fail(Error::Kind::library, "{}: the library is not whole; if it is being restored, wait for that to end",
+         connection.name());
+}
+
 SharedStore::SharedStore(std::string address, Access access, const std::optional<StoredSettings>& if_new,
                          std::stop_token stop)
     : address_(std::move(address)), stop_(std::move(stop)) {
   static auto* const connect = module_function<ConnectPostgres>("postgres", "earmark_connect_postgres");
-  connection_.reset(connect(address_, stop_));
+  connection_.reset(connect(address_, access != Access::read, stop_));
   format_ = stored_format();
   if (format_ == 0 && !if_new) throw NoLibrary(name());
-  if (format_ == kSharedFormat || (format_ > 0 && access == Access::read)) return;
+  if (format_ > 0 && access == Access::read) return;
+  format_ < kSharedFormat ? upgrade(if_new) : prune_changes();
+}
+
+void SharedStore::upgrade(const std::optional<StoredSettings>& if_new) {
   Transaction transaction = write();
   format_ = stored_format();  // another machine may have been quicker
+  if (format_ == kSharedFormat) return;
+  const bool has_schema = connection_->number("SELECT to_regnamespace('earmark') IS NOT NULL") != 0;
+  if (connection_->number(has_schema ? "SELECT has_schema_privilege('earmark', 'CREATE')"
+                                     : "SELECT has_database_privilege(current_database(), 'CREATE')") == 0) {
+    fail(Error::Kind::library, "{}: this role may not create the tables that the library {}; {}", name(),
+         format_ == 0 ? "needs" : "lacks for its new format",
+         format_ == 0 ? "give it a schema with CREATE SCHEMA earmark AUTHORIZATION its_name"
+                      : "run `earmark index` once as the owner of the schema earmark");
+  }
+  // Even with IF NOT EXISTS, this takes the right to create in the whole database.
+  if (!has_schema) connection_->script("CREATE SCHEMA earmark");
   if (format_ == 0 && if_new) {
     connection_->script(fmt::format(kSharedSchema, kWritersLock));
     write_settings(*if_new);
   }
-  if (format_ < 2) connection_->script(std::string(kAddedInSharedFormat2));
+  connection_->script(std::string(kAddedInSharedFormat2));
   transaction.commit();
   format_ = kSharedFormat;
+}
+
+/// Old changes give way to one new row for each of their songs that still lives. So reading from the start
+/// gives the whole library, and a cache whose place was among them finds another stamp there, and starts
+/// over.
+void SharedStore::prune_changes() {
+  // As many are kept as there are songs, as a cache that is further behind is filled anew as quickly.
+  constexpr int64_t kFewestKept = 1000;
+  // The first change to keep, or 0 while pruning would not halve those before it. No ready node loses its
+  // place.
+  const auto first_kept = [&] {
+    return connection_->number(
+        "SELECT first FROM (SELECT greatest(?, count(*)) AS kept FROM songs) AS s, LATERAL "
+        "(SELECT least((SELECT max(id) FROM changes) - kept, min(position)) AS first FROM nodes "
+        "WHERE ready = 1 AND lease > now() - interval '1 hour') AS n "
+        "WHERE first - (SELECT min(id) FROM changes) > 2 * kept",
+        kFewestKept);
+  };
+  if (connection_->number(
+          "SELECT has_table_privilege('changes', 'DELETE') AND has_table_privilege('changes', 'SELECT') "
+          "AND has_table_privilege('nodes', 'SELECT')") == 0 ||
+      first_kept() == 0)
+    return;
+  Transaction transaction = write();
+  connection_->run(
+      "WITH old AS (DELETE FROM changes WHERE id < ?1 RETURNING song) INSERT INTO changes (id, song) "
+      "SELECT ?1 - row_number() OVER (ORDER BY song DESC), song FROM "
+      "(SELECT song FROM old INTERSECT SELECT song FROM files) AS living",
+      first_kept());
+  transaction.commit();
 }
 
 int64_t SharedStore::stored_format() {
@@ -77,6 +132,7 @@ int64_t SharedStore::stored_format() {
     fail(Error::Kind::library, "{} has format {}, and this earmark reads up to {}; upgrade earmark", name(),
          format, kSharedFormat);
   }
+  check_whole(*connection_);
   return format;
 }
 

@@ -8,12 +8,15 @@ namespace earmark {
 constexpr int64_t kWritersLock = 0x6561726D61726B;
 
 /// The entry of the PostgreSQL module. An Error of the kind `unavailable` means that the connection is lost.
-using ConnectPostgres = Connection*(const std::string& address, const std::stop_token& stop);
+using ConnectPostgres = Connection*(const std::string& address, bool writing, const std::stop_token& stop);
+
+/// Throws while the library's tables are missing, or a dump is being loaded into them.
+void check_whole(Connection& connection);
 
 /// One connection to a library on PostgreSQL, whose tables are in the schema `earmark`.
 class SharedStore final : public Ledger {
  public:
-  /// A library of an older format moves to the newest if it is opened for writing.
+  /// Opening it for writing moves it to the newest format, and prunes its changes.
   SharedStore(std::string address, Access access, const std::optional<StoredSettings>& if_new,
               std::stop_token stop);
 
@@ -25,6 +28,8 @@ class SharedStore final : public Ledger {
  private:
   /// 0 if there is no library. Throws if it is of a newer format.
   int64_t stored_format();
+  void upgrade(const std::optional<StoredSettings>& if_new);
+  void prune_changes();
 
   std::string address_;
   std::stop_token stop_;

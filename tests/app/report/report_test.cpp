@@ -18,17 +18,18 @@ TEST(Words, DescribeAMatch) {
 }
 
 TEST(Csv, KeepsATitleFromBecomingAFormula) {
-  EXPECT_EQ(csv_row("r.wav", play_titled("=A1&\"x\"")),
+  EXPECT_EQ(play_format("csv")->line("r.wav", play_titled("=A1&\"x\"")),
             R"(61.20,90.00,"Band","'=A1&""x""","/a.mp3",73.25,0.9987,41,1.0300,1.0300,"","","","","r.wav")");
 }
 
-TEST(Scorers, GetStemsAndTheEndInTheSong) {
-  EXPECT_EQ(pex_row("/q/a,b.wav", play_titled("Tune")), R"(a,"a,b",73,103,61,90)");
-  EXPECT_EQ(baf_row("/q/radio.wav", play_titled("Tune")), "radio,a,61.200,90.000,73.250,102.914,41");
+TEST(Scorers, GetTheirOwnKindOfNameAndTheEndInTheSong) {
+  EXPECT_EQ(play_format("pex")->line("/q/a,b.wav", play_titled("Tune")), R"(a,"a,b",73,103,61,90)");
+  EXPECT_EQ(play_format("baf")->line("/q/radio.wav", play_titled("Tune")),
+            "radio.wav,a.mp3,61.200,90.000,73.250,102.914,41");
 }
 
 TEST(Cue, CountsSeventyFifthsAndKeepsItsQuotes) {
-  EXPECT_EQ(cue_sheet("/r/set.mp3", {play_titled("A \"B\"\n")}),
+  EXPECT_EQ(play_format("cue")->sheet("/r/set.mp3", {play_titled("A \"B\"\n")}),
             "FILE \"set.mp3\" MP3\n  TRACK 01 AUDIO\n    TITLE \"A 'B'\uFFFD\"\n    PERFORMER \"Band\"\n"
             "    INDEX 00 00:00:00\n    INDEX 01 01:01:15");
 }

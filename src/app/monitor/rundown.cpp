@@ -1,0 +1,131 @@
+#include "app/monitor/rundown.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace earmark {
+namespace {
+
+using enum LoggedPlay::Status;
+
+/// The clock is no surer than this across two connections.
+constexpr double kClockSlack = 3;
+/// Time for a server to come back, and for the song to be recognised again.
+constexpr double kHoldSeconds = 30;
+
+/// When the song would have started, had it been played from its start.
+double origin_of(const AiredPlay& aired) {
+  return aired.started_at - aired.play.match.offset / aired.play.match.tempo;
+}
+
+bool has_song(const Match& match, const Song& song) {
+  const auto is_it = [&](const Match& each) {
+    return each.song.path == song.path && each.song.track == song.track;
+  };
+  return is_it(match) || std::ranges::any_of(match.also, is_it);
+}
+
+/// Whether two sightings, from two connections, are of one play.
+bool goes_on(const AiredPlay& earlier, const AiredPlay& later) {
+  const Match& match = later.play.match;
+  if (!has_song(match, earlier.play.match.song)) return false;
+  const double overlap =
+      std::min(earlier.ended_at, later.ended_at) - std::max(earlier.started_at, later.started_at);
+  const double shorter = std::min(earlier.ended_at - earlier.started_at, later.ended_at - later.started_at);
+  const bool on_one_line =
+      std::abs(origin_of(earlier) - origin_of(later)) < std::min(kClockSlack, match.song.duration / 2);
+  // A song repeats its bars, so either offset may be of the wrong repetition.
+  const bool caught_midway = later.play.start < kClockSlack && match.offset > kClockSlack &&
+                             later.started_at < origin_of(earlier) + match.song.duration - kClockSlack;
+  return overlap > shorter / 2 || on_one_line || caught_midway;
+}
+
+LoggedPlay stepped(LoggedPlay play, double step) {
+  for (double* const moment : {&play.aired.started_at, &play.aired.ended_at, &play.noted_at}) *moment += step;
+  return play;
+}
+
+}  // namespace
+
+Rundown::Rundown(const std::vector<LoggedPlay>& earlier, double now) {
+  for (const LoggedPlay& play : earlier) {
+    if (play.status == done) plays_.push_back({play, 0, true});
+    if (play.status == held) plays_.push_back({{play.aired, play.connection, held, now}});
+    if (play.status == playing) playing_.push_back(play);
+  }
+  hold_playing(now);
+}
+
+void Rundown::join(const LoggedPlay& later) {
+  std::ranges::stable_sort(plays_, {}, [](const Entry& each) { return each.aired.ended_at; });
+  const auto old = std::find_if(plays_.rbegin(), plays_.rend(), [&](const Entry& each) {
+    return each.connection != later.connection &&
+           each.aired.ended_at > later.aired.started_at - kLongestBreakSeconds &&
+           goes_on(each.aired, later.aired);
+  });
+  if (old == plays_.rend()) return plays_.push_back({later});
+  AiredPlay& aired = old->aired;
+  // What has been reported stays as it is, unless more of it was heard.
+  if (later.aired.ended_at > aired.ended_at + (old->step ? kClockSlack : 0))
+    aired.ended_at = later.aired.ended_at;
+  aired.play.end = aired.play.start + aired.ended_at - aired.started_at;
+  old->connection = later.connection;
+  old->noted_at = later.noted_at;
+  old->logged = false;
+  if (old->status != done) old->status = later.status;
+}
+
+void Rundown::note(const News& news, double now) {
+  playing_.clear();
+  for (const AiredPlay& aired : news.ended) join({aired, news.connection, done, now});
+  for (const AiredPlay& aired : news.playing) playing_.push_back({aired, news.connection, playing, now});
+  if (news.cut) hold_playing(now);
+}
+
+void Rundown::hold_playing(double now) {
+  for (const LoggedPlay& play : std::exchange(playing_, {})) join({play.aired, play.connection, held, now});
+}
+
+void Rundown::note(const Gap& gap) {
+  std::erase_if(gaps_,
+                [&](const Gap& old) { return old.kind == gap.kind && old.started_at == gap.started_at; });
+  gaps_.push_back(gap);
+}
+
+bool Rundown::is_going_on(const AiredPlay& cut) const {
+  return std::ranges::any_of(playing_, [&](const LoggedPlay& play) { return goes_on(cut, play.aired); });
+}
+
+LogUpdate Rundown::update(StationState station, double now, double step, std::vector<AiredPlay>& fresh) {
+  LogUpdate update{std::move(station), now + step};
+  update.station.heard_until += step;
+  for (Entry& entry : plays_) {
+    const bool in_vain = update.station.state == "off" || entry.noted_at <= now - kHoldSeconds;
+    if (entry.status == held && in_vain && !is_going_on(entry.aired)) entry.status = done;
+    if (entry.status == done && !entry.step) {
+      entry.step = step;
+      fresh.push_back(stepped(entry, step).aired);
+    }
+    if (!entry.logged) update.plays.push_back(stepped(entry, entry.step.value_or(step)));
+    entry.logged = entry.status == done;
+  }
+  double first = now - kLongestBreakSeconds;  // no burst is longer, so no play to come starts earlier
+  for (const LoggedPlay& play : playing_) {
+    update.plays.push_back(stepped(play, step));
+    first = std::min(first, play.aired.started_at);
+  }
+  std::erase_if(plays_, [&](const Entry& entry) {
+    return entry.logged && entry.aired.ended_at < first - kLongestBreakSeconds;
+  });
+  for (const Gap& gap : std::exchange(gaps_, {})) {
+    // The log knows a gap by its start, so one that a step has moved is first removed from its old place.
+    const LoggedGap last = std::exchange(last_gaps_[gap.kind], {gap.started_at, step});
+    if (last.started_at == gap.started_at && last.step != step)
+      update.gaps.push_back(
+          {gap.station, gap.kind, last.started_at + last.step, last.started_at + last.step});
+    update.gaps.push_back({gap.station, gap.kind, gap.started_at + step, gap.ended_at + step, gap.cause});
+  }
+  return update;
+}
+
+}  // namespace earmark
