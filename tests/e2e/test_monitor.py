@@ -312,7 +312,7 @@ def test_no_secret_of_an_address_is_logged_or_shown(indexed, tmp_path):
             said = process.stdout.read().decode()
     assert {"/live?id=SECRET1", "/live?id=SECRET2", "/gone?key=SECRET"} <= set(web.asked)
     shown = all_that_is_shown(indexed, log)
-    assert "/gone" in said and "/gone" in shown and "SECRET" not in said + shown and b"SECRET" not in log.read_bytes()
+    assert "listed: outage" in said and "404" in shown and "SECRET" not in said + shown and b"SECRET" not in log.read_bytes()
     assert len(reader.json("plays", "--log", log, "--gaps", "--station", stations[0])) == 1
     assert "SECRET" not in indexed("monitor", "--log", log, "radio.example/live?key=SECRET", status=2).err
 

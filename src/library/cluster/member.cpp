@@ -15,7 +15,6 @@ namespace fs = std::filesystem;
 
 constexpr double kLogSeconds = 0.2;
 constexpr double kLeaseSeconds = 1;
-constexpr double kRetrySeconds = 1;
 constexpr double kTidySeconds = 10;
 
 std::string variable(const char* name) { return std::getenv(name) != nullptr ? std::getenv(name) : ""; }
@@ -100,7 +99,7 @@ std::jthread Member::repeat(double seconds, Step step, std::function<void()> on_
             truth.reset();
             report_trouble(error.what());
           }
-        } while (pause_for(truth ? seconds : kRetrySeconds, stop));
+        } while (pause_for(seconds, stop));
       });
 }
 
