@@ -25,19 +25,22 @@ bool has_song(const Match& match, const Song& song) {
   return is_it(match) || std::ranges::any_of(match.also, is_it);
 }
 
+/// Negative if there is a break between them.
+double overlap_of(const AiredPlay& one, const AiredPlay& other) {
+  return std::min(one.ended_at, other.ended_at) - std::max(one.started_at, other.started_at);
+}
+
 /// Whether two sightings, from two connections, are of one play.
 bool goes_on(const AiredPlay& earlier, const AiredPlay& later) {
   const Match& match = later.play.match;
   if (!has_song(match, earlier.play.match.song)) return false;
-  const double overlap =
-      std::min(earlier.ended_at, later.ended_at) - std::max(earlier.started_at, later.started_at);
   const double shorter = std::min(earlier.ended_at - earlier.started_at, later.ended_at - later.started_at);
   const bool on_one_line =
       std::abs(origin_of(earlier) - origin_of(later)) < std::min(kClockSlack, match.song.duration / 2);
   // A song repeats its bars, so either offset may be of the wrong repetition.
   const bool caught_midway = later.play.start < kClockSlack && match.offset > kClockSlack &&
                              later.started_at < origin_of(earlier) + match.song.duration - kClockSlack;
-  return overlap > shorter / 2 || on_one_line || caught_midway;
+  return overlap_of(earlier, later) > shorter / 2 || on_one_line || caught_midway;
 }
 
 LoggedPlay stepped(LoggedPlay play, double step) {
@@ -57,13 +60,15 @@ Rundown::Rundown(const std::vector<LoggedPlay>& earlier, double now) {
 }
 
 void Rundown::join(const LoggedPlay& later) {
-  std::ranges::stable_sort(plays_, {}, [](const Entry& each) { return each.aired.ended_at; });
-  const auto old = std::find_if(plays_.rbegin(), plays_.rend(), [&](const Entry& each) {
-    return each.connection != later.connection &&
-           each.aired.ended_at > later.aired.started_at - kLongestBreakSeconds &&
-           goes_on(each.aired, later.aired);
-  });
-  if (old == plays_.rend()) return plays_.push_back({later});
+  // A burst may repeat several plays of one song, so each goes to the nearest.
+  Entry* old = nullptr;
+  for (Entry& each : plays_) {
+    const double nearest = old != nullptr ? overlap_of(old->aired, later.aired) : -kLongestBreakSeconds;
+    if (each.connection != later.connection && overlap_of(each.aired, later.aired) > nearest &&
+        goes_on(each.aired, later.aired))
+      old = &each;
+  }
+  if (old == nullptr) return plays_.push_back({later});
   AiredPlay& aired = old->aired;
   // What has been reported stays as it is, unless more of it was heard.
   if (later.aired.ended_at > aired.ended_at + (old->step ? kClockSlack : 0))
