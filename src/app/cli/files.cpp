@@ -7,6 +7,7 @@
 
 #include "core/base/fail.h"
 #include "library/support/address.h"
+#include "library/support/own_files.h"
 #include "library/support/text.h"
 
 namespace earmark {
@@ -36,6 +37,9 @@ void check_output(const std::filesystem::path& path, const std::filesystem::path
   std::error_code ignored;
   if (std::filesystem::equivalent(path, kept, ignored))
     fail(Error::Kind::input, "{}: this command reads that file, so it cannot write to it", path.string());
+  refuse_side_file(path);
+  if (is_database(path))
+    fail(Error::Kind::input, "{}: a library or another database, so it is not overwritten", path.string());
   const bool exists = std::filesystem::exists(path, ignored);
   if (eaccess((exists ? path : std::filesystem::absolute(path).parent_path()).c_str(), W_OK) != 0) {
     fail(Error::Kind::input, "{}: {}", path.string(), cause(errno));

@@ -15,7 +15,8 @@ std::string shown_name(const std::filesystem::path& operand);
 /// By the name's ending. Throws if that is of some other kind of picture.
 PlotFormat plot_format(const std::filesystem::path& path);
 
-/// Throws if `path` cannot be written or is the input `kept`, before any work is spent on its content.
+/// Throws if `path` cannot be written, is the input `kept` or belongs to a database, before any work is spent
+/// on its content.
 void check_output(const std::filesystem::path& path, const std::filesystem::path& kept);
 void write_file(const std::filesystem::path& path, std::string_view bytes);
 

@@ -110,8 +110,8 @@ class IndexCommand final : public Command {
     for (const Song& song : pruned.removed) report.add_removed(song);
     for (const auto& folder : pruned.passed_over)
       warn(
-          fmt::format("{}: missing or empty, like an unmounted drive, so its songs were kept; `earmark "
-                      "remove` forgets them",
+          fmt::format("{}: missing or empty, or not the drive that was indexed, so its songs were kept; "
+                      "`earmark remove` forgets them",
                       folder.string()));
   }
 

@@ -22,12 +22,10 @@ class RemoveCommand final : public Command {
     Library library =
         Library::open_with(arguments.library, {.access = OpenOptions::Access::change, .dry_run = dry_run_});
     AddedReport report(arguments.json, dry_run_);
-    for (const auto& path : arguments.operands) {
-      const Removal removal = library.forget({&path, 1}, ProgressBar().control());
-      if (!removal.passed_over.empty())
-        report.add({path, Added::Status::failed, fmt::format("{}: not in the library", path.string()), ""});
-      for (const Song& song : removal.removed) report.add_removed(song);
-    }
+    const Removal removal = library.forget(arguments.operands, ProgressBar().control());
+    for (const auto& path : removal.passed_over)
+      report.add({path, Added::Status::failed, fmt::format("{}: not in the library", path.string()), ""});
+    for (const Song& song : removal.removed) report.add_removed(song);
     return report.finish(arguments.library);
   }
 

@@ -20,9 +20,13 @@ namespace {
 
 namespace fs = std::filesystem;
 
-StoredSettings settings_for_new(const OpenOptions& options) {
-  Settings settings =
-      options.like.empty() ? Settings() : settings_of(*open_ledger(options.like, Ledger::Access::read));
+StoredSettings settings_for_new(const fs::path& location, const OpenOptions& options) {
+  // If the library is there, `like` is not needed, and may be one of its files under another name.
+  std::error_code error;
+  const bool is_there = fs::file_size(location, error) > 0 && !error;
+  Settings settings = options.like.empty() || is_there
+                          ? Settings()
+                          : settings_of(*open_ledger(options.like, Ledger::Access::read));
   settings = {options.density.value_or(settings.density), options.fan_out.value_or(settings.fan_out)};
   if (!settings.valid()) {
     fail(Error::Kind::input, "the density must be from {} to {}, and the fan-out from 1 to {}",
@@ -49,7 +53,7 @@ void copy_for_rehearsal(const fs::path& location, const OpenOptions& options, co
   } catch (const NoLibrary&) {
     if (options.access != OpenOptions::Access::create) throw;
   }
-  Store store(copy, Store::Access::rehearse, real ? real->settings() : settings_for_new(options));
+  Store store(copy, Store::Access::rehearse, real ? real->settings() : settings_for_new(location, options));
   Transaction transaction = store.write();
   if (real) copy_catalogue(*real, store, false, {});
   transaction.commit();
@@ -94,7 +98,7 @@ Library Library::open_with(const fs::path& file, const OpenOptions& options) {
   } else if (state->writable || options.density || options.fan_out) {
     const bool create = options.access == OpenOptions::Access::create;
     check_settings(*open_ledger(file, state->writable ? Ledger::Access::write : Ledger::Access::read,
-                                create ? std::optional(settings_for_new(options)) : std::nullopt),
+                                create ? std::optional(settings_for_new(file, options)) : std::nullopt),
                    options);
   }
   state->finder = open_finder(options.dry_run ? state->location : file);

@@ -41,12 +41,14 @@ class Walker {
   void walk(const fs::path& folder, const Exclusions& inherited) {
     check_stop(stop_);
     std::error_code error;
-    if (!visited_.insert(fs::canonical(folder, error).string()) && !error) return;
+    const fs::path real = fs::canonical(folder, error);
+    if (error) return note(folder, error);
+    if (!visited_.insert(real.string())) return;
     std::vector<fs::directory_entry> entries;
     for (fs::directory_iterator at(folder, error), end; !error && at != end; at.increment(error)) {
       entries.push_back(*at);
     }
-    if (error) found_.push_back({folder, fmt::format("{}: {}", folder.string(), error.message())});
+    if (error) note(folder, error);
     const Outcome<Exclusions> rules = or_bad_input([&] { return inherited.within(folder); });
     if (!rules.value) return found_.push_back({folder, rules.error});
     std::sort(entries.begin(), entries.end());
@@ -59,8 +61,14 @@ class Walker {
         walk(entry.path(), *rules.value);
       } else if (has_audio_ending(entry.path()) && !entry.is_other(error)) {
         found_.push_back({entry.path(), ""});
+      } else if (error == std::errc::permission_denied || error == std::errc::io_error) {
+        note(entry.path(), error);  // it may be a folder of songs
       }
     }
+  }
+
+  void note(const fs::path& path, const std::error_code& error) {
+    found_.push_back({path, fmt::format("{}: {}", path.string(), error.message())});
   }
 
   std::vector<FoundFile>& found_;

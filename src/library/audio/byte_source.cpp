@@ -10,6 +10,7 @@
 
 #include "core/base/fail.h"
 #include "core/base/owned.h"
+#include "library/support/own_files.h"
 #include "library/support/stop.h"
 
 namespace earmark {
@@ -151,11 +152,13 @@ std::unique_ptr<ByteSource> adopt(FILE* opened, std::string name, const std::sto
 }  // namespace
 
 std::unique_ptr<ByteSource> open_file(const std::filesystem::path& path, const std::stop_token& stop) {
+  refuse_own_file(path);
   return adopt(std::fopen(path.c_str(), "rbe"), path.string(), stop);
 }
 
 std::unique_ptr<ByteSource> open_descriptor(int descriptor, std::string name, const std::stop_token& stop) {
   if (isatty(descriptor) != 0) fail(Error::Kind::input, "{}: a terminal; pipe a recording into it", name);
+  refuse_own_file(name, descriptor);
   return adopt(fdopen(fcntl(descriptor, F_DUPFD_CLOEXEC, 0), "rb"), std::move(name), stop);
 }
 

@@ -54,7 +54,7 @@ class ByteSource {
   std::string name_;
 };
 
-/// `stop` ends the wait for a pipe's next bytes.
+/// It refuses the files of a library that is in use. `stop` ends the wait for a pipe's next bytes.
 std::unique_ptr<ByteSource> open_file(const std::filesystem::path& path, const std::stop_token& stop = {});
 /// The descriptor is left open.
 std::unique_ptr<ByteSource> open_descriptor(int descriptor, std::string name,

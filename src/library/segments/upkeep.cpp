@@ -19,6 +19,8 @@ namespace {
 
 /// About ten hours of songs. Readers key the waiting songs themselves, which this keeps quick.
 constexpr uint64_t kMostWaitingRecords = 3'000'000;
+/// However short they are, since they are counted after each batch.
+constexpr int64_t kMostWaitingSongs = 8192;
 /// Keeps a segment's offsets within 32 bits, whatever the library's settings.
 constexpr uint64_t kMostRecords = 1'200'000'000;
 constexpr size_t kTierWidth = 4;
@@ -177,6 +179,13 @@ void merge_while_due(Store& store, const std::stop_token& stop, uint64_t spare_r
   }
 }
 
+bool is_due(Store& store) {
+  const auto [songs, peak_bytes] = store.segments().backlog();
+  const auto keyed_peaks = static_cast<uint64_t>(peak_bytes) / 2 * kKeyedRanks / kRanks;
+  return songs >= kMostWaitingSongs ||
+         keyed_peaks * static_cast<uint64_t>(settings_of(store).fan_out) >= kMostWaitingRecords;
+}
+
 Store* with_index(Ledger& ledger) {
   auto* const store = dynamic_cast<Store*>(&ledger);
   return store != nullptr && store->keeps_index() ? store : nullptr;
@@ -186,12 +195,8 @@ Store* with_index(Ledger& ledger) {
 
 void index_if_due(Ledger& ledger, const std::stop_token& stop) {
   Store* const store = with_index(ledger);
-  if (store == nullptr) return;
-  const auto keyed_peaks =
-      static_cast<uint64_t>(store->segments().waiting_peak_bytes()) / 2 * kKeyedRanks / kRanks;
-  if (keyed_peaks * static_cast<uint64_t>(settings_of(*store).fan_out) < kMostWaitingRecords) return;
-  write_waiting_songs(*store, stop);
-  merge_while_due(*store, stop);
+  while (store != nullptr && is_due(*store) && write_waiting_songs(*store, stop))
+    merge_while_due(*store, stop);
 }
 
 void settle_index(Ledger& ledger, const std::stop_token& stop) {

@@ -6,7 +6,7 @@ namespace earmark {
 
 // Neither does anything to a ledger that keeps no index. If they are stopped, the next call carries on.
 
-/// Writes the waiting songs out as a segment once there are enough of them. Call it after adding a song.
+/// Writes the waiting songs out as a segment once there are enough of them. Call it after each batch.
 void index_if_due(Ledger& ledger, const std::stop_token& stop = {});
 
 /// Writes out all waiting songs, clears away removed ones and merges small segments where that pays, and

@@ -122,7 +122,9 @@ bool Catalogue::lacks_phases(SongId id) {
 }
 
 void Catalogue::drop_if_unused(SongId song) {
-  if (connection_.number("SELECT count(*) FROM files WHERE song = ?", song) > 0) return;
+  if (connection_.number("SELECT count(*) FROM (SELECT 1 FROM files WHERE song = ? LIMIT 1) AS one", song) >
+      0)
+    return;
   if (tables_.segments)
     connection_.run("INSERT INTO removed SELECT id, segment FROM songs WHERE id = ? AND segment IS NOT NULL",
                     song);

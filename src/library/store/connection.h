@@ -114,8 +114,10 @@ class Transaction {
 struct Damage : Error {
   Damage(const std::string& path, std::string_view what)
       : Error(Kind::damage, path + ": damaged (" + std::string(what) + "); run `earmark check --repair`"),
+        library(path),
         fault(what) {}
 
+  std::string library;
   std::string fault;
 };
 

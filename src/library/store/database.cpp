@@ -21,6 +21,7 @@ constexpr int kBusyMilliseconds = 10 * 60 * 1000;
 /// Whoever wants a turn holds this claim while waiting, so that one who has just had a turn cannot jump in
 /// again.
 constexpr int64_t kQueueClaim = 15;
+constexpr std::string_view kFrozen = "?immutable=1";
 
 /// As a URI with every byte escaped, no name means anything special to SQLite.
 std::string uri_of(const std::string& path) {
@@ -80,13 +81,32 @@ Database::Database(std::string path, Mode mode, std::stop_token stop, Content co
     : path_(std::move(path)),
       stop_(std::move(stop)),
       content_(content),
+      own_files_(path_),
       connection_(nullptr, sqlite3_close_v2) {
-  int flags = SQLITE_OPEN_URI | SQLITE_OPEN_NOMUTEX;
-  flags |= mode == Mode::frozen ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE;
-  flags |= mode == Mode::create ? SQLITE_OPEN_CREATE : 0;
-  const std::string uri = uri_of(path_) + (mode == Mode::frozen ? "?immutable=1" : "");
+  if (mode == Mode::frozen || (mode == Mode::read && must_be_frozen(path_))) {
+    connect(SQLITE_OPEN_READONLY, kFrozen);
+  } else if (mode == Mode::read) {
+    connect_to_read();
+  } else {
+    connect(SQLITE_OPEN_READWRITE | (mode == Mode::create ? SQLITE_OPEN_CREATE : 0));
+  }
+}
+
+/// Even a reader makes the side files. Where there is no room for them, it reads the file alone if that is
+/// whole, and otherwise indexes the log in its own memory.
+void Database::connect_to_read() {
+  connect(SQLITE_OPEN_READWRITE);
+  const int status = sqlite3_exec(connection_.get(), "PRAGMA schema_version", nullptr, nullptr, nullptr);
+  if (status == SQLITE_CANTOPEN || sqlite3_extended_errcode(connection_.get()) == SQLITE_IOERR_SHMSIZE)
+    connect(SQLITE_OPEN_READONLY, log_is_empty() ? kFrozen : "?readonly_shm=1");
+}
+
+void Database::connect(int flags, std::string_view parameters) {
+  connection_.reset();
+  frozen_ = parameters == kFrozen;
   sqlite3* connection = nullptr;
-  const int status = sqlite3_open_v2(uri.c_str(), &connection, flags, nullptr);
+  const int status = sqlite3_open_v2(uri_of(path_).append(parameters).c_str(), &connection,
+                                     flags | SQLITE_OPEN_URI | SQLITE_OPEN_NOMUTEX, nullptr);
   connection_.reset(connection);
   check(status);
   sqlite3_busy_timeout(connection, kBusyMilliseconds);
@@ -107,12 +127,22 @@ void Database::use_log() {
   // Changing the journal does not wait for other connections, as other statements do.
   for (int attempt = 0;; ++attempt) {
     try {
-      return script("PRAGMA journal_mode = WAL; PRAGMA schema_version");  // the reading opens the log
+      script("PRAGMA journal_mode = WAL");
+      break;
     } catch (const Error& failure) {
       if (attempt == 100 || failure.kind() != Error::Kind::library) throw;
       std::this_thread::sleep_for(std::chrono::milliseconds(20));
     }
   }
+  if (!uses_log()) fail(Error::Kind::library, "{}: SQLite cannot keep a write-ahead log there", path_);
+}
+
+/// Once it does, nobody can change that while this connection is open.
+bool Database::uses_log() {
+  if (uses_log_) return true;
+  run("PRAGMA schema_version");  // the reading opens the log
+  const Rows mode = query("PRAGMA journal_mode");
+  return uses_log_ = mode->next() && mode->bytes(0) == "wal";
 }
 
 const char* Database::file() const { return sqlite3_db_filename(connection_.get(), "main"); }
@@ -136,9 +166,11 @@ uint32_t Database::root_page(std::string_view table) {
   return static_cast<uint32_t>(number("SELECT rootpage FROM sqlite_schema WHERE name = ?", table));
 }
 
-FileLock Database::claim(int64_t number) const { return {sqlite3_filename_wal(file()), number}; }
+FileLock Database::claim(int64_t number) {
+  return uses_log() ? FileLock(sqlite3_filename_wal(file()), number) : FileLock();
+}
 
-FileLock Database::take_turn() const {
+FileLock Database::take_turn() {
   FileLock place = claim(kQueueClaim);
   FileLock turn = claim(0);
   if (!place.take(kBusyMilliseconds / 1000.0, stop_) || !turn.take(kBusyMilliseconds / 1000.0, stop_))
@@ -238,8 +270,9 @@ void Database::check(int status) const {
 bool must_be_frozen(const std::string& path) {
   std::error_code error;
   const std::filesystem::path real = std::filesystem::canonical(path, error);
+  if (error) return false;  // SQLite says why
   const bool writable = eaccess(real.c_str(), W_OK) == 0 && eaccess(real.parent_path().c_str(), W_OK) == 0;
-  return !writable && !std::filesystem::exists(real.string() + "-wal", error);
+  return !writable && !std::filesystem::exists(real.string() + "-wal", error) && !error;
 }
 
 }  // namespace earmark

@@ -6,6 +6,7 @@
 #include "core/hashing/chained_table.h"
 #include "library/store/connection.h"
 #include "library/store/file_lock.h"
+#include "library/support/own_files.h"
 
 struct sqlite3;
 struct sqlite3_stmt;
@@ -21,6 +22,7 @@ class Database final : public Connection {
   enum class Mode {
     create,
     existing,
+    read,    ///< an existing one, also in a folder that is read-only or on a disk that is full
     frozen,  ///< read-only, with no locks and no side files
   };
 
@@ -39,7 +41,7 @@ class Database final : public Connection {
   /// Changes to WAL mode, in which readers and a writer do not wait for each other.
   void use_log();
   /// Number 0 is the turn.
-  [[nodiscard]] FileLock claim(int64_t number) const;
+  [[nodiscard]] FileLock claim(int64_t number);
 
   /// Locks out other writers, lets `fill` finish `source`, and then takes its content in one transaction.
   void replace_with(Database& source, const std::function<void()>& fill);
@@ -49,6 +51,8 @@ class Database final : public Connection {
   void checkpoint();
 
   [[nodiscard]] bool has_written() const { return has_written_; }
+  /// If it is, SQLite does not notice when another connection writes.
+  [[nodiscard]] bool is_frozen() const { return frozen_; }
 
   /// The file's absolute path.
   [[nodiscard]] const char* file() const;
@@ -64,17 +68,23 @@ class Database final : public Connection {
  private:
   class Statement;
 
+  void connect(int flags, std::string_view parameters = "");
+  void connect_to_read();
+  [[nodiscard]] bool uses_log();
   Rows start(std::string_view sql, std::span<const Value> values) override;
-  [[nodiscard]] FileLock take_turn() const;
+  [[nodiscard]] FileLock take_turn();
   void check(int status) const;
 
   std::string path_;
   std::stop_token stop_;
   Content content_;
+  OwnFiles own_files_;
   std::unique_ptr<sqlite3, int (*)(sqlite3*)> connection_;
   hashing::ChainedDictionary<uint64_t, sqlite3_stmt*> statements_;  ///< by the checksum of their SQL
   std::optional<FileLock> turn_;
   bool has_written_ = false;
+  bool frozen_ = false;
+  bool uses_log_ = false;
 };
 
 /// WAL mode needs side files. Where they cannot be made and none exist, nobody is writing.

@@ -2,7 +2,6 @@
 
 #include <sys/stat.h>
 
-#include <array>
 #include <cstdint>
 #include <string>
 #include <utility>
@@ -21,13 +20,16 @@ struct FileMark {
   }
 
   std::pair<uint64_t, uint64_t> inode;  ///< with its device; zeros if it is missing
-  std::array<int64_t, 3> size_and_time{};
+  int64_t size = 0;
+  int64_t modified = 0;  ///< nanoseconds since 1970
 
   bool operator==(const FileMark&) const = default;
 
- private:
   static FileMark from(const struct stat& status) {
-    return {{status.st_dev, status.st_ino}, {status.st_size, status.st_mtim.tv_sec, status.st_mtim.tv_nsec}};
+    // Unsigned, as a file may bear any date.
+    const uint64_t modified = static_cast<uint64_t>(status.st_mtim.tv_sec) * 1'000'000'000 +
+                              static_cast<uint64_t>(status.st_mtim.tv_nsec);
+    return {{status.st_dev, status.st_ino}, status.st_size, static_cast<int64_t>(modified)};
   }
 };
 

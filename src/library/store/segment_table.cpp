@@ -57,7 +57,7 @@ Draft SegmentTable::start() {
   if (id > kLastSegment) fail_damaged(path(), "the count of segments is out of range");
   database_.run("DELETE FROM segments WHERE id = ?", id);  // its id stays taken
   Draft draft{id, database_.claim(kDraftClaims + id)};
-  draft.claim.try_take();
+  if (!draft.claim.try_take()) fail_damaged(path(), fmt::format("the id of segment {} is in use", id));
   transaction.commit();
   return draft;
 }
@@ -122,9 +122,11 @@ std::vector<SongId> SegmentTable::waiting_songs() {
   return ids_in(database_.query("SELECT id FROM songs WHERE segment IS NULL ORDER BY id"));
 }
 
-int64_t SegmentTable::waiting_peak_bytes() {
-  return database_.number(
-      "SELECT sum(length(bytes)) FROM songs JOIN peaks ON song = id WHERE segment IS NULL");
+SegmentTable::Backlog SegmentTable::backlog() {
+  const Rows rows = database_.query(
+      "SELECT count(*), sum(length(bytes)) FROM songs JOIN peaks ON song = id WHERE segment IS NULL");
+  rows->next();
+  return {rows->integer(0), rows->integer(1)};
 }
 
 int64_t SegmentTable::page_count(SegmentId segment) {

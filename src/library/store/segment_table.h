@@ -36,6 +36,10 @@ class SegmentTable {
  public:
   /// Work that only one writer at a time may do.
   enum class Chore { write_waiting = 1, merge = 2 };
+  struct Backlog {
+    int64_t songs;
+    int64_t peak_bytes;
+  };
 
   explicit SegmentTable(Database& database) : database_(database) {}
 
@@ -58,7 +62,8 @@ class SegmentTable {
   std::vector<SongId> songs_in(SegmentId segment);
   /// The songs that are in no segment yet.
   std::vector<SongId> waiting_songs();
-  int64_t waiting_peak_bytes();
+  /// How much they are. It takes time in proportion to their number.
+  Backlog backlog();
   int64_t page_count(SegmentId segment);
 
   [[nodiscard]] const std::string& path() const { return database_.name(); }

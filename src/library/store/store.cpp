@@ -1,7 +1,5 @@
 #include "library/store/store.h"
 
-#include <random>
-
 #include "core/base/fail.h"
 #include "library/store/tree_page.h"
 #include "library/support/stop.h"
@@ -99,14 +97,11 @@ Store::Store(const fs::path& path, Access access, const std::optional<StoredSett
   } else if (path.has_parent_path() && !fs::create_directories(path.parent_path(), error) && error) {
     fail(Error::Kind::library, "{}: cannot make its folder: {}", path.string(), error.message());
   }
-  auto mode = if_new ? Database::Mode::create : Database::Mode::existing;
-  frozen_ = exists && must_be_frozen(path);
-  if (frozen_) {
-    if (access != Access::read)
-      fail(Error::Kind::library, "{}: the file or its folder is read-only", path.string());
-    mode = Database::Mode::frozen;
-  }
-  database_ = std::make_unique<Database>(path, mode, stop);
+  if (access != Access::read && must_be_frozen(path))
+    fail(Error::Kind::library, "{}: the file or its folder is read-only", path.string());
+  const auto mode = access == Access::read ? Database::Mode::read : Database::Mode::existing;
+  database_ = std::make_unique<Database>(path, if_new ? Database::Mode::create : mode, stop);
+  if (access == Access::rehearse) database_->script("PRAGMA synchronous = OFF");
   if (access == Access::salvage) database_->script("PRAGMA writable_schema = ON");
   if (!holds_library(*database_)) {
     if (!if_new)
@@ -117,13 +112,13 @@ Store::Store(const fs::path& path, Access access, const std::optional<StoredSett
   marked_revision_ = revision();
   if (access == Access::read) {
     // Room for the tops of the trees. Filling new memory costs more than reading a page again.
-    database_->script("PRAGMA query_only = ON; PRAGMA cache_size = 80");
+    database_->script("PRAGMA query_only = ON; PRAGMA cache_size = 80; PRAGMA temp_store = MEMORY");
     return;
   }
   if (access != Access::salvage) database_->use_log();
+  if (access != Access::rehearse) database_->script("PRAGMA synchronous = FULL");
   database_->script(
-      "PRAGMA synchronous = NORMAL; PRAGMA secure_delete = OFF; PRAGMA cache_size = -16000;"
-      "PRAGMA journal_size_limit = 67108864");
+      "PRAGMA secure_delete = OFF; PRAGMA cache_size = -16000; PRAGMA journal_size_limit = 67108864");
   if (access != Access::salvage) upgrade();
 }
 
@@ -170,7 +165,7 @@ int64_t Store::generation() { return database_->number("PRAGMA schema_version");
 
 bool Store::is_stale() {
   const FileMark now = FileMark::of(whole_path_);
-  if (frozen_) return now != mark_ || !must_be_frozen(whole_path_);
+  if (database_->is_frozen()) return now != mark_ || !database_->log_is_empty();
   if (now == mark_) return false;
   if (now.inode != mark_.inode) return true;
   try {
@@ -226,14 +221,6 @@ void Store::replace_with(Store& source, const std::function<void()>& fill) {
   merging.take(INFINITY, stop_);
   writing.take(INFINITY, stop_);
   database_->replace_with(*source.database_, fill);
-}
-
-ScratchFile::ScratchFile(const std::string& stem)
-    : path_(fmt::format("{}-{:08x}", stem, std::random_device()())) {}
-
-ScratchFile::~ScratchFile() {
-  std::error_code ignored;
-  for (const char* const ending : {"", "-wal", "-shm"}) fs::remove(path_ + ending, ignored);
 }
 
 }  // namespace earmark

@@ -7,6 +7,7 @@
 #include "library/store/file_mark.h"
 #include "library/store/ledger.h"
 #include "library/store/read_ahead.h"
+#include "library/store/scratch_file.h"
 #include "library/store/segment_table.h"
 
 namespace earmark {
@@ -15,7 +16,8 @@ namespace earmark {
 constexpr int kFormatVersion = 4;
 
 /// One connection to a library file. It refuses, without touching it, a file that is not a library of
-/// a format it knows. If it has written, it leaves the file whole when it closes.
+/// a format it knows. A commit is on the disk when it returns. If it has written, it leaves the file whole
+/// when it closes.
 class Store final : public Ledger {
  public:
   /// With `if_new`, a missing library is made, with those settings.
@@ -43,6 +45,8 @@ class Store final : public Ledger {
   /// it was deleted, replaced or copied over, or it was frozen and its owner has begun to write.
   bool is_stale();
 
+  /// See Database::checkpoint.
+  void checkpoint() { database_->checkpoint(); }
   /// Hands free pages back to the file system, and moves the log into the file.
   void shrink();
   /// What SQLite finds wrong with its own structure, and any change to the schema.
@@ -60,26 +64,10 @@ class Store final : public Ledger {
   std::string whole_path_;
   Access access_;
   std::stop_token stop_;
-  bool frozen_ = false;
   FileMark mark_;
   int64_t marked_revision_ = 0;
   uint64_t fresh_records_ = 0;
   std::unique_ptr<Database> database_;
-};
-
-/// A path for a library that is deleted afterwards, unless it has been renamed.
-class ScratchFile {
- public:
-  /// Its name is `stem`, and an ending of its own.
-  explicit ScratchFile(const std::string& stem);
-  ScratchFile(const ScratchFile&) = delete;
-  ScratchFile& operator=(const ScratchFile&) = delete;
-  ~ScratchFile();
-
-  [[nodiscard]] const std::string& path() const { return path_; }
-
- private:
-  std::string path_;
 };
 
 }  // namespace earmark

@@ -2,8 +2,8 @@
 
 #include "core/base/fail.h"
 #include "library/segments/stored.h"
-#include "library/segments/upkeep.h"
 #include "library/support/stop.h"
+#include "library/upkeep/batch.h"
 #include "library/upkeep/check.h"
 #include "library/upkeep/songs.h"
 
@@ -12,38 +12,51 @@ namespace {
 
 namespace fs = std::filesystem;
 
-bool is_vacant(const fs::path& file) {
-  std::error_code error;
-  return !fs::exists(file, error) || (fs::is_regular_file(file, error) && fs::is_empty(file, error));
+/// The library at `file`, or null if the place is known to be free. Anything else there is refused.
+std::unique_ptr<Store> occupant(const fs::path& file, const Control& control) {
+  refuse_side_file(file);
+  std::error_code ignored;
+  if (fs::symlink_status(file, ignored).type() == fs::file_type::not_found ||
+      fs::file_size(file, ignored) == 0)
+    return nullptr;
+  return std::make_unique<Store>(file, Store::Access::salvage, std::nullopt, control.stop);
 }
 
-/// Makes `file` a copy of `source`, in one step. A library that is there may be in use; anything else is
-/// refused. Returns the count of songs.
-int64_t install(Ledger& source, const fs::path& file, const Control& control) {
-  std::error_code error;
-  if (fs::equivalent(source.name(), file, error))
-    fail(Error::Kind::input, "{}: this is the library itself", file.string());
-  std::optional<Store> target;
-  if (!is_vacant(file)) target.emplace(file, Store::Access::salvage, std::nullopt, control.stop);
-  if (!fs::is_directory(fs::absolute(file).parent_path(), error))
+void refuse_itself(const fs::path& library, const fs::path& backup) {
+  if (std::error_code ignored; fs::equivalent(library, backup, ignored))
+    fail(Error::Kind::input, "{}: this is the library itself", backup.string());
+}
+
+/// Makes `file` a copy of `source` in one step, unless `vet` throws on the copy. A library that is there may
+/// be in use. Returns the count of songs.
+int64_t install(Ledger& source, const fs::path& file, const Control& control,
+                const std::function<void(const fs::path&)>& vet) {
+  occupant(file, control);
+  if (std::error_code ignored; !fs::is_directory(fs::absolute(file).parent_path(), ignored))
     fail(Error::Kind::input, "{}: no such folder", file.parent_path().string());
-  const ScratchFile scratch(file.string() + ".part");
-  if (auto* const store = dynamic_cast<Store*>(&source)) store->copy_to(scratch.path(), control.stop);
-  int64_t songs = 0;
-  {
-    Store copy(scratch.path(), Store::Access::write, source.settings(), control.stop);
-    if (dynamic_cast<Store*>(&source) == nullptr) copy_catalogue(source, copy, true, control);
-    songs = copy.catalogue().totals().files;
-    if (target) {
-      continue_ids(*target, copy);
-      target->replace_with(copy, [] {});
-      return songs;
-    }
+  const fs::path place = fs::weakly_canonical(fs::absolute(file));
+  const ScratchFile scratch(place);
+  auto* const store = dynamic_cast<Store*>(&source);
+  if (store != nullptr) store->copy_to(scratch.path(), control.stop);
+  std::optional<Store> copy(std::in_place, scratch.path(), Store::Access::write, source.settings(),
+                            control.stop);
+  if (store == nullptr) copy_catalogue(source, *copy, true, control);
+  copy->checkpoint();
+  vet(scratch.path());
+  const int64_t songs = copy->catalogue().totals().files;
+  if (const std::unique_ptr<Store> target = occupant(file, control)) {
+    continue_ids(*target, *copy);
+    target->replace_with(*copy, [] {});
+    return songs;
   }
-  for (const char* const ending : {"-wal", "-shm"})
-    fs::remove(file.string() + ending, error);  // of a deleted library
-  fs::rename(scratch.path(), file, error);
-  if (error) fail(Error::Kind::library, "{}: {}", file.string(), error.message());
+  copy.reset();
+  for (const char* const ending :
+       kSideFileEndings) {  // those of a deleted library would be taken for the copy's
+    const std::string side = place.string() + ending;
+    if (is_database(side) || (std::remove(side.c_str()) != 0 && errno != ENOENT))
+      fail(Error::Kind::library, "{}: it is in the way of {}", side, file.string());
+  }
+  scratch.rename(place);
   return songs;
 }
 
@@ -77,28 +90,44 @@ int64_t install_on_postgres(Store& source, const fs::path& address, const Contro
 void copy_catalogue(Ledger& from, Ledger& to, bool with_peaks, const Control& control) {
   const Transaction snapshot = from.read();
   Progress progress{0, 0, static_cast<size_t>(from.catalogue().count_files(""))};
-  from.catalogue().each_file("", 0, INT64_MAX, [&](const FileRow& file, const SongRow& song) {
-    check_stop(control.stop);
+  using Entry = std::pair<FileRow, SongRow>;
+  Batch<Entry> batch(to, control.stop, [&](std::span<Entry> all) {
     Transaction transaction = to.write();
-    if (!to.catalogue().song(song.id))
-      add_song(to.catalogue(), song, with_peaks ? fingerprint_of(from, song.id) : Fingerprint());
-    to.catalogue().put_file(file);
+    for (const auto& [file, song] : all) {
+      check_stop(control.stop);
+      if (!to.catalogue().song(song.id))
+        add_song(to.catalogue(), song, with_peaks ? fingerprint_of(from, song.id) : Fingerprint());
+      to.catalogue().put_file(file);
+      count_a_file(progress, control);
+    }
     transaction.commit();
-    index_if_due(to, control.stop);
-    count_a_file(progress, control);
   });
-  settle_index(to, control.stop);
+  from.catalogue().each_file("", 0, INT64_MAX, [&](const FileRow& file, const SongRow& song) {
+    batch.add({file, song});
+  });
+  batch.finish();
 }
 
 int64_t back_up(Ledger& ledger, const fs::path& file, const Control& control) {
   if (is_postgres(file))
     fail(Error::Kind::input, "a backup is a file; `earmark merge` copies a library to PostgreSQL");
-  return install(ledger, file, control);
+  refuse_itself(ledger.name(), file);
+  try {
+    return install(ledger, file, control, [&](const fs::path& copy) {
+      if (const Health health = check_library(copy, control); !health.faults.empty())
+        fail_damaged(copy, health.faults.front());
+    });
+  } catch (const Damage& damage) {
+    if (damage.library == file) throw;
+    fail(Error::Kind::damage, "{}: damaged ({}), so nothing was saved; run `earmark check --repair`",
+         ledger.name(), damage.fault);
+  }
 }
 
 int64_t restore_library(const fs::path& location, const fs::path& backup, const Control& control) {
   if (is_postgres(backup))
     fail(Error::Kind::input, "a backup is a file; `earmark backup` makes one from PostgreSQL");
+  refuse_itself(location, backup);
   if (const Health health = check_library(backup, control); !health.faults.empty())
     fail(Error::Kind::damage, "{}: damaged ({}), so nothing was restored", backup.string(),
          health.faults.front());
@@ -106,7 +135,7 @@ int64_t restore_library(const fs::path& location, const fs::path& backup, const 
   if (is_postgres(location)) return install_on_postgres(source, location, control);
   std::error_code ignored;
   fs::create_directories(location.parent_path(), ignored);
-  return install(source, location, control);
+  return install(source, location, control, [](const fs::path&) {});
 }
 
 }  // namespace earmark

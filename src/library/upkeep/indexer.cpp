@@ -7,10 +7,11 @@
 #include "core/base/fail.h"
 #include "library/audio/audio_files.h"
 #include "library/segments/stored.h"
-#include "library/segments/upkeep.h"
 #include "library/support/encoding.h"
 #include "library/support/parallel.h"
 #include "library/support/stop.h"
+#include "library/upkeep/batch.h"
+#include "library/upkeep/filer.h"
 #include "library/upkeep/presence.h"
 #include "library/upkeep/songs.h"
 
@@ -20,64 +21,25 @@ namespace {
 namespace fs = std::filesystem;
 using Status = Added::Status;
 
-bool reads_alike(const FileRow& one, const FileRow& other) {
-  return one.title == other.title && one.artist == other.artist && one.details == other.details;
-}
+/// A file on its way into the library.
+struct Arrival {
+  const Task* task;
+  Outcome<Reading> reading;
+  std::optional<Status> status = {};
+};
 
-/// Another file of the same sound that is no longer at its path.
-std::optional<FileRow> absent_twin(Catalogue& catalogue, SongId song) {
-  for (const FileRow& twin : catalogue.files_of(song)) {
-    const Presence presence = presence_of(twin);
-    if (presence == Presence::gone || presence == Presence::folder_away) return twin;
+/// All in one transaction, or none. Returns the first that must be read again, or else their end.
+auto store_all(Ledger& ledger, Filer& filer, std::span<Arrival> arrivals) {
+  std::optional<Transaction> transaction;
+  for (auto each = arrivals.begin(); each != arrivals.end(); ++each) {
+    each->status = each->task->unchanged ? Status::unchanged : Status::failed;
+    if (!each->reading.value) continue;
+    if (!transaction) transaction.emplace(ledger.connection(), Transaction::Kind::write);
+    each->status = filer.store(*each->task, *each->reading.value);
+    if (!each->status) return each;
   }
-  return std::nullopt;
-}
-
-/// Nothing if a song was known when the file was read, and has been removed since.
-std::optional<Status> store_part(Ledger& ledger, const Task& task, const Reading::Part& part) {
-  Catalogue catalogue = ledger.catalogue();
-  FileRow file = part.file;
-  const std::optional<SongId> known = catalogue.song_with_digest(part.song.digest);
-  if (!known && !part.print) return std::nullopt;
-  file.song = known ? *known : add_song(catalogue, part.song, *part.print);
-  if (known && part.print && catalogue.lacks_phases(*known))
-    catalogue.add_phases(*known, encode_phases(part.print->phases_at(peaks_of(ledger, *known))));
-  std::optional<FileRow> before = catalogue.file_at(file.path);
-  if (!before && known) before = absent_twin(catalogue, file.song);
-  if (before) {
-    file.id = before->id;
-    apply_labels(pinned_labels(*before), file);
-  }
-  if (task.labels) apply_labels(*task.labels, file);
-  catalogue.put_file(file);
-  if (!before) return known ? Status::copy : Status::added;
-  if (before->path != file.path) return Status::moved;
-  const bool relabelled = (before->details || task.labels) && !reads_alike(*before, file);
-  return before->song == file.song && !relabelled ? Status::unchanged : Status::updated;
-}
-
-std::optional<Status> store_file(Ledger& ledger, const Task& task, const Reading& reading) {
-  Transaction transaction = ledger.write();
-  Catalogue catalogue = ledger.catalogue();
-  const std::vector<FileRow> before = catalogue.files_under(task.path);
-  std::optional<Status> all;
-  for (const Reading::Part& part : reading.parts) {
-    const std::optional<Status> status = store_part(ledger, task, part);
-    if (!status) return std::nullopt;
-    all = all.value_or(*status) == status ? status : Status::added;
-  }
-  if (!before.empty() && all != Status::unchanged) all = Status::updated;
-  for (const FileRow& old : before) {
-    const auto is_old = [&](const Reading::Part& part) { return part.file.path == old.path; };
-    // Its id may have gone to a part, as a twin's does.
-    const std::optional<FileRow> left =
-        std::ranges::any_of(reading.parts, is_old) ? std::nullopt : catalogue.file_at(old.path);
-    if (!left) continue;
-    catalogue.remove_file(*left);
-    all = Status::updated;
-  }
-  transaction.commit();
-  return all;
+  if (transaction) transaction->commit();
+  return arrivals.end();
 }
 
 /// Counts bytes read, from any thread.
@@ -85,7 +47,7 @@ class Meter {
  public:
   Meter(std::span<const Task> tasks, const Control& control) : control_(control) {
     progress_.files = tasks.size();
-    for (const Task& task : tasks) bytes_ += task.unchanged ? 0 : static_cast<double>(task.size);
+    for (const Task& task : tasks) bytes_ += task.unchanged ? 0 : static_cast<double>(task.mark.size);
   }
 
   void add(double bytes, size_t files, double seconds = 0) {
@@ -131,7 +93,12 @@ std::vector<Task> Indexer::plan(std::span<const fs::path> operands) {
   for (const auto& [path, labels] : listing.files) {
     if (operands.empty() || !fs::exists(path, ignored)) tasks.push_back({path, fs::path(path).parent_path()});
   }
-  for (Task& task : tasks) {
+  // Folder by folder, so that each is searched for cue sheets once.
+  std::vector<std::reference_wrapper<Task>> by_folder(tasks.begin(), tasks.end());
+  std::ranges::stable_sort(by_folder, {}, [](const Task& task) {
+    return std::string_view(task.path).substr(0, task.path.rfind('/'));
+  });
+  for (Task& task : by_folder) {
     check_stop(control_.stop);
     if (const auto row = listing.files.find(task.path); row != listing.files.end())
       task.labels = std::make_shared<Labels>(row->second);
@@ -146,14 +113,10 @@ void Indexer::examine(Task& task) {
     task.error = fmt::format("{}: {}", task.path, cause(errno));
   } else if (!S_ISREG(status.st_mode)) {
     task.error = fmt::format("{}: a pipe or device; a song must be a file", task.path);
-  } else if (std::error_code ignored; fs::equivalent(task.path, ledger_.name(), ignored)) {
-    task.error = fmt::format("{}: this is the library itself", task.path);  // closing it would drop its locks
   }
   if (!task.error.empty()) return;
-  task.size = status.st_size;
-  // Unsigned, as a file may bear any date.
-  task.modified = static_cast<int64_t>(static_cast<uint64_t>(status.st_mtim.tv_sec) * 1'000'000'000 +
-                                       static_cast<uint64_t>(status.st_mtim.tv_nsec));
+  task.mark = FileMark::from(status);
+  task.drive = drives_.of(fs::path(task.path).parent_path());
   task.sheet = sheets_.beside(task.path);
   task.audio_track = options_.track;
   Catalogue catalogue = ledger_.catalogue();
@@ -161,10 +124,7 @@ void Indexer::examine(Task& task) {
   if (known.empty()) return;
   const std::optional<Details>& more = known.front().details;
   if (task.audio_track == 0 && more) task.audio_track = static_cast<int>(more->audio_track);
-  const auto is_this_file = [&](const FileRow& row) {
-    return row.size == task.size && row.modified == task.modified;
-  };
-  if (!std::ranges::all_of(known, is_this_file)) return;
+  if (!std::ranges::all_of(known, [&](const FileRow& row) { return is_as_indexed(row, task.mark); })) return;
   FileRow labelled = known.front();
   if (task.labels) apply_labels(*task.labels, labelled);
   task.unchanged =
@@ -197,7 +157,7 @@ void Indexer::run(std::span<const Task> tasks, const OnAdded& report) {
     if (task.unchanged || !task.error.empty()) return Outcome<Reading>{std::nullopt, task.error};
     double share = 0;
     const auto advance = [&](const Progress& now) {
-      meter.add((now.share - std::exchange(share, now.share)) * static_cast<double>(task.size), 0,
+      meter.add((now.share - std::exchange(share, now.share)) * static_cast<double>(task.mark.size), 0,
                 now.seconds);
     };
     auto reading = or_bad_input([&] {
@@ -206,34 +166,43 @@ void Indexer::run(std::span<const Task> tasks, const OnAdded& report) {
     advance({1});
     return reading;
   };
-  const auto keep = [&](const Task& task, Outcome<Reading>& reading) {
-    check_stop(control_.stop);
-    std::optional<Status> status = task.unchanged ? std::optional(Status::unchanged) : std::nullopt;
-    while (reading.value && !(status = store_file(ledger_, task, *reading.value))) {
-      const ReadOptions afresh{density, decode_, [](const std::string&) { return false; }, {control_.stop}};
-      reading = or_bad_input([&] { return read_file(task, tags_, afresh); });
-    }
-    Added added{task.path, status.value_or(Status::failed), reading.error, std::exchange(warning_, "")};
+  const auto announce = [&](const Arrival& arrival) {
+    const Outcome<Reading>& reading = arrival.reading;
+    Added added{arrival.task->path, arrival.status.value(), reading.error, std::exchange(warning_, "")};
     if (const std::optional<Reading>& done = reading.value) {
       added.warning += (added.warning.empty() || done->warning.empty() ? "" : "; ") + done->warning;
       added.tracks = done->parts.front().file.is_track() ? static_cast<int>(done->parts.size()) : 0;
     }
     if (report) report(added);
     meter.add(0, 1);
-    if (reading.value) index_if_due(ledger_, control_.stop);
   };
+  Filer filer(ledger_);
+  Batch<Arrival> batch(ledger_, control_.stop, [&](std::span<Arrival> rest) {
+    while (!rest.empty()) {
+      // What comes before a file that must be read again is stored without it.
+      std::span<Arrival> some = rest;
+      for (auto end = some.end(); (end = store_all(ledger_, filer, some)) != some.end(); filer.forget())
+        some = {some.begin(), end};
+      std::ranges::for_each(some, announce);
+      rest = rest.subspan(some.size());
+      if (rest.empty()) break;
+      const ReadOptions afresh{density, decode_, [](const std::string&) { return false; }, {control_.stop}};
+      rest.front().reading = or_bad_input([&] { return read_file(*rest.front().task, tags_, afresh); });
+    }
+  });
   map_in_order(
       tasks.size(), options_.jobs, read,
       [&](size_t i, Outcome<Reading> reading) {
         try {
-          keep(tasks[i], reading);
+          check_stop(control_.stop);
+          batch.add({&tasks[i], std::move(reading)});
         } catch (...) {
           stop.request_stop();
           throw;
         }
       },
-      [&](size_t i) { return tasks[i].unchanged ? 0 : tasks[i].size; });
-  settle_index(ledger_, control_.stop);
+      [&](size_t i) { return tasks[i].unchanged ? 0 : tasks[i].mark.size; });
+  batch.finish();
 }
 
 }  // namespace earmark

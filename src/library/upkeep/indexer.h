@@ -4,6 +4,7 @@
 
 #include "earmark/upkeep.h"
 #include "library/store/ledger.h"
+#include "library/upkeep/drives.h"
 #include "library/upkeep/reading.h"
 
 namespace earmark {
@@ -19,7 +20,7 @@ class Indexer {
   /// Fills in a task that has its path, its root and its labels.
   void examine(Task& task);
 
-  /// `report` is called for each file in order, on this thread, once the file is safely in the library.
+  /// `report` is called for each file in order, on this thread, once the library has it on the disk.
   void run(std::span<const Task> tasks, const OnAdded& report);
 
  private:
@@ -29,6 +30,7 @@ class Indexer {
   bool decode_;
   SheetFinder sheets_;
   TagReader tags_;
+  Drives drives_;
   std::string warning_;  ///< about the catalogue; it goes with the first file
 };
 

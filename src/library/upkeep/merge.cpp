@@ -2,40 +2,48 @@
 
 #include "core/base/fail.h"
 #include "library/segments/stored.h"
-#include "library/segments/upkeep.h"
 #include "library/support/stop.h"
+#include "library/upkeep/batch.h"
 #include "library/upkeep/songs.h"
 
 namespace earmark {
 namespace {
 
-Added::Status take_file(Ledger& store, Ledger& source, FileRow file) {
-  std::optional<SongRow> song = source.catalogue().song(file.song);
-  if (!file.intact || !song)
-    fail_damaged(source.name(), fmt::format("the entry for {} is not whole", file.path));
-  Transaction transaction = store.write();
-  Catalogue catalogue = store.catalogue();
+/// Damage to the source fails this file alone. It is found before anything is written.
+Added take_file(Ledger& ledger, Ledger& source, FileRow file) {
+  Added added{file.file_path(), Added::Status::unchanged, "", ""};
+  Catalogue catalogue = ledger.catalogue();
   const std::optional<FileRow> before = catalogue.file_at(file.path);
-  const std::optional<SongId> known = catalogue.song_with_digest(song->digest);
-  if (before && (before->song == known || before->modified >= file.modified)) return Added::Status::unchanged;
-  file.id = 0;
-  song->id = 0;
-  file.song = known ? *known : add_song(catalogue, *song, fingerprint_of(source, file.song));
+  try {
+    std::optional<SongRow> song = source.catalogue().song(file.song);
+    if (!file.intact || !song)
+      fail_damaged(source.name(), fmt::format("the entry for {} is not whole", file.path));
+    const std::optional<SongId> known = catalogue.song_with_digest(song->digest);
+    if (before && (before->song == known || before->modified >= file.modified)) return added;
+    file.id = 0;
+    song->id = 0;
+    file.song = known ? *known : add_song(catalogue, *song, fingerprint_of(source, file.song));
+    added.status = before ? Added::Status::updated : (known ? Added::Status::copy : Added::Status::added);
+  } catch (const Damage& damage) {
+    if (damage.library != source.name()) throw;
+    return {added.path, Added::Status::failed, fmt::format("{}: {}", file.path, damage.what()), ""};
+  }
   catalogue.put_file(file);
-  transaction.commit();
-  if (before) return Added::Status::updated;
-  return known ? Added::Status::copy : Added::Status::added;
+  return added;
 }
 
 }  // namespace
 
 void merge_library(Ledger& ledger, const std::filesystem::path& other, const OnAdded& report,
                    const Control& control) {
-  const std::unique_ptr<Ledger> source = open_ledger(other, Ledger::Access::read, {}, control.stop);
-  if (std::error_code ignored;
-      std::filesystem::equivalent(ledger.name(), other, ignored) || ledger.name() == source->name()) {
+  // Opened under a second name, a file would get a second log.
+  std::error_code ignored;
+  const std::unique_ptr<Ledger> source = std::filesystem::equivalent(ledger.name(), other, ignored)
+                                             ? nullptr
+                                             : open_ledger(other, Ledger::Access::read, {}, control.stop);
+  if (!source || ledger.name() == source->name()) {
     fail(Error::Kind::input, "{}: this is the library itself; name the one to merge into with --db",
-         source->name());
+         source ? source->name() : other.string());
   }
   // Keys are made anew from the peaks, so only the fan-out may differ.
   const int theirs = settings_of(*source).density;
@@ -45,20 +53,21 @@ void merge_library(Ledger& ledger, const std::filesystem::path& other, const OnA
   }
   const Transaction snapshot = source->read();
   Progress progress{0, 0, static_cast<size_t>(source->catalogue().count_files(""))};
-  source->catalogue().scan_files([&](const FileRow& file) {
-    check_stop(control.stop);
-    Added added{file.file_path(), Added::Status::failed, "", ""};
-    try {
-      added.status = take_file(ledger, *source, file);
-    } catch (const Error& error) {
-      if (error.kind() != Error::Kind::damage) throw;
-      added.error = fmt::format("{}: {}", file.path, error.what());
+  Batch<FileRow> batch(ledger, control.stop, [&](std::span<FileRow> files) {
+    std::vector<Added> taken;
+    Transaction transaction = ledger.write();
+    for (const FileRow& file : files) {
+      check_stop(control.stop);
+      taken.push_back(take_file(ledger, *source, file));
     }
-    if (report) report(added);
-    count_a_file(progress, control);
-    index_if_due(ledger, control.stop);
+    transaction.commit();
+    for (const Added& added : taken) {
+      if (report) report(added);
+      count_a_file(progress, control);
+    }
   });
-  settle_index(ledger, control.stop);
+  source->catalogue().scan_files([&](const FileRow& file) { batch.add(file); });
+  batch.finish();
 }
 
 }  // namespace earmark

@@ -1,36 +1,30 @@
 #include "library/upkeep/presence.h"
 
-#include <sys/stat.h>
-
 namespace earmark {
-namespace {
 
 namespace fs = std::filesystem;
-
-std::optional<dev_t> device_of(const fs::path& path) {
-  struct stat status {};
-  return stat(path.c_str(), &status) == 0 ? std::optional(status.st_dev) : std::nullopt;
-}
-
-}  // namespace
-
-fs::path mount_point(const fs::path& folder) {
-  const std::optional<dev_t> device = device_of(folder);
-  fs::path top = folder;
-  while (top.has_relative_path() && device_of(top.parent_path()) == device) top = top.parent_path();
-  return top;
-}
 
 bool is_missing(const fs::path& file) {
   std::error_code ignored;
   return fs::status(file, ignored).type() == fs::file_type::not_found;
 }
 
-Presence presence_of(const FileRow& file) {
-  std::error_code error;
+fs::path what_remains(fs::path path) {
+  std::error_code ignored;
+  while (path.has_relative_path() && fs::symlink_status(path, ignored).type() == fs::file_type::not_found)
+    path = path.parent_path();
+  return path;
+}
+
+Presence presence_of(const FileRow& file, Drives& drives) {
   if (!is_missing(file.file_path())) return Presence::present;
-  if (!device_of(file.mount) || mount_point(file.mount) != file.mount) return Presence::drive_away;
-  return fs::is_empty(file.root, error) || error ? Presence::folder_away : Presence::gone;
+  const fs::path remains = what_remains(file.file_path());
+  if (is_missing(remains)) return Presence::link_broken;
+  const bool noted = file.mount != mount_point_in(file.mount);
+  const std::string drive = noted ? drives.of(remains) : mount_point_in(drives.of(file.mount));
+  if (drive.empty() || drive != file.mount) return Presence::drive_away;
+  if (std::error_code error; fs::is_empty(file.root, error) || error) return Presence::folder_away;
+  return noted ? Presence::gone : Presence::seems_gone;
 }
 
 }  // namespace earmark

@@ -7,7 +7,9 @@
 #include "core/fingerprint/peak_blob.h"
 #include "library/audio/audio_reader.h"
 #include "library/audio/file_digest.h"
-#include "library/upkeep/presence.h"
+#include "library/support/own_files.h"
+#include "library/support/stop.h"
+#include "library/upkeep/drives.h"
 
 namespace earmark {
 namespace {
@@ -15,6 +17,8 @@ namespace {
 constexpr double kShortestSongSeconds = 0.5;
 /// Less before an album's first track is a pause. More is a hidden track.
 constexpr double kShortestHiddenSeconds = 5;
+/// Enough for a file whose copying ends meanwhile, and whose time is then set.
+constexpr int kMostReadings = 3;
 
 void add_warning(Reading& reading, const std::string& warning) {
   if (!warning.empty()) reading.warning += (reading.warning.empty() ? "" : "; ") + warning;
@@ -92,9 +96,17 @@ void deal_peaks(const Fingerprint& whole, const AudioReader& audio, Reading& rea
   }
 }
 
-}  // namespace
+/// A file's time moves in ticks, so a write in the tick of the last one leaves no trace. This waits that out.
+void let_the_tick_pass(const FileMark& mark, const std::stop_token& stop) {
+  constexpr double kFineTickSeconds = 0.02;  // two of the kernel's slowest
+  constexpr double kCoarseTickSeconds = 2;   // FAT's
+  const double tick = mark.modified % std::nano::den == 0 ? kCoarseTickSeconds : kFineTickSeconds;
+  const std::chrono::duration<double> now = std::chrono::system_clock::now().time_since_epoch();
+  const double age = now.count() - static_cast<double>(mark.modified) / std::nano::den;
+  if (std::abs(age) < tick) pause_for(tick - age, stop);
+}
 
-Reading read_file(const Task& task, TagReader& tag_reader, const ReadOptions& options) {
+Reading read_once(const Task& task, TagReader& tag_reader, const ReadOptions& options) {
   Audio source = Audio::file(task.path);
   source.track = task.audio_track;
   source.most_seconds = kLongestSongSeconds;
@@ -103,16 +115,14 @@ Reading read_file(const Task& task, TagReader& tag_reader, const ReadOptions& op
       task.digest.empty() ? digest_of(*open_file(task.path), options.control.stop) : task.digest;
   if (task.audio_track > 0 && audio.header().tracks > 1) digest += fmt::format(" audio {}", task.audio_track);
   const Tags tags = tag_reader.read(task.path, audio.header().tags);
-  std::error_code ignored;
-  const std::string mount = mount_point(std::filesystem::weakly_canonical(task.path, ignored).parent_path());
   Details more{tags.album, tags.isrc, tags.musicbrainz_id, ""};
   more.sheet = task.sheet ? task.sheet->checksum : 0;
   more.audio_track = task.audio_track;
 
   Reading reading;
-  reading.parts.push_back(
-      {{0, task.path, 0, task.size, task.modified, task.root, mount, tags.title, tags.artist, more},
-       {0, digest, 0, audio.header().format}});
+  reading.parts.push_back({{0, task.path, 0, task.mark.size, task.mark.modified, task.root, task.drive,
+                            tags.title, tags.artist, more},
+                           {0, digest, 0, audio.header().format}});
   if (const CueFile sheet = sheet_of(task, tags, reading); sheet.tracks.size() > 1)
     split_into_tracks(sheet, reading);
   if (!options.decode) {
@@ -126,6 +136,24 @@ Reading read_file(const Task& task, TagReader& tag_reader, const ReadOptions& op
                              : audio.warning());
   }
   return reading;
+}
+
+}  // namespace
+
+Reading read_file(Task task, TagReader& tag_reader, const ReadOptions& options) {
+  refuse_own_file(task.path);
+  for (int readings = 0; readings < kMostReadings; ++readings) {
+    if (const FileMark now = FileMark::of(task.path); std::exchange(task.mark, now) != now) {
+      task.digest.clear();
+      task.drive = Drives().of(std::filesystem::path(task.path).parent_path());
+    }
+    let_the_tick_pass(task.mark, options.control.stop);
+    Outcome<Reading> reading = or_bad_input([&] { return read_once(task, tag_reader, options); });
+    if (FileMark::of(task.path) != task.mark) continue;
+    if (!reading.value) throw Error(Error::Kind::input, reading.error);
+    return std::move(*reading.value);
+  }
+  fail(Error::Kind::input, "{}: it is still being written; index it again when it is whole", task.path);
 }
 
 }  // namespace earmark

@@ -7,6 +7,7 @@
 #include "core/fingerprint/phases.h"
 #include "earmark/control.h"
 #include "library/audio/tags.h"
+#include "library/store/file_mark.h"
 #include "library/upkeep/labels.h"
 #include "library/upkeep/sheets.h"
 
@@ -17,8 +18,8 @@ struct Task {
   std::string path;
   std::string root;
   std::string error = {};
-  int64_t size = 0;
-  int64_t modified = 0;
+  FileMark mark = {};
+  std::string drive = {};
   int audio_track = 0;
   bool unchanged = false;
   std::string digest = {};  ///< of its bytes, if that is known already
@@ -49,6 +50,7 @@ struct ReadOptions {
 
 constexpr size_t kDigestBytes = 32;
 
-Reading read_file(const Task& task, TagReader& tag_reader, const ReadOptions& options);
+/// All of the result comes from one state of the file. Throws if that keeps changing.
+Reading read_file(Task task, TagReader& tag_reader, const ReadOptions& options);
 
 }  // namespace earmark

@@ -38,13 +38,13 @@ std::vector<Added> relocate_path(Ledger& ledger, const std::filesystem::path& fr
   if (new_top.size() > old_top.size()) std::ranges::reverse(files);
 
   std::vector<Added> moved;
+  Drives drives;
   for (FileRow& file : files) {
     file.path.replace(0, old_top.size(), new_top);
     if (lies_in(file.root, old_top)) file.root.replace(0, old_top.size(), new_top);
     if (!lies_in(file.path, file.root)) file.root = new_folder;
     const bool there = fs::is_regular_file(file.file_path(), ignored);
-    file.mount =
-        mount_point(there ? fs::weakly_canonical(file.file_path(), ignored).parent_path() : new_folder);
+    file.mount = drives.of(what_remains(fs::path(file.file_path()).parent_path()));
     if (const auto other = catalogue.file_at(file.path); other && other->song != file.song)
       fail(Error::Kind::input, "{}: the library has other sound at this path, so nothing was moved",
            file.file_path());

@@ -1,6 +1,8 @@
 #include "library/upkeep/removal.h"
 
 #include <algorithm>
+#include <map>
+#include <set>
 
 #include "library/segments/upkeep.h"
 #include "library/support/stop.h"
@@ -30,6 +32,74 @@ void remove_files(Ledger& ledger, std::span<const FileRow> files, Removal& remov
   }
 }
 
+/// Finds the files that have certainly gone.
+class Survey {
+ public:
+  explicit Survey(Ledger& ledger) : ledger_(ledger) {}
+
+  void look_for(const FileRow& file) {
+    switch (presence_of(file, drives_)) {
+      case Presence::present:
+        return note_drive(file);
+      case Presence::gone:
+        return gone.push_back(file);
+      case Presence::seems_gone:
+        if (has_a_witness(file)) return gone.push_back(file);
+        [[fallthrough]];
+      case Presence::link_broken:
+        away.insert(what_remains(file.file_path()));
+        return;
+      case Presence::folder_away:
+        away.insert(file.root);
+        return;
+      case Presence::drive_away:
+        away.insert(std::max(mount_point_in(file.mount),  // the deeper one hides the other
+                             mount_point_in(drives_.of(what_remains(file.file_path())))));
+    }
+  }
+
+  /// So that a file is pruned in its turn, although its drive was copied to another, or was never noted.
+  void save_drives() {
+    Transaction transaction = ledger_.write();
+    Catalogue catalogue = ledger_.catalogue();
+    for (const FileRow& seen : on_other_drives_) {
+      std::optional<FileRow> file = catalogue.file(seen.id);
+      if (!file || file->path != seen.path || file->song != seen.song) continue;
+      file->mount = seen.mount;
+      catalogue.put_file(*file);
+    }
+    transaction.commit();
+  }
+
+  std::vector<FileRow> gone;
+  std::set<std::filesystem::path> away;
+
+ private:
+  void note_drive(FileRow file) {
+    const std::string& drive = drives_.of(std::filesystem::path(file.file_path()).parent_path());
+    if (drive.empty() || drive == file.mount || !is_as_indexed(file, FileMark::of(file.file_path()))) return;
+    file.mount = drive;
+    on_other_drives_.push_back(std::move(file));
+  }
+
+  /// Whether what remains of its folder holds a file that was indexed on the same drive, and is as it was.
+  bool has_a_witness(const FileRow& file) {
+    const auto [entry, is_new] = witnessed_.try_emplace(what_remains(file.file_path()));
+    if (is_new) {
+      entry->second =
+          std::ranges::any_of(ledger_.catalogue().files_under(entry->first), [&](const FileRow& other) {
+            return other.mount == file.mount && is_as_indexed(other, FileMark::of(other.file_path()));
+          });
+    }
+    return entry->second;
+  }
+
+  Ledger& ledger_;
+  Drives drives_;
+  std::vector<FileRow> on_other_drives_;
+  std::map<std::string, bool> witnessed_;
+};
+
 }  // namespace
 
 Removal forget_paths(Ledger& ledger, std::span<const std::filesystem::path> paths,
@@ -48,19 +118,16 @@ Removal forget_paths(Ledger& ledger, std::span<const std::filesystem::path> path
 Removal prune_folders(Ledger& ledger, std::span<const std::filesystem::path> folders,
                       const std::stop_token& stop) {
   const std::array<std::filesystem::path, 1> everywhere{"/"};
-  Removal removal;
-  std::vector<FileRow> gone;
+  Survey survey(ledger);
   for (const auto& folder : folders.empty() ? everywhere : folders) {
     for (const FileRow& file : ledger.catalogue().files_under(library_path(folder))) {
       check_stop(stop);
-      const Presence presence = presence_of(file);
-      if (presence == Presence::gone) gone.push_back(file);
-      if (presence == Presence::present || presence == Presence::gone) continue;
-      const std::filesystem::path absent = presence == Presence::drive_away ? file.mount : file.root;
-      if (std::ranges::count(removal.passed_over, absent) == 0) removal.passed_over.push_back(absent);
+      survey.look_for(file);
     }
   }
-  remove_files(ledger, gone, removal, stop);
+  Removal removal{{}, {survey.away.begin(), survey.away.end()}};
+  survey.save_drives();
+  remove_files(ledger, survey.gone, removal, stop);
   return removal;
 }
 

@@ -1,7 +1,7 @@
 #include "core/base/fail.h"
 #include "library/segments/stored.h"
-#include "library/segments/upkeep.h"
 #include "library/support/stop.h"
+#include "library/upkeep/batch.h"
 #include "library/upkeep/check.h"
 #include "library/upkeep/songs.h"
 
@@ -38,11 +38,16 @@ class Salvage {
 
   Repair run() {
     continue_ids(damaged_, fresh_);
+    Batch<FileRow> batch(fresh_, stop_, [&](std::span<FileRow> files) {
+      Transaction transaction = fresh_.write();
+      for (const FileRow& file : files) keep(file);
+      transaction.commit();
+    });
     int64_t last = 0;
     const bool scanned = survives([&] {
       damaged_.catalogue().without_details().scan_files([&](const FileRow& file) {
         last = file.id;
-        keep(file);
+        batch.add(file);
       });
     });
     if (!scanned) {  // a broken page ends a scan, but the rows past it can be reached by id
@@ -53,11 +58,11 @@ class Salvage {
         std::optional<FileRow> file;
         repair_.names_lost |=
             !survives([&] { file = damaged_.catalogue().without_details().file(id, true); });
-        if (file) keep(*file);
+        if (file) batch.add(*file);
       }
     }
+    batch.finish();
     survives([&] { repair_.names_lost |= damaged_.catalogue().song_ids().size() > seen_.size(); });
-    settle_index(fresh_, stop_);
     repair_.songs = fresh_.catalogue().totals().files;
     return repair_;
   }
@@ -89,7 +94,6 @@ class Salvage {
       song = SongRow{0, fmt::format("lost digest of {}", file.path), static_cast<int64_t>(1000 * seconds),
                      "unknown"};
     }
-    Transaction transaction = fresh_.write();
     Catalogue catalogue = fresh_.catalogue();
     if (file.id < 1 || file.id > INT32_MAX || catalogue.file(file.id)) file.id = 0;
     if (catalogue.file_at(file.path)) return;
@@ -97,8 +101,6 @@ class Salvage {
     file.song =
         known ? *known : add_song(catalogue, {0, song->digest, song->milliseconds, song->format}, print);
     catalogue.put_file(file);
-    transaction.commit();
-    index_if_due(fresh_, stop_);
   }
 
   Store& damaged_;
