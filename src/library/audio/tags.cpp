@@ -7,6 +7,7 @@
 #include "library/audio/byte_source.h"
 #include "library/support/encoding.h"
 #include "library/support/module.h"
+#include "library/support/own_files.h"
 #include "library/support/text.h"
 
 namespace earmark {
@@ -21,7 +22,7 @@ constexpr size_t kMostNeighbours = 100;
 RawTags embedded_in(const std::filesystem::path& path) {
   static auto* const embedded_tags = module_function<EmbeddedTags>("tags", "earmark_embedded_tags");
   RawTags tags;
-  embedded_tags(path, tags);
+  if (!is_own_file(path)) embedded_tags(path, tags);
   return tags;
 }
 

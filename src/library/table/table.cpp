@@ -9,6 +9,7 @@
 #include "core/base/fail.h"
 #include "core/base/owned.h"
 #include "library/support/encoding.h"
+#include "library/support/own_files.h"
 #include "library/support/text.h"
 
 namespace earmark {
@@ -34,6 +35,7 @@ size_t lines_in(std::string_view text) {
 }  // namespace
 
 std::string table_bytes(const std::filesystem::path& path) {
+  refuse_own_file(path);
   const Owned<FILE, close_file> file(std::fopen(path.c_str(), "rbe"));
   std::string bytes;
   std::string block(1U << 16U, '\0');
