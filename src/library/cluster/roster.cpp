@@ -74,9 +74,12 @@ void save_roster(const Roster& roster, const std::filesystem::path& file) {
   if (bytes == bytes_of(file)) return;
   std::error_code ignored;
   std::filesystem::create_directories(file.parent_path(), ignored);
-  const ScratchFile scratch(file);
-  if (std::ofstream(scratch.path(), std::ios::binary) << bytes << std::flush)
-    std::filesystem::rename(scratch.path(), file, ignored);
+  try {
+    const ScratchFile scratch(file);
+    if (std::ofstream(scratch.path(), std::ios::binary) << bytes << std::flush) scratch.rename(file);
+  } catch (const Error&) {
+    // A node on a full disk still serves, and tries again at its next beat.
+  }
 }
 
 std::optional<Roster> load_roster(const std::filesystem::path& file) {
