@@ -9,6 +9,8 @@
 #include "earmark/earmark.h"
 #include "helpers.h"
 #include "library/audio/audio_reader.h"
+#include "library/store/store.h"
+#include "library/upkeep/drives.h"
 
 namespace earmark {
 namespace {
@@ -143,6 +145,85 @@ TEST_F(Api, AStoppedIndexKeepsWhatItReported) {
   EXPECT_THROW(other.index(songs, {}, [&](const Added&) { stop.request_stop(); }, {stop.get_token()}), Error);
   std::filesystem::copy(folder_ / "other.db", folder_ / "copy.db");  // while it is still open
   EXPECT_EQ(Library::check(folder_ / "copy.db").songs, 1);
+}
+
+TEST_F(Api, PruneNeedsAWitnessWhereAReleaseNotedNoDrive) {
+  namespace fs = std::filesystem;
+  fs::create_directories(folder_ / "music/usb");
+  for (const char* const name : {"music/a.flac", "music/b.flac", "music/usb/c.flac"})
+    fs::copy(FIXTURES "/clips/short.flac", folder_ / name);
+  library_.add(folder_ / "music");
+  Store store(folder_ / "library.db", Store::Access::write);
+  for (FileRow file : store.catalogue().files_under(folder_ / "music")) {
+    file.mount = mount_point_in(file.mount);
+    store.catalogue().put_file(file);
+  }
+  fs::remove(folder_ / "music/a.flac");
+  fs::remove(folder_ / "music/usb/c.flac");  // so looks a mount point with another drive at it
+  fs::copy(FIXTURES "/clips/clean.wav", folder_ / "music/usb");
+  library_.add(folder_ / "music");
+
+  const Removal removal = library_.prune({});
+  ASSERT_EQ(removal.removed.size(), 1U);
+  EXPECT_EQ(removal.removed[0].path, folder_ / "music/a.flac");
+  EXPECT_EQ(removal.passed_over, std::vector{folder_ / "music/usb"});
+  fs::remove(folder_ / "music/b.flac");  // it needs none, as its drive is noted now
+  EXPECT_EQ(library_.prune({}).removed.size(), 1U);
+}
+
+TEST_F(Api, AScratchFileSweepsAwayOnlyWhatIsAbandoned) {
+  const ScratchFile in_use(folder_ / "a.db");
+  std::ofstream(in_use.path()) << "in use";
+  std::filesystem::create_directories(folder_ / ".earmark-scratch-killed/b.db");
+  const ScratchFile next(folder_ / "a.db");
+  EXPECT_TRUE(std::filesystem::exists(in_use.path()));
+  EXPECT_FALSE(std::filesystem::exists(folder_ / ".earmark-scratch-killed"));
+}
+
+/// A song of 40 s, of which the file holds a third.
+class GrowingFile : public Api {
+ protected:
+  void SetUp() override {
+    for (const float sample :
+         AudioReader(Audio::file(FIXTURES "/strangers/fjord.ogg"), kSampleRate).read_all())
+      rest_ += static_cast<char>(100 * sample);
+    grow(rest_.size() / 3);
+  }
+
+  void grow(size_t bytes) {
+    if (!rest_.empty()) std::ofstream(file_, std::ios::app) << rest_.substr(0, bytes);
+    rest_.erase(0, bytes);
+  }
+
+  /// The file grows by so much each time that ten seconds have been read.
+  Added index_while_it_grows(size_t bytes) {
+    Added result;
+    library_.index({&file_, 1}, {}, [&](const Added& added) { result = added; },
+                   {{}, [&](const Progress&) { grow(bytes); }});
+    return result;
+  }
+
+  std::filesystem::path file_ = folder_ / "song.au";
+  std::string rest_{".snd\0\0\0\x18\xFF\xFF\xFF\xFF\0\0\0\x02\0\0\x1F\x40\0\0\0\x01", 24};  // 8 bits at 8 kHz
+};
+
+TEST_F(GrowingFile, IsStoredWholeIfItsCopyEndsMeanwhile) {
+  EXPECT_EQ(index_while_it_grows(rest_.size()).status, Added::Status::added);
+  EXPECT_NEAR(library_.songs().at(0).duration, 40, 0.01);
+  EXPECT_EQ(library_.add(file_).at(0).status, Added::Status::unchanged);
+}
+
+TEST_F(GrowingFile, IsNotStoredWhileItKeepsGrowing) {
+  EXPECT_EQ(index_while_it_grows(100).error,
+            file_.string() + ": it is still being written; index it again when it is whole");
+  EXPECT_EQ(library_.count(), 0);
+}
+
+TEST_F(GrowingFile, IsNotKnownByTheDigestThatItHadWhenTheRunBegan) {
+  library_.add(file_);
+  const std::array<std::filesystem::path, 2> files{FIXTURES "/clips/short.flac", file_};
+  library_.index(files, {.jobs = 1, .tag_encoding = "CP1251"}, [&](const Added&) { grow(rest_.size()); });
+  EXPECT_NEAR(library_.song(1).value().duration, 40, 0.01);
 }
 
 TEST_F(Api, AnOpenLibrarySeesABackupRestoredOverIt) {
