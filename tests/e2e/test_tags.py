@@ -1,12 +1,13 @@
 """Titles and ids, from tags and from catalogues."""
 
+import base64
 import csv
 import io
 
 import pytest
 import soundfile
-from mutagen import aiff, id3
-from mutagen.flac import FLAC
+from mutagen import File, aiff, id3
+from mutagen.flac import FLAC, Picture
 
 from driver import CLIPS, RATE, SONGS, cut, ffmpeg, save
 from servers import ask
@@ -66,21 +67,74 @@ def test_unicode_tags_stay_as_they_are(empty, tmp_path, title):
 
 @pytest.mark.parametrize("encoding,titles", [
     ("latin-1", ["Motörhead"]), ("latin-1", ["Jäääär"]), ("latin-1", ["CAFÉ®"]), ("cp1251", ["Группа крови"]), ("cp1251", ["Ночь"]),
-    ("cp932", ["さくら"]), ("utf-8", ["Björk 夜"]), ("cp932", ["東京物語", "津軽海峡冬景色", "雪国"]), ("gbk", ["月亮代表我的心", "童话", "后来"]),
+    ("utf-8", ["Björk 夜"]), ("cp932", ["東京物語", "津軽海峡冬景色", "雪国"]), ("gbk", ["月亮代表我的心", "童话", "后来"]),
     ("big5", ["月亮代表我的心", "童話", "後來"]), ("euc_kr", ["아리랑", "봄날", "사랑의 미로"]), ("gbk", ["故乡的云", "大海啊故乡", "红日"]),
     ("latin-1", ["Grèce", "Niña", "Città", "Skåne", "Canción", "Más allá"]),
     ("cp874", ["ลมหายใจ", "คิดถึง"]), ("cp1251", ["Мы", "Звезда по имени Солнце", "Я"])])
 def test_old_tags_are_read_with_the_help_of_their_folder(empty, tmp_path, bare_mp3, encoding, titles):
-    empty("index", with_old_tags(tmp_path / "album", bare_mp3, titles, encoding))
+    rows = empty.json("index", with_old_tags(tmp_path / "album", bare_mp3, titles, encoding))
+    assert ["--tag-encoding" in row.get("warning", "") for row in rows] == [encoding != "utf-8"] * len(titles)
     assert fields(empty, "title") == [(title,) for title in titles]
     assert titles[0] in empty.titles(titles[0].upper())
 
 
-def test_a_code_page_can_be_given_afterwards(empty, tmp_path, bare_mp3):
-    album = with_old_tags(tmp_path / "album", bare_mp3, ["Żółć"], "cp852")
-    empty("index", album)
-    assert empty.statuses("index", album, "--tag-encoding", "CP852") == {"0.mp3": "updated"} and empty.titles() == ["Żółć"]
+@pytest.mark.parametrize("encoding,title", [("CP852", "Żółć"), ("CP932", "さくら"), ("CP1252", "Ágætis byrjun")])
+def test_a_guess_is_told_and_a_code_page_can_be_given_afterwards(empty, tmp_path, bare_mp3, encoding, title):
+    album = with_old_tags(tmp_path / "album", bare_mp3, [title], encoding)
+    warning = empty("index", album).err
+    assert "0.mp3: its text is not UTF-8" in warning and "--tag-encoding" in warning
+    assert empty("index", album, "--tag-encoding", encoding).err == "" and empty.titles() == [title]
     assert "klingon" in empty("index", album, "--tag-encoding", "klingon", status=2).err
+
+
+@pytest.mark.parametrize("name", ["a.mp3", "a.wav", "a.aiff", "a.flac", "a.ogg"])
+def test_the_front_cover_is_the_one_shown(empty, tmp_path, name):
+    ffmpeg("-i", CLIP, tmp_path / name)
+    file = File(tmp_path / name)
+    if file.tags is None:
+        file.add_tags()
+    for kind in (id3.PictureType.COVER_BACK, id3.PictureType.COVER_FRONT, id3.PictureType.MEDIA):
+        picture = Picture()
+        picture.type, picture.data = kind, b"GIF89a" + bytes([kind]) * (1 if kind == id3.PictureType.COVER_BACK else 9)
+        if name == "a.flac":
+            file.add_picture(picture)
+        elif name == "a.ogg":
+            file["metadata_block_picture"] = [*file.get("metadata_block_picture", []), base64.b64encode(picture.write()).decode()]
+        else:
+            file.tags.add(id3.APIC(type=kind, desc=str(int(kind)), data=picture.data))
+    file.save()
+    empty("index", tmp_path / name)
+    with empty.serving() as server:
+        assert ask(server, f"/songs/{empty.json('list')[0]['id']}/cover") == (200, b"GIF89a" + b"\3" * 9)
+
+
+def test_a_sheet_in_a_code_page_finds_its_file_and_tells_of_the_guess(empty, tmp_path):
+    save(tmp_path / "Żółć.flac", cut("amber", 0, 4))
+    (tmp_path / "rip.cue").write_bytes('FILE "Żółć.wav" WAVE\nTRACK 01 AUDIO\nTITLE "Łąka"\nINDEX 01 00:00:00\n'
+                                       'TRACK 02 AUDIO\nTITLE "Noc"\nINDEX 01 00:02:00\n'.encode("cp1250"))
+    [row] = empty.json("index", tmp_path)
+    assert row["tracks"] == 2 and "rip.cue: its text is not UTF-8" in row["warning"] and "--tag-encoding" in row["warning"]
+    assert empty("index", tmp_path, "--tag-encoding", "CP1250").err == "" and empty.titles() == ["Noc", "Łąka"]
+
+
+@pytest.mark.parametrize("where", ["beside", "inside"])
+def test_a_sheet_of_one_track_names_its_file(empty, tmp_path, where):
+    sheet = 'PERFORMER Trio\nTITLE Single\nFILE "a.wav" WAVE\nTRACK 01 AUDIO\nTITLE Spring\nISRC GBAAA0000002\nINDEX 01 00:00:00\n'
+    tags = FLAC(save(tmp_path / "a.flac", cut("amber", 0, 2)))
+    tags.update(title="Single", cuesheet=sheet * (where == "inside"))
+    tags.save()
+    if where == "beside":
+        (tmp_path / "rip.cue").write_text(sheet)
+    empty("index", tmp_path)
+    assert fields(empty, "path", "title", "artist", "album", "isrc") == [(str(tmp_path / "a.flac"), "Spring", "Trio", "Single", "GBAAA0000002")]
+
+
+def test_a_sheet_of_many_files_names_those_that_have_no_title(empty, tmp_path):
+    ffmpeg("-i", CLIP, tmp_path / "1.flac")
+    ffmpeg("-i", CLIP, "-metadata", "title=Corrected", tmp_path / "2.flac")
+    (tmp_path / "rip.cue").write_text("".join(f"FILE {n}.wav WAVE\nTRACK {n} AUDIO\nTITLE Part {n}\nINDEX 01 00:00:00\n" for n in (1, 2)))
+    empty("index", tmp_path)
+    assert fields(empty, "title") == [("Part 1",), ("Corrected",)]
 
 
 def test_a_catalogue_sets_what_every_answer_gives(empty, music):

@@ -1,5 +1,7 @@
 #include "library/audio/tags.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 
@@ -53,6 +55,12 @@ Tags tags_from_name(std::string_view name) {
 
 std::string tidy(std::string_view text) { return valid_utf8(trimmed(text.substr(0, kMostTagBytes))); }
 
+std::string encoding_warning(const std::string& name, const std::string& doubt, const std::string& example) {
+  return fmt::format(
+      "{}: its text is {}, giving \"{}\"; if that is wrong, index it again with --tag-encoding", name, doubt,
+      example);
+}
+
 std::string TagReader::encoding_of_folder(const std::filesystem::path& folder) {
   const std::lock_guard lock(mutex_);
   if (const auto known = folders_.find(folder); known != folders_.end()) return known->second;
@@ -65,30 +73,31 @@ std::string TagReader::encoding_of_folder(const std::filesystem::path& folder) {
     text += doubtful_text(embedded_in(at->path()), at->path());
     ++count;
   }
-  return folders_[folder] = text.empty() ? "" : likely_encodings(text).front();
+  return folders_[folder] = is_utf8(text) ? "" : guess_encoding(text);
 }
 
 Tags TagReader::read(const std::filesystem::path& path, const RawTags& from_decoder) {
   RawTags raw = embedded_in(path);
   for (size_t i = 0; i < raw.fields.size(); ++i)
     raw.offer(static_cast<RawTags::Field>(i), from_decoder.fields[i].bytes, from_decoder.fields[i].unicode);
-  std::string encoding = encoding_;
-  if (const std::string doubtful = doubtful_text(raw, path); encoding.empty() && !doubtful.empty())
-    encoding = likely_encodings(doubtful, encoding_of_folder(path.parent_path())).front();
-  const auto decoded = [&](const RawTags::Text& text) {
-    if (text.unicode || is_ascii(text.bytes)) return text.bytes;
-    const std::optional<std::string> converted = to_utf8(text.bytes, encoding.c_str());
-    // ID3v1 cuts a field at 30 bytes, which may be in the middle of a character.
-    const auto cut = to_utf8(std::string_view(text.bytes).substr(0, text.bytes.size() - 1), encoding.c_str());
-    return converted ? *converted : cut.value_or(guess_text(text.bytes));
+  const std::string guess = is_utf8(doubtful_text(raw, path)) ? "" : encoding_of_folder(path.parent_path());
+  std::string warning;
+  const auto decoded = [&](const RawTags::Text& raw_text) {
+    if (raw_text.unicode) return raw_text.bytes;
+    const auto [text, doubt] = decode_text(raw_text.bytes, encoding_, guess);
+    if (warning.empty() && !doubt.empty()) warning = encoding_warning(path, doubt, tidy(text));
+    return text;
   };
   const auto field = [&](RawTags::Field which) { return tidy(decoded(raw.fields[which])); };
   Tags tags{field(RawTags::title), field(RawTags::artist),         field(RawTags::album),
             field(RawTags::isrc),  field(RawTags::musicbrainz_id), decoded(raw.fields[RawTags::cue_sheet])};
-  if (!tags.title.empty()) return tags;
-  const Tags named = tags_from_name(decoded({path.stem(), is_utf8(path.stem().native())}));
-  tags.title = named.title;
-  if (tags.artist.empty()) tags.artist = named.artist;
+  tags.from_name = tags.title.empty();
+  if (tags.from_name) {
+    const Tags named = tags_from_name(decoded({path.stem(), is_utf8(path.stem().native())}));
+    tags.title = named.title;
+    if (tags.artist.empty()) tags.artist = named.artist;
+  }
+  tags.warning = warning;
   return tags;
 }
 

@@ -17,7 +17,12 @@ struct Tags {
   std::string isrc = {};
   std::string musicbrainz_id = {};
   std::string cue_sheet = {};
+  bool from_name = false;    ///< the file has no title tag
+  std::string warning = {};  ///< that a code page was guessed
 };
+
+/// The warning for text of the file `name` whose code page was guessed. `example` is a part of the result.
+std::string encoding_warning(const std::string& name, const std::string& doubt, const std::string& example);
 
 /// Text as a library keeps it: trimmed, valid, and not too long.
 std::string tidy(std::string_view text);
@@ -25,7 +30,7 @@ std::string tidy(std::string_view text);
 /// Reads the tags of many files. It is thread-safe.
 class TagReader {
  public:
-  /// `encoding` is that of text that is not in Unicode. If it is empty, it is judged from the file's folder,
+  /// `encoding` is that of text that is not in Unicode. If it is empty, it is guessed from the file's folder,
   /// since one title is too short to tell.
   explicit TagReader(std::string encoding = "") : encoding_(std::move(encoding)) {}
 

@@ -90,19 +90,34 @@ bool take_each(TagLib::File* any, RawTags& tags) {
   return true;
 }
 
+/// The front cover, else the first picture. ID3 and FLAC number the kinds of picture alike.
+template <class Pictures>
+auto front_among(const Pictures& pictures) {
+  const auto front = std::find_if(pictures.begin(), pictures.end(), [](const auto* picture) {
+    return static_cast<int>(picture->type()) == TagLib::FLAC::Picture::FrontCover;
+  });
+  return front != pictures.end() ? *front : (pictures.isEmpty() ? nullptr : pictures.front());
+}
+
+const TagLib::ID3v2::Tag* id3v2_of(TagLib::File* file) {
+  if (auto* const mpeg = dynamic_cast<TagLib::MPEG::File*>(file)) return mpeg->ID3v2Tag();
+  if (auto* const wav = dynamic_cast<TagLib::RIFF::WAV::File*>(file)) return wav->ID3v2Tag();
+  return dynamic_cast<TagLib::ID3v2::Tag*>(file->tag());
+}
+
 TagLib::ByteVector embedded_picture(TagLib::File* file) {
-  const auto first = [](const auto& list) {
-    return list.isEmpty() ? TagLib::ByteVector() : list.front()->data();
-  };
-  if (auto* const mpeg = dynamic_cast<TagLib::MPEG::File*>(file); mpeg != nullptr && mpeg->hasID3v2Tag()) {
-    for (auto* const frame : mpeg->ID3v2Tag()->frameList("APIC")) {
-      if (auto* const image = dynamic_cast<TagLib::ID3v2::AttachedPictureFrame*>(frame))
-        return image->picture();
+  auto* const flac = dynamic_cast<TagLib::FLAC::File*>(file);
+  auto* const xiph = dynamic_cast<TagLib::Ogg::XiphComment*>(file->tag());
+  if (const TagLib::ID3v2::Tag* const id3 = id3v2_of(file)) {
+    TagLib::List<TagLib::ID3v2::AttachedPictureFrame*> pictures;
+    for (auto* const frame : id3->frameList("APIC")) {
+      if (auto* const picture = dynamic_cast<TagLib::ID3v2::AttachedPictureFrame*>(frame))
+        pictures.append(picture);
     }
-  } else if (auto* const flac = dynamic_cast<TagLib::FLAC::File*>(file)) {
-    return first(flac->pictureList());
-  } else if (auto* const xiph = dynamic_cast<TagLib::Ogg::XiphComment*>(file->tag())) {
-    return first(xiph->pictureList());
+    if (const auto* const front = front_among(pictures)) return front->picture();
+  } else if (flac != nullptr || xiph != nullptr) {
+    if (const auto* const front = front_among(flac != nullptr ? flac->pictureList() : xiph->pictureList()))
+      return front->data();
   } else if (auto* const mp4 = dynamic_cast<TagLib::MP4::Tag*>(file->tag())) {
     const auto covers = mp4->item("covr").toCoverArtList();
     if (!covers.isEmpty()) return covers.front().data();

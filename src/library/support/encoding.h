@@ -5,7 +5,6 @@
 #include <optional>
 #include <string>
 #include <string_view>
-#include <vector>
 
 namespace earmark {
 
@@ -15,12 +14,17 @@ std::optional<std::string> to_utf8(std::string_view bytes, const char* encoding)
 /// Throws unless iconv knows the encoding.
 void check_encoding(const std::string& encoding);
 
-/// The encodings in which `bytes` are valid text, as iconv calls them, the likeliest first. There is always
-/// one. `expected` is that of related text, such as the rest of an album; it leads unless it fits far worse.
-std::vector<std::string> likely_encodings(std::string_view bytes, const std::string& expected = "");
+/// uchardet's guess at the encoding of those lines that are not UTF-8. A few words may well mislead it.
+std::string guess_encoding(std::string_view bytes);
 
-/// Text of unknown encoding as UTF-8. Valid UTF-8 stays as it is.
-std::string guess_text(std::string_view bytes, const std::string& expected = "");
+struct Decoded {
+  std::string text;   ///< in UTF-8
+  std::string doubt;  ///< if it is a guess, words that say so, which the user must see
+};
+
+/// Reads `bytes` in the encoding that the user has `given`, else as UTF-8, else by a guess. `guess` is one
+/// that was made from more text, such as the rest of an album.
+Decoded decode_text(std::string_view bytes, const std::string& given = "", const std::string& guess = "");
 
 /// A text file as UTF-8, if it is marked or shaped as UTF-16 or UTF-32; else its bytes, less any mark.
 /// An Error calls it `name`.

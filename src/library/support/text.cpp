@@ -4,45 +4,32 @@
 
 #include <algorithm>
 #include <array>
+#include <boost/locale/utf.hpp>
 #include <clocale>
 #include <cmath>
 #include <cstdint>
 #include <cwctype>
+#include <iterator>
 #include <numeric>
 #include <vector>
 
 namespace earmark {
 namespace {
 
+using Utf8 = boost::locale::utf::utf_traits<char>;
+
 constexpr char32_t kStray = 0x110000;  // past Unicode: stands for a byte that is not UTF-8
 constexpr char32_t kReplacement = 0xFFFD;
 
 /// Removes the first character from `text`, which is not empty, and returns it.
 char32_t take_character(std::string_view& text) {
-  const auto lead = static_cast<uint8_t>(text[0]);
-  const std::string_view whole = text;
-  text.remove_prefix(1);
-  if (lead < 0x80) return lead;
-  if (lead < 0xC2 || lead > 0xF4) return kStray;
-  const size_t length = 2U + (lead >= 0xE0 ? 1U : 0U) + (lead >= 0xF0 ? 1U : 0U);
-  if (whole.size() < length) return kStray;
-  char32_t code = lead & (0x7FU >> length);
-  for (const char byte : whole.substr(1, length - 1)) {
-    if ((static_cast<uint8_t>(byte) & 0xC0U) != 0x80) return kStray;
-    code = code << 6U | (static_cast<uint8_t>(byte) & 0x3FU);
-  }
-  constexpr std::array<char32_t, 5> kLeast{0, 0, 0x80, 0x800, 0x10000};
-  if (code < kLeast[length] || code >= kStray || (code >= 0xD800 && code < 0xE000)) return kStray;
-  text = whole.substr(length);
-  return code;
+  const char* end = text.data();
+  const char32_t code = Utf8::decode(end, text.data() + text.size());
+  text.remove_prefix(code < kStray ? static_cast<size_t>(end - text.data()) : 1);
+  return std::min(code, kStray);
 }
 
-void append_character(std::string& text, char32_t code) {
-  if (code < 0x80) return text.push_back(static_cast<char>(code));
-  const unsigned more = 1U + (code >= 0x800 ? 1U : 0U) + (code >= 0x10000 ? 1U : 0U);
-  text.push_back(static_cast<char>((0xFF80U >> more) | (code >> (6 * more))));
-  for (unsigned i = more; i-- > 0;) text.push_back(static_cast<char>(0x80U | ((code >> (6 * i)) & 0x3FU)));
-}
+void append_character(std::string& text, char32_t code) { Utf8::encode(code, std::back_inserter(text)); }
 
 template <class Map>
 std::string map_characters(std::string_view text, Map map) {

@@ -55,7 +55,7 @@ Table::Table(std::string_view bytes, std::string name, std::vector<std::string_v
   const std::string_view filled = std::string_view(text_).substr(0, text_.find_last_not_of(",;\t\r\n"));
   if (lines_in(filled) > kMostTableRows)
     fail(Error::Kind::limit, "{}: longer than the limit of {} rows; split it", name_, kMostTableRows);
-  if (!is_utf8(text_)) encodings_ = likely_encodings(text_);
+  if (!is_utf8(text_)) encodings_ = with_code_pages(guess_encoding(text_));
   find_header();
   read_header();
 }
@@ -126,19 +126,20 @@ std::string Table::bytes(size_t column) const {
 }
 
 std::string Table::text(size_t column) {
-  std::string cell = bytes(column);
-  if (is_utf8(cell)) return cell;
-  std::string text = to_utf8(cell, encodings_.front().c_str()).value_or(valid_utf8(cell));
-  if (warning_.empty()) {
-    warning_ = fmt::format(
-        "{}, row {}: not UTF-8, so it was read as {}, giving \"{}\"; if that is wrong, save it as UTF-8",
-        name_, row(), encodings_.front(), text);
-  }
+  const auto [text, doubt] = decode_text(bytes(column), "", encodings_.front());
+  if (warning_.empty() && !doubt.empty())
+    warning_ = fmt::format("{}, row {}: {}, giving \"{}\"; if that is wrong, save it as UTF-8", name_, row(),
+                           doubt, text);
   return text;
 }
 
 void Table::refuse(std::string_view why) const {
   fail(Error::Kind::input, "{}, row {}: {}", name_, row(), why);
+}
+
+std::vector<std::string> with_code_pages(const std::string& first) {
+  return {first,    "CP1252", "CP1250", "CP1251", "CP1253", "CP1254", "CP1255",   "CP1256",
+          "CP1257", "CP874",  "CP932",  "GBK",    "BIG5",   "CP949",  "MACINTOSH"};
 }
 
 std::vector<std::filesystem::path> spellings_of(const std::string& cell,

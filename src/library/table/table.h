@@ -64,6 +64,9 @@ class Table {
   std::string warning_;
 };
 
+/// That encoding, and the code pages in which a program on Windows or an old Mac writes a path.
+std::vector<std::string> with_code_pages(const std::string& first);
+
 /// The paths that a cell may mean: its own bytes, or those read in each of `encodings`, with Windows'
 /// separators or without. Take the first that names something, so that a wrong guess cannot pass unseen.
 std::vector<std::filesystem::path> spellings_of(const std::string& cell,

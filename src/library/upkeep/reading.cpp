@@ -102,7 +102,7 @@ Reading read_file(const Task& task, TagReader& tag_reader, const ReadOptions& op
   std::string digest =
       task.digest.empty() ? digest_of(*open_file(task.path), options.control.stop) : task.digest;
   if (task.audio_track > 0 && audio.header().tracks > 1) digest += fmt::format(" audio {}", task.audio_track);
-  const Tags tags = tag_reader.read(task.path, audio.header().tags);
+  const Tags tags = with_sheet(tag_reader.read(task.path, audio.header().tags), task.sheet.get());
   std::error_code ignored;
   const std::string mount = mount_point(std::filesystem::weakly_canonical(task.path, ignored).parent_path());
   Details more{tags.album, tags.isrc, tags.musicbrainz_id, ""};
@@ -110,6 +110,7 @@ Reading read_file(const Task& task, TagReader& tag_reader, const ReadOptions& op
   more.audio_track = task.audio_track;
 
   Reading reading;
+  add_warning(reading, tags.warning);
   reading.parts.push_back(
       {{0, task.path, 0, task.size, task.modified, task.root, mount, tags.title, tags.artist, more},
        {0, digest, 0, audio.header().format}});

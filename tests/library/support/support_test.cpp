@@ -25,11 +25,15 @@ TEST(Text, KeepsControlCodesFromTheTerminal) {
   EXPECT_EQ(printable("a\x1B[2J\n\xC2\x9B\x7F\x9Bé"), "a\uFFFD[2J\uFFFD\uFFFD\uFFFD\uFFFDé");
 }
 
-TEST(Text, GuessesOldEncodings) {
-  EXPECT_EQ(guess_text("Mot\xF6rhead \x96 \x80"), "Motörhead – €");
-  EXPECT_EQ(guess_text("\xCA\xE8\xED\xEE"), "Кино");
-  EXPECT_EQ(guess_text("\x82\xB3\x82\xAD\x82\xE7"), "さくら");
-  EXPECT_EQ(guess_text("Björk"), "Björk");
+TEST(Text, SaysWhenItsEncodingIsAGuess) {
+  const auto read = [](std::string_view bytes, const char* given) {
+    const Decoded decoded = decode_text(bytes, given);
+    return decoded.text + "|" + decoded.doubt;
+  };
+  EXPECT_EQ(read("Björk", ""), "Björk|");
+  EXPECT_EQ(read("\xCD\xEE\xF7\xFC", ""), "Ночь|not UTF-8, so it was read as WINDOWS-1251");
+  EXPECT_EQ(read("\xCD\xEE\xF7\xFC", "ASCII"), "Ночь|not ASCII, so it was read as WINDOWS-1251");
+  EXPECT_EQ(read("\x82\xB3\x82\xAD\x82", "CP932"), "さく|");
 }
 
 TEST(Text, FoldsCaseAndAccentsInAnyAlphabet) {
