@@ -14,6 +14,8 @@ earmark_needs(XXHASH libxxhash)
 
 earmark_folder(support USES base hashing LINKS ${CMAKE_DL_LIBS} PkgConfig::EARMARK_CRYPTO)
 target_link_libraries(earmark_support PUBLIC Threads::Threads)
+find_path(EARMARK_BOOST boost/locale/utf.hpp REQUIRED)
+target_include_directories(earmark_support SYSTEM PRIVATE ${EARMARK_BOOST})
 file(RELATIVE_PATH bin_to_lib /${CMAKE_INSTALL_BINDIR} /${CMAKE_INSTALL_LIBDIR})
 target_compile_definitions(earmark_support PRIVATE EARMARK_BIN_TO_LIB="${bin_to_lib}")
 # Alone in its object, it brings OpenSSL to only those who call it.
@@ -28,6 +30,7 @@ earmark_module(codecs audio/codecs/*.cpp HOT
   earmark_audio PkgConfig::EARMARK_FLAC PkgConfig::EARMARK_MPG123 PkgConfig::EARMARK_SNDFILE)
 earmark_module(digest audio/digest_module.cpp earmark_audio)
 earmark_module(tags audio/tags_module.cpp earmark_audio PkgConfig::EARMARK_TAGLIB)
+earmark_module(web audio/web_module.cpp earmark_audio PkgConfig::EARMARK_CURL PkgConfig::EARMARK_CRYPTO)
 earmark_module(ffmpeg audio/ffmpeg/*.cpp HOT earmark_audio PkgConfig::EARMARK_FFMPEG)
 
 earmark_folder(store USES support fingerprint LINKS PkgConfig::EARMARK_SQLITE)

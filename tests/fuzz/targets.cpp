@@ -101,6 +101,20 @@ bool accepts_container(std::string_view bytes) {
   const Container container = inspect(*open_bytes(bytes, "fuzz"));
   for (const ByteRange& link : container.links)
     require(link.begin < link.end && link.begin <= std::ssize(bytes));
+  // As a stream, it comes out in links that end.
+  std::string_view unread = bytes;
+  const auto pipe = open_pipe("fuzz", [&](std::span<char> into) {
+    const size_t count = unread.copy(into.data(), std::min<size_t>(into.size(), 100));
+    unread.remove_prefix(count);
+    return count;
+  });
+  if (const Container stream = inspect(*pipe); stream.may_change) {
+    const std::unique_ptr<Links> links = links_of(*pipe, stream);
+    size_t count = 0;
+    while (const std::unique_ptr<ByteSource> link = links->next()) {
+      require(++count <= bytes.size() && link->bytes(0, 2 * bytes.size()).size() <= bytes.size());
+    }
+  }
   return container.kind == Container::Kind::ogg && !container.cut_short;
 }
 
@@ -138,15 +152,20 @@ std::string sample_flac_cue() {
 }
 
 bool accepts_playlist(std::string_view bytes) {
-  const std::vector<std::string> entries = playlist_entries(bytes, "file:///");
-  for (const std::string& entry : entries) require(is_web_address(without_password(entry)));
-  for (const std::string& entry : playlist_entries(bytes, "http://host/a/b?c"))
+  const std::vector<std::string> entries = mirrors_in(bytes, "file:///").addresses;
+  for (const std::string& entry : entries) require(is_web_address(without_secrets(entry)));
+  for (const std::string& entry : mirrors_in(bytes, "http://host/a/b?c", 2).addresses)
     require(is_web_address(entry));
-  return starts_as_text(bytes.substr(0, kPlaylistHeadBytes)) && !is_hls(bytes) && !entries.empty();
+  const std::optional<MediaPlaylist> media = media_playlist(bytes, "http://host/");
+  for (const MediaPlaylist::Segment& segment : media.value_or(MediaPlaylist()).segments)
+    require(segment.seconds >= 0 && segment.sound.range.begin >= 0 &&
+            segment.sound.range.begin <= segment.sound.range.end);
+  return starts_as_text(bytes.substr(0, kPlaylistHeadBytes)) && !media && !entries.empty();
 }
 
 bool accepts_text(std::string_view bytes) {
-  for (const std::string& text : {guess_text(bytes), printable(bytes), folded(bytes)}) require(is_utf8(text));
+  for (const std::string& text : {decode_text(bytes).text, printable(bytes), folded(bytes)})
+    require(is_utf8(text));
   const std::vector<std::string> patterns{std::string(bytes.substr(0, 200))};
   static_cast<void>(Exclusions("/", patterns).cover("/Music/a/b/été.mp3", false));
   return is_utf8(bytes);

@@ -1,6 +1,7 @@
 #include "library/audio/cue_sheet.h"
 
 #include "core/base/fail.h"
+#include "library/audio/container.h"
 #include "library/support/text.h"
 
 namespace earmark {
@@ -113,12 +114,6 @@ class CueParser {
   size_t file_of_track_ = 0;  ///< from 1
   int last_number_ = -1;
 };
-
-uint64_t big_endian(std::string_view bytes) {
-  uint64_t value = 0;
-  for (const char byte : bytes) value = value << 8U | static_cast<uint8_t>(byte);
-  return value;
-}
 
 /// RFC 9639, section 8.7. The last track is the lead-out, which has no index.
 std::vector<CueTrack> tracks_in_block(std::string_view block, double rate) {

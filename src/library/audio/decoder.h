@@ -20,9 +20,29 @@ struct Header {
   std::optional<double> seconds;
   bool guessed = false;  ///< `seconds` comes from the file's size and first bit rate
   RawTags tags;
+  bool seekable = false;     ///< it is a file, and no stream
   bool in_segments = false;  ///< it is HLS, whose sound arrives many seconds at a time
   int tracks = 1;            ///< of audio
   int track = 1;             ///< the one that is read, from 1
+};
+
+struct DecodeOptions {
+  int track = 0;  ///< from 1; 0 for the default one
+  /// Missing sound becomes silence, up to so much. A longer jump in the time stamps is a change of clock, as
+  /// where two captures were joined. It is 0 for a monitor, which goes by the time of day.
+  double longest_gap_seconds = 3600;
+  std::stop_token stop = {};
+};
+
+/// What a decoder has met on its way.
+struct Flaws {
+  bool damaged = false;        ///< some sound could not be read, and nothing tells how much
+  double missing_seconds = 0;  ///< that silence stands in for
+
+  void add(const Flaws& other) {
+    damaged |= other.damaged;
+    missing_seconds += other.missing_seconds;
+  }
 };
 
 /// One decoding library at work on one source.
@@ -36,10 +56,10 @@ class Decoder {
   /// The next block, valid until the next call. No samples at the end.
   virtual Block read() = 0;
   /// Whether sound really exists at `seconds`, found by seeking. The decoder is spent afterwards.
-  virtual bool reaches(double seconds) = 0;
+  virtual bool reaches(double /*seconds*/) { return false; }
 
   Header header;
-  bool damaged = false;  ///< some of the sound could not be read
+  Flaws flaws;           ///< complete at the end
   bool gave_up = false;  ///< it stopped at an error that another decoder may get past
 };
 
@@ -47,10 +67,26 @@ class Decoder {
 /// two then give the same sound to the bit.
 constexpr size_t kBlockSamples = 8192;
 
+/// The next block of a silence, which it takes from the samples that are `left`.
+inline Block take_silence(size_t& left, int rate) {
+  static const std::vector<float> zeros(kBlockSamples);
+  const size_t count = std::min(left, zeros.size());
+  left -= count;
+  return {std::span(zeros).first(count), 1, rate};
+}
+
+/// The entry of a decoder in a module. The caller owns the result. It throws if the source is refused.
+using OpenDecoder = Decoder*(ByteSource& source, const Container& container, const DecodeOptions& options);
+
 /// Nothing unless the source is a whole, untagged WAV file of 16-bit integers or 32-bit floats.
 std::unique_ptr<Decoder> open_plain_wav(ByteSource& source);
-/// Decodes `links` one after another, each as a file of its own, and passes over those that `open` refuses.
-std::unique_ptr<Decoder> open_chain(ByteSource& source, std::vector<ByteRange> links,
-                                    std::function<std::unique_ptr<Decoder>(ByteSource&)> open);
+
+/// Decodes any source, with the decoders that suit its content. When one refuses it or gives up, the next
+/// carries on from the same moment. A source that `is_link` of a chain is not cut into links again.
+std::unique_ptr<Decoder> open_decoder(std::unique_ptr<ByteSource> source, const DecodeOptions& options,
+                                      bool is_link = false);
+
+/// Decodes `links` one after another, each as a file of its own. Those that are refused are passed over.
+std::unique_ptr<Decoder> open_chain(std::unique_ptr<Links> links, const DecodeOptions& options);
 
 }  // namespace earmark

@@ -4,7 +4,6 @@
 #include "helpers.h"
 #include "library/audio/audio_files.h"
 #include "library/audio/audio_reader.h"
-#include "library/audio/codecs.h"
 #include "library/audio/cue_sheet.h"
 #include "library/audio/exclusions.h"
 #include "library/audio/playlist.h"
@@ -92,11 +91,37 @@ TEST(CueSheet, TakesATracksStartFromTheFileOfItsFirstIndex) {
 
 TEST(Playlist, NamesOnlyWebAddresses) {
   using Entries = std::vector<std::string>;
-  EXPECT_EQ(playlist_entries("#EXTM3U\nfile:///etc/a.mp3\nconcat:a|b\n/live\nb.mp3\n",
-                             "http://h/lists/a.m3u?x=1/2"),
+  EXPECT_EQ(mirrors_in("#EXTM3U\nfile:///etc/a.mp3\nconcat:a|b\n/live\nb.mp3\n", "http://h/lists/a.m3u?x=1/2")
+                .addresses,
             (Entries{"http://h/live", "http://h/lists/b.mp3"}));
-  EXPECT_EQ(playlist_entries("[playlist]\r\nTitle1=A\r\nFile1=https://o/a?b=c\r\n", "http://h"),
+  EXPECT_EQ(mirrors_in("[playlist]\r\nTitle1=A\r\nFile1=https://o/a?b=c\r\n", "http://h").addresses,
             Entries{"https://o/a?b=c"});
+}
+
+TEST(Playlist, PutsTheLightestVariantWithSoundFirst) {
+  EXPECT_EQ(mirrors_in("#EXT-X-STREAM-INF:AVERAGE-BANDWIDTH=1,BANDWIDTH=900\nheavy\n"
+                       "#EXT-X-STREAM-INF:BANDWIDTH=5,CODECS=\"avc1\"\nmute\n"
+                       "#EXT-X-STREAM-INF:CODECS=\"avc1,mp4a.40.2\",BANDWIDTH=80\nlight\n",
+                       "http://h")
+                .addresses,
+            (std::vector<std::string>{"http://h/light", "http://h/heavy", "http://h/mute"}));
+}
+
+TEST(Playlist, CarriesRangesKeysAndHeadersOn) {
+  const MediaPlaylist list = media_playlist(
+                                 "#EXT-X-MEDIA-SEQUENCE:257\n#EXT-X-MAP:URI=\"i\",BYTERANGE=\"5@0\"\n"
+                                 "#EXT-X-KEY:METHOD=AES-128,URI=\"k\"\n#EXTINF:1.5,a, "
+                                 "b\n#EXT-X-BYTERANGE:10@5\na\n#EXTINF:2\n#EXT-X-BYTERANGE:7\na\n"
+                                 "#EXT-X-KEY:METHOD=NONE\n#EXT-X-GAP\n#EXTINF:2,\nb\n",
+                                 "http://h")
+                                 .value_or(MediaPlaylist());
+  using Resource = MediaPlaylist::Resource;
+  ASSERT_EQ(list.segments.size(), 3U);
+  EXPECT_EQ(list.segments[0].seconds, 1.5);
+  EXPECT_EQ(list.segments[1].sound,
+            (Resource{"http://h/a", {15, 22}, "http://h/k", std::string(14, '\0') + "\1\2"}));
+  EXPECT_EQ(list.segments[2].sound, Resource());
+  EXPECT_EQ(list.segments[2].header.range, (ByteRange{0, 5}));
 }
 
 TEST(Exclusions, FollowTheRulesOfGitignore) {
@@ -123,11 +148,13 @@ auto all_of(Decoder& decoder) {
     blocks.emplace_back(std::vector(block.samples.begin(), block.samples.end()), block.channels, block.rate);
   std::string tags;
   for (const RawTags::Text& text : decoder.header.tags.fields) tags += text.bytes + "|";
-  return std::tuple(blocks, decoder.header.format, decoder.header.seconds, tags, decoder.damaged,
+  return std::tuple(blocks, decoder.header.format, decoder.header.seconds, tags, decoder.flaws.damaged,
                     decoder.gave_up);
 }
 
-const Codecs& codecs() { return *module_function<OpenCodecs>("codecs", "earmark_open_codecs")(); }
+std::unique_ptr<Decoder> open_with(const char* entry, ByteSource& source) {
+  return std::unique_ptr<Decoder>(module_function<OpenDecoder>("codecs", entry)(source, {}, {}));
+}
 
 std::string wav_file(uint16_t channels, bool floats, bool extensible, std::mt19937& random) {
   const auto bytes_of = [](auto... numbers) {
@@ -165,7 +192,7 @@ TEST(PlainWav, IsReadAsLibsndfileReadsItOrLeftToIt) {
     ASSERT_TRUE(quick || !sound) << round;
     left += quick ? 0 : 1;
     if (quick) {
-      ASSERT_TRUE(all_of(*quick) == all_of(*codecs().sndfile(*source))) << round;
+      ASSERT_TRUE(all_of(*quick) == all_of(*open_with("earmark_open_sndfile", *source))) << round;
     }
   }
   EXPECT_GT(left, 200);
@@ -180,7 +207,8 @@ TEST(Flac, IsReadAsLibsndfileReadsIt) {
     EXPECT_FALSE(all.empty() || decoder.gave_up);
     return all;
   };
-  EXPECT_EQ(samples_of(*codecs().flac(*source)), samples_of(*codecs().sndfile(*source)));
+  EXPECT_EQ(samples_of(*open_with("earmark_open_flac", *source)),
+            samples_of(*open_with("earmark_open_sndfile", *source)));
 }
 
 }  // namespace

@@ -8,7 +8,7 @@
 #include "core/base/fail.h"
 #include "core/base/owned.h"
 #include "core/base/simd.h"
-#include "library/audio/codecs.h"
+#include "library/audio/decoder.h"
 
 namespace earmark {
 namespace {
@@ -33,7 +33,7 @@ class FlacDecoder final : public Decoder {
     cursor_.rethrow();
     if (!others_read_it_) return block_;
     // FFmpeg keeps the time across a hole, and reads on past the length in the header.
-    gave_up = damaged ||
+    gave_up = flaws.damaged ||
               (block_.samples.empty() && cursor_.length() - cursor_.seek(0, SEEK_CUR) > kMostTrailingBytes);
     return gave_up ? Block() : block_;
   }
@@ -135,7 +135,7 @@ class FlacDecoder final : public Decoder {
   }
 
   static void note_damage(Flac* /*flac*/, FLAC__StreamDecoderErrorStatus /*status*/, void* user) {
-    self(user).damaged = true;
+    self(user).flaws.damaged = true;
   }
 
   ByteCursor cursor_;
@@ -147,6 +147,10 @@ class FlacDecoder final : public Decoder {
 
 }  // namespace
 
-std::unique_ptr<Decoder> open_flac(ByteSource& source) { return std::make_unique<FlacDecoder>(source); }
+extern "C" EARMARK_API OpenDecoder earmark_open_flac;
+Decoder* earmark_open_flac(ByteSource& source, const Container& /*container*/,
+                           const DecodeOptions& /*options*/) {
+  return new FlacDecoder(source);
+}
 
 }  // namespace earmark

@@ -5,7 +5,7 @@
 
 #include "core/base/fail.h"
 #include "core/base/owned.h"
-#include "library/audio/codecs.h"
+#include "library/audio/decoder.h"
 
 namespace earmark {
 namespace {
@@ -75,6 +75,10 @@ class Mpg123Decoder final : public Decoder {
 
 }  // namespace
 
-std::unique_ptr<Decoder> open_mpg123(ByteSource& source) { return std::make_unique<Mpg123Decoder>(source); }
+extern "C" EARMARK_API OpenDecoder earmark_open_mpg123;
+Decoder* earmark_open_mpg123(ByteSource& source, const Container& /*container*/,
+                             const DecodeOptions& /*options*/) {
+  return new Mpg123Decoder(source);
+}
 
 }  // namespace earmark

@@ -6,7 +6,7 @@
 
 #include "core/base/fail.h"
 #include "core/base/owned.h"
-#include "library/audio/codecs.h"
+#include "library/audio/decoder.h"
 #include "library/support/text.h"
 
 namespace earmark {
@@ -61,7 +61,7 @@ class SndfileDecoder final : public Decoder {
       if (const char* const text = sf_get_string(file_.get(), key))
         header.tags.offer(field, text, is_utf8(text));
     }
-    damaged = log_tells_of_a_cut(file_.get());
+    flaws.damaged = log_tells_of_a_cut(file_.get());
   }
 
   Block read() override {
@@ -106,6 +106,10 @@ class SndfileDecoder final : public Decoder {
 
 }  // namespace
 
-std::unique_ptr<Decoder> open_sndfile(ByteSource& source) { return std::make_unique<SndfileDecoder>(source); }
+extern "C" EARMARK_API OpenDecoder earmark_open_sndfile;
+Decoder* earmark_open_sndfile(ByteSource& source, const Container& /*container*/,
+                              const DecodeOptions& /*options*/) {
+  return new SndfileDecoder(source);
+}
 
 }  // namespace earmark

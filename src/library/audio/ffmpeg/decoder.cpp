@@ -1,4 +1,6 @@
 #include <algorithm>
+#include <deque>
+#include <map>
 
 #include "core/base/fail.h"
 #include "library/audio/ffmpeg/parts.h"
@@ -7,12 +9,10 @@ namespace earmark {
 namespace {
 
 /// Containers that store their time stamps. For the others, FFmpeg makes them up from the bit rate.
-constexpr std::array<std::string_view, 12> kStamped{"asf",  "avi",    "flv", "hls", "matroska", "mov",
-                                                    "mpeg", "mpegts", "mxf", "nut", "ogg",      "wtv"};
+constexpr std::array<std::string_view, 11> kStamped{"asf",    "avi", "flv", "matroska", "mov", "mpeg",
+                                                    "mpegts", "mxf", "nut", "ogg",      "wtv"};
 /// Stamps wander by less than this.
 constexpr double kLeastGapSeconds = 0.1;
-/// A longer jump is a change of clock, as where two captures were joined.
-constexpr double kLongestGapSeconds = 3600;
 
 void free_codec(AVCodecContext* codec) { avcodec_free_context(&codec); }
 void free_packet(AVPacket* packet) { av_packet_free(&packet); }
@@ -55,10 +55,12 @@ bool is_audio(const AVStream* stream) { return stream->codecpar->codec_type == A
 class FfmpegDecoder final : public Decoder {
  public:
   FfmpegDecoder(std::unique_ptr<Demuxer> demuxer, const DecodeOptions& options)
-      : demuxer_(std::move(demuxer)), format_(demuxer_->format()), chosen_(options.track > 0) {
+      : demuxer_(std::move(demuxer)),
+        format_(demuxer_->format()),
+        longest_gap_seconds_(options.longest_gap_seconds) {
     const std::string_view names = format_.iformat->name;
     const std::string_view kind = names.substr(0, names.find(','));
-    stamped_ = options.fill_gaps && std::ranges::count(kStamped, kind) > 0;
+    stamped_ = longest_gap_seconds_ > 0 && std::ranges::count(kStamped, kind) > 0;
     if (format_.start_time != AV_NOPTS_VALUE)
       origin_ = static_cast<double>(format_.start_time) / AV_TIME_BASE;
     choose_track(options.track, kind == "mpegts" || (format_.ctx_flags & AVFMTCTX_NOHEADER) != 0);
@@ -77,10 +79,7 @@ class FfmpegDecoder final : public Decoder {
     const Quiet quiet;
     if (held_.samples.empty() && !decode()) return {};
     if (silence_ == 0) return std::exchange(held_, {});
-    static const std::vector<float> zeros(8192);
-    const size_t count = std::min(silence_, zeros.size());
-    silence_ -= count;
-    return {std::span(zeros).first(count), 1, held_.rate};
+    return take_silence(silence_, held_.rate);
   }
 
   bool reaches(double seconds) override {
@@ -92,8 +91,18 @@ class FfmpegDecoder final : public Decoder {
 
  private:
   static constexpr int kMostErrorsInARow = 5000;
-  /// After so many packets of a new audio stream, with none of ours between them, ours has been replaced.
-  static constexpr int kPacketsOfASuccessor = 40;
+  /// After so many packets of another audio stream, with none of ours between them, ours has been replaced.
+  static constexpr size_t kPacketsOfASuccessor = 40;
+  /// One that has taken turns with ours so often is another track, which a dropout of ours must not lead to.
+  static constexpr int kTurnsOfASibling = 4;
+
+  using Packet = Owned<AVPacket, free_packet>;
+
+  /// An audio stream that may take the place of ours, as in a broadcast whose sound moves to another PID.
+  struct Rival {
+    std::deque<Packet> packets;  ///< since the last of ours
+    int turns = 0;
+  };
 
   [[nodiscard]] std::vector<AVStream*> audio_streams() const {
     std::vector<AVStream*> found;
@@ -104,8 +113,9 @@ class FfmpegDecoder final : public Decoder {
   /// `may_grow` says that a stream can appear at any point.
   void choose_track(int wanted, bool may_grow) {
     while (may_grow && std::ssize(audio_streams()) < std::max(wanted, 1)) {
-      unread_ = demuxer_->read(*packet_) >= 0;
-      if (!unread_) break;
+      unread_.clear();
+      if (demuxer_->read(*packet_) < 0) break;
+      unread_.emplace_back(av_packet_clone(packet_.get()));
     }
     const std::vector<AVStream*> tracks = audio_streams();
     if (tracks.empty()) fail(Error::Kind::input, "{}: no audio stream", demuxer_->name());
@@ -116,13 +126,11 @@ class FfmpegDecoder final : public Decoder {
     const int best = av_find_best_stream(&format_, AVMEDIA_TYPE_AUDIO, -1, -1, nullptr, 0);
     use(wanted > 0 || best < 0 ? tracks[static_cast<size_t>(std::max(wanted - 1, 0))]
                                : format_.streams[best]);
-    header.in_segments = format_.iformat == av_find_input_format("hls");
-    // The variants of an HLS stream are one programme.
-    header.tracks = header.in_segments ? 1 : static_cast<int>(tracks.size());
+    header.tracks = static_cast<int>(tracks.size());
     header.track = static_cast<int>(std::ranges::find(tracks, stream_) - tracks.begin()) + 1;
-    known_streams_ = static_cast<int>(format_.nb_streams);
+    follows_ = may_grow && wanted == 0;
     for (AVStream* const other : std::span(format_.streams, format_.nb_streams)) {
-      if (other != stream_) other->discard = AVDISCARD_ALL;
+      if (other != stream_ && !(follows_ && is_audio(other))) other->discard = AVDISCARD_ALL;
     }
   }
 
@@ -189,45 +197,71 @@ class FfmpegDecoder final : public Decoder {
     const double stamp = static_cast<double>(frame_->pts) * av_q2d(stream_->time_base);
     if (!origin_) origin_ = stamp - seconds_;
     const double gap = stamp - *origin_ - seconds_;
-    if (gap < -kLeastGapSeconds || gap > kLongestGapSeconds) {
+    if (gap < -kLeastGapSeconds || gap > longest_gap_seconds_) {
       *origin_ += gap;
       return 0;
     }
     const bool after_the_picture = seconds_ == 0 && format_.nb_streams > 1;
-    return gap > (after_the_picture ? 0 : kLeastGapSeconds) ? gap : 0;
+    if (gap <= (after_the_picture ? 0 : kLeastGapSeconds)) return 0;
+    if (seconds_ > 0) flaws.missing_seconds += gap;
+    return gap;
   }
 
   bool next_packet() {
-    for (int foreign = 0;;) {
-      if (const int status = std::exchange(unread_, false) ? 0 : demuxer_->read(*packet_); status < 0) {
-        damaged |= status != AVERROR_EOF;
+    for (;;) {
+      if (!unread_.empty()) {
+        packet_ = std::move(unread_.front());
+        unread_.pop_front();
+      } else if (const int status = demuxer_->read(*packet_); status < 0) {
+        flaws.damaged |= status != AVERROR_EOF;
         return false;
       }
       AVStream* const stream = format_.streams[packet_->stream_index];
-      if (stream != stream_ && !chosen_ && is_audio(stream) && stream->index >= known_streams_ &&
-          ++foreign >= kPacketsOfASuccessor)
-        use(stream);
-      if (stream == stream_) return true;
+      if (stream == stream_) break;
+      if (follows_ && is_audio(stream)) note_rival(stream);
     }
+    for (auto& [index, rival] : rivals_) {
+      if (!rival.packets.empty()) ++rival.turns;
+      rival.packets.clear();
+    }
+    if (stream_->codecpar->codec_id != codec_->codec_id) use(stream_);
+    return true;
+  }
+
+  void note_rival(AVStream* stream) {
+    Rival& rival = rivals_[stream->index];
+    const bool ours_is_yet_to_come = seconds_ == 0 && stream_->start_time != AV_NOPTS_VALUE;
+    if (rival.turns >= kTurnsOfASibling || ours_is_yet_to_come) return;
+    // A stream that returns starts with the packet that its parser has held since it left.
+    const auto seconds_of = [&](const Packet& packet) {
+      return static_cast<double>(packet->pts) * av_q2d(stream->time_base);
+    };
+    if (rival.packets.size() == 1 && std::abs(seconds_of(packet_) - seconds_of(rival.packets.front())) > 1)
+      rival.packets.clear();
+    rival.packets.emplace_back(av_packet_clone(packet_.get()));
+    if (rival.packets.size() < kPacketsOfASuccessor) return;
+    unread_ = std::exchange(rival, {}).packets;
+    use(stream);
   }
 
   /// Hands the codec the next packet, or the end of the stream. Returns whether it took it.
   bool feed() {
     AVPacket* const packet = next_packet() ? packet_.get() : nullptr;
     const bool taken = avcodec_send_packet(codec_.get(), packet) >= 0;
-    damaged |= !taken;
+    flaws.damaged |= !taken;
     return taken;
   }
 
   std::unique_ptr<Demuxer> demuxer_;
   AVFormatContext& format_;
-  bool chosen_;  ///< whether the caller named the track
+  double longest_gap_seconds_;
   bool stamped_ = false;
-  int known_streams_ = 0;
+  bool follows_ = false;  ///< whether another stream may take the place of ours
+  std::map<int, Rival> rivals_;
   AVStream* stream_ = nullptr;
   Owned<AVCodecContext, free_codec> codec_;
-  Owned<AVPacket, free_packet> packet_{av_packet_alloc()};
-  bool unread_ = false;  ///< whether the packet has yet to be looked at
+  Packet packet_{av_packet_alloc()};
+  std::deque<Packet> unread_;  ///< those that have yet to be looked at
   Owned<AVFrame, free_frame> frame_{av_frame_alloc()};
   std::vector<float> samples_;
   Block held_;

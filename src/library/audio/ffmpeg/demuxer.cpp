@@ -1,7 +1,6 @@
 #include "core/base/fail.h"
 #include "library/audio/ffmpeg/parts.h"
 #include "library/support/address.h"
-#include "library/support/stop.h"
 
 namespace earmark {
 namespace {
@@ -9,7 +8,8 @@ namespace {
 /// Containers that hold their own sound. Playlists and scripts, which name other files, are not here.
 constexpr std::string_view kDemuxers =
     "aac,ac3,aiff,amr,amrnb,amrwb,ape,asf,au,avi,caf,dsf,dts,dtshd,dv,eac3,flac,flv,iff,ircam,ivf,loas,"
-    "matroska,mlp,mov,mp3,mpc,mpc8,mpeg,mpegts,mxf,nistsphere,nut,ogg,oma,qcp,rm,shn,sox,tak,truehd,tta,voc,"
+    "matroska,mlp,mov,mp3,mpc,mpc8,mpeg,mpegts,mxf,nistsphere,nut,ogg,oma,qcp,rm,shn,sox,spdif,tak,truehd,"
+    "tta,voc,"
     "w64,wav,wtv,wv,xwma";
 constexpr int kIoBufferBytes = 32768;
 constexpr int kLiveProbeBytes = 65536;
@@ -35,9 +35,9 @@ void Demuxer::free_io(AVIOContext* io) {
 
 Demuxer::Demuxer(ByteSource& source, bool to_the_end)
     : name_(source.name()), can_seek_(source.size().has_value()), cursor_(source) {
-  io_.reset(avio_alloc_context(static_cast<uint8_t*>(av_malloc(kIoBufferBytes)), kIoBufferBytes, 0, &*cursor_,
+  io_.reset(avio_alloc_context(static_cast<uint8_t*>(av_malloc(kIoBufferBytes)), kIoBufferBytes, 0, &cursor_,
                                read_bytes, nullptr, can_seek_ ? seek_bytes : nullptr));
-  AVFormatContext* const format = avformat_alloc_context();
+  AVFormatContext* format = avformat_alloc_context();
   format->pb = io_.get();
   format->io_open = [](AVFormatContext*, AVIOContext**, const char*, int, AVDictionary**) {
     return AVERROR(EPERM);
@@ -49,8 +49,15 @@ Demuxer::Demuxer(ByteSource& source, bool to_the_end)
   if (is_web_address(name_) && !can_seek_ && source.bytes(0, 3) != "ID3")
     av_dict_set_int(&options, "formatprobesize", kLiveProbeBytes, 0);
   if (to_the_end) av_dict_set(&options, "ignore_length", "1", 0);
-  const int status = open(format, "", "", options);
-  cursor_->rethrow();
+  if (!can_seek_) {
+    av_dict_set(&options, "analyzeduration", "500000", 0);  // µs; a pipe may be live
+    format->max_index_size = kLiveIndexBytes;
+  }
+  int status = avformat_open_input(&format, "", nullptr, &options);
+  av_dict_free(&options);
+  format_.reset(format);
+  if (status >= 0) status = avformat_find_stream_info(format, nullptr);
+  cursor_.rethrow();
   if (status >= 0) return;
   const bool mp4 = can_seek_ && source.bytes(4, 4) == "ftyp";
   fail(Error::Kind::input, "{}: {}", name_,
@@ -58,43 +65,10 @@ Demuxer::Demuxer(ByteSource& source, bool to_the_end)
            : "not a sound format that earmark reads");
 }
 
-Demuxer::Demuxer(const std::string& hls_address, std::string name, std::stop_token stop)
-    : name_(std::move(name)), stop_(std::move(stop)) {
-  AVFormatContext* const format = avformat_alloc_context();
-  format->interrupt_callback = interrupt_on(stop_);
-  format->io_open = [](AVFormatContext* asker, AVIOContext** io, const char* address, int,
-                       AVDictionary** options) {
-    AVDictionary* none = nullptr;
-    const int status =
-        open_on_the_web(io, address, asker->interrupt_callback, options != nullptr ? options : &none);
-    av_dict_free(&none);
-    return status;
-  };
-  AVDictionary* options = nullptr;
-  av_dict_set(&options, "format_whitelist", fmt::format("hls,{}", kDemuxers).c_str(), 0);
-  av_dict_set(&options, "protocol_whitelist", "none", 0);
-  const int status = open(format, hls_address.c_str(), "hls", options);
-  check_stop(stop_);
-  if (status < 0)
-    fail(Error::Kind::input, "{}: no sound can be had from this HLS playlist ({})", name_, words_for(status));
-}
-
-int Demuxer::open(AVFormatContext* format, const char* address, const char* kind, AVDictionary* options) {
-  if (!can_seek_) {
-    av_dict_set(&options, "analyzeduration", "500000", 0);  // µs; a pipe may be live
-    format->max_index_size = kLiveIndexBytes;
-  }
-  const int status = avformat_open_input(&format, address, av_find_input_format(kind), &options);
-  av_dict_free(&options);
-  format_.reset(format);
-  return status < 0 ? status : avformat_find_stream_info(format, nullptr);
-}
-
 int Demuxer::read(AVPacket& packet) {
   av_packet_unref(&packet);
   const int status = av_read_frame(format_.get(), &packet);
-  if (cursor_) cursor_->rethrow();
-  check_stop(stop_);
+  cursor_.rethrow();
   return status;
 }
 

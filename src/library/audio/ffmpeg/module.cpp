@@ -1,4 +1,4 @@
-// The module that decodes and fetches through FFmpeg's libraries.
+// The module that decodes through FFmpeg's libraries.
 
 #include "earmark/error.h"
 #include "library/audio/ffmpeg/parts.h"
@@ -12,44 +12,18 @@ void log_unless_quiet(void* subject, int level, const char* format, va_list valu
   if (quiet_depth == 0) av_log_default_callback(subject, level, format, values);
 }
 
-class FfmpegModule final : public Ffmpeg {
- public:
-  std::unique_ptr<Decoder> decode(ByteSource& source, bool to_the_end,
-                                  const DecodeOptions& options) override {
-    const Quiet quiet;
-    return decode_demuxed(std::make_unique<Demuxer>(source, to_the_end), options);
-  }
-
-  std::unique_ptr<Decoder> decode_hls(const std::string& address, const std::string& name,
-                                      const DecodeOptions& options) override {
-    const Quiet quiet;
-    return decode_demuxed(std::make_unique<Demuxer>(address, name, options.stop), options);
-  }
-
-  std::unique_ptr<ByteSource> fetch(std::string& address, const std::string& name,
-                                    const std::stop_token& stop) override {
-    const Quiet quiet;
-    return fetch_from_the_web(address, name, stop);
-  }
-};
-
 }  // namespace
 
 Quiet::Quiet() { ++quiet_depth; }
 Quiet::~Quiet() { --quiet_depth; }
 
-std::string words_for(int status) {
-  std::array<char, AV_ERROR_MAX_STRING_SIZE> words{};
-  av_strerror(status, words.data(), words.size());
-  return words.data();
-}
+extern "C" EARMARK_API void earmark_take_ffmpeg_log() { av_log_set_callback(log_unless_quiet); }
 
-extern "C" EARMARK_API Ffmpeg* earmark_open_ffmpeg(bool alone) {
-  static_assert(std::is_same_v<decltype(earmark_open_ffmpeg), OpenFfmpeg>);
-  // FFmpeg has one log for the whole process. A host that had loaded it may have set that, and keeps it.
-  if (alone) av_log_set_callback(log_unless_quiet);
-  static FfmpegModule module;
-  return &module;
+extern "C" EARMARK_API OpenDecoder earmark_open_ffmpeg;
+Decoder* earmark_open_ffmpeg(ByteSource& source, const Container& container, const DecodeOptions& options) {
+  const Quiet quiet;
+  const bool to_the_end = container.longer_than_stated || !container.size;
+  return decode_demuxed(std::make_unique<Demuxer>(source, to_the_end), options).release();
 }
 
 }  // namespace earmark

@@ -8,7 +8,7 @@ extern "C" {
 }
 
 #include "core/base/owned.h"
-#include "library/audio/ffmpeg.h"
+#include "library/audio/decoder.h"
 
 namespace earmark {
 
@@ -26,8 +26,8 @@ inline void free_format(AVFormatContext* format) { avformat_close_input(&format)
 /// An open container.
 class Demuxer {
  public:
+  /// With `to_the_end`, a WAV file is read past the length in its header.
   Demuxer(ByteSource& source, bool to_the_end);
-  Demuxer(const std::string& hls_address, std::string name, std::stop_token stop);
   Demuxer(const Demuxer&) = delete;
   Demuxer& operator=(const Demuxer&) = delete;
 
@@ -39,26 +39,14 @@ class Demuxer {
 
  private:
   static void free_io(AVIOContext* io);
-  int open(AVFormatContext* format, const char* address, const char* kind, AVDictionary* options);
 
   std::string name_;
   bool can_seek_ = false;
-  std::stop_token stop_;
-  std::optional<ByteCursor> cursor_;
+  ByteCursor cursor_;
   Owned<AVIOContext, free_io> io_;
   Owned<AVFormatContext, free_format> format_;
 };
 
 std::unique_ptr<Decoder> decode_demuxed(std::unique_ptr<Demuxer> demuxer, const DecodeOptions& options);
-
-/// `stop` outlives whatever is given the result.
-AVIOInterruptCB interrupt_on(const std::stop_token& stop);
-/// As avio_open2, for HTTP and HTTPS alone. Certificates are checked.
-int open_on_the_web(AVIOContext** io, const char* address, const AVIOInterruptCB& interrupt,
-                    AVDictionary** options);
-std::unique_ptr<ByteSource> fetch_from_the_web(std::string& address, const std::string& name,
-                                               const std::stop_token& stop);
-
-std::string words_for(int status);
 
 }  // namespace earmark
