@@ -57,7 +57,7 @@ class Watch::Connection {
   /// Until the stream ends, or fails.
   void listen(const std::stop_token& stop) {
     watch_.deadline_ = watch_.uptime_.seconds() + kSegmentPatienceSeconds;
-    AudioReader reader(Audio::address(watch_.station_.address), kRate, {stop}, false);
+    AudioReader reader(Audio::address(watch_.station_.address), kRate, {stop}, &watch_.bookmark_);
     const double patience = reader.header().in_segments ? kSegmentPatienceSeconds : kPatienceSeconds;
     for (;;) {
       watch_.deadline_ = watch_.uptime_.seconds() + patience;

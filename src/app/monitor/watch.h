@@ -3,6 +3,7 @@
 #include <semaphore>
 
 #include "app/monitor/monitor.h"
+#include "library/audio/station.h"
 #include "library/support/stopwatch.h"
 
 namespace earmark {
@@ -44,6 +45,7 @@ class Watch {
   Desk& desk_;
   Station station_;
   StationState state_;
+  Bookmark bookmark_;
   std::stop_source line_;                    ///< of the present connection
   std::atomic<double> deadline_ = INFINITY;  ///< for the sound that is being waited for
   Stopwatch uptime_;
