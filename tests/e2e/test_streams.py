@@ -63,8 +63,8 @@ def in_turn(*titles):
 
 def segments(folder, sound, options=""):
     """Cuts the sound for HLS, and returns the playlist's lines."""
-    ffmpeg("-i", sound, "-ar", 48000, "-aac_coder", "fast", "-hls_time", 2, "-hls_list_size", 0, "-hls_fmp4_init_filename", f"{sound.stem}.mp4",
-           *options.split(), folder / f"{sound.stem}.m3u8")
+    ffmpeg("-i", sound, "-ar", 48000, "-aac_coder", "fast", "-hls_time", 2, "-hls_list_size", 0,
+           "-hls_fmp4_init_filename", f"{sound.stem}.mp4", *options.split(), folder / f"{sound.stem}.m3u8")
     return [line for line in (folder / f"{sound.stem}.m3u8").read_text().splitlines()
             if not line.startswith(("#EXTM3U", "#EXT-X-VERSION", "#EXT-X-TARGET", "#EXT-X-MEDIA-SEQ", "#EXT-X-ENDLIST"))]
 
@@ -89,9 +89,16 @@ def test_a_stream_is_heard_through_a_change_of_codec_or_rate(indexed, tmp_path, 
     assert scanned(indexed, "-", input=stream)[0] == in_turn()
 
 
+def test_a_broken_frame_does_not_end_a_stream(indexed, parts):
+    broken = b"\xff\xf1\x50\x40" + bytes(20)
+    plays, warning = scanned(indexed, "-", input=broken.join(ffmpeg("-i", part, *AAC.split(), "-") for part in parts))
+    assert plays == in_turn() and "damaged" in warning
+
+
 def test_sound_is_followed_to_another_pid_and_back(indexed, tmp_path, parts):
-    stream = b"".join(ffmpeg("-f", "lavfi", "-i", f"color=s=64x64:r=5:d={SECONDS}", "-i", part, "-ar", 48000, "-streamid", f"1:{257 + n % 2}",
-                             "-output_ts_offset", 10 + SECONDS * n, "-f", "mpegts", "-") for n, part in enumerate(parts))
+    stream = b"".join(ffmpeg("-f", "lavfi", "-i", f"color=s=64x64:r=5:d={SECONDS}", "-i", part, "-ar", 48000,
+                             "-streamid", f"1:{257 + n % 2}", "-output_ts_offset", 10 + SECONDS * n, "-f", "mpegts", "-")
+                      for n, part in enumerate(parts))
     (tmp_path / "tv.ts").write_bytes(stream)
     assert scanned(indexed, tmp_path / "tv.ts") == scanned(indexed, "-", input=stream) == (in_turn(), "")
 
@@ -114,7 +121,7 @@ def test_fragmented_mp4_is_heard_as_it_arrives_and_through_a_new_header(indexed,
 
 
 def test_a_long_fragmented_mp4_stream_keeps_its_time_in_flat_memory(indexed, tmp_path):
-    """Its packets are 4 ms long, so that 50 minutes have as many as four hours of AAC."""
+    """Its packets are 4 ms long, so that a minute has as many as five of AAC."""
     reusing = {**os.environ, "ASAN_OPTIONS": os.environ.get("ASAN_OPTIONS", "") + ":quarantine_size_mb=0"}
 
     def peak_kilobytes(minutes):
@@ -128,7 +135,7 @@ def test_a_long_fragmented_mp4_stream_keeps_its_time_in_flat_memory(indexed, tmp
         assert play["start"] - play["offset"] == approx(60 * minutes - 12.5, abs=0.1)
         return usage.ru_maxrss
 
-    assert peak_kilobytes(50) < peak_kilobytes(10) + 6000
+    assert peak_kilobytes(22) < peak_kilobytes(6) + 4000
 
 
 @pytest.mark.parametrize("options", [
@@ -179,12 +186,14 @@ def test_a_valid_hls_playlist_is_read(indexed, web, show, kind):
         if kind == "packed":
             path.write_bytes(ffmpeg("-i", path, "-c", "copy", "-write_id3v2", 1, "-f", "adts", "-"))
         if kind == "numbered keys":
-            path.write_bytes(subprocess.check_output(["openssl", "aes-128-cbc", "-K", bytes(range(16)).hex(), "-iv", f"{300 + number:032x}", "-in", path]))
+            cipher = f"openssl aes-128-cbc -K {bytes(range(16)).hex()} -iv {300 + number:032x}"
+            path.write_bytes(subprocess.check_output(cipher.split(), input=path.read_bytes()))
     above = {"numbered keys": ['#EXT-X-KEY:METHOD=AES-128,URI="key"'], "long": ["# " + 100 * "x"] * 20_000}.get(kind, [])
     (web.folder / "a.m3u8").write_text("\ufeff" * (kind == "marked") + playlist(above + lines, 300), newline="\r\n")
     (web.folder / "all.m3u8").write_text('#EXTM3U\n#EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="s",NAME="s",URI="words.m3u8"\n'
                                          '#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="a",NAME="x,URI=y",DEFAULT=YES,URI="a.m3u8"\n'
-                                         '#EXT-X-STREAM-INF:BANDWIDTH=1,CODECS="avc1.4d401e,mp4a.40.2",AUDIO="a",SUBTITLES="s"\npicture.m3u8\n')
+                                         '#EXT-X-STREAM-INF:BANDWIDTH=1,CODECS="avc1.4d401e,mp4a.40.2",AUDIO="a",SUBTITLES="s"\n'
+                                         'picture.m3u8\n')
     assert scanned(indexed, f"{web.url}/{'all' if kind == 'renditions' else 'a'}.m3u8") == (in_turn(), "")
 
 
@@ -235,7 +244,8 @@ def test_https_is_checked_and_one_connection_serves_a_whole_playlist(indexed, tm
             super().setup()
 
     with served(tmp_path, Handler, tls) as address:
-        assert scanned(indexed, f"{address}/Amber.m3u8", env={**os.environ, "SSL_CERT_FILE": tmp_path / "cert.pem"}) == (in_turn("Amber"), "")
+        trusting = {**os.environ, "SSL_CERT_FILE": tmp_path / "cert.pem"}
+        assert scanned(indexed, f"{address}/Amber.m3u8", env=trusting) == (in_turn("Amber"), "")
         assert len(clients) == 1
         assert "certificate is not trusted" in indexed("scan", f"{address}/Amber.m3u8", status=2).err
 

@@ -66,23 +66,23 @@ def test_unicode_tags_stay_as_they_are(empty, tmp_path, title):
 
 
 @pytest.mark.parametrize("encoding,titles", [
-    ("latin-1", ["Motörhead"]), ("latin-1", ["Jäääär"]), ("latin-1", ["CAFÉ®"]), ("cp1251", ["Группа крови"]), ("cp1251", ["Ночь"]),
+    ("latin-1", ["Motörhead"]), ("latin-1", ["Jäääär"]), ("cp1251", ["Группа крови"]), ("cp1251", ["Ночь"]),
     ("utf-8", ["Björk 夜"]), ("cp932", ["東京物語", "津軽海峡冬景色", "雪国"]), ("gbk", ["月亮代表我的心", "童话", "后来"]),
     ("big5", ["月亮代表我的心", "童話", "後來"]), ("euc_kr", ["아리랑", "봄날", "사랑의 미로"]), ("gbk", ["故乡的云", "大海啊故乡", "红日"]),
     ("latin-1", ["Grèce", "Niña", "Città", "Skåne", "Canción", "Más allá"]),
     ("cp874", ["ลมหายใจ", "คิดถึง"]), ("cp1251", ["Мы", "Звезда по имени Солнце", "Я"])])
 def test_old_tags_are_read_with_the_help_of_their_folder(empty, tmp_path, bare_mp3, encoding, titles):
     rows = empty.json("index", with_old_tags(tmp_path / "album", bare_mp3, titles, encoding))
-    assert ["--tag-encoding" in row.get("warning", "") for row in rows] == [encoding != "utf-8"] * len(titles)
+    assert ["--tag-encoding" in row["warning"] for row in rows] == [True] * len(titles)
     assert fields(empty, "title") == [(title,) for title in titles]
     assert titles[0] in empty.titles(titles[0].upper())
 
 
-@pytest.mark.parametrize("encoding,title", [("CP852", "Żółć"), ("CP932", "さくら"), ("CP1252", "Ágætis byrjun")])
+@pytest.mark.parametrize("encoding,title", [("CP852", "Żółć"), ("CP932", "さくら"), ("CP1252", "Ágætis byrjun"), ("CP1252", "CAFÉ®")])
 def test_a_guess_is_told_and_a_code_page_can_be_given_afterwards(empty, tmp_path, bare_mp3, encoding, title):
     album = with_old_tags(tmp_path / "album", bare_mp3, [title], encoding)
     warning = empty("index", album).err
-    assert "0.mp3: its text is not UTF-8" in warning and "--tag-encoding" in warning
+    assert "0.mp3: its text is not " in warning and "--tag-encoding" in warning
     assert empty("index", album, "--tag-encoding", encoding).err == "" and empty.titles() == [title]
     assert "klingon" in empty("index", album, "--tag-encoding", "klingon", status=2).err
 
@@ -126,7 +126,8 @@ def test_a_sheet_of_one_track_names_its_file(empty, tmp_path, where):
     if where == "beside":
         (tmp_path / "rip.cue").write_text(sheet)
     empty("index", tmp_path)
-    assert fields(empty, "path", "title", "artist", "album", "isrc") == [(str(tmp_path / "a.flac"), "Spring", "Trio", "Single", "GBAAA0000002")]
+    assert fields(empty, "path", "title", "artist", "album", "isrc") == [
+        (str(tmp_path / "a.flac"), "Spring", "Trio", "Single", "GBAAA0000002")]
 
 
 def test_a_sheet_of_many_files_names_those_that_have_no_title(empty, tmp_path):

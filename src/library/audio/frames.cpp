@@ -129,25 +129,10 @@ class FrameWalker {
   }
 
   void step() {
-    constexpr int64_t kMostJunkBytes = 1024;  // that are passed in one step
     Frame frame = frame_at(next_);
     if (frame.coding == Frame::none || frame.coding != coding_) {
-      // The last frame may have been cut, so that the next one starts inside it.
-      int64_t at = coding_ == Frame::none ? next_ : last_ + 1;
-      for (; !(coding_ != Frame::none && frame_at(at).coding == coding_ && at >= next_) && !starts_run(at);
-           ++at) {
-        if (view(at, 1).empty()) {
-          holed |= at < next_;
-          state_ = State::source_ended;
-        } else if (at < next_ + kMostJunkBytes) {
-          continue;
-        }
-        last_ = std::max(last_, std::min(next_, at - 1));
-        next_ = at;
-        return;
-      }
-      holed |= coding_ != Frame::none;
-      frame = frame_at(next_ = at);
+      if (!find_frame()) return;
+      frame = frame_at(next_);
     }
     if (starts_link(frame) && coding_ != Frame::none) {
       state_ = State::link_ended;
@@ -155,6 +140,34 @@ class FrameWalker {
     }
     coding_ = frame.coding;
     last_ = std::exchange(next_, next_ + frame.size);
+  }
+
+  /// Moves to where frames go on, or else past some of the bytes that lie before that.
+  bool find_frame() {
+    constexpr int64_t kStepBytes = 1024;
+    const bool begun = coding_ != Frame::none;
+    // The last frame may have been cut, so that the next one starts inside it.
+    int64_t at = begun ? last_ + 1 : next_;
+    while (at < next_ + kStepBytes) {
+      const std::string_view ahead = view(at, 1).substr(0, kStepBytes);
+      if (ahead.empty()) {
+        holed |= at < next_;
+        state_ = State::source_ended;
+        break;
+      }
+      const auto junk =
+          std::ranges::find_if(ahead, [](char c) { return c == '\xFF' || c == 'O' || c == 'G'; }) -
+          ahead.begin();
+      if (junk == 0 && ((begun && at >= next_ && frame_at(at).coding == coding_) || starts_run(at))) {
+        holed |= begun;
+        next_ = at;
+        return true;
+      }
+      at += std::max<int64_t>(junk, 1);
+    }
+    last_ = std::max(last_, std::min(next_, at - 1));
+    next_ = at;
+    return false;
   }
 
   bool starts_link(const Frame& frame) {

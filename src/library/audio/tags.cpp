@@ -83,8 +83,10 @@ Tags TagReader::read(const std::filesystem::path& path, const RawTags& from_deco
   const std::string guess = is_utf8(doubtful_text(raw, path)) ? "" : encoding_of_folder(path.parent_path());
   std::string warning;
   const auto decoded = [&](const RawTags::Text& raw_text) {
-    if (raw_text.unicode) return raw_text.bytes;
-    const auto [text, doubt] = decode_text(raw_text.bytes, encoding_, guess);
+    if (raw_text.unicode || is_ascii(raw_text.bytes)) return raw_text.bytes;
+    auto [text, doubt] = decode_text(raw_text.bytes, encoding_, guess);
+    // A few letters of another encoding may well be valid UTF-8.
+    if (encoding_.empty() && doubt.empty()) doubt = "not marked as Unicode, and was read as UTF-8";
     if (warning.empty() && !doubt.empty()) warning = encoding_warning(path, doubt, tidy(text));
     return text;
   };

@@ -24,7 +24,7 @@ std::string escaped(std::string_view address) {
   for (size_t i = 0; i < address.size(); ++i) {
     const bool bare =
         address[i] == ' ' || (address[i] == '@' && user_end != std::string_view::npos && i < user_end);
-    text += bare ? fmt::format("%{:02X}", static_cast<int>(address[i])) : std::string(1, address[i]);
+    text += bare ? fmt::format("%{:02X}", byte_at(address, i)) : std::string(1, address[i]);
   }
   return text;
 }

@@ -208,12 +208,13 @@ class FfmpegDecoder final : public Decoder {
   }
 
   bool next_packet() {
-    for (;;) {
+    for (int errors = 0;;) {
       if (!unread_.empty()) {
         packet_ = std::move(unread_.front());
         unread_.pop_front();
       } else if (const int status = demuxer_->read(*packet_); status < 0) {
         flaws.damaged |= status != AVERROR_EOF;
+        if (status == AVERROR_INVALIDDATA && ++errors < kMostErrorsInARow) continue;
         return false;
       }
       AVStream* const stream = format_.streams[packet_->stream_index];
