@@ -10,6 +10,7 @@ import socket
 import ssl
 import subprocess
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -122,20 +123,23 @@ def test_fragmented_mp4_is_heard_as_it_arrives_and_through_a_new_header(indexed,
 
 def test_a_long_fragmented_mp4_stream_keeps_its_time_in_flat_memory(indexed, tmp_path):
     """Its packets are 4 ms long, so that a minute has as many as five of AAC."""
+    def quiet(minutes):
+        return "-f", "lavfi", "-i", f"anullsrc=r=8000:cl=mono:d={60 * minutes}"
+
+    stream = ffmpeg(*quiet(12), *quiet(24), *quiet(1), "-i", CLIPS / "clean.wav", "-filter_complex",
+                    "[3]aresample=8000,apad=whole_dur=10,asplit[a][b];[0][a][1][b][2]concat=n=5:v=0:a=1", "-c:a", "flac", "-frame_size", 32,
+                    "-strict", -2, *FRAGMENTS.split()[2:], "-")
     reusing = {**os.environ, "ASAN_OPTIONS": os.environ.get("ASAN_OPTIONS", "") + ":quarantine_size_mb=0"}
-
-    def peak_kilobytes(minutes):
-        ffmpeg("-f", "lavfi", "-i", f"anullsrc=r=8000:cl=mono:d={60 * minutes}", "-i", CLIPS / "clean.wav", "-filter_complex",
-               "[1]aresample=8000[song];[0][song]concat=v=0:a=1", "-c:a", "flac", "-frame_size", 32, "-strict", -2,
-               *FRAGMENTS.split()[2:], tmp_path / "a.mp4")
-        with subprocess.Popen(["cat", tmp_path / "a.mp4"], stdout=subprocess.PIPE) as cat:
-            with indexed.started("scan", "--json", "-", stdin=cat.stdout, env=reusing) as process:
-                play = json.loads(process.stdout.readline())
-                usage = os.wait4(process.pid, 0)[2]
-        assert play["start"] - play["offset"] == approx(60 * minutes - 12.5, abs=0.1)
-        return usage.ru_maxrss
-
-    assert peak_kilobytes(22) < peak_kilobytes(6) + 4000
+    starts, kilobytes, middle = [], [], len(stream) * 14 // 37
+    with indexed.started("scan", "--json", "-", stdin=subprocess.PIPE, env=reusing) as process:
+        for half in (stream[:middle], stream[middle:]):
+            process.stdin.write(half)
+            process.stdin.flush()
+            play = json.loads(process.stdout.readline())
+            starts.append(play["start"] - play["offset"] + 12.5)
+            kilobytes.append(int(Path(f"/proc/{process.pid}/status").read_text().split("VmRSS:")[1].split()[0]))
+    assert starts == approx([12 * 60, 36 * 60 + 10], abs=0.1)
+    assert kilobytes[1] < kilobytes[0] + 5000
 
 
 @pytest.mark.parametrize("options", [

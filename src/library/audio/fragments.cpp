@@ -11,8 +11,8 @@ namespace {
 
 /// Of a header, or of a fragment's table. A pipe can go back further than this.
 constexpr int64_t kMostTableBytes = 4 << 20;
-/// Tables of so many bytes list some 20 minutes of AAC, of which FFmpeg's record takes 2 MB.
-constexpr size_t kLinkTableBytes = 256 << 10;
+/// Tables of so many bytes list about five minutes of AAC, of which FFmpeg's record takes half a megabyte.
+constexpr size_t kLinkTableBytes = 64 << 10;
 
 /// ISO 14496-12.
 struct Box {
