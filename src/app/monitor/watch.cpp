@@ -40,7 +40,7 @@ class Watch::Connection {
   /// Until the stream ends, or fails.
   void listen(const std::stop_token& stop) {
     watch_.deadline_ = desk_.clock.now() + kSegmentPatienceSeconds;
-    AudioReader reader(Audio::address(watch_.station_.address), kRate, {stop}, false);
+    AudioReader reader(Audio::address(watch_.station_.address), kRate, {stop}, &watch_.bookmark_);
     const double patience = reader.header().in_segments ? kSegmentPatienceSeconds : kPatienceSeconds;
     for (;;) {
       const double asked = desk_.clock.now();

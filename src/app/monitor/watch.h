@@ -6,6 +6,7 @@
 #include "app/monitor/air_clock.h"
 #include "app/monitor/monitor.h"
 #include "app/monitor/rundown.h"
+#include "library/audio/station.h"
 
 namespace earmark {
 
@@ -35,6 +36,7 @@ class Watch {
 
   Desk& desk_;
   Station station_;
+  Bookmark bookmark_;
   std::atomic<double> deadline_ = INFINITY;  ///< for the sound that is being waited for
 
   std::mutex mutex_;  ///< for the rest
