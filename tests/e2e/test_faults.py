@@ -148,6 +148,17 @@ def test_no_output_lands_on_a_file_of_a_library(full, tmp_path, ending):
     assert list(tmp_path.iterdir()) == [full.db] and full.db.read_bytes() == before
 
 
+def test_no_output_lands_on_its_own_input(full, tmp_path):
+    clip, manifest = tmp_path / "clip", tmp_path / "truth.csv"
+    clip.write_bytes((CLIPS / "clean.wav").read_bytes())
+    manifest.write_text("clip,song\nclip,amber.ogg\n")
+    for words in (["identify", clip, "--plot", clip], ["evaluate", "--manifest", manifest, "--report", manifest],
+                  ["evaluate", "--noise", clip, "--report", clip]):
+        before = words[-1].read_bytes()
+        assert "this command reads that file" in full(*words, status=2).err
+        assert words[-1].read_bytes() == before
+
+
 @pytest.mark.parametrize("verb", ["index", "merge", "remove"])
 def test_what_is_reported_is_on_the_disk(full, traced, many, tmp_path, verb):
     other = Earmark(tmp_path / "other.db")

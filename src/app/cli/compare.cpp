@@ -30,8 +30,7 @@ class CompareCommand final : public Command {
     const std::filesystem::path& b = arguments.operands[1];
     if (a == "-" && b == "-") fail(Error::Kind::input, "standard input can be read only once");
     const PlotFormat format = plot_format(plot_);
-    for (const auto& input : plot_.empty() ? std::vector<std::filesystem::path>() : arguments.operands)
-      check_output(plot_, input);
+    if (!plot_.empty()) check_output(plot_, arguments.operands);
     const Comparison comparison =
         compare(audio_in(a, track_), audio_in(b, track_), options_, ProgressBar().control());
     for (const std::string& warning : comparison.warnings) warn(warning);

@@ -61,7 +61,7 @@ class EvaluateCommand final : public Command {
   Exit run(const Arguments& arguments) override {
     if (!manifest_.empty() && !noise_.empty())
       fail(Error::Kind::input, "--noise damages clips that earmark cuts, so it does not go with --manifest");
-    if (!report_.empty()) check_output(report_, arguments.library);
+    if (!report_.empty()) check_output(report_, {manifest_, noise_});
     Exit status = Exit::done;
     const std::vector<Trial> trials = run_trials(arguments.library, status);
 

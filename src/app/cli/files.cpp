@@ -33,9 +33,9 @@ PlotFormat plot_format(const std::filesystem::path& path) {
   return ending == ".svg" ? PlotFormat::svg : PlotFormat::png;
 }
 
-void check_output(const std::filesystem::path& path, const std::filesystem::path& kept) {
+void check_output(const std::filesystem::path& path, const std::vector<std::filesystem::path>& inputs) {
   std::error_code ignored;
-  if (std::filesystem::equivalent(path, kept, ignored))
+  if (std::ranges::any_of(inputs, [&](const auto& input) { return equivalent(path, input, ignored); }))
     fail(Error::Kind::input, "{}: this command reads that file, so it cannot write to it", path.string());
   refuse_side_file(path);
   if (is_database(path))

@@ -2,6 +2,8 @@
 
 // The files that operands and options name.
 
+#include <vector>
+
 #include "app/report/plot.h"
 #include "earmark/audio.h"
 
@@ -9,15 +11,15 @@ namespace earmark {
 
 /// A file, a web address, or standard input for "-".
 Audio audio_in(const std::filesystem::path& operand, int track = 0);
-/// With no password in it.
+/// With no secret in it.
 std::string shown_name(const std::filesystem::path& operand);
 
 /// By the name's ending. Throws if that is of some other kind of picture.
 PlotFormat plot_format(const std::filesystem::path& path);
 
-/// Throws if `path` cannot be written, is the input `kept` or belongs to a database, before any work is spent
-/// on its content.
-void check_output(const std::filesystem::path& path, const std::filesystem::path& kept);
+/// Throws if `path` cannot be written, is one of the `inputs` or belongs to a database, before any work is
+/// spent on its content.
+void check_output(const std::filesystem::path& path, const std::vector<std::filesystem::path>& inputs);
 void write_file(const std::filesystem::path& path, std::string_view bytes);
 
 }  // namespace earmark

@@ -44,7 +44,7 @@ class IdentifyCommand final : public Command {
       if (clips.size() > 1)
         fail(Error::Kind::input, "--plot draws one clip, and {} were given", clips.size());
       plot_format(plot_);
-      check_output(plot_, arguments.library);
+      check_output(plot_, {clips.front().path});
     }
     const auto ask = [&](size_t i) {
       if (!clips[i].error.empty()) return Outcome<Answer>{std::nullopt, clips[i].error};

@@ -75,9 +75,9 @@ LogFile::LogFile(const std::filesystem::path& path, bool writing, const std::sto
     untouched.script("PRAGMA writable_schema = ON");  // a checkpoint may be lengthening it
     holds_log(untouched);
   }
-  const bool frozen = exists && !writing && must_be_frozen(path);
+
   if (exists || writing)
-    database_ = std::make_unique<Database>(path, frozen ? Database::Mode::frozen : Database::Mode::create,
+    database_ = std::make_unique<Database>(path, writing ? Database::Mode::create : Database::Mode::read,
                                            stop, Database::Content::plays);
   if (!database_ || !holds_log(*database_)) {
     if (!writing) fail(Error::Kind::library, "{}: no such log; `earmark monitor` makes one", path.string());

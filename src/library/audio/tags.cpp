@@ -1,10 +1,9 @@
 #include "library/audio/tags.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <array>
 
+#include "core/base/fail.h"
 #include "library/audio/audio_files.h"
 #include "library/audio/byte_source.h"
 #include "library/support/encoding.h"
@@ -71,7 +70,8 @@ std::string TagReader::encoding_of_folder(const std::filesystem::path& folder) {
   for (std::filesystem::directory_iterator at(folder, error), end;
        !error && at != end && count < kMostNeighbours; at.increment(error)) {
     if (std::error_code ignored; !has_audio_ending(at->path()) || !at->is_regular_file(ignored)) continue;
-    text += doubtful_text(embedded_in(at->path()), at->path());
+    text += doubtful_text(or_bad_input([&] { return embedded_in(at->path()); }).value.value_or(RawTags()),
+                          at->path());
     ++count;
   }
   return folders_[folder] = is_utf8(text) ? "" : guess_encoding(text);

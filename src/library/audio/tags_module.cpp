@@ -17,7 +17,7 @@
 #include <taglib/wavpackfile.h>
 #include <taglib/xiphcomment.h>
 
-#include "earmark/error.h"
+#include "core/base/fail.h"
 #include "library/audio/raw_tags.h"
 
 namespace earmark {
@@ -131,6 +131,8 @@ TagLib::ByteVector embedded_picture(TagLib::File* file) {
 extern "C" EARMARK_API void earmark_embedded_tags(const std::filesystem::path& path, RawTags& tags) {
   static_assert(std::is_same_v<decltype(earmark_embedded_tags), EmbeddedTags>);
   const TaggedFile tagged(path);
+  if (!tagged.stream.isOpen())
+    fail(Error::Kind::input, "{}: cannot read its tags: {}", path.string(), cause(errno));
   if (tagged.reference.isNull()) return;
   TagLib::File* const file = tagged.reference.file();
   if (const auto* const aiff = dynamic_cast<TagLib::RIFF::AIFF::File*>(file))

@@ -21,15 +21,13 @@ Index::Index(Store& store)
     : store_(store),
       settings_(settings_of(store)),
       ahead_(store.read_ahead()),
-      direct_pages_(store.direct_reader("pages")),
-      direct_peaks_(store.direct_reader("peaks")),
-      pages_(store.segments(), kWholeIndexBytes, &direct_pages_),
-      directories_(store.segments(), kDirectoryBytes, &direct_pages_) {}
+
+      pages_(store.segments(), kWholeIndexBytes),
+      directories_(store.segments(), kDirectoryBytes) {}
 
 void Index::refresh() {
   const int64_t revision = store_.revision();
-  direct_pages_.refresh(revision);
-  direct_peaks_.refresh(revision);
+
   if (revision == revision_) return;
   revision_.reset();
   std::vector<std::unique_ptr<Chains>> before = std::exchange(tables_, {});
@@ -107,13 +105,7 @@ PeakBlob& Index::peaks_blob(SongId song) {
       blobs_.clear();
       blob_bytes_ = 0;
     }
-    std::string bytes;
-    if (const std::optional<std::string_view> found = direct_peaks_.find(song, bytes)) {
-      bytes.assign(*found);
-    } else {
-      bytes = store_.catalogue().peaks(song);
-    }
-    blob = blobs_.insert(key, PeakBlob(std::move(bytes))).first;
+    blob = blobs_.insert(key, PeakBlob(store_.catalogue().peaks(song))).first;
     blob_bytes_ += blob->bytes() + kBytesAnEntry;
   }
   return *blob;

@@ -40,8 +40,7 @@ class Index {
   std::optional<int64_t> revision_;
   std::optional<int64_t> generation_;
   ReadAhead ahead_;
-  DirectReader direct_pages_;
-  DirectReader direct_peaks_;
+
   PageCache pages_;
   PageCache directories_;
   std::vector<std::unique_ptr<Chains>> tables_;

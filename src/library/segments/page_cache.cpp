@@ -31,25 +31,18 @@ std::string_view PageCache::bytes(SegmentId segment, uint64_t offset, size_t cou
 
 std::string_view PageCache::page(SegmentId segment, uint32_t number) {
   const auto id = static_cast<uint64_t>(page_id(segment, number));
-  if (latest_ < pages_.size() && pages_[latest_].id == id) return pages_[latest_].bytes();
-  if (const size_t* const place = places_.find(id)) return pages_[latest_ = *place].bytes();
+  if (latest_ < pages_.size() && pages_[latest_].id == id) return pages_[latest_].bytes;
+  if (const size_t* const place = places_.find(id)) return pages_[latest_ = *place].bytes;
   if (pages_.size() < most_pages_) pages_.emplace_back();
   const size_t place = oldest_ % pages_.size();
   Page& page = pages_[place];
   places_.remove(std::exchange(page.id, 0));
-  std::optional<std::string_view> bytes =
-      direct_ != nullptr ? direct_->find(page_id(segment, number), page.buffer) : std::nullopt;
-  if (!bytes) {
-    table_.read_page(segment, number, page.buffer);
-    bytes = page.buffer;
-  }
-  page.begin = static_cast<size_t>(bytes->data() - page.buffer.data());
-  page.size = bytes->size();
+  table_.read_page(segment, number, page.bytes);
   page.id = id;
   places_.insert(id, place);
   oldest_ = (place + 1) % most_pages_;
   latest_ = place;
-  return page.bytes();
+  return page.bytes;
 }
 
 }  // namespace earmark

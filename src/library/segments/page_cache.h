@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "core/hashing/chained_table.h"
-#include "library/store/direct_reader.h"
+
 #include "library/store/segment_table.h"
 
 namespace earmark {
@@ -12,11 +12,7 @@ namespace earmark {
 /// Reads a segment's pages as one run of bytes, and keeps the pages last fetched.
 class PageCache {
  public:
-  /// `direct` is tried first, if it is given.
-  PageCache(SegmentTable table, size_t most_bytes, DirectReader* direct = nullptr)
-      : table_(table), direct_(direct) {
-    limit(most_bytes);
-  }
+  PageCache(SegmentTable table, size_t most_bytes) : table_(table) { limit(most_bytes); }
 
   /// A new limit empties the cache.
   void limit(size_t most_bytes);
@@ -30,17 +26,13 @@ class PageCache {
  private:
   struct Page {
     uint64_t id = 0;
-    std::string buffer;
-    size_t begin = 0;
-    size_t size = 0;
-
-    [[nodiscard]] std::string_view bytes() const { return {buffer.data() + begin, size}; }
+    std::string bytes;
   };
 
   std::string_view page(SegmentId segment, uint32_t number);
 
   SegmentTable table_;
-  DirectReader* direct_;
+
   size_t most_pages_ = 0;
   std::vector<Page> pages_;
   size_t oldest_ = 0;

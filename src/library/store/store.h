@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "library/store/database.h"
-#include "library/store/direct_reader.h"
+
 #include "library/store/file_mark.h"
 #include "library/store/ledger.h"
 #include "library/store/read_ahead.h"
@@ -32,7 +32,7 @@ class Store final : public Ledger {
 
   [[nodiscard]] SegmentTable segments() { return SegmentTable(*database_); }
   [[nodiscard]] ReadAhead read_ahead() { return ReadAhead(*database_); }
-  [[nodiscard]] DirectReader direct_reader(std::string table) { return {*database_, std::move(table)}; }
+
   [[nodiscard]] bool keeps_index() const { return access_ != Access::rehearse; }
   /// How many records this connection has put in the index since it last settled it.
   uint64_t& fresh_records() { return fresh_records_; }

@@ -95,6 +95,9 @@ std::shared_ptr<const FileCues> SheetFinder::beside(const std::filesystem::path&
           ascii_lower(at->path().extension().native()) == ".cue" && at->is_regular_file(ignored))
         cues.push_back(at->path());
     }
+    // A folder that may be entered and not listed never shows a sheet.
+    if (error && error != std::errc::permission_denied)
+      fail(Error::Kind::input, "{}: cannot look for cue sheets: {}", folder_.string(), error.message());
     std::sort(cues.begin(), cues.end());
     found_.clear();
     for (const auto& cue : cues) read(cue);
