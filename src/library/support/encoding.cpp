@@ -44,6 +44,7 @@ std::string guess_encoding(std::string_view bytes) {
   static auto* const detect = module_function<DetectCharset>("charset", "earmark_detect_charset");
   std::string name;
   detect(sample, name);
+  if (name.starts_with("WINDOWS-")) name.replace(0, name.find('-') + 1, "CP");  // as the manual calls them
   return name.empty() ? "ISO-8859-1" : name;
 }
 

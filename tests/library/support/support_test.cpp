@@ -31,8 +31,8 @@ TEST(Text, SaysWhenItsEncodingIsAGuess) {
     return decoded.text + "|" + decoded.doubt;
   };
   EXPECT_EQ(read("Björk", ""), "Björk|");
-  EXPECT_EQ(read("\xCD\xEE\xF7\xFC", ""), "Ночь|not UTF-8, so it was read as WINDOWS-1251");
-  EXPECT_EQ(read("\xCD\xEE\xF7\xFC", "ASCII"), "Ночь|not ASCII, so it was read as WINDOWS-1251");
+  EXPECT_EQ(read("\xCD\xEE\xF7\xFC", ""), "Ночь|not UTF-8, so it was read as CP1251");
+  EXPECT_EQ(read("\xCD\xEE\xF7\xFC", "ASCII"), "Ночь|not ASCII, so it was read as CP1251");
   EXPECT_EQ(read("\x82\xB3\x82\xAD\x82", "CP932"), "さく|");
 }
 
