@@ -7,7 +7,7 @@ import socket
 import pytest
 from pytest import approx
 
-from driver import CLIPS, cut, ffmpeg, save, talk
+from driver import CLIPS, Earmark, cut, ffmpeg, save, talk
 from servers import WebFolder, ask, free_port
 
 
@@ -59,6 +59,19 @@ def test_no_secret_of_an_address_is_shown(indexed, web, verb):
     done = indexed(verb, "--json", *(name.replace("//", "//SECRET:SECRET@") + "?key=SECRET#SECRET" for name in names), status=2)
     assert "SECRET" not in done.out + done.err and f'"{names[0]}"' in done.out
     assert [line.split(": ")[1] for line in done.err.splitlines()] == names[1:]
+
+
+@pytest.mark.parametrize("words", [["index"], ["remove"], ["merge"], ["backup"], ["evaluate", "--noise"], ["index", "--catalogue"],
+                                   ["stats", "--db"], ["monitor", "--log"]], ids=" ".join)
+def test_an_address_in_place_of_a_file_is_refused_without_its_secrets(indexed, words):
+    assert "http://127.0.0.1/a is an address" in indexed(*words, "http://SECRET:SECRET@127.0.0.1/a?key=SECRET", status=2).err
+
+
+def test_a_plot_shows_no_secret_of_an_address(web, tmp_path):
+    plots = [tmp_path / "plain.svg", tmp_path / "secret.svg"]
+    for plot, query in zip(plots, ["", "?key=SECRET"]):
+        Earmark(None)("compare", f"{web.url}/clean.wav{query}", CLIPS / "clean.wav", "--plot", plot)
+    assert plots[0].read_bytes() == plots[1].read_bytes()
 
 
 def test_a_failure_names_the_address_and_the_cause(indexed, web):

@@ -50,6 +50,14 @@ def test_a_damaged_library_does_not_replace_its_backup(full, tmp_path, damage):
     assert saved.read_bytes() == before and sorted(tmp_path.iterdir()) == [full.db, saved]
 
 
+@pytest.mark.parametrize("opening", range(1, 4))
+def test_a_file_that_could_not_be_opened_is_not_stored_without_its_tags(empty, traced, opening):
+    song = SONGS / "amber.ogg"
+    traced(empty, "-P", song, "-e", f"inject=openat:error=EMFILE:when={opening}")("index", song, status=None)
+    empty("index", song)
+    assert empty.titles() == ["Amber"]
+
+
 def test_killed_backups_leave_the_old_one_and_no_pile(full, traced, tmp_path):
     folder = tmp_path / "backups"
     folder.mkdir()

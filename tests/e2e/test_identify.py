@@ -117,6 +117,7 @@ def test_a_program_that_holds_sqlite_lends_it_to_the_servers_module():
     linked = subprocess.run(["ldd", PROGRAM], capture_output=True, text=True, check=True).stdout
     if "libsqlite3" in linked:
         pytest.skip("the program uses the shared SQLite")
+    assert "libstdc++" not in linked and "libfmt" not in linked
     module = os.path.join(os.path.dirname(PROGRAM), "earmark-modules/server.so")
     needed = {name for name in symbols(module, "--undefined-only") if name.startswith(("sqlite3_", "fftwf_"))}
     assert needed and needed <= symbols(PROGRAM, "--defined-only")

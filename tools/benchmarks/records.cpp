@@ -10,7 +10,7 @@
 #include "core/base/simd.h"
 #include "core/search/histogram.h"
 #include "core/search/plan.h"
-#include "core/search/vote_filter.h"
+
 #include "library/segments/bucket.h"
 #include "library/segments/index.h"
 #include "library/support/stopwatch.h"
@@ -21,7 +21,7 @@ namespace {
 using Chain = std::vector<Position>;
 
 constexpr unsigned kWeight = 6;
-constexpr uint32_t kLeastVotes = 17;
+
 constexpr size_t kShortlist = 5000;
 
 template <class Work>
@@ -74,25 +74,6 @@ double seconds_to_decode(std::span<const Chain> chains, Position cells) {
   });
 }
 
-/// In lots of the size that one scaling has.
-double seconds_to_filter(std::span<const Chain> all) {
-  constexpr size_t kLot = 50'000;
-  VoteFilter filter;
-  return best_seconds([&] {
-    for (std::span<const Chain> chains = all; !chains.empty();) {
-      size_t count = 0;
-      size_t votes = 0;
-      while (count < chains.size() && votes < kLot) votes += chains[count++].size();
-      filter.start(votes);
-      vectorised([&] {
-        for (uint32_t i = 0; i < count; ++i) filter.add(chains[i], 0, kWeight, i);
-      });
-      filter.pass(kLeastVotes, [](auto... /*kept*/) {});
-      chains = chains.subspan(count);
-    }
-  });
-}
-
 void measure(const char* path) {
   Store store(path, Store::Access::read);
   const Transaction snapshot = store.read();
@@ -119,7 +100,7 @@ void measure(const char* path) {
          for (const KeyHash key : keys) table.read(key, chain);
        }));
   show("decoding alone", seconds_to_decode(chains, table.layout().cells()));
-  show("filtering", seconds_to_filter(chains));
+
   Histogram histogram;
   const auto deal = [&] {
     histogram.start(table.layout(), chains.size());

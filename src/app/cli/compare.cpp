@@ -10,11 +10,15 @@
 namespace earmark {
 namespace {
 
+std::string label_of(const std::filesystem::path& operand) {
+  return printable(std::filesystem::path(shown_name(operand)).filename().native());
+}
+
 class CompareCommand final : public Command {
  public:
   Description describe() override {
     return {"compare",
-            "A B",
+            "A|URL B|URL",
             2,
             2,
             "List every stretch of sound that two files share; it needs no library",
@@ -47,8 +51,8 @@ class CompareCommand final : public Command {
       note(fmt::format("{} and {} share no sound", shown_name(a), shown_name(b)));
     if (!plot_.empty()) {
       std::string picture;
-      module_function<DrawComparison>("plot", "earmark_draw_comparison")(
-          comparison, printable(a.filename().native()), printable(b.filename().native()), format, picture);
+      module_function<DrawComparison>("plot", "earmark_draw_comparison")(comparison, label_of(a), label_of(b),
+                                                                         format, picture);
       write_file(plot_, picture);
     }
     return comparison.stretches.empty() ? Exit::no_match : Exit::done;

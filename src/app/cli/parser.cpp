@@ -3,6 +3,7 @@
 #include <CLI/CLI.hpp>
 
 #include "core/base/fail.h"
+#include "library/support/address.h"
 #include "library/support/text.h"
 
 namespace earmark {
@@ -23,6 +24,8 @@ void check_value(CLI::Option* declared, const Option& option) {
         (text.find('|') != std::string::npos ||
          ('|' + option.value + '|').find('|' + text + '|') == std::string::npos))
       return fmt::format("\"{}\" is not one of {}", text, option.value);
+    if (option.value == "FILE" && is_web_address(text))
+      return without_secrets(text) + " is an address, and not a file";
     return text.empty() ? "the " + option.value + " is empty" : "";
   });
 }
@@ -83,6 +86,12 @@ std::vector<std::filesystem::path> parse(const Description& description, std::sp
     refuse(fmt::format("{} needs {}", description.name, description.operands));
   if (operands.size() > description.most_operands)
     refuse(fmt::format("\"{}\" is one word too many", library_name(operands.back())));
+  // Taken for a path, an address would be echoed with its secrets.
+  const auto address =
+      std::ranges::find_if(operands, [](const auto& each) { return is_web_address(each.native()); });
+  if (address != operands.end() && description.operands.find("URL") == std::string::npos)
+    refuse(fmt::format("{} is an address, which {} does not take", without_secrets(address->native()),
+                       description.name));
   return operands;
 }
 

@@ -59,39 +59,26 @@ void Voter::look_up(const Unpacked& table, const Round& round, size_t most_votes
   }
 }
 
-void Voter::cast(const Chains& table, std::span<const Round::Probe> probes, uint32_t least_votes) {
+void Voter::cast(const Chains& table, std::span<const Round::Probe> probes) {
   // Of a small table, many keys have no chain.
-  live_.resize(probes.size());
+  cast_.resize(probes.size());
   size_t count = 0;
-  size_t votes = 0;
   for (const Round::Probe& probe : probes) {
     const Fetched chain = fetched_[probe.lookup];
     __builtin_prefetch(chains_ + chain.begin);
-    live_[count] = &probe;
+    cast_[count] = &probe;
     count += chain.length > 0 ? 1 : 0;
-    votes += chain.length;
   }
-  const float log_usual = quick_log(static_cast<float>(table.mean_chain() + 1));
-  const auto for_each_chain = [&](auto visit) {
-    constexpr size_t kAhead = 4;
-    for (uint32_t i = 0; i < count; ++i) {
-      __builtin_prefetch(chains_ + fetched_[live_[std::min(i + kAhead, count - 1)]->lookup].begin);
-      const Fetched chain = fetched_[live_[i]->lookup];
-      visit(std::span(chains_ + chain.begin, chain.length), live_[i]->cell,
-            weight_of(live_[i]->prior, log_usual - quick_log(static_cast<float>(chain.length))), i);
-    }
-  };
-  const auto count_in = [&](std::span<const Position> chain, Position cell, unsigned weight, uint32_t i) {
-    histogram_.add(chain, cell, weight);
-    cast_.push_back(live_[i]);
-  };
+  cast_.resize(count);
   histogram_.start(table.layout(), count);
-  cast_.clear();
-  if (least_votes <= Histogram::kHeaviestVote || votes > VoteFilter::kMostVotes)
-    return for_each_chain(count_in);
-  filter_.start(votes);
-  vectorised([&] { for_each_chain([&](auto... vote) { filter_.add(vote...); }); });
-  filter_.pass(least_votes, [&](auto cells, unsigned weight, uint32_t i) { count_in(cells, 0, weight, i); });
+  const float log_usual = quick_log(static_cast<float>(table.mean_chain() + 1));
+  for (size_t i = 0; i < count; ++i) {
+    constexpr size_t kAhead = 4;
+    __builtin_prefetch(chains_ + fetched_[cast_[std::min(i + kAhead, count - 1)]->lookup].begin);
+    const Fetched chain = fetched_[cast_[i]->lookup];
+    histogram_.add({chains_ + chain.begin, chain.length}, cast_[i]->cell,
+                   weight_of(cast_[i]->prior, log_usual - quick_log(static_cast<float>(chain.length))));
+  }
 }
 
 /// Votes make a shortlist, and support ranks it.
@@ -131,7 +118,7 @@ std::vector<Proposal> Voter::count(Chains& table, double share, const QueryBatch
   std::vector<Proposal> proposals;
   for (size_t i = 0; i < round.probes.size(); ++i) {
     const Scaling& scaling = batch.scalings[round.first_scaling + i];
-    cast(table, round.probes[i], budget.least_votes);
+    cast(table, round.probes[i]);
     if (cast_.empty()) continue;
     std::ranges::copy(best_supported(table, batch, scaling, std::max<size_t>(quota, 1)),
                       std::back_inserter(proposals));

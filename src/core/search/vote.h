@@ -5,7 +5,6 @@
 #include "core/search/alignment.h"
 #include "core/search/histogram.h"
 #include "core/search/plan.h"
-#include "core/search/vote_filter.h"
 
 namespace earmark {
 
@@ -40,7 +39,7 @@ class Voter {
 
   void look_up(const Unpacked& table, const Round& round, size_t most_votes);
   void fetch(Chains& table, const Round& round, size_t most_votes);
-  void cast(const Chains& table, std::span<const Round::Probe> probes, uint32_t least_votes);
+  void cast(const Chains& table, std::span<const Round::Probe> probes);
   std::vector<Proposal> best_supported(const Chains& table, const QueryBatch& batch, const Scaling& scaling,
                                        size_t count);
 
@@ -49,10 +48,7 @@ class Voter {
   std::vector<Position> positions_;
   const Position* chains_ = nullptr;  ///< those positions, or an unpacked table's
   std::vector<Fetched> fetched_;
-  std::vector<const Round::Probe*> live_;  ///< those of one scaling that have a chain
-  /// The probes that the histogram was given.
-  std::vector<const Round::Probe*> cast_;
-  VoteFilter filter_;
+  std::vector<const Round::Probe*> cast_;  ///< those of one scaling that have a chain
   Histogram histogram_;
 };
 

@@ -78,7 +78,8 @@ inline Block take_silence(size_t& left, int rate) {
 /// The entry of a decoder in a module. The caller owns the result. It throws if the source is refused.
 using OpenDecoder = Decoder*(ByteSource& source, const Container& container, const DecodeOptions& options);
 
-/// Nothing unless the source is a whole, untagged WAV file of 16-bit integers or 32-bit floats.
+/// Nothing unless the source is a whole, untagged WAV file of 16-bit integers or 32-bit floats. It spares a
+/// clean clip the loading of libsndfile, which is a quarter of its time.
 std::unique_ptr<Decoder> open_plain_wav(ByteSource& source);
 
 /// Decodes any source, with the decoders that suit its content. When one refuses it or gives up, the next

@@ -4,8 +4,6 @@
 
 #include <random>
 
-#include "core/search/vote_filter.h"
-
 namespace earmark {
 namespace {
 
@@ -82,38 +80,6 @@ TEST(Histogram, KnowsWhoVotedForEachScoreHoweverManyTheProbes) {
     std::ranges::sort(found);
     EXPECT_TRUE(found == expected) << probes;
   }
-}
-
-TEST(VoteFilter, DropsMostVotesAndChangesNoScore) {
-  constexpr uint32_t kLeastVotes = 17;
-  std::mt19937 random(1);
-  Layout layout;
-  layout.add(1, 4096);
-  std::vector<std::vector<Position>> chains(200);
-  for (size_t i = 0; i < chains.size(); ++i) {
-    for (int record = 0; record < 40; ++record) chains[i].push_back(random() % layout.cells());
-    // A match too strong for a byte, and a weak one across each place where a ring may close.
-    if (i < 32) chains[i].push_back(70'001 + i);
-    if (i < 36) chains[i].push_back((1U << (8 + i / 3)) - (i % 3 == 0 ? 1 : 0) + i);
-  }
-  VoteFilter filter;
-  filter.start(8100);
-  for (Position cell = 0; cell < chains.size(); ++cell) filter.add(chains[cell], cell, 8, cell);
-  Histogram plain;
-  Histogram sifted;
-  plain.start(layout, chains.size());
-  sifted.start(layout, chains.size());
-  size_t passed = 0;
-  for (Position cell = 0; cell < chains.size(); ++cell) plain.add(chains[cell], cell, 8);
-  filter.pass(kLeastVotes, [&](std::span<const Position> cells, unsigned weight, uint32_t probe) {
-    for (const Position cell : cells) EXPECT_GT(std::ranges::count(chains[probe], cell + probe), 0);
-    sifted.add(cells, 0, weight);
-    passed += cells.size();
-  });
-  const std::vector<Histogram::Score> expected = plain.finish(100, kLeastVotes);
-  EXPECT_GE(expected.size(), 13U);
-  EXPECT_TRUE(sifted.finish(100, kLeastVotes) == expected);
-  EXPECT_LT(passed, 8000U / 4);
 }
 
 }  // namespace
