@@ -3,7 +3,6 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
-set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_OPTIMIZE_DEPENDENCIES ON) # or make compiles a part only after those that it uses
 # A folder compiles as one file, so that headers are read and templates made once for all of it.
@@ -15,6 +14,7 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor)
 # Without fused multiply-adds, every instruction set rounds alike and so gives the same peaks.
 add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math)
+add_compile_options(-fPIC -pthread) # for every target alike, or it could not share the precompiled headers
 add_compile_definitions(_FILE_OFFSET_BITS=64)
 add_link_options(LINKER:--as-needed)
 
@@ -26,6 +26,9 @@ if(EARMARK_WERROR)
 endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   add_compile_options(-Wno-restrict) # GCC 12 warns falsely about std::string (its bug 105329)
+endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  add_compile_options(--param=ggc-min-heapsize=600000) # in kB; collecting its garbage sooner costs GCC a tenth more time
 endif()
 if(EARMARK_SANITIZE)
   add_compile_options(-fsanitize=${EARMARK_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)

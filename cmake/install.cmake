@@ -16,7 +16,7 @@ if(NOT EARMARK_PROGRAM)
 endif()
 
 install(TARGETS earmark_program)
-install(FILES README.md LICENSE TYPE DOC)
+install(FILES README.md CHANGELOG.md LICENSE TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 
 # The units name the program where the Debian package puts it.

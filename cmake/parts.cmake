@@ -9,25 +9,20 @@ function(earmark_needs name)
   endif()
 endfunction()
 
-# The standard headers are a third of the time to compile, so they are read once for each level of optimisation.
+# The standard headers are read once for all.
 file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/empty.cpp CONTENT "")
-foreach(kind hot plumbing)
-  add_library(earmark_${kind}_headers OBJECT ${PROJECT_BINARY_DIR}/empty.cpp)
-  target_link_libraries(earmark_${kind}_headers PRIVATE fmt::fmt)
-  target_precompile_headers(earmark_${kind}_headers PRIVATE <algorithm> <chrono> <cmath> <complex> <condition_variable>
-    <filesystem> <fmt/format.h> <functional> <future> <map> <numeric> <optional> <random> <span> <variant> <vector>)
-endforeach()
-target_compile_options(earmark_plumbing_headers PRIVATE $<$<CONFIG:Release>:-O1>)
+add_library(earmark_headers OBJECT ${PROJECT_BINARY_DIR}/empty.cpp)
+target_link_libraries(earmark_headers PRIVATE fmt::fmt)
+target_precompile_headers(earmark_headers PRIVATE <algorithm> <chrono> <cmath> <complex> <condition_variable> <deque>
+  <filesystem> <fmt/format.h> <functional> <future> <map> <numeric> <optional> <random> <set> <span> <variant> <vector>)
 
-# A target is `hot` if sound or records pass through its loops. The rest is plumbing, which gains nothing from more than
-# -O1, and compiles in half the time so.
+# A target is `hot` if sound or records pass through its loops. The rest is optimised lightly, which compiles sooner.
+set(EARMARK_LIGHTLY -O1)
 function(earmark_optimise target hot)
-  set(kind hot)
   if(NOT hot)
-    set(kind plumbing)
-    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:${EARMARK_LIGHTLY}>)
   endif()
-  target_precompile_headers(${target} REUSE_FROM earmark_${kind}_headers)
+  target_precompile_headers(${target} REUSE_FROM earmark_headers)
 endfunction()
 
 # earmark_folder(NAME [HOT] USES … LINKS …) makes the target earmark_NAME from the sources in the folder NAME, but for

@@ -6,6 +6,8 @@ earmark_needs(CAIRO cairo)
 earmark_needs(HTTP libssl libcrypto zlib libbrotlidec)
 earmark_needs(PORTAUDIO portaudio-2.0)
 
+set(EARMARK_LIGHTLY -Og) # this part mostly passes values on
+
 earmark_folder(eval HOT USES table LINKS earmark_cluster)
 earmark_folder(monitor USES api audio table store)
 earmark_folder(report USES eval monitor LINKS nlohmann_json::nlohmann_json)

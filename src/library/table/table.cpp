@@ -89,8 +89,10 @@ void Table::find_header() {
       if (row_.cells.size() > 1) read_header();
     }
   }
+  std::string names(columns_.front());
+  for (size_t i = 1; i < required_; ++i) names.append(" and ").append(columns_[i]);
   fail(Error::Kind::input, "{}: no header; a row near the top must name the column{} {}", name_,
-       required_ > 1 ? "s" : "", fmt::join(std::span(columns_).first(required_), " and "));
+       required_ > 1 ? "s" : "", names);
 }
 
 void Table::read_header() {
