@@ -16,7 +16,7 @@ import torch
 from torch import nn
 
 from fit_judge import fit_excess, report, report_calibration, unstandardised
-from rows import DENSE, FIELD, FOLDS, RESCALED, SCRUTINISED, Floats, Row, read_judged_rows
+from rows import DENSE, FIELD, FOLDS, RESCALED, FROM_VERIFIER, Floats, Row, read_judged_rows
 
 UNITS = (48, 16)
 STEPS, BATCH, RATE = 3000, 256, 3e-3
@@ -56,7 +56,7 @@ def fit_model(rows: list[Row]) -> tuple[Floats, Floats]:
     mean, deviation = features.mean(axis=0), features.std(axis=0) + np.float32(1e-2)
     standard = (np.clip(features, least, most) - mean) / deviation
     noise = np.full(len(mean), NOISE, "f4")
-    noise[FIELD:len(rows[0].features) - SCRUTINISED] = MEASURES_NOISE
+    noise[FIELD:len(rows[0].features) - FROM_VERIFIER] = MEASURES_NOISE
     members, held_out = [], judged.copy()
     for fold in range(FOLDS):
         others = folds != fold

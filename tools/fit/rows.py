@@ -18,7 +18,7 @@ SHARES = {"again": 0.6, "cover": 0.8, "remix": 0.35, "partial": 0.4, "under": 0.
 # And most real libraries are of lossy files, where few of the trials' are.
 LOSSY_SHARE = 3
 # In src/core/judge/evidence.cpp, the first features of a match are of its field, and the last may be those of fit_verifier.py.
-FIELD, SCRUTINISED = 8, 3
+FIELD, FROM_VERIFIER = 8, 3
 # As in src/core/judge/tokens.h.
 FEATURES, GROUPINGS, STEPS_A_UNIT = 60, 3, 24
 TOKEN_BYTES = FEATURES + 2 * GROUPINGS
@@ -67,7 +67,7 @@ def read_rows(work: Path) -> list[Row]:
 def put_held_out_verifier(rows: list[Row], work: Path) -> None:
     for row, held_out in zip(rows, np.load(work / "verifier.npy"), strict=True):
         if len(row.tokens):
-            row.features[-SCRUTINISED:] = held_out
+            row.features[-FROM_VERIFIER:] = held_out
 
 
 def read_judged_rows(work: Path) -> list[Row]:
