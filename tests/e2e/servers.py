@@ -93,8 +93,14 @@ class Icecast:
     def __enter__(self):
         self.process = subprocess.Popen(["icecast2", "-c", self.settings], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
                                         **({"user": 65534, "group": 65534} if os.geteuid() == 0 else {}))
-        wait_until(lambda: is_open(self.port))
+        wait_until(self.answers)
         return self
+
+    def answers(self):
+        """An open port is not enough, as a connection that is made while it starts may be reset."""
+        with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", self.port), 5) as line:
+            line.sendall(b"GET /none HTTP/1.0\r\n\r\n")
+            return line.recv(999).startswith(b"HTTP")
 
     def __exit__(self, *_):
         self.process.kill()

@@ -81,12 +81,13 @@ class Studio:
         first = int(rng.integers(HOPS - length + 1))
         present = np.zeros(HOPS, bool)
         present[first:first + length] = kind != "talk"
-        clip = np.where(present.repeat(HOP_SAMPLES), other * np.float32(log_uniform(0.5, 2, rng) / rms(other)), talk / np.float32(rms(talk)))
+        clip = np.where(present.repeat(HOP_SAMPLES), other * np.float32(log_uniform(0.5, 2, rng) / rms(other)),
+                        talk / np.float32(rms(talk)))
         shares = np.convolve(present, np.ones(WEIGHED), "valid") / WEIGHED
         more_than_talk = np.select([shares == 0, shares >= (0.45 if kind in ("music", "tune") else 0.9)], [0, 1], np.nan)
         # A tune on sine waves has few true peaks, and the rest depend on what came before it. So it needs the salience network too.
-        mixed = np.where(shares >= 0.9, kind != "music", np.nan)
-        return through_codec(clip, rng) if rng.random() < 0.1 else clip / 10, np.array([more_than_talk, mixed], "f4")
+        less_than_clear = np.where(shares >= 0.9, kind != "music", np.nan)
+        return through_codec(clip, rng) if rng.random() < 0.1 else clip / 10, np.array([more_than_talk, less_than_clear], "f4")
 
 
 def examples(studio: Studio, native: Native, count: int) -> tuple[Tensor, Tensor]:

@@ -106,7 +106,8 @@ class Lessons:
         elif rng.random() < 0.01:
             heard = with_wow(song, rng)
         start = int(LEAD_IN / tempo) + int(rng.integers(HOP))
-        features = self.native.network_input(self.world.damaged(heard, condition, rng, by_share(MILDER_DB, rng))[start:start + frames * HOP])
+        damaged = self.world.damaged(heard, condition, rng, by_share(MILDER_DB, rng))
+        features = self.native.network_input(damaged[start:start + frames * HOP])
         times, bins, ranks = self.native.peaks(song).T
         times, bins = np.rint(times / tempo - start / HOP).astype(int), np.rint(bins * pitch).astype(int) - LOWEST_BIN
         inside = (times >= 0) & (times < frames) & (bins >= 0) & (bins < BINS)
