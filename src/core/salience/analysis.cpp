@@ -8,7 +8,7 @@ namespace earmark {
 
 Analysis Analysis::by_peaks(Peaks own_peaks, Frames frames) {
   std::vector<SalienceFrame> salience = peak_salience(own_peaks, frames);
-  SalienceMap map(salience);
+  SalienceMap map(salience, own_peaks);
   std::vector<LikelyPeak> likely_peaks = as_likely_peaks(own_peaks);
   return {std::move(own_peaks), std::move(salience), std::move(map), {}, std::move(likely_peaks)};
 }

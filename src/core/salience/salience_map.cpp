@@ -12,6 +12,8 @@ namespace {
 
 static_assert(kHighestBin < kScannedBins);
 
+constexpr auto kFarSteps = static_cast<int8_t>(kFarNats * kStepsANat);
+
 float sum_of(const Row& row) { return mean_of(row) * kBins; }
 
 constexpr size_t kSide = 16;
@@ -40,10 +42,12 @@ struct SalienceMap::Sums {
   Row weighted{};  ///< the nats, by their odds
 };
 
-SalienceMap::SalienceMap(std::span<const SalienceFrame> rows)
-    : frames_(static_cast<Frames>(rows.size())),
-      stride_(rows.size() + size_t{2} * kMargin),
-      values_(kGrades * kScannedBins * stride_) {
+SalienceMap::SalienceMap(size_t frames)
+    : frames_(static_cast<Frames>(frames)),
+      stride_(frames + size_t{2} * kMargin),
+      values_(kGrades * kScannedBins * stride_) {}
+
+SalienceMap::SalienceMap(std::span<const SalienceFrame> rows) : SalienceMap(rows.size()) {
   for (size_t grade = 0; grade < kGrades; ++grade) {
     const Steps mean_steps = settle(measure(rows, grade), grade);
     vectorised([&] {
@@ -65,6 +69,62 @@ SalienceMap::SalienceMap(std::span<const SalienceFrame> rows)
       }
     });
   }
+}
+
+SalienceMap::SalienceMap(std::span<const SalienceFrame> rows, std::span<const Peak> peaks)
+    : SalienceMap(rows.size()) {
+  for (size_t grade = 0; grade < kGrades; ++grade) {
+    const Steps mean_steps = settle(raise_around(peaks, rows, grade), grade);
+    vectorised([&] {
+      for (size_t bin = kLowestBin; bin <= kHighestBin; ++bin) {
+        const auto floor = static_cast<int8_t>(kFarSteps - mean_steps[bin]);
+        for (int8_t& value : std::span(&values_[place_of(grade, bin, 0)], rows.size()))
+          value = static_cast<int8_t>(value + floor);
+      }
+    });
+  }
+}
+
+/// Starts from rows that are flat, and corrects the sums where they are not. Leaves in `values_` by how much.
+SalienceMap::Sums SalienceMap::raise_around(std::span<const Peak> peaks, std::span<const SalienceFrame> rows,
+                                            size_t grade) {
+  const Row& rates = peak_rates()[grade];
+  const auto moments = [](int8_t steps) {
+    const float nats = steps * (1 / kStepsANat);
+    return Expectation{odds_of(steps), odds_of(steps) * nats, odds_of(steps) * nats * nats};
+  };
+  const Expectation far = moments(kFarSteps);
+  const float rate = sum_of(rates);
+  by_frame_[grade].assign(rows.size(), {rate * far.peaks, rate * far.nats, rate * far.squares});
+  const auto frames = static_cast<float>(frames_);
+  Sums sums;
+  sums.nats.fill(frames * kFarNats);
+  sums.squares.fill(frames * kFarNats * kFarNats);
+  sums.odds.fill(frames * far.peaks);
+  sums.weighted.fill(frames * far.nats);
+  for (const Peak& peak : peaks) {
+    for (int bin = std::max(peak.bin - kPeakBins, kLowestBin);
+         bin <= std::min(peak.bin + kPeakBins, kHighestBin); ++bin) {
+      int8_t* const rises = &values_[place_of(grade, static_cast<size_t>(bin), 0)];
+      for (Frames time = std::max(peak.time - kPeakFrames, 0);
+           time <= std::min(peak.time + kPeakFrames, frames_ - 1); ++time) {
+        if (rises[time] != 0) continue;  // it is near another peak too
+        const int8_t steps = rows[static_cast<size_t>(time)].steps[grade][bin];
+        rises[time] = static_cast<int8_t>(steps - kFarSteps);
+        const float nats = steps * (1 / kStepsANat);
+        const Expectation near = moments(steps);
+        sums.nats[bin] += nats - kFarNats;
+        sums.squares[bin] += nats * nats - kFarNats * kFarNats;
+        sums.odds[bin] += near.peaks - far.peaks;
+        sums.weighted[bin] += near.nats - far.nats;
+        Expectation& frame = by_frame_[grade][static_cast<size_t>(time)];
+        frame.peaks += rates[bin] * (near.peaks - far.peaks);
+        frame.nats += rates[bin] * (near.nats - far.nats);
+        frame.squares += rates[bin] * (near.squares - far.squares);
+      }
+    }
+  }
+  return sums;
 }
 
 SalienceMap::Sums SalienceMap::measure(std::span<const SalienceFrame> rows, size_t grade) {

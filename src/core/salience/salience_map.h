@@ -22,6 +22,8 @@ class SalienceMap {
   };
 
   explicit SalienceMap(std::span<const SalienceFrame> rows);
+  /// The same at less cost, where `rows` are the peak salience of `peaks`.
+  SalienceMap(std::span<const SalienceFrame> rows, std::span<const Peak> peaks);
 
   /// In steps of 1 / kStepsANat. The next frame's value follows it.
   [[nodiscard]] const int8_t* at(const Peak& peak) const {
@@ -39,11 +41,13 @@ class SalienceMap {
   struct Sums;
   using Steps = std::array<int8_t, kBins>;
 
+  explicit SalienceMap(size_t frames);
+
   [[nodiscard]] size_t place_of(size_t grade, size_t bin, Frames time) const {
     return (grade * kScannedBins + bin) * stride_ + static_cast<size_t>(kMargin + time);
   }
   Sums measure(std::span<const SalienceFrame> rows, size_t grade);
-
+  Sums raise_around(std::span<const Peak> peaks, std::span<const SalienceFrame> rows, size_t grade);
   Steps settle(const Sums& sums, size_t grade);
 
   Frames frames_;

@@ -217,6 +217,35 @@ TEST(SalienceNetwork, DependsOnNeitherTheVolumeNorTheInstructionSet) {
   }
 }
 
+TEST(SalienceMap, IsTheSameFromThePeaksAsFromAllOfTheirPeakSalience) {
+  std::mt19937 random(3);
+  for (const auto& [frames, bins] : {std::pair(1, 472U), {90, 4U}, {313, 472U}, {750, 40U}}) {
+    Peaks peaks = random_peaks(frames, random, bins);
+    peaks.back().bin = kHighestBin;
+    const std::vector<SalienceFrame> rows = peak_salience(peaks, frames);
+    const SalienceMap plain(rows);
+    const SalienceMap quick(rows, peaks);
+    for (const int rank : {0, 2, 4}) {
+      for (uint16_t bin = kLowestBin; bin <= kHighestBin; ++bin) {
+        const Peak peak{0, bin, static_cast<uint8_t>(rank)};
+        // A mean on the edge between two steps may round either way.
+        const float step = plain.nats(peak) - quick.nats(peak);
+        ASSERT_LT(std::abs(step), 0.11);
+        for (Frames time = -SalienceMap::kMargin; time < frames + SalienceMap::kMargin; ++time)
+          ASSERT_NEAR(quick.nats(peak, time) + (time >= 0 && time < frames ? step : 0),
+                      plain.nats(peak, time), 1e-4);
+        ASSERT_NEAR(quick.variance(peak), plain.variance(peak), 2e-3);
+        ASSERT_NEAR(quick.expectation(peak) + step, plain.expectation(peak), 2e-3);
+      }
+      const auto grade = static_cast<size_t>(rank / 2);
+      const auto [count, nats, squares] = plain.expectation(grade, frames / 3, frames);
+      EXPECT_NEAR(quick.expectation(grade, frames / 3, frames).peaks / count, 1, 1e-3);
+      EXPECT_NEAR(quick.expectation(grade, frames / 3, frames).nats, nats, squares / 1000);
+      EXPECT_NEAR(quick.expectation(grade, frames / 3, frames).squares / squares, 1, 1e-3);
+    }
+  }
+}
+
 TEST(Maxima, ShowASongUnderALouderOneWhereItsOwnPeaksDoNot) {
   const TestSound song(FIXTURES "/songs/cobalt.ogg");
   std::vector<float> samples = TestSound(FIXTURES "/songs/amber.ogg").samples;
