@@ -39,7 +39,7 @@ def release(bench: Bench) -> None:
         library, among = bench.library(size), f"among {size or len(bench.songs())} songs"
         bring_into_cache(in_format_2(library))
         bring_into_cache(library)
-        compare(f"a clean 5 s clip {among}", library, [["identify", clip] for clip in bench.clips("clean-5s")[:60]], "at most 1 x")
+        compare(f"a clean 5 s clip {among}", library, [["identify", clip] for clip in bench.clips("clean-5s")[:60]], "at most 0.7 x")
         compare(f"a 10 s stranger {among}", library, [["identify", clip] for clip in strangers], "at most 2 x")
     library = bench.library()
     compare(f"{len(strangers)} such strangers in one process", library, [["identify", "--jobs", 1, *strangers]] * 3)
