@@ -8,6 +8,7 @@
 #include "app/cli/parser.h"
 #include "app/cli/signals.h"
 #include "core/base/fail.h"
+#include "library/support/address.h"
 #include "library/support/text.h"
 
 namespace earmark {
@@ -17,6 +18,8 @@ std::filesystem::path default_library() {
   const auto variable = [](const char* name) {
     return std::filesystem::path(std::getenv(name) != nullptr ? std::getenv(name) : "");
   };
+  if (is_web_address(variable("EARMARK_DB").native()))
+    fail(Error::Kind::input, "$EARMARK_DB is a web address; name a file, or postgresql://…");
   if (!variable("EARMARK_DB").empty()) return variable("EARMARK_DB");
   if (variable("XDG_DATA_HOME").is_absolute()) return variable("XDG_DATA_HOME") / "earmark/library.db";
   if (variable("HOME").empty())

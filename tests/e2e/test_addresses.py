@@ -67,6 +67,11 @@ def test_an_address_in_place_of_a_file_is_refused_without_its_secrets(indexed, w
     assert "http://127.0.0.1/a is an address" in indexed(*words, "http://SECRET:SECRET@127.0.0.1/a?key=SECRET", status=2).err
 
 
+def test_a_web_address_as_the_default_library_is_not_echoed():
+    done = Earmark(None)("stats", env={"EARMARK_DB": "http://SECRET@127.0.0.1/a?key=SECRET"}, status=2)
+    assert "$EARMARK_DB is a web address" in done.err and "SECRET" not in done.err
+
+
 def test_a_plot_shows_no_secret_of_an_address(web, tmp_path):
     plots = [tmp_path / "plain.svg", tmp_path / "secret.svg"]
     for plot, query in zip(plots, ["", "?key=SECRET"]):
