@@ -90,13 +90,7 @@ LogFile::LogFile(const std::filesystem::path& path, bool writing, const std::sto
   database_->script("PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 8388608");
 }
 
-LogFile::~LogFile() {
-  try {
-    if (database_->has_written()) database_->checkpoint();
-  } catch (const Error&) {
-    // The write-ahead log stays, and the next connection reads it.
-  }
-}
+LogFile::~LogFile() { database_->checkpoint_on_leaving(); }
 
 std::vector<LoggedPlay> LogFile::plays_in(const Rows& rows) {
   std::vector<LoggedPlay> found;

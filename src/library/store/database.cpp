@@ -225,6 +225,14 @@ void Database::checkpoint() {
   has_written_ = false;
 }
 
+void Database::checkpoint_on_leaving() {
+  try {
+    if (has_written_) checkpoint();
+  } catch (const Error&) {
+    // The log stays, and the next connection reads it.
+  }
+}
+
 bool Database::in_transaction() const { return sqlite3_get_autocommit(connection_.get()) == 0; }
 
 Rows Database::start(std::string_view sql, std::span<const Value> values) {

@@ -49,8 +49,9 @@ class Database final : public Connection {
   /// Moves the log into the file, so that a copy of the file alone is whole. It waits a little for
   /// readers, and then leaves the rest to the last connection that closes.
   void checkpoint();
+  /// For destructors: a checkpoint if this connection has written since the last one. It throws no Error.
+  void checkpoint_on_leaving();
 
-  [[nodiscard]] bool has_written() const { return has_written_; }
   /// If it is, SQLite does not notice when another connection writes.
   [[nodiscard]] bool is_frozen() const { return frozen_; }
 

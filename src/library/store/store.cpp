@@ -122,13 +122,7 @@ Store::Store(const fs::path& path, Access access, const std::optional<StoredSett
   if (access != Access::salvage) upgrade();
 }
 
-Store::~Store() {
-  try {
-    if (database_->has_written()) database_->checkpoint();
-  } catch (const Error&) {
-    // The log stays, and the next connection reads it.
-  }
-}
+Store::~Store() { database_->checkpoint_on_leaving(); }
 
 void Store::create(const StoredSettings& settings) {
   database_->script("PRAGMA page_size = 4096; PRAGMA auto_vacuum = INCREMENTAL");
