@@ -1,7 +1,7 @@
-# earmark_weights(FOLDER NAME) embeds FOLDER/NAME.f32, which tools/fit/run writes, in that folder.
-# It defines std::span<const float> earmark::NAME_weights().
+# earmark_weights(FOLDER NAME) embeds FOLDER/NAME.weights, which tools/fit/run writes, in that folder.
+# It defines std::string_view earmark::NAME_weights().
 function(earmark_weights part name)
-  set(data ${CMAKE_CURRENT_SOURCE_DIR}/${part}/${name}.f32)
+  set(data ${CMAKE_CURRENT_SOURCE_DIR}/${part}/${name}.weights)
   set(source ${CMAKE_CURRENT_BINARY_DIR}/${name}_weights.cpp)
   # The digest makes the source change with the data, for the sake of compilers' caches.
   file(SHA256 ${data} digest)

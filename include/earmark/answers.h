@@ -39,11 +39,19 @@ struct Explanation {
 };
 
 struct Answer {
+  /// What the best candidate may be instead of the clip's recording.
+  enum class Doubt {
+    none,         ///< it is named, or there is no candidate
+    chance,       ///< other music, which happens to fit a little
+    sound_alike,  ///< another performance or mix of the same music
+  };
+
   std::optional<Match> match;
   /// Best first, however unlikely. Each file of a song has an entry.
   std::vector<Match> candidates = {};
   std::optional<Explanation> explanation = {};
   std::string warning = {};  ///< for instance that the clip was cut short
+  Doubt doubt = Doubt::none;
 };
 
 /// Sound that two recordings share. Times are seconds into each.

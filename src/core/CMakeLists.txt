@@ -17,9 +17,7 @@ earmark_folder(match HOT USES judge)
 earmark_folder(follow HOT USES match)
 
 earmark_weights(salience salience)
-earmark_weights(judge coherence)
 earmark_weights(judge judge)
-earmark_weights(judge verifier)
 earmark_weights(follow classifier)
 
 # Nothing that this folder computes is stored, so it may round differently from one processor to another.

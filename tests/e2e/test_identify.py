@@ -169,6 +169,27 @@ def test_strangers_refused_are_not_songs_named(indexed, tmp_path):
     assert "<td>pub</td><td>1</td><td>0</td>" in (tmp_path / "r.html").read_text()
 
 
+def test_each_clip_has_its_rank_and_the_curve_has_every_false_name(indexed, tmp_path):
+    (tmp_path / "m.csv").write_text(f"clip,song\n{CLIPS}/clean.wav,amber.ogg\n{CLIPS}/clean.wav,dune.ogg\n"
+                                    f"{CLIPS}/noisy.flac,dune.ogg|birch.ogg\n{CLIPS}/stranger.flac,\n")
+    words = ("evaluate", "--manifest", tmp_path / "m.csv", "--each-clip", "--curve", "--top", 100)
+    right, wrong, either, stranger, songs, _, *curve = indexed.json(*words)
+    assert [(row["result"], row["rank"]) for row in (right, either, stranger)] == [("right", 1), ("right", 1), ("right", None)]
+    assert right["confidence"] == right["candidates"][0]["confidence"] > 0.99 and "doubt" not in right
+    assert stranger["song"] is None and stranger["doubt"] in ("chance", "sound-alike")
+    assert wrong["result"] == "wrong" and wrong["rank"] != 1
+    assert (songs["first"], songs["among_top"]) == (2, 2 + (wrong["rank"] is not None))
+    assert [(row["right"], row["wrong"], row["strangers_named"]) for row in curve[-2:]] == [(2, 1, 0), (2, 1, 1)]
+    assert curve[-1]["threshold"] == approx(stranger["confidence"], abs=1e-4)
+    text = indexed(*words).out
+    assert "1.* " in text and "% top 100" in text and "strangers named" in text
+
+
+def test_listed_clips_are_asked_again_as_strangers(indexed):
+    plain, twice = (indexed.json("evaluate", "--manifest", FIXTURES / "truth.csv", *words)[-1] for words in ([], ["--as-strangers"]))
+    assert twice["right"] == twice["clips"] == len((FIXTURES / "truth.csv").read_text().splitlines()) - 1 > plain["clips"]
+
+
 def test_a_bad_row_is_named_and_the_rest_are_scored(indexed, tmp_path):
     (tmp_path / "m.csv").write_text(f"clip,song\ngone.wav,\n{CLIPS}/clean.wav,nowhere.ogg\n{CLIPS}/clean.wav,amber.ogg\n")
     done = indexed("evaluate", "--json", "--manifest", "m.csv", cwd=tmp_path, status=2)
@@ -210,7 +231,7 @@ def test_a_library_tests_itself(full, tmp_path):
     assert rows["wide-speed-10s"]["offset_error"] < 0.05
     # One tool composed all these songs from the same chords, so they are unusually alike. The twin alone would give a dozen.
     assert rows["stranger"]["wrong"] <= 1
-    assert (tmp_path / "r.html").read_text().count("<svg") == 3
+    assert (tmp_path / "r.html").read_text().count("<svg") == 4
 
 
 def test_own_noise_is_used(indexed, tmp_path):

@@ -103,7 +103,7 @@ class Bench:
         return path
 
     def performances(self) -> Path:
-        timed(BUILD.parent / "tools/setup", "fit")
+        timed(BUILD.parent / "tools/setup", "simulate")
         subprocess.run([BUILD.parent / "tools/fit/filler.py", self.work, str(PERFORMANCES)], check=True)
         return self.work / "filler"
 

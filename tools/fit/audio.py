@@ -1,18 +1,20 @@
-"""Mono sound at 8 kHz: reading, mixing and filtering."""
+"""Sound at 8 kHz: reading, mixing and filtering. Music has a column for each of two channels, until it is played."""
 
 from __future__ import annotations
 
 import subprocess
+from functools import cache
 from pathlib import Path
 from typing import Sequence, TypeVar
 
 import numpy as np
-import soundfile
 from numpy.typing import NDArray
-from scipy import fft
+from scipy import fft, signal
+from scipy.io import wavfile
 
 RATE = 8000
 Audio = NDArray[np.float32]
+Spectra = NDArray[np.complex64]
 Rng = np.random.Generator
 T = TypeVar("T")
 
@@ -31,16 +33,25 @@ def log_uniform(least: float, most: float, rng: Rng) -> float:
 
 
 def read(path: Path) -> Audio:
-    audio: Audio = soundfile.read(path, dtype="float32")[0]
-    return audio
+    """Mapped, so that all processes share it."""
+    return np.asarray(wavfile.read(path, mmap=True)[1])
+
+
+def read_all(folder: Path, pattern: str = "*") -> list[Audio]:
+    return [read(path) for path in sorted(folder.glob(pattern))]
 
 
 def write(path: Path, audio: Audio) -> None:
-    soundfile.write(path, levelled(audio), RATE)
+    wavfile.write(path, RATE, levelled(audio).astype("f4"))
 
 
 def run_filter(command: Sequence[str | Path], data: bytes = b"") -> Audio:
     return np.frombuffer(subprocess.run(command, input=data, capture_output=True, check=True).stdout, "f4")
+
+
+def mono(audio: Audio) -> Audio:
+    """As earmark indexes it."""
+    return audio if audio.ndim == 1 else (audio[:, 0] + audio[:, 1]) / np.float32(2)
 
 
 def white(length: int, rng: Rng) -> Audio:
@@ -48,7 +59,12 @@ def white(length: int, rng: Rng) -> Audio:
 
 
 def rms(audio: Audio) -> float:
-    return float(np.sqrt(np.mean(np.square(audio)))) + 1e-12
+    return float(np.linalg.norm(audio) / np.sqrt(audio.size)) + 1e-12
+
+
+def loudness(song: Audio) -> float:
+    """Its rms, from a few places."""
+    return rms(song[:: len(song) // 64 + 1])
 
 
 def levelled(audio: Audio) -> Audio:
@@ -64,17 +80,55 @@ def excerpt(audio: Audio, length: int, rng: Rng) -> Audio:
     return audio[start:start + length]
 
 
-def resampled(audio: Audio, length: int) -> Audio:
-    """The same sound in `length` samples, so higher if those are fewer."""
-    sound: Audio = fft.irfft(fft.rfft(audio), length)
+def sped(audio: Audio, speed: float) -> tuple[Audio, float]:
+    """At close to `speed`, and the speed that it came to."""
+    size = fft.next_fast_len(len(audio), real=True)
+    new_size = fft.next_fast_len(round(size / speed))
+    return fft.irfft(fft.rfft(audio, size, axis=0), new_size, axis=0)[: len(audio) * new_size // size], size / new_size
+
+
+def read_at(audio: Audio, places: NDArray[np.float64]) -> Audio:
+    """At those samples, which need not be whole. Each row of them gives a sound."""
+    finer = 4
+    fine = signal.resample_poly(audio, finer, 1)
+    places = np.clip(places * finer, 0, len(fine) - 2)
+    before = places.astype(int)
+    sound: Audio = fine[before] + np.diff(fine)[before] * (places - before).astype("f4")
     return sound
 
 
-def sped(audio: Audio, speed: float) -> tuple[Audio, float]:
-    """At close to `speed`, and the speed that it came to."""
-    size = fft.next_fast_len(len(audio))
-    new_size = fft.next_fast_len(round(size / speed))
-    return resampled(np.pad(audio, (0, size - len(audio))), new_size)[: len(audio) * new_size // size], size / new_size
+@cache
+def butterworth(order: int, semitones: int, kind: str) -> Audio:
+    sections: Audio = signal.butter(order, 2 ** (semitones / 12), kind, fs=RATE, output="sos").astype("f4")
+    return sections
+
+
+def filtered(audio: Audio, order: int, hertz: float, kind: str) -> Audio:
+    sound: Audio = signal.sosfilt(butterworth(order, round(12 * np.log2(hertz)), kind), audio)
+    return sound
+
+
+def spectra_of(audio: Audio, size: int, overlap: int = 2) -> Spectra:
+    """By frame and bin. The first frame is centred on the first sample."""
+    frames = np.lib.stride_tricks.sliding_window_view(np.pad(audio, (size // 2, size)), size)[:: size // overlap]
+    spectra: Spectra = fft.rfft(frames * np.sin(np.pi * np.arange(size, dtype="f4") / size))
+    return spectra
+
+
+def sound_of(spectra: Spectra, length: int, overlap: int = 2) -> Audio:
+    size = 2 * spectra.shape[1] - 2
+    frames = fft.irfft(spectra) * np.sin(np.pi * np.arange(size, dtype="f4") / size)
+    hops = np.zeros((len(frames) + overlap, size // overlap), "f4")
+    for number, part in enumerate(np.split(frames, overlap, axis=1)):
+        hops[number:number + len(frames)] += part
+    return hops.ravel()[size // 2:][:length]
+
+
+def followed(values: Audio, steps: float) -> Audio:
+    """Their mean over about the last so many steps."""
+    kept = np.exp(-1 / steps)
+    means: Audio = signal.lfilter([1 - kept], [1, -kept], values, 0, kept * values.mean(axis=0, keepdims=True))[0].astype("f4")
+    return means
 
 
 def coloured(audio: Audio, rng: Rng, depth_db: float, slope: float = 0, lowest_hertz: float = 0) -> Audio:

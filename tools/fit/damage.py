@@ -1,117 +1,77 @@
-"""What a clip may go through on its way to earmark."""
+"""What a clip may go through on its way to earmark: kinds of damage, drawn at random and stacked."""
 
 from __future__ import annotations
 
-import io
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Callable
 
 import numpy as np
-import soundfile
-from numpy.typing import NDArray
-from scipy import signal
+from scipy import fft
 
-from audio import (RATE, Audio, Rng, by_share, coloured, convolved, excerpt, levelled, log_uniform, mixed, one_of, read, rms,
-                   run_filter, sped, white)
+import coders
+import devices
+from audio import (RATE, Audio, Rng, by_share, coloured, convolved, excerpt, log_uniform, mixed, mono, one_of, read_all, read_at, sped,
+                   wandering)
 from noises import Street, hiss
 from rooms import SOUND_METRES_A_SECOND
 
 # Played before each clip, so that a room already rings when the clip starts.
-LEAD_IN = 2 * RATE
+LEAD_IN = 3 * RATE // 2
 
 
-def read_all(folder: Path, pattern: str = "*") -> list[Audio]:
-    return [read(path) for path in sorted(folder.glob(pattern))]
+@dataclass
+class Scene:
+    chances: dict[str, float]  # of each kind of damage; they come in this order
+    loudness_db: tuple[float, float] = (0, 0)  # of the song over what it is heard with, least and most
 
 
-def through_codec(audio: Audio, rng: Rng) -> Audio:
-    file = io.BytesIO()
-    kind, codec = one_of([("WAV", "GSM610"), ("WAV", "GSM610"), ("WAV", "G721_32"), ("OGG", "VORBIS")], rng)
-    soundfile.write(file, levelled(audio) * log_uniform(0.1, 1, rng), RATE, codec, format=kind)
-    file.seek(0)
-    decoded: Audio = soundfile.read(file, len(audio), dtype="float32")[0]
-    return decoded
+SCENES = {
+    "clean": Scene({}),
+    "file": Scene({"equaliser": 0.3, "compression": 0.3, "music codec": 0.7, "speech codec": 0.3, "dropouts": 0.05}),
+    "murmur": Scene({"noise": 1, "music codec": 0.1}, (5, 30)),
+    "noise": Scene({"noise": 1}, (-14, 6)),
+    "talk": Scene({"equaliser": 0.1, "talk": 1, "compression": 0.25, "music codec": 0.2}, (-26, 3)),
+    "mix": Scene({"equaliser": 0.7, "other music": 1, "compression": 0.4, "distortion": 0.1, "music codec": 0.4}, (-6, 12)),
+    "venue": Scene({"loudspeaker": 0.7, "distortion": 0.1, "noise": 1, "room": 1, "microphone": 1}, (-7, 13)),
+}
+PHONE = {"compression": 0.1, "loudspeaker": 0.7, "small speaker": 0.25, "distortion": 0.35, "movement": 0.6, "room": 0.97,
+         "other music": 0.1, "noise": 0.95, "talk": 0.1, "wind": 0.1, "microphone": 1, "clipping": 0.08, "suppression": 0.3,
+         "gain control": 0.35, "speech codec": 0.2, "music codec": 0.2, "dropouts": 0.02}
+SCENES |= {"phone": Scene(PHONE, (-8, 13)), "quiet phone": Scene(PHONE, (10, 35))}
 
 
-def rippled(audio: Audio, rng: Rng) -> Audio:
-    """With the echoes of a hand, a table or a booth. Their comb looks like steady notes, in music and noise alike."""
-    seconds = log_uniform(0.01, 0.5, rng)
-    time = np.arange(int(RATE * seconds), dtype="f4") / RATE
-    response = white(len(time), rng) * (rng.random(len(time)) < log_uniform(0.03, 1, rng)) * 10 ** (-3 * time / seconds)
-    response /= np.linalg.norm(response) + 1e-9
-    response[0] += 10 ** (rng.uniform(-5, 12) / 20)
-    return convolved(audio, response)
-
-
-def through_microphone(audio: Audio, rng: Rng) -> Audio:
-    if rng.random() < 0.75:
-        audio = rippled(audio, rng)
-    heard = coloured(audio, rng, rng.uniform(1, 6), rng.uniform(-0.6, 1), log_uniform(40, 450, rng))
-    if rng.random() < 0.08:
-        heard = np.tanh(heard * np.float32(rng.uniform(0.3, 1.5) / rms(heard)))
-    return through_codec(heard, rng) if rng.random() < 0.04 else heard
-
-
-def rescaled(audio: Audio, tempo: float, pitch: float) -> tuple[Audio, float, float]:
-    """At close to that tempo and pitch, and the two that it came to."""
-    if tempo == pitch:
-        sound, speed = sped(audio, tempo)
-        return sound, speed, speed
-    effects = (f"tempo {tempo:.5f} " if tempo != 1 else "") + (f"pitch {1200 * np.log2(pitch):.2f}" if pitch != 1 else "")
-    command = f"sox -R -V0 -t f32 -c 1 -r {RATE} - -t f32 -r {RATE} - {effects}"
-    return run_filter(command.split(), (levelled(audio) / 2).astype("f4").tobytes()), tempo, pitch
-
-
-def random_change(rng: Rng, most: float) -> tuple[float, float]:
-    """A tempo and a pitch."""
-    one, other = 1 + rng.choice([-1, 1], 2) * rng.uniform(0.005, most, 2)
-    return by_share({(one, one): 4.0, (one, 1.0): 2.5, (1.0, one): 2.0, (one, other): 1.5}, rng)
-
-
-def read_at(audio: Audio, places: NDArray[np.float64]) -> Audio:
-    """At those samples, which need not be whole."""
-    fine, finer = sped(audio, 1 / 8)
-    return np.interp(places / finer, np.arange(len(fine)), fine).astype("f4")
-
-
-def with_wow(audio: Audio, rng: Rng) -> Audio:
-    """From a warped record."""
-    turns = one_of([100 / 3, 100 / 3, 45, 78], rng) / 60 * np.arange(len(audio)) / RATE + rng.random()
-    return read_at(audio, np.cumsum(1 + rng.uniform(0.003, 0.014) * np.sin(2 * np.pi * turns)))
-
-
-def adrift(audio: Audio, rng: Rng) -> Audio:
-    """On another clock, and with the microphone in a hand. That moves no peak, and may ruin the phases."""
-    time = np.arange(len(audio))
-    gain = rng.choice([-1, 1]) * by_share({log_uniform(5e-6, 1e-4, rng): 0.8, log_uniform(1e-4, 3e-3, rng): 0.2}, rng)
-    metres = by_share({0.0: 0.4, log_uniform(0.002, 0.05, rng): 0.45, log_uniform(0.05, 0.5, rng): 0.15}, rng)
-    sway = sum(np.sin(2 * np.pi * (log_uniform(0.1, 1.5, rng) * time / RATE + rng.random())) for _ in range(3)) / 2
-    return read_at(audio, time * (1 + gain) + metres / SOUND_METRES_A_SECOND * RATE * sway)
-
-
-def dispersed(audio: Audio, rng: Rng) -> Audio:
-    """With some bands later than others, as a loudspeaker's resonances and crossovers leave them."""
-    for _ in range(rng.integers(1, 6)):
-        angle = 2 * np.pi * log_uniform(60, 3500, rng) / RATE
-        radius = np.exp(-angle / log_uniform(1, 8, rng))
-        poles = [1, -2 * radius * np.cos(angle), radius**2]
-        audio = signal.lfilter(poles[::-1], poles, audio).astype("f4")
-    return audio
+def disguised(songs: list[Audio], length: int, rng: Rng) -> Audio:
+    """A stretch of one, sped up beyond any search, so that it is no song of a library."""
+    return sped(mono(excerpt(one_of(songs, rng), int(1.6 * length), rng)), rng.uniform(1.35, 1.5))[0][:length]
 
 
 class World:
-    """The rooms, noises and voices that material.py made."""
+    """The rooms, noises and voices that material.py made, and music that may play at the same time as a song."""
 
-    def __init__(self, work: Path) -> None:
+    def __init__(self, work: Path, other_music: list[Audio]) -> None:
         self.street = Street(read_all(work / "voices"), read_all(work / "rooms"))
-        self.crowds = read_all(work / "crowds")
-        self.noises = read_all(work / "noises")
+        self.crowds, self.noises, self.other_music = read_all(work / "crowds"), read_all(work / "noises"), other_music
 
     def noise(self, length: int, rng: Rng) -> Audio:
         noise = excerpt(one_of(self.crowds if rng.random() < 0.55 else self.noises, rng), length, rng)
-        return self.echoed(noise, rng) if rng.random() < 0.15 else noise
+        return self.echoed(noise, rng) if rng.random() < 0.15 else coloured(noise, rng, 3) if rng.random() < 0.3 else noise
 
     def echoed(self, audio: Audio, rng: Rng) -> Audio:
         return convolved(audio, one_of(self.street.rooms, rng))
+
+    def echoed_on_the_move(self, audio: Audio, rng: Rng) -> Audio:
+        """From a steady hand to a brisk walk, on a clock of its own. Each path through the room changes its length in its own way."""
+        paths, room, length = 3, one_of(self.street.rooms, rng), len(audio)
+        direct = int(np.abs(room).argmax())
+        path_of = rng.integers(paths, size=len(room) // 16 + 1).repeat(16)[: len(room)] * (np.arange(len(room)) > direct + 24)
+        gain = one_of([-1, 1], rng) * by_share({log_uniform(5e-6, 1e-4, rng): 0.85, log_uniform(1e-4, 3e-3, rng): 0.15}, rng)
+        pace = log_uniform(0.003, 1.5, rng) / SOUND_METRES_A_SECOND
+        delays = np.cumsum([pace * wandering(length, log_uniform(0.2, 2, rng), rng) for _ in range(paths)], axis=1, dtype="f8")
+        size = fft.next_fast_len(length + len(room), real=True)
+        spectra = fft.rfft(read_at(audio, np.arange(length) * (1 + gain) + delays), size)
+        sound: Audio = fft.irfft((spectra * fft.rfft(room * (path_of == np.arange(paths)[:, None]), size)).sum(axis=0), size)
+        return sound[direct:][:length]
 
     def speaker(self, length: int, rng: Rng) -> Audio:
         """Someone close to a microphone."""
@@ -119,22 +79,25 @@ class World:
         voice = mixed(voice, self.echoed(voice, rng), rng.uniform(3, 35))
         return mixed(voice, hiss(length, rng), rng.uniform(20, 55))
 
-    def damaged(self, audio: Audio, condition: str, rng: Rng, milder_db: float = 0) -> Audio:
-        length = len(audio)
-        if condition == "venue":
-            snr_db = rng.uniform(-10, 12) + milder_db
-            if rng.random() < 0.35:  # the crowd stands by the loudspeaker
-                return through_microphone(self.echoed(mixed(audio, self.noise(length, rng), snr_db + 2), rng), rng)
-            return through_microphone(mixed(self.echoed(audio, rng), self.noise(length, rng), snr_db), rng)
-        if condition == "echo":
-            return through_microphone(mixed(self.echoed(audio, rng), self.noise(length, rng), rng.uniform(10, 40)), rng)
-        if condition == "noise":
-            return mixed(audio, coloured(self.noise(length, rng), rng, 2), rng.uniform(-14, 6) + milder_db)
-        if condition == "murmur":
-            return mixed(audio, self.noise(length, rng), rng.uniform(5, 30))
-        if condition == "talk":
-            return mixed(audio, self.speaker(length, rng), rng.uniform(-22, 0) + milder_db)
-        if condition == "codec":
-            return through_codec(coloured(audio, rng, 1, 0, one_of([0, 0, 300], rng)), rng)
-        assert condition == "clean", condition
-        return audio
+    def music(self, length: int, rng: Rng) -> Audio:
+        return disguised(self.other_music, length, rng)
+
+    def damaged(self, audio: Audio, scene: str, rng: Rng, milder_db: float = 0) -> tuple[Audio, list[str]]:
+        """And the kinds of damage that were drawn."""
+        kinds = [kind for kind, chance in SCENES[scene].chances.items() if rng.random() < chance]
+
+        def under(other: Callable[[int, Rng], Audio], softer_db: float = 0) -> Callable[[Audio, Rng], Audio]:
+            loudness_db = rng.uniform(*SCENES[scene].loudness_db) + milder_db + softer_db
+            return lambda audio, rng: mixed(audio, other(len(audio), rng), loudness_db)
+
+        beside_noise_db = 4 if "noise" in kinds else 0
+        effects = {
+            "equaliser": devices.equalised, "compression": devices.compressed, "loudspeaker": devices.loudspeaker,
+            "small speaker": devices.small_speaker, "distortion": devices.distorted, "clipping": devices.distorted,
+            "room": self.echoed_on_the_move if "movement" in kinds else self.echoed, "noise": under(self.noise),
+            "talk": under(self.speaker, beside_noise_db), "other music": under(self.music, beside_noise_db), "wind": devices.buffeted,
+            "microphone": devices.microphone, "suppression": devices.suppressed, "gain control": devices.gain_controlled,
+            "speech codec": coders.speech_codec, "music codec": coders.music_codec, "dropouts": devices.with_dropouts}
+        for kind in kinds:
+            audio = audio if kind == "movement" else effects[kind](audio, rng)
+        return audio, kinds

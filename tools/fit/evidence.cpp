@@ -1,16 +1,20 @@
-// earmark-evidence FOLDER: what fit_verifier.py, fit_judge.py and fit_coherence.py learn from, computed by
-// the code that will use the result. It reads library.db and trials.tsv, and writes evidence.f32 and
-// tokens.bin.
+// earmark-evidence FOLDER: what fit_judge.py learns from, computed by the code that will use the result. No
+// judge has a say in it. It reads library.db and trials.tsv, and writes rows.tsv and tokens.bin.
 //
 // A trial is a line: number, clip, song, offset, tempo, pitch, the share of peaks past which another song
-// holds the same sound, 0 to leave out other speeds, and notes. The song is "-" for none, and need not be in
-// the library. Where it is, the clip is asked twice: as it is, and with the song left out. Each effort's best
-// candidate gives its tokens, and a row of floats:
+// holds the same sound, 0 to leave out other speeds, and notes. The song is "-" for none. Songs whose files'
+// names are the same up to the first dot sound alike. A clip is asked with its song in the library, with each
+// sound-alike in its place, and with none of them. Each effort's best contender gives a row, and so do some
+// of the others, which stand for the rest:
 //
-//   trial │ effort │ whether the song was there │ whether it is right │ tokens │ features │
-//   measures of coherence │ log odds without those │ feature… │ measure…
+//   trial │ "song", "none" or the sound-alike's take │ effort │ place in the shortlist │ "same", "alike" or
+//   "chance" │ how many it stands for │ first token │ tokens │ feature of the match…
+
+#include <fmt/ranges.h>
 
 #include <fstream>
+#include <map>
+#include <random>
 
 #include "core/fingerprint/likeness.h"
 #include "core/fingerprint/peak_picker.h"
@@ -48,97 +52,91 @@ std::vector<Trial> read_trials(const std::filesystem::path& path) {
   return trials;
 }
 
-std::vector<float> samples_in(const std::string& path) {
-  return AudioReader(Audio::file(path), kSampleRate).read_all();
+/// The songs of each piece, by their takes.
+using Takes = std::map<std::string, SongId>;
+
+std::pair<std::string, std::string> piece_and_take(const std::filesystem::path& song) {
+  const std::string name = song.stem();
+  const size_t dot = std::min(name.find('.'), name.size());
+  return {name.substr(0, dot), name.substr(std::min(dot + 1, name.size()))};
 }
 
-struct Findings {
-  std::vector<float> rows;
-  std::vector<Token> tokens;
+struct Finding {
+  std::string label;
+  Evidence evidence;
 };
-
-template <class T>
-void write_all(std::ofstream& file, const std::vector<T>& values) {
-  file.write(reinterpret_cast<const char*>(values.data()),
-             static_cast<std::streamsize>(values.size() * sizeof(T)));
-}
 
 class Hearer {
  public:
-  Hearer(Finder& finder, const Trial& trial) : view_(finder.view({})), trial_(trial) {
-    finder.consult([&](Ledger& ledger) {
-      if (const auto file = ledger.catalogue().file_at(trial.song)) song_ = file->song;
-    });
+  Hearer(Finder& finder, const Trial& trial, Takes takes)
+      : view_(finder.view({})), trial_(trial), takes_(std::move(takes)), random_(trial.number) {
+    if (!takes_.empty()) song_ = takes_.at(piece_and_take(trial.song).second);
   }
 
-  Findings findings() {
-    const std::vector<float> samples = samples_in(trial_.clip);
+  std::vector<Finding> findings() {
+    const std::vector<float> samples = AudioReader(Audio::file(trial_.clip), kSampleRate).read_all();
     const std::vector<Spectrum> spectra = spectra_of(samples);
     const Sound sound = Sound{samples, spectra}.without_silent_ends();
-    if (sound.frames() < to_frames(0.5)) return {};
+    if (sound.frames() < to_frames(kShortestClipSeconds)) return {};
     frames_ = sound.frames();
     start_ = static_cast<double>(sound.spectra.data() - spectra.data());
     const SearchOptions options;
     Matcher matcher(*view_, sound, options);
-    std::array<std::vector<Fit>, 2> fits;  // without the song, and with it
+    Takes askings{{"none", 0}};
+    for (const auto& [take, song] : takes_) askings[song == song_ ? "song" : take] = song;
+    std::map<std::string, std::vector<Fit>> fits;
     for (const Effort effort : {Effort::sparse, Effort::dense, Effort::rescaled, Effort::counts}) {
-      constexpr int kCountedEvery = 4;  // that model is small
+      constexpr int kCountedEvery = 8;  // there is little to learn of it
       if (effort == Effort::counts && trial_.number % kCountedEvery != 0) continue;
       if (effort == Effort::rescaled && trial_.rescaled == 0) continue;
       const std::vector<Fit> fresh = matcher.gather(effort);
-      for (const bool known : {false, true}) {
-        if (known && !song_) continue;
-        std::vector<Fit>& some = fits[known ? 1 : 0];
+      for (const auto& [asking, kept] : askings) {
+        std::vector<Fit>& some = fits[asking];
         if (effort != Effort::rescaled) some.clear();
-        const std::optional<Fit> earlier = some.empty() ? std::nullopt : std::optional(some.front());
-        std::ranges::copy_if(fresh, std::back_inserter(some),
-                             [&](const Fit& fit) { return known || fit.alignment.song != song_; });
-        const std::vector<Fit> gathered = some;
-        const Verdict verdict = matcher.decide(effort, some);
-        if (verdict.candidates.empty()) continue;
-        const Candidate& best = verdict.candidates.front();
-        // It is noted whatever its odds, or the models would learn only from what they believe already.
-        if (!earlier || best.penalised_z > earlier->penalised_z() ||
-            (best.alignment.song != earlier->alignment.song && best.alignment.changed()))
-          note(matcher, verdict, known);
-        if (effort == Effort::dense && verdict.log_odds() < kSure)
-          note(matcher, matcher.rerank_by_phase(some, gathered), known);
+        // Some libraries hold a song's sound-alikes beside it.
+        const bool with_all = kept == song_ && trial_.number % 4 == 0;
+        for (const Fit& fit : fresh) {
+          if (with_all || fit.alignment.song == kept || !is_take(fit.alignment.song)) some.push_back(fit);
+        }
+        const bool proposed =
+            std::ranges::count(some, kept, [](const Fit& fit) { return fit.alignment.song; }) > 0;
+        if (kept == 0 || kept == song_ || proposed) hear(matcher, effort, asking, some);
       }
     }
     return std::move(findings_);
   }
 
  private:
-  void note(Matcher& matcher, const Verdict& verdict, bool known) {
-    if (verdict.candidates.empty()) return;
-    const Candidate& best = verdict.candidates.front();
-    const bool right = std::ranges::any_of(
-        verdict.leaders(), [&](const Candidate& each) { return each.alignment.song == song_; });
-    if (!right && holds_the_same_sound(best.alignment)) return;
-    const auto& [effort, features, coherence] = best.evidence;
-    const std::vector<Token> tokens =
-        uses_verifier(effort) ? matcher.tokens(best.alignment) : std::vector<Token>();
-    std::vector<float>& rows = findings_.rows;
-    rows.insert(rows.end(),
-                {static_cast<float>(trial_.number), static_cast<float>(effort), known ? 1.0F : 0,
-                 right ? 1.0F : 0, static_cast<float>(tokens.size()), static_cast<float>(features.size()),
-                 static_cast<float>(coherence.size()), static_cast<float>(log_odds_by_peaks(best.evidence))});
-    rows.insert(rows.end(), features.begin(), features.end());
-    rows.insert(rows.end(), coherence.begin(), coherence.end());
-    findings_.tokens.insert(findings_.tokens.end(), tokens.begin(), tokens.end());
+  [[nodiscard]] bool is_take(SongId song) const {
+    return std::ranges::count(takes_, song, &Takes::value_type::second) > 0;
+  }
+
+  void hear(Matcher& matcher, Effort effort, const std::string& asking, std::vector<Fit>& fits) {
+    const std::vector<Contender> contenders = matcher.shortlist(effort, fits);
+    for (size_t place = 0; place < contenders.size(); ++place) {
+      const Alignment& found = contenders[place].fit.alignment;
+      // Of the strangers, those in the asking with none of the takes stand for those of all.
+      const bool stranger = !is_take(found.song);
+      if (stranger && asking != "none" && (asking != "song" || place > 0)) continue;
+      const size_t one_in = stranger && place > 0 ? 2 + place : 1;
+      if (random_() % one_in != 0 || (found.song != song_ && holds_the_same_sound(found))) continue;
+      const char* const truth = stranger ? "chance" : found.song == song_ ? "same" : "alike";
+      findings_.push_back({fmt::format("{}\t{}\t{}\t{}\t{}\t{}", trial_.number, asking,
+                                       static_cast<int>(effort), place, truth, one_in),
+                           std::move(matcher.examine(effort, {&contenders[place], 1}).front())});
+    }
   }
 
   /// Then naming it is neither right nor wrong.
   bool holds_the_same_sound(const Alignment& found) {
-    if (trial_.song == "-") return false;
-    if (peaks_.empty()) {
-      peaks_ = song_ ? view_->peaks({*song_})
-                     : peaks_of(spectra_of(samples_in(trial_.song)), view_->settings().density);
-    }
+    if (song_ == 0) return false;
     const Alignment truth =
-        Alignment{0, trial_.offset * kFramesPerSecond, trial_.tempo, trial_.pitch}.advanced(start_);
-    const Peaks heard = truth.projected(peaks_, frames_);
-    const Peaks named = found.projected(view_->peaks({found.song}), frames_);
+        Alignment{song_, trial_.offset * kFramesPerSecond, trial_.tempo, trial_.pitch}.advanced(start_);
+    const auto projected = [&](const Alignment& each) {
+      return each.projected(view_->peaks(excerpt_around(each, frames_)), frames_);
+    };
+    const Peaks heard = projected(truth);
+    const Peaks named = projected(found);
     // One note in common, at an end of the named song, is a mistake like any other.
     return 2 * named.size() >= heard.size() &&
            std::max(shared_peaks(heard, named), shared_peaks(named, heard)) > trial_.same_share;
@@ -146,11 +144,12 @@ class Hearer {
 
   std::unique_ptr<Corpus> view_;
   const Trial& trial_;
-  std::optional<SongId> song_;
-  Peaks peaks_;  ///< the true song's
+  Takes takes_;
+  std::mt19937 random_;
+  SongId song_ = 0;
   Frames frames_ = 0;
   double start_ = 0;
-  Findings findings_;
+  std::vector<Finding> findings_;
 };
 
 }  // namespace
@@ -162,15 +161,32 @@ int main(int count, char** arguments) try {
   const std::filesystem::path folder = arguments[1];
   Collection collection(folder / "library.db");
   const std::vector<Trial> trials = read_trials(folder / "trials.tsv");
-  std::ofstream rows(folder / "evidence.f32", std::ios::binary);
+  std::map<std::string, Takes> pieces{{"-", {}}};
+  collection.consult([&](Ledger& ledger) {
+    ledger.catalogue().scan_files([&](const FileRow& file) {
+      const auto [piece, take] = piece_and_take(file.path);
+      pieces[piece][take] = file.song;
+    });
+  });
+  std::ofstream rows(folder / "rows.part");
   std::ofstream tokens(folder / "tokens.bin", std::ios::binary);
+  size_t written = 0;
   map_in_order(
-      trials.size(), 0, [&](size_t i) { return Hearer(collection, trials[i]).findings(); },
-      [&](size_t, const Findings& findings) {
-        write_all(rows, findings.rows);
-        write_all(tokens, findings.tokens);
+      trials.size(), 0,
+      [&](size_t i) {
+        return Hearer(collection, trials[i], pieces.at(piece_and_take(trials[i].song).first)).findings();
+      },
+      [&](size_t, const std::vector<Finding>& findings) {
+        for (const auto& [label, evidence] : findings) {
+          rows << fmt::format("{}\t{}\t{}\t{}\n", label, written, evidence.tokens.size(),
+                              fmt::join(evidence.match.numbers, "\t"));
+          const auto bytes = std::as_bytes(std::span(evidence.tokens));
+          tokens.write(reinterpret_cast<const char*>(bytes.data()), std::ssize(bytes));
+          written += evidence.tokens.size();
+        }
       });
   if (!rows.flush() || !tokens.flush()) throw std::runtime_error(folder.string() + ": cannot write there");
+  std::filesystem::rename(folder / "rows.part", folder / "rows.tsv");
   return 0;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "earmark-evidence: %s\n", error.what());

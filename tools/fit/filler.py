@@ -13,7 +13,7 @@ import mido
 
 import performances
 import scores
-from audio import write
+from audio import mono, write
 from material import FONTS, MIDI, fetch, files, fill, rendered, seeded
 
 BANDS_SHARE = 0.4
@@ -31,7 +31,7 @@ def make_performance(out: Path, job: tuple[int, Path | None]) -> None:
             score = scores.compose(rng, 4, True) if rng.random() < BANDS_SHARE else performances.as_solo(scores.compose(rng), rng)
         font = performances.font_for(score, rng)
         if (audio := rendered(out.parent, performances.Player.at_random(rng).play(score, rng), font, rng)) is not None:
-            return write(out / f"{number}.wav", audio)
+            return write(out / f"{number}.wav", mono(audio))
         source = None
 
 

@@ -1,10 +1,7 @@
-#!/usr/bin/python3
-"""Fit the models of confidence: fit_judge.py WORK WEIGHTS [START].
+"""Fit the judge on what earmark-evidence wrote: fit_judge.py WORK NATIVE WEIGHTS [DAMAGE]...
 
-It reads what earmark-evidence and fit_verifier.py wrote in WORK. Each model is the mean of a few small networks.
-Each network is kept from one fold of the songs, and the figures that are printed come from those.
-None of them sees the largest library: it tells how much of their odds to take away past the sizes that they know.
-Given the weights START, each network goes on from there. src/core/judge/confidence.cpp describes the file.
+The figures that it prints come from pieces that are kept from the fit. So is any clip with one of the kinds of DAMAGE,
+which shows how the judge bears what it never saw.
 """
 
 from __future__ import annotations
@@ -14,148 +11,91 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from torch import nn
+from torch import Tensor, nn
+from torch.nn import functional
 
-from rows import COUNTS, DENSE, FOLDS, RESCALED, SPARSE, Floats, Row, put_held_out_verifier, read_rows
-from weights import restore_layers
+from audio import Rng
+from figures import odds_of, report
+from judge import Batch, Judge, against_both, columns_of, width_of
+from muon import Muon
+from native import Native
+from rows import SAME, Row, read_rows
 
-# The efforts that each model serves, and the sizes of its layers.
-MODELS = [([SPARSE], (48, 24)), ([DENSE, RESCALED], (64, 32)), ([COUNTS], (8, 8))]
-STEPS = 8000
-# The size of a step afresh, and of one that should keep what was learnt from other clips.
-FIRST_RATE, ONWARD_RATE = 3e-3, 1e-4
-BATCH = 256
-DEFAULT_CONFIDENCE = 0.75
-LARGEST = "huge"
-BEYOND_CHANCE = 8  # as in src/core/judge/confidence.cpp
-
-
-def read_members(path: Path) -> list[Floats]:
-    """For each model, the weights of one member in each line."""
-    rest, models = np.fromfile(path, "<f4"), []
-    while len(rest):
-        features, members, first, second = map(int, rest[:4])
-        begin, size = 5 + 2 * features, (features + 1) * first + (first + 1) * second + second + 1
-        models.append(rest[begin:begin + members * size].reshape(members, size))
-        rest = rest[begin + members * size:]
-    return models
+STEPS, BATCH = 24_000, 48
+DECAY = 3e-4
+# A network soon learns the hard matches by heart, unless it sees only some of their tokens and features.
+LEAST_KEPT, FEATURE_DROPPED = 0.7, 0.03
+# Songs that were indexed without phases, and phones that ruin them.
+PHASES_DROPPED = 0.12
+# Matches that are judged well already are drawn less often, down to this share, and count for more when they are.
+LEAST_KEENNESS = 0.03
 
 
-def restore(network: nn.Sequential, weights: Floats, mean: Floats, deviation: Floats) -> None:
-    """A stored member reads its features as they are, and the network reads them standardised."""
-    restore_layers(list(network[::2]), weights)
-    network[0].bias.data += network[0].weight.data @ torch.from_numpy(mean)
-    network[0].weight.data *= torch.from_numpy(deviation)
+def blurred(rows: list[Row], features: dict[str, str], rng: Rng) -> Batch:
+    tokens = [row.tokens.compress(rng.random(len(row.tokens)) < rng.uniform(LEAST_KEPT, 1.2), 0) for row in rows]
+    phaseless = rng.random(len(rows)) < PHASES_DROPPED
+    for name, columns in columns_of(features["token"]).items():
+        for i in np.flatnonzero((rng.random(len(rows)) < FEATURE_DROPPED) | (phaseless & name.startswith("phase"))):
+            tokens[i][:, columns] = 0
+    batch = Batch([row.match for row in rows], tokens)
+    batch.matches[torch.from_numpy(phaseless), columns_of(features["match"])["phases"]] = 0
+    return batch
 
 
-def unstandardised(network: nn.Sequential, mean: Floats, deviation: Floats) -> Floats:
-    """The weights of a member to store. The last is the bias of its log odds."""
-    first, bias, *rest = (parameter.detach().numpy().T for parameter in network.parameters())
-    return np.concatenate([part.ravel() for part in (first / deviation[:, None], bias - (mean / deviation) @ first, *rest)])
+def losses_of(odds: Tensor, truths: Tensor) -> Tensor:
+    """Mostly for telling the song from the rest, and a little for telling chance from a sound-alike."""
+    losses: Tensor = functional.binary_cross_entropy_with_logits(against_both(odds), (truths == SAME).float(), reduction="none")
+    return losses + 0.3 * functional.cross_entropy(functional.pad(-odds, (1, 0)), truths, reduction="none")
 
 
-def fit_member(network: nn.Sequential, features: Floats, right: Floats, weights: Floats, rate: float) -> None:
-    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.3)
-    inputs, labels, shares = map(torch.from_numpy, (features, right, weights / weights.mean()))
-    for step in range(STEPS):
-        optimiser.param_groups[0]["lr"] = rate * min((step + 1) / 100, 1 - step / STEPS)
-        rows = torch.randint(len(inputs), (BATCH,))
-        # A little noise, and leaving some out, keeps a network from leaning on any one measure.
-        odds = network(nn.functional.dropout(inputs[rows], 0.15) + 0.2 * torch.randn(BATCH, inputs.shape[1]))[:, 0]
-        optimiser.zero_grad()
-        nn.functional.binary_cross_entropy_with_logits(odds, labels[rows], shares[rows]).backward()
-        optimiser.step()
+def fit(judge: Judge, rows: list[Row], rng: Rng) -> None:
+    truths, weights = np.array([row.truth for row in rows]), np.array([row.weight() for row in rows])
+    keenness = np.full(len(rows), 0.3)
+    layers = judge.layers().values()
+    hidden = [layer.weight for layer in layers if layer.out_features > 2]
+    muon = Muon(hidden, 0.01, DECAY)
+    others = [layer.weight for layer in layers if layer.out_features == 2] + [layer.bias for layer in layers]
+    adam = torch.optim.Adam(others, betas=(0.9, 0.99))
+    steps_a_draw = 100
+    for first in range(0, STEPS, steps_a_draw):
+        # A heavy row is drawn more often for half of its weight, and counts for the other half.
+        chances = np.sqrt(weights) * keenness
+        shares = weights / chances * (chances.sum() / weights.sum())
+        for step, drawn in enumerate(rng.choice(len(rows), (steps_a_draw, BATCH), p=chances / chances.sum()), first):
+            losses = losses_of(judge(blurred([rows[i] for i in drawn], judge.features, rng)), torch.from_numpy(truths[drawn]))
+            judge.zero_grad()
+            (losses * torch.from_numpy(shares[drawn].astype("f4"))).mean().backward()
+            nn.utils.clip_grad_norm_(judge.parameters(), 1.0)
+            rate = min((step + 1) / 50, (1 - step / STEPS) / 0.9, 1)
+            adam.param_groups[0]["lr"] = 4e-3 * rate
+            adam.step()
+            muon.step(rate)
+            keenness[drawn] = np.clip(np.maximum(2 * losses.detach().numpy() ** 0.5, 0.3 * keenness[drawn]), LEAST_KEENNESS, 1)
 
 
-def fit_excess(right: Floats, weights: Floats, log_odds: Floats) -> float:
-    """By how much the networks overrate the matches that they believe, among songs that they never saw."""
-    believed = log_odds > 0
-    return min((step / 100 for step in range(100)),
-               key=lambda excess: float(weights[believed] @ np.logaddexp(0, (1 - 2 * right[believed]) * (log_odds[believed] - excess))))
-
-
-def fit_growth(rows: list[Row], log_odds: Floats, outgrown: Floats) -> tuple[float, Floats]:
-    """The power of a library's size by which doubt grows, and the log odds that it leaves."""
-    right, weights = np.array([(row.right, row.weight) for row in rows]).T
-
-    def left(growth: float) -> Floats:
-        return (log_odds - growth * outgrown * np.clip(1 - log_odds / BEYOND_CHANCE, 0, 1)).astype("f4")
-
-    best = min((step / 20 for step in range(21)), key=lambda growth: float(weights @ np.logaddexp(0, (1 - 2 * right) * left(growth))))
-    return best, left(best)
-
-
-def fit_model(rows: list[Row], largest: list[Row], units: tuple[int, int], start: Floats | None) -> tuple[Floats, Floats, Floats]:
-    """Its weights; for each of `rows` the log odds from the member that never saw that song; and those of `largest`."""
-    features = np.array([row.features for row in rows])
-    right, weights, folds = np.array([(row.right, row.weight, row.fold) for row in rows], "f4").T
-    least, most = np.quantile(features, [0.0005, 0.9995], axis=0).astype("f4")
-    mean, deviation = features.mean(axis=0), features.std(axis=0) + np.float32(1e-2)
-    standard = (np.clip(features, least, most) - mean) / deviation
-    beyond = np.array([row.features for row in largest])
-    parts, held_out, beyond_odds = [least, most], np.zeros(len(rows), "f4"), np.zeros(len(largest), "f4")
-    last_biases = []
-    for fold in range(FOLDS):
-        network = nn.Sequential(nn.Linear(len(mean), units[0]), nn.ReLU(), nn.Linear(*units), nn.ReLU(), nn.Linear(units[1], 1))
-        if start is not None:
-            restore(network, start[fold], mean, deviation)
-        others = folds != fold
-        fit_member(network, standard[others], right[others], weights[others], FIRST_RATE if start is None else ONWARD_RATE)
-        held_out[folds == fold] = network(torch.from_numpy(standard[folds == fold])).detach().numpy()[:, 0]
-        beyond_odds += network(torch.from_numpy((np.clip(beyond, least, most) - mean) / deviation)).detach().numpy()[:, 0] / FOLDS
-        parts.append(unstandardised(network, mean, deviation))
-        last_biases.append(parts[-1][-1:])
-    excess = fit_excess(right, weights, held_out)
-    print(f"the log odds are lowered by {excess}")
-    for log_odds in (*last_biases, held_out, beyond_odds):
-        log_odds -= excess
-    growth, beyond_odds = fit_growth(largest, beyond_odds, np.maximum(beyond[:, 0] - most[0], 0))
-    parts.insert(0, np.array([features.shape[1], FOLDS, *units, growth]))
-    return np.concatenate([part.ravel() for part in parts]).astype("<f4"), held_out, beyond_odds
-
-
-def report(rows: list[Row], log_odds: Floats) -> None:
-    best: dict[tuple[str, int, bool], tuple[float, Row]] = {}
-    for row, odds in zip(rows, log_odds):
-        best[row.clip] = max(best.get(row.clip, (-np.inf, row)), (float(odds), row), key=lambda each: each[0])
-    for group in sorted({row.group for row in rows}):
-        odds, right = np.array([(odds, row.right) for odds, row in best.values() if row.group == group]).T
-        named, sure = odds >= np.log(DEFAULT_CONFIDENCE / (1 - DEFAULT_CONFIDENCE)), odds >= np.log(99)
-        print(f"{group:>10}: {len(odds):6} clips, {np.mean(right):6.1%} come first, {np.mean(named * right):6.1%} named right, "
-              f"{np.mean(named * (1 - right)):6.2%} wrong, {np.mean(sure * (1 - right)):6.2%} wrong at 99 %")
-
-
-def report_calibration(rows: list[Row], log_odds: Floats) -> None:
-    right, weights = np.array([(row.right, row.weight) for row in rows]).T
-    for least in range(-2, 10, 2):
-        some = (log_odds >= least) & (log_odds < least + 2)
-        odds = ((weights * right)[some].sum() + 0.5) / ((weights * (1 - right))[some].sum() + 0.5)
-        print(f"at log odds from {least} to {least + 2}, {some.sum()} rows give {np.log(odds):.1f}")
+def calibrate(judge: Judge, rows: list[Row]) -> None:
+    """Takes away by how much it overrates the matches that it believes, among songs that it never saw."""
+    odds = odds_of(judge, rows)
+    truths, weights = torch.tensor([row.truth for row in rows]), torch.tensor([row.weight() for row in rows]) * (against_both(odds) > -1)
+    steps = torch.linspace(-1, 2, 31)
+    excess = min(torch.cartesian_prod(steps, steps), key=lambda excess: float(weights @ losses_of(odds - excess, truths)))
+    print(f"the log odds are lowered by {excess[0]:.1f} against chance, and by {excess[1]:.1f} against sound-alikes")
+    judge.prior.bias.data -= excess
 
 
 def main() -> None:
-    if len(sys.argv) not in (3, 4):
+    if len(sys.argv) < 4:
         sys.exit(__doc__)
     torch.manual_seed(1)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
-    rows = read_rows(Path(sys.argv[1]))
-    put_held_out_verifier(rows, Path(sys.argv[1]))
-    models = []
-    starts = read_members(Path(sys.argv[3])) if sys.argv[3:] else None
-    for number, (efforts, units) in enumerate(MODELS):
-        some = [row for row in rows if row.effort in efforts and row.clip[0] != LARGEST]
-        largest = [row for row in rows if row.effort in efforts and row.clip[0] == LARGEST]
-        weights, held_out, beyond = fit_model(some, largest, units, starts[number] if starts else None)
-        models.append(weights)
-        for where, part, log_odds in (("held out", some, held_out), (f"in the largest library, at {weights[4]:.2f}", largest, beyond)):
-            print(f"efforts {efforts}, {len(part)} rows {where}")
-            report(part, log_odds)
-            report_calibration(part, log_odds)
-            for row, odds in zip(part, log_odds):
-                row.log_odds = float(odds)
-    np.save(Path(sys.argv[1]) / "judge.npy", np.array([row.log_odds for row in rows], "f4"))
-    np.concatenate(models).tofile(sys.argv[2])
+    judge = Judge(Native(Path(sys.argv[2])).features("match", "token"))
+    rows, unseen = read_rows(Path(sys.argv[1]), width_of(judge.features["token"])), set(sys.argv[4:])
+    seen = [row for row in rows if unseen.isdisjoint(row.damage)]
+    fit(judge, [row for row in seen if not row.held_out], np.random.default_rng(1))
+    calibrate(judge, [row for row in seen if row.held_out])
+    judge.model().write(Path(sys.argv[3]))
+    report(judge, [row for row in rows if row.held_out])
 
 
 if __name__ == "__main__":

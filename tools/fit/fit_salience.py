@@ -1,9 +1,7 @@
-#!/usr/bin/python3
-"""Fit the salience network: fit_salience.py WORK NATIVE WEIGHTS [START].
+"""Fit the salience network: fit_salience.py WORK NATIVE WEIGHTS.
 
 It learns, from fresh damaged clips at every step, where the undamaged song has its peaks.
 NATIVE is the library that native.cpp builds. src/core/salience/network.cpp runs the same layers.
-Given the weights of a network to START from, it takes fewer and smaller steps.
 """
 
 from __future__ import annotations
@@ -18,25 +16,29 @@ from scipy.ndimage import gaussian_filter1d
 from torch import Tensor, nn
 from torch.nn import functional
 
-from audio import RATE, Audio, Rng, by_share, excerpt, mixed, one_of, rms, sped
-from damage import LEAD_IN, World, random_change, read_all, rescaled, with_wow
+from audio import RATE, Audio, Rng, by_share, excerpt, loudness, mixed, mono, one_of, read_all, rms, sped
+from damage import LEAD_IN, World
+from devices import played
 from muon import Muon
 from native import BINS, INPUTS, FRAMES_A_STEP, HOP, LOWEST_BIN, Native
+from noises import sung
 from rounding import Grid, Watcher
+from speeds import random_change, rescaled, with_wow
+from weights import Model
 
-# How many steps, and their size.
-AFRESH, ONWARD = (14_000, 1.0), (4_000, 0.4)
+STEPS = 14_000
 STEPS_A_BATCH = 384
-CLIP_STEPS = [32, 64, 96, 128, 128, 192]
+CLIP_STEPS = [48, 64, 96, 128, 128, 192, 192]
 FINE, COARSE = 16, 32
 POOL = (2, 4)
 GRADE_OF_RANK = np.array([0, 0, 1, 1, 2, 2, 2, 2])
 GRADES = 3
 # What a level of a byte is worth in the features and in the odds, as in src/core/salience/network.cpp.
 CUE_LEVEL, ODDS_LEVEL = 1 / 16, 0.1
-CONDITIONS = {"venue": 0.6, "noise": 0.14, "talk": 0.11, "echo": 0.03, "murmur": 0.03, "codec": 0.03, "clean": 0.06}
+SCENES = {"phone": 0.5, "quiet phone": 0.05, "venue": 0.13, "noise": 0.1, "talk": 0.09, "mix": 0.03, "murmur": 0.02,
+          "file": 0.03, "clean": 0.05}
 # Some clips are far worse than any that can be named, so that the salience network learns what noise alone is like.
-MILDER_DB = {0: 0.8, -6: 0.15, -20: 0.05}
+MILDER_DB = {0: 0.85, -6: 0.11, -20: 0.04}
 # Half precision is three times as fast where the processor has it, and far slower where it has not.
 PRECISION = torch.bfloat16 if "bf16" in Path("/proc/cpuinfo").read_text() else torch.float32
 Labels = NDArray[np.float32]
@@ -65,10 +67,7 @@ class SalienceNetwork(nn.Module):  # type: ignore[misc]
         coarse = self.down(functional.avg_pool2d(fine, POOL)).relu_()
         for layer in self.wide:
             coarse = layer(coarse).add_(coarse).relu_()
-        clips, units, steps, bins = fine.shape
-        blocks = fine.permute(0, 2, 3, 1).view(clips, steps // POOL[0], POOL[0], bins // POOL[1], POOL[1], units)
-        blocks = blocks + self.up(coarse).permute(0, 2, 3, 1)[:, :, None, :, None]
-        fine = blocks.view(clips, steps, bins, units).permute(0, 3, 1, 2)
+        fine = fine + functional.interpolate(self.up(coarse), scale_factor=POOL)
         for layer in self.late:
             fine = layer(fine).add_(fine).relu_()
         odds: Tensor = self.head(fine)
@@ -82,33 +81,38 @@ class Lessons:
     """Endless damaged clips, each with its song's peaks."""
 
     def __init__(self, work: Path, native: Native) -> None:
-        self.world, self.native = World(work), native
-        self.recorded, self.rendered = read_all(work / "music"), read_all(work / "takes", "solo-*")
+        self.recorded, self.rendered = read_all(work / "music"), read_all(work / "takes", "*.first.wav")
+        self.world, self.native = World(work, self.recorded), native
 
     def song(self, length: int, rng: Rng) -> Audio:
         """Retuned, so that the salience network learns no song by heart. Some get a voice, which is then part of the song."""
         while True:
             whole = one_of(self.recorded if rng.random() < 0.8 else self.rendered, rng)
             part = excerpt(whole, int(1.15 * length), rng)
-            if rms(part) > rms(whole[::64]) / 10:
+            if rms(part) > loudness(whole) / 10:
                 break
         part = (sped(part, rng.uniform(1, 1.12))[0] if rng.random() < 0.6 else part)[:length]
-        return mixed(part, self.world.echoed(self.world.speaker(length, rng), rng), rng.uniform(-3, 8)) if rng.random() < 0.07 else part
+        return mixed(part, self.singer(length, rng)[:, None], rng.uniform(-3, 8)) if rng.random() < 0.1 else part
+
+    def singer(self, length: int, rng: Rng) -> Audio:
+        return self.world.echoed(sung(length, rng) if rng.random() < 0.7 else self.world.speaker(length, rng), rng)
 
     def clip(self, steps: int, rng: Rng) -> tuple[NDArray[np.float32], Labels]:
         """Features by step, feature and bin. Labels by step, bin, and frame of the step × grade."""
-        condition, frames = by_share(CONDITIONS, rng), steps * FRAMES_A_STEP
-        changed = rng.random() < (0.5 if condition == "clean" else 0.05)
-        tempo, pitch = random_change(rng, 0.3 if condition == "clean" else 0.1) if changed else (1.0, 1.0)
-        heard = song = self.song(LEAD_IN + int(max(tempo, 1) * frames * HOP) + 3 * RATE // 4, rng)
+        scene, frames = by_share(SCENES, rng), steps * FRAMES_A_STEP
+        changed = rng.random() < (0.5 if scene in ("clean", "mix") else 0.04)
+        tempo, pitch = random_change(rng, 0.3 if scene == "clean" else 0.1) if changed else (1.0, 1.0)
+        song = self.song(LEAD_IN + int(max(tempo, 1) * frames * HOP) + 3 * RATE // 4, rng)
+        heard = played(song, rng) if scene in ("phone", "quiet phone") else mono(song)
         if changed:
-            heard, tempo, pitch = rescaled(song, tempo, pitch)
+            heard, tempo, pitch = rescaled(heard, tempo, pitch, rng)
         elif rng.random() < 0.01:
-            heard = with_wow(song, rng)
+            heard = with_wow(heard, rng)
         start = int(LEAD_IN / tempo) + int(rng.integers(HOP))
-        damaged = self.world.damaged(heard, condition, rng, by_share(MILDER_DB, rng))
+        damaged = self.world.damaged(heard[: start + frames * HOP + RATE // 16], scene, rng, by_share(MILDER_DB, rng))[0]
+        damaged = damaged * np.float32(0.1 / rms(damaged))
         features = self.native.network_input(damaged[start:start + frames * HOP])
-        times, bins, ranks = self.native.peaks(song).T
+        times, bins, ranks = self.native.peaks(mono(song)).T
         times, bins = np.rint(times / tempo - start / HOP).astype(int), np.rint(bins * pitch).astype(int) - LOWEST_BIN
         inside = (times >= 0) & (times < frames) & (bins >= 0) & (bins < BINS)
         labels = np.zeros((steps, BINS, FRAMES_A_STEP, GRADES), "f4")
@@ -126,20 +130,19 @@ class Lessons:
         counts, frames = np.zeros((GRADES, BINS)), 0
         for _ in range(1000):
             song = self.song(8 * RATE, rng)
-            _, bins, ranks = self.native.peaks(song).T
+            _, bins, ranks = self.native.peaks(mono(song)).T
             np.add.at(counts, (GRADE_OF_RANK[ranks], bins - LOWEST_BIN), 1)
             frames += len(song) // HOP
         rates: NDArray[np.float32] = np.log(gaussian_filter1d(counts + 3, 4, axis=1) / frames).astype("f4")
         return rates
 
 
-def fit(network: SalienceNetwork, lessons: Lessons, log_rates: Tensor, schedule: tuple[int, float], rng: Rng) -> None:
+def fit(network: SalienceNetwork, lessons: Lessons, log_rates: Tensor, rng: Rng) -> None:
     muon = Muon([layer.weight for layer in network.layers() if layer is not network.head], 0.008, 2e-4)
     adam = torch.optim.Adam([network.head.weight, *(layer.bias for layer in network.layers() if layer.bias is not None)], betas=(0.9, 0.99))
     gains = []
-    steps, size = schedule
-    for step in range(steps):
-        rate = size * min((step + 1) / 100, (1 - step / steps) / 0.8, 1)
+    for step in range(STEPS):
+        rate = min((step + 1) / 100, (1 - step / STEPS) / 0.8, 1)
         features, labels = lessons.batch(rng)
         with torch.autocast("cpu", torch.bfloat16, enabled=PRECISION == torch.bfloat16):
             odds = network(features)
@@ -172,35 +175,27 @@ def round_weights(network: SalienceNetwork, batches: list[Tensor]) -> list[Grid]
     return grids
 
 
-def stored(network: SalienceNetwork, grids: list[Grid]) -> list[Tensor]:
-    """For each layer its grid, then its weights by step, bin, input and output, then its biases."""
-    return [part.detach() for layer, grid in zip(network.layers(), grids)
-            for part in (torch.tensor([grid.level, grid.bits]), layer.weight.permute(2, 3, 1, 0), layer.bias) if part is not None]
-
-
-def load(network: SalienceNetwork, path: Path) -> NDArray[np.float32]:
-    """Gives the rates."""
-    parts = stored(network, [Grid(0, 0) for _ in network.layers()])
-    *values, log_rates = np.split(np.fromfile(path, "<f4"), np.cumsum([part.numel() for part in parts]))
-    for part, some in zip(parts, values):
-        part.copy_(torch.from_numpy(some).view(part.shape))
-    return log_rates.reshape(GRADES, BINS)
-
-
-def save(network: SalienceNetwork, grids: list[Grid], log_rates: NDArray[np.float32], path: Path) -> None:
-    np.concatenate([*(part.numpy().ravel() for part in stored(network, grids)), log_rates.ravel()]).astype("<f4").tofile(path)
+def model_of(network: SalienceNetwork, grids: list[Grid], log_rates: Tensor, native: Native) -> Model:
+    """A layer's weights go by step, bin, input and output."""
+    arrays = [("rates", log_rates)]
+    for layer, grid in zip(network.layers(), grids):
+        assert layer.bias is not None
+        arrays += [("grid", torch.tensor([grid.level, grid.bits])), ("convolution", layer.weight.permute(2, 3, 1, 0)),
+                   ("biases", layer.bias)]
+    return Model("salience 1", native.features("point"), arrays)
 
 
 def main() -> None:
-    if len(sys.argv) not in (4, 5):
+    if len(sys.argv) != 4:
         sys.exit(__doc__)
     torch.manual_seed(1)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
-    rng, lessons, network = np.random.default_rng(1), Lessons(Path(sys.argv[1]), Native(Path(sys.argv[2]))), SalienceNetwork()
-    log_rates, schedule = (load(network, Path(sys.argv[4])), ONWARD) if sys.argv[4:] else (lessons.log_rates(rng), AFRESH)
-    fit(network, lessons, torch.from_numpy(np.tile(log_rates.T, FRAMES_A_STEP)), schedule, rng)
-    save(network, round_weights(network, [lessons.batch(rng)[0] for _ in range(50)]), log_rates, Path(sys.argv[3]))
+    rng, native = np.random.default_rng(1), Native(Path(sys.argv[2]))
+    lessons, network = Lessons(Path(sys.argv[1]), native), SalienceNetwork()
+    log_rates = torch.from_numpy(lessons.log_rates(rng))
+    fit(network, lessons, log_rates.T.repeat(1, FRAMES_A_STEP), rng)
+    model_of(network, round_weights(network, [lessons.batch(rng)[0] for _ in range(50)]), log_rates, native).write(Path(sys.argv[3]))
 
 
 if __name__ == "__main__":

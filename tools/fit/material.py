@@ -1,4 +1,3 @@
-#!/usr/bin/python3
 """Make what the models are fitted on: material.py WORK. It makes only the folders that WORK lacks.
 
 packages/  unpacked Debian packages
@@ -13,6 +12,7 @@ voices/, effects/, ambiences/, rooms/, crowds/, noises/
 
 from __future__ import annotations
 
+import re
 import shutil
 import subprocess
 import sys
@@ -32,11 +32,13 @@ import derived
 import performances
 import rooms
 import scores
-from audio import RATE, Audio, Rng, levelled, rms, run_filter, write
-from damage import read_all
+from audio import RATE, Audio, Rng, levelled, read_all, rms, run_filter, write
 from noises import Street
 
-MUSIC = ["ufoai-music", "nexuiz-music", "planetblupi-music-ogg", "drascula-music", "supertux-data"]
+MUSIC = ["ufoai-music", "nexuiz-music", "planetblupi-music-ogg", "drascula-music", "supertux-data", "supertuxkart-data",
+         "freedroidrpg-data", "xmoto-data", "fretsonfire-songs-sectoid", "fretsonfire-songs-muldjord"]
+# Among their long files are speech, effects, parts of songs, and songs played again faster.
+NO_MUSIC = re.compile(r"/(sounds|sfx|effects|speeches|titles)/|(guitar|_speech|Locomotive|_fast)\.ogg")
 MIDI = ["openttd-openmsx", "simutrans-data", "planetblupi-music-midi"]
 FONTS = ["musescore-general-soundfont-lossless", "csound-soundfont", "opl3-soundfont", "fluid-soundfont-gm"]
 PROMPTS = [f"asterisk-core-sounds-{language}-g722" for language in ("en", "es", "fr", "it", "ru")]
@@ -46,10 +48,10 @@ EFFECTS = ["lincity-ng-data", "supertux-data"]
 AMBIENCES = {"ufoai-sound": "sound/ambience/*.ogg", "megaglest-data": "tilesets/*/sounds/*"}
 NO_AMBIENCES = {"disco", "jingle", "radiomessage", "sand-city", "tv_newswav"}
 SHORTEST_SONG_SECONDS, SHORTEST_AMBIENCE_SECONDS = 30, 7
-# Scores to compose. The salience network hears only the solos; studies are more of the same.
+# Scores to compose. Studies are more solos.
 COMPOSED = {"solo": 150, "study": 100, "band": 30}
-SLOW_PIECES, PLAIN_PIECES, ROOMS, CROWDS, NOISES = 60, 90, 1500, 400, 500
-RESPUN_BATCHES, LAYERED_BATCHES = 4, 6
+SLOW_PIECES, PLAIN_PIECES, ROOMS, CROWDS, NOISES = 60, 90, 1500, 300, 500
+RESPUN_BATCHES, LAYERED_BATCHES = 2, 3
 NOISE_LENGTH = 20 * RATE
 T = TypeVar("T")
 
@@ -84,9 +86,12 @@ def decoded(path: Path) -> Audio:
 
 def make_music(out: Path, package: str) -> None:
     for path in files(out.parent, [package], "*.ogg"):
-        if soundfile.info(path).duration >= SHORTEST_SONG_SECONDS and "sounds" not in path.parts:
-            audio = run_filter(["ffmpeg", "-nostdin", "-i", path, *f"-t 240 -ac 1 -ar {RATE} -f f32le -".split()])
-            write(out / f"{package.split('-')[0]}-{path.stem.replace('.', '-')}.wav", audio)
+        if not NO_MUSIC.search(str(path.relative_to(out.parent))) and soundfile.info(path).duration >= SHORTEST_SONG_SECONDS:
+            # Frets on Fire keeps a song's guitar in a file of its own.
+            parts = [path, path.with_stem("guitar")] if path.stem == "song" else [path]
+            audios = [run_filter(["ffmpeg", "-nostdin", "-i", part, *f"-t 200 -ac 2 -ar {RATE} -f f32le -".split()]) for part in parts]
+            name = re.sub(r"\W", "-", f"{package.split('-')[0]}-{path.parent.name if path.stem == 'song' else path.stem}")
+            write(out / f"{name}.wav", np.sum([audio[: min(map(len, audios))] for audio in audios], axis=0).reshape(-1, 2))
 
 
 def make_voice(out: Path, package: str) -> None:
@@ -112,7 +117,7 @@ def make_ambiences(out: Path, package: str) -> None:
 
 
 def make_room(out: Path, number: int) -> None:
-    soundfile.write(out / f"{number}.wav", rooms.response(seeded(f"room {number}")), RATE, "FLOAT")
+    write(out / f"{number}.wav", rooms.response(seeded(f"room {number}")))
 
 
 @cache
@@ -169,12 +174,21 @@ def make_plain_piece(out: Path, number: int) -> None:
         write(out / f"plain-{number}.{take}.wav", performances.synthesise(played, seeded(f"voices {number}")))
 
 
+def insiders(work: Path) -> list[Path]:
+    """The music that libraries may hold."""
+    return sorted(set((work / "music").iterdir()) - set(outsiders(work)))
+
+
+def outsiders(work: Path) -> list[Path]:
+    return sorted((work / "music").iterdir())[::10]
+
+
 def make_respun(out: Path, batch: int) -> None:
-    derived.write_respun(out, batch, sorted((out.parent / "music").iterdir()), seeded(f"respun {batch}"))
+    derived.write_respun(out, batch, insiders(out.parent), seeded(f"respun {batch}"))
 
 
 def make_layered(out: Path, batch: int) -> None:
-    music, takes = sorted((out.parent / "music").iterdir()), sorted((out.parent / "takes").glob("*.first.wav"))
+    music, takes = insiders(out.parent), sorted((out.parent / "takes").glob("*.first.wav"))
     derived.write_layered(out, batch, music, takes, seeded(f"layered {batch}"))
 
 
@@ -192,18 +206,24 @@ def fill(folder: Path, make: Callable[[Path, T], None], jobs: Iterable[T]) -> No
     print(f"{folder.name}: {len(list(folder.iterdir()))}", flush=True)
 
 
-def main() -> None:
-    if len(sys.argv) != 2:
-        sys.exit(__doc__)
-    work = Path(sys.argv[1]).resolve()
-    fetch(work, [*MUSIC, *MIDI, *FONTS, *PROMPTS, *ACTORS, *EFFECTS, *AMBIENCES])
-    fill(work / "music", make_music, MUSIC)
+def make_world(work: Path) -> None:
+    """What damage.py needs."""
+    fetch(work, [*PROMPTS, *ACTORS, *EFFECTS, *AMBIENCES])
     fill(work / "voices", make_voice, PROMPTS + ACTORS)
     fill(work / "effects", make_effects, EFFECTS)
     fill(work / "ambiences", make_ambiences, AMBIENCES)
     fill(work / "rooms", make_room, range(ROOMS))
     fill(work / "crowds", make_crowd, range(CROWDS))
     fill(work / "noises", make_noise, range(NOISES))
+
+
+def main() -> None:
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    work = Path(sys.argv[1]).resolve()
+    make_world(work)
+    fetch(work, [*MUSIC, *MIDI, *FONTS])
+    fill(work / "music", make_music, MUSIC)
     composed = [f"{kind}-{number}" for kind, count in COMPOSED.items() for number in range(count)]
     sources: list[Path | str] = [*composed, *files(work, MIDI, "*.mid")]
     fill(work / "takes", make_takes, sources)

@@ -23,6 +23,10 @@ class Native:
     def __init__(self, library: Path) -> None:
         self.library = ctypes.CDLL(str(library))
         self.library.earmark_peaks.restype = ctypes.c_size_t
+        self.library.earmark_features.restype = ctypes.c_char_p
+
+    def features(self, *lists: str) -> dict[str, str]:
+        return {name: self.library.earmark_features(name.encode()).decode() for name in lists}
 
     def peaks(self, audio: Audio) -> NDArray[np.int32]:
         """Rows of time, bin and rank."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from audio import (RATE, Audio, Rng, by_share, coloured, convolved, excerpt, log_uniform, mixed, one_of, rms, sped, wandering,
-                   white)
+from audio import (RATE, Audio, Rng, by_share, coloured, convolved, excerpt, followed, log_uniform, mixed, one_of, rms, sped,
+                   wandering, white)
 
 
 def hiss(length: int, rng: Rng) -> Audio:
@@ -27,6 +27,22 @@ def engine(length: int, rng: Rng) -> Audio:
     for number in range(1, min(int(rng.integers(2, 14)), int(RATE / 2 / hertz.max())) + 1):
         sound += np.sin((number * phase % (2 * np.pi)).astype("f4")) * np.float32(rng.lognormal(0, 0.8) / number**0.5)
     return mixed(sound * np.exp(0.7 * wandering(length, log_uniform(0.3, 4, rng), rng)), hiss(length, rng), rng.uniform(-14, 2))
+
+
+def sung(length: int, rng: Rng) -> Audio:
+    """A line that slides from note to note with a vibrato, on vowels that change."""
+    time = np.arange(length, dtype="f4") / RATE
+    notes = np.searchsorted(np.cumsum(rng.lognormal(np.log(log_uniform(0.15, 0.8, rng)), 0.6, 400)), time)
+    semitones = followed(rng.choice([0, 2, 4, 5, 7, 9, 12], 401)[notes].astype("f4"), log_uniform(0.01, 0.06, rng) * RATE)
+    semitones += rng.uniform(0, 0.7) * np.sin(2 * np.pi * rng.uniform(4.5, 7) * time) + 0.12 * wandering(length, 0.1, rng)
+    turns = np.cumsum(110 * 2 ** ((rng.integers(20) + semitones) / 12), dtype="f8") / RATE
+    # A ramp has every harmonic. Its fall is smoothed over a sample, or they would fold back.
+    cords = np.diff(np.square(turns % 1 - 0.5), prepend=0.25).astype("f4")
+    sound = np.zeros(length, "f4")
+    for _ in range(2):
+        sound += coloured(cords, rng, 8, -1) * np.exp(wandering(length, 0.3, rng))
+    voice: Audio = sound * followed((rng.random(401) < 0.85)[notes].astype("f4"), 0.03 * RATE)
+    return voice
 
 
 def knock(rng: Rng) -> Audio:

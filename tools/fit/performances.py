@@ -89,7 +89,7 @@ def render(score: Score, font: Path, rng: Rng) -> Audio:
             assert synth.stdout
             stereo = np.frombuffer(synth.stdout.read(2 * RATE * SECONDS * 8), "f4")
             synth.kill()
-    audio: Audio = signal.resample_poly(stereo.reshape(-1, 2).sum(axis=1), 1, 2, window=("kaiser", 8))
+    audio: Audio = signal.resample_poly(stereo.reshape(-1, 2), 1, 2, window=("kaiser", 8))
     return audio
 
 

@@ -1,32 +1,34 @@
-#!/usr/bin/python3
-"""Make the libraries and clips that confidence is fitted on: trials.py WORK BUILD.
+"""Make the libraries and clips that the judge is fitted on: trials.py WORK BUILD.
 
 Each folder in WORK/trials gets a library.db, clips, and trials.tsv for earmark-evidence.
 """
 
 from __future__ import annotations
 
+import shutil
 import subprocess
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
 import numpy as np
+import soundfile
 
-from audio import RATE, Audio, Rng, by_share, log_uniform, mixed, one_of, read, rms, sped, write
-from damage import LEAD_IN, World, adrift, dispersed, random_change, rescaled, with_wow
-from material import LAYERED_BATCHES, RESPUN_BATCHES, fill, seeded
+from audio import RATE, Audio, Rng, by_share, levelled, log_uniform, loudness, mono, one_of, read, rms, write
+from damage import LEAD_IN, World, disguised
+from devices import played
+from material import LAYERED_BATCHES, RESPUN_BATCHES, insiders, outsiders, seeded
+from speeds import random_change, rescaled, with_wow
 
-SECONDS = {0.6: 1.0, 1: 6.0, 1.5: 2.0, 2: 6.0, 3: 5.0, 4: 2.0, 5: 6.0, 6.5: 1.5, 8: 3.0, 10: 5.0, 12: 1.5}
-CONDITIONS = {"venue": 0.42, "noise": 0.12, "talk": 0.08, "echo": 0.05, "murmur": 0.06, "codec": 0.05, "clean": 0.22}
-# What a clip holds: a song throughout, in part, or under other music; a short song between other sound; another
-# performance of a song; or no music at all.
-KINDS = {"whole": 0.55, "partial": 0.07, "under": 0.02, "jingle": 0.05, "alike": 0.5, "nothing": 0.02}
+SECONDS = {0.6: 1.0, 1: 7.0, 1.5: 3.0, 2: 7.0, 3: 5.0, 4: 2.0, 5: 5.0, 6.5: 1.5, 8: 2.0, 10: 3.5, 12: 1.0}
+SCENES = {"phone": 0.42, "quiet phone": 0.08, "venue": 0.11, "noise": 0.06, "talk": 0.06, "mix": 0.06, "murmur": 0.03, "file": 0.05,
+          "clean": 0.13}
+# What a clip holds: a song throughout, in part, or at one of its ends; a short song between other sound; or no music at all.
+KINDS = {"whole": 0.84, "partial": 0.06, "end": 0.03, "jingle": 0.04, "nothing": 0.03}
 # Other speeds are dear to search, so only one in so many of the clips that need no such search gets one.
-RESCALED_EVERY = 3
-
-
+RESCALED_EVERY = 6
 # A match with more of its peaks in common than this is the same sound, and no mistake. Music packages hold some
 # passages twice, in other mixes. Two performances on one sampled instrument must be told apart far longer.
 SAME_SHARE_RECORDED, SAME_SHARE_RENDERED = 0.55, 0.92
@@ -41,13 +43,11 @@ class Library:
     density: int = 56
     grown_to: int = 0
     lossy: bool = False  # it holds MP3 and Vorbis copies, and the clips are cut from the originals
-    edges: bool = False  # the partial clips hold a song's very start or end
-    harsh: bool = False  # all the clips are in loud places at their own speed, where the judge has most to learn
 
 
 @cache
 def world(work: Path) -> World:
-    return World(work)
+    return World(work, [read(path) for path in outsiders(work)[::2]])
 
 
 @cache
@@ -55,44 +55,36 @@ def sound(path: Path) -> Audio:
     return read(path)
 
 
-def outsiders(work: Path) -> list[Path]:
-    """Music that no library holds."""
-    return sorted((work / "music").iterdir())[::12]
-
-
 def libraries(work: Path) -> list[Library]:
     rng = seeded("libraries")
-    music = sorted(set((work / "music").iterdir()) - set(outsiders(work)))
-    takes, slow = sorted((work / "takes").glob("*.first.wav")), sorted((work / "slow").iterdir())
-    plain = sorted((work / "plain").glob("*.first.wav"))
 
     def some(songs: list[Path], count: int) -> list[Path]:
         return [songs[number] for number in rng.permutation(len(songs))[:count]]
 
+    def music(count: int) -> list[Path]:
+        return some(insiders(work), count)
+
+    def pieces(count: int, folder: str = "takes") -> list[Path]:
+        """Each with all its takes."""
+        firsts = some(sorted((work / folder).glob("*.first.wav")), count)
+        return [take for first in firsts for take in sorted(first.parent.glob(first.name.replace("first", "*")))]
+
     return [
-        Library("large", music + takes, 1000, 40, grown_to=6000),
-        *(Library(f"all-{number}", music + takes, 2200, 100) for number in range(2)),
-        *(Library(f"music-{number}", some(music, count), 1700, 30) for number, count in enumerate([150, 100, 70, 70, 40, 20])),
-        *(Library(f"takes-{number}", some(takes, count), 2300, 10) for number, count in enumerate([300, 200, 130, 100, 100, 60, 25])),
-        *(Library(f"density-{density}", some(music, 50) + some(takes, 40), 500, 10, density) for density in (10, 20, 34, 90, 150)),
-        *(Library(f"tiny-{number}", some(takes if number % 2 else music, 1 + number % 7), 70, number % 3) for number in range(60)),
-        *(Library(f"lossy-{count}", some(takes, count) + some(music, count // 12), 300 + 12 * count, lossy=True)
-          for count in (4, 7, 60, 90)),
-        *(Library(f"edges-{count}", some(takes, count) + some(music, count // 2), 700, edges=True) for count in (20, 150)),
-        *(Library(f"slow-{count}", some(slow, count) + some(takes, 15), 1200) for count in (35, 60)),
-        *(Library(f"harsh-{number}", some(music, 110) + some(takes, 100), 3500, harsh=True) for number in range(4)),
-        Library("huge", music + some(takes, 60), 3000, 10, grown_to=200_000),
-        *(Library(f"lossy-plain-{count}", some(plain, count), 300 + 10 * count, lossy=True) for count in (5, 60)),
-        Library("plain", some(plain, 60), 600),
-        *(Library(f"layered-{batch}", sorted(work.glob(f"layered/*.{batch}.mix.wav")), 1000) for batch in range(LAYERED_BATCHES)),
-        *(Library(f"respun-{batch}", sorted(work.glob(f"respun/*.{batch}.respun.wav")) + some(takes, 80), 3500, harsh=True)
-          for batch in range(RESPUN_BATCHES)),
+        *(Library(f"music-{number}", music(count), 2400, 20) for number, count in enumerate([200, 200, 150, 100, 70, 70, 40, 20])),
+        *(Library(f"takes-{number}", pieces(count) + pieces(count // 5, "slow"), 2400, 5)
+          for number, count in enumerate([250, 150, 100, 100, 60, 60, 30])),
+        *(Library(f"respun-{batch}", sorted(work.glob(f"respun/*.{batch}.respun.wav")), 4000) for batch in range(RESPUN_BATCHES)),
+        *(Library(f"layered-{batch}", sorted(work.glob(f"layered/*.{batch}.*.wav")), 1000) for batch in range(LAYERED_BATCHES)),
+        *(Library(f"density-{density}", music(40) + pieces(25), 400, 5, density) for density in (10, 20, 34, 90, 150)),
+        *(Library(f"tiny-{number}", pieces(1 + number % 7) if number % 2 else music(1 + number % 7), 60, number % 3)
+          for number in range(40)),
+        *(Library(f"lossy-{count}", pieces(count) + music(count // 2), 300 + 25 * count, lossy=True) for count in (4, 40)),
+        *(Library(f"lossy-plain-{count}", pieces(count, "plain"), 300 + 12 * count, lossy=True) for count in (4, 40)),
+        Library("plain", pieces(60, "plain"), 600),
+        Library("slow", pieces(60, "slow") + pieces(10), 1500),
+        Library("large", music(200) + pieces(60), 1200, 10, grown_to=3000),
+        Library("huge", music(200) + pieces(30), 500, 10, grown_to=30_000),
     ]
-
-
-def alikes_of(song: Path) -> list[Path]:
-    """The other takes or mixes of it."""
-    return [path for path in sorted(song.parent.glob(f"{Path(song.stem).stem}.*.wav")) if path != song]
 
 
 def chime(rng: Rng) -> Audio:
@@ -107,107 +99,86 @@ def chime(rng: Rng) -> Audio:
 def lossy_copy(song: Path, folder: Path, rng: Rng) -> Path:
     kind, quality = one_of([("ogg", f"-q:a {rng.integers(0, 6)}"), ("mp3", f"-b:a {one_of([40, 48, 64], rng)}k")], rng)
     copy = folder / f"{song.stem}.{kind}"
-    subprocess.run(["ffmpeg", "-nostdin", "-v", "error", "-y", "-i", song, "-ar", "22050", *quality.split(), copy], check=True)
+    subprocess.run(["ffmpeg", "-nostdin", "-v", "error", "-y", "-i", song, "-ac", "1", "-ar", "22050", *quality.split(), copy], check=True)
     return copy
 
 
 class Examiner:
     def __init__(self, work: Path, library: Library, folder: Path) -> None:
-        self.world, self.rng, self.outsiders = world(work), seeded(library.name), outsiders(work)
-        self.kinds = {"partial": 0.8, "alike": 0.2} if library.edges else {"whole": 0.7, "alike": 0.3} if library.harsh else KINDS
-        self.edges, self.harsh = library.edges, library.harsh
-        self.copies = {song: lossy_copy(song, folder, self.rng) for song in library.songs if library.lossy}
-        self.songs = {"whole": library.songs, "partial": library.songs, "under": library.songs, "nothing": library.songs,
-                      "alike": [alike for song in library.songs for alike in alikes_of(song)],
-                      "jingle": [folder / f"jingle-{number}.wav" for number in range(library.jingles)]}
-        covers = sorted((work / "takes").glob("*.cover.wav"))
-        for number, path in enumerate(self.songs["jingle"]):
-            length = int(RATE * log_uniform(0.9, 5, self.rng))
-            write(path, chime(self.rng) if number % 4 == 1 else self.disguised(covers if number % 4 == 2 else self.outsiders[1::2], length))
-
-    def disguised(self, sources: list[Path], length: int) -> Audio:
-        """Music that is sped up beyond any search, so that it is no song of the library."""
-        part = self.audible(sound(one_of(sources, self.rng)), int(1.6 * length))[0]
-        return sped(part, self.rng.uniform(1.35, 1.5))[0][:length]
+        self.world, self.rng, self.songs = world(work), seeded(library.name), library.songs
+        self.jingles = [folder / f"jingle-{number}.wav" for number in range(library.jingles)]
+        sources = [sound(path) for path in outsiders(work)[1::2]]  # not the music that plays around them
+        for number, path in enumerate(self.jingles):
+            write(path, chime(self.rng) if number % 4 == 1 else disguised(sources, int(RATE * log_uniform(0.9, 5, self.rng)), self.rng))
 
     def audible(self, song: Audio, length: int) -> tuple[Audio, int]:
         """A stretch of the song and where it starts. Its second half is not much quieter than the song."""
         while True:
             start = int(self.rng.integers(len(song) - length + 1))
-            if rms(song[start + length // 2:start + length]) > rms(song[::16]) / 10 or self.rng.random() < 0.01:
+            if rms(song[start + length // 2:start + length]) > loudness(song) / 10 or self.rng.random() < 0.01:
                 return song[start:start + length], start
 
     def other_sound(self, length: int) -> Audio:
         kind = by_share({"talk": 0.5, "music": 0.35, "silence": 0.15}, self.rng)
-        if kind == "silence":
-            return self.world.noise(length, self.rng) * np.float32(one_of([0, 0.01, 0.1], self.rng))
-        other = self.world.speaker(length, self.rng) if kind == "talk" else self.disguised(self.outsiders[::2], length)
-        return other * np.float32(log_uniform(0.5, 2, self.rng) / rms(other))
+        other = {"talk": self.world.speaker, "music": self.world.music, "silence": self.world.noise}[kind](length, self.rng)
+        return other * np.float32((one_of([0, 0.01, 0.1], self.rng) if kind == "silence" else log_uniform(0.5, 2, self.rng)) / rms(other))
 
-    def played(self, kind: str, song: Audio, length: int) -> tuple[Audio, float]:
+    def played(self, kind: str, song: Audio, length: int, aloud: bool) -> tuple[Audio, float]:
         """A lead-in and then `length` samples, and the song's second at which those start."""
-        rng, whole = self.rng, LEAD_IN + length + RATE // 2
+        rng, whole = self.rng, LEAD_IN + length + RATE // 4
         if kind == "nothing":
             return self.world.speaker(whole, rng) if rng.random() < 0.5 else self.world.noise(whole, rng), 0
-        if kind == "jingle":
-            at = LEAD_IN + int(rng.integers(-len(song) // 8, max(length - len(song) * 7 // 8, 1)))
-            audio = self.other_sound(whole).copy()
-            audio[at:at + len(song)] = song[: whole - at] / rms(song)
+        heard = int(rng.uniform(min(1.2 * RATE, 0.8 * length), 0.85 * length))
+        if kind in ("jingle", "end"):
+            at = LEAD_IN + (one_of([length - heard, heard - len(song)], rng) if kind == "end" else
+                            int(rng.integers(-len(song) // 8, max(length - len(song) * 7 // 8, 1))))
+            audio, part = self.other_sound(whole), mono(song[max(-at, 0):whole - at])
+            audio[max(at, 0):][: len(part)] = part / max(rms(part), loudness(song) / 4)
             return audio, (LEAD_IN - at) / RATE
-        if self.edges:
-            heard = int(rng.uniform(min(1.2 * RATE, 0.8 * length), 0.9 * length))
-            start = one_of([heard - length, len(song) - heard], rng) - LEAD_IN
-            padded = np.concatenate([self.other_sound(whole), song / np.float32(rms(song)), self.other_sound(whole)])
-            return padded[whole + start:][:whole], (start + LEAD_IN) / RATE
         audio, start = self.audible(song, whole)
-        audio = audio / np.float32(rms(audio))
-        if kind == "under":
-            audio = mixed(audio, self.disguised(self.outsiders[::2], whole), rng.uniform(-6, 8))
-        if kind == "partial" or (kind == "alike" and length > 3 * RATE and rng.random() < 0.05):
-            heard = int(rng.uniform(min(1.2 * RATE, 0.8 * length), 0.85 * length))
+        audio = played(audio, rng) if aloud else mono(audio)
+        if kind == "partial":
             first = LEAD_IN + one_of([0, length - heard, int(rng.integers(length - heard))], rng)
             inside = np.abs(np.arange(whole) - first - heard / 2) < heard / 2
-            audio = np.where(inside, audio, self.other_sound(whole))
+            audio = np.where(inside, audio / np.float32(rms(audio)), self.other_sound(whole))
         return audio, (start + LEAD_IN) / RATE
 
     def trial(self, number: int, clip: Path) -> str:
         rng = self.rng
-        kind = by_share({kind: share for kind, share in self.kinds.items() if self.songs[kind]}, rng)
-        song, seconds = one_of(self.songs[kind], rng), by_share(SECONDS, rng)
-        length = int(RATE * (max(seconds, by_share(SECONDS, rng), 2) if kind in ("partial", "jingle") else seconds))
-        condition, milder_db = by_share(CONDITIONS, rng), 0 if kind == "whole" and song.parent.name in ("music", "respun") else 5
-        condition = "clean" if (kind == "jingle" or self.copies) and rng.random() < 0.3 else condition
-        tempo = pitch = 1.0
-        if self.harsh:
-            condition, milder_db = by_share({"venue": 0.85, "noise": 0.15}, rng), milder_db - 3
-        if changed := rng.random() < (0.3 if seconds > 4 else 0.1) and kind != "jingle" and not self.harsh:
-            wide = rng.random() < 0.35
+        kind, scene, seconds = (by_share({kind: share for kind, share in KINDS.items() if self.jingles or kind != "jingle"}, rng),
+                                by_share(SCENES, rng), by_share(SECONDS, rng))
+        song = one_of(self.jingles if kind == "jingle" else self.songs, rng)
+        rendered = song.parent.name in ("takes", "slow", "plain")
+        length = int(RATE * (seconds if kind in ("whole", "nothing") else max(seconds, by_share(SECONDS, rng), 2)))
+        milder_db, tempo, pitch = 0 if kind == "whole" and not rendered else 3, 1.0, 1.0
+        if changed := rng.random() < (0.6 if scene == "mix" else 0.2) * (1 if seconds > 4 else 0.3) and kind != "jingle":
+            wide = scene != "mix" and rng.random() < 0.35
             tempo, pitch = random_change(rng, 0.3 if wide else 0.1)
-            condition, milder_db = "clean" if rng.random() < 0.5 else condition, 14 if wide else 7
-        audio, offset = self.played(kind, sound(song), int(length * max(tempo, 1)) + RATE // 8)
+            if scene != "mix":
+                scene, milder_db = "clean" if rng.random() < 0.35 else scene, 12 if wide else 6
+        audio, offset = self.played(kind, sound(song), int(length * max(tempo, 1)) + RATE // 8, "phone" in scene)
         if changed:
-            audio, tempo, pitch = rescaled(audio, tempo, pitch)
-        elif rng.random() < 0.025:
-            audio, condition = with_wow(audio, rng), "clean" if rng.random() < 0.6 else condition
-        elif rng.random() < 0.4:
-            audio = adrift(audio, rng)
-        if condition in ("venue", "echo") and rng.random() < 0.7:
-            audio = dispersed(audio, rng)
+            audio, tempo, pitch = rescaled(audio, tempo, pitch, rng)
+        elif rng.random() < 0.015:
+            audio, scene = with_wow(audio, rng), "clean" if rng.random() < 0.6 else scene
         start = int(LEAD_IN / tempo)
-        write(clip, self.world.damaged(audio[: start + length + RATE // 4], condition, rng, milder_db)[start:][:length])
-        weight = 0 if self.harsh else 1 if changed or kind == "alike" else RESCALED_EVERY if number % RESCALED_EVERY == 0 else 0
-        truth = "-" if kind == "nothing" else self.copies.get(song, song)
-        same = SAME_SHARE_RENDERED if song.parent.name in ("takes", "slow", "plain") else SAME_SHARE_RECORDED
-        return "\t".join(map(str, [number, clip.name, truth, offset, tempo, pitch, same, weight, kind, condition, length / RATE])) + "\n"
+        audio, damage = self.world.damaged(audio[: start + length + RATE // 16], scene, rng, milder_db)
+        soundfile.write(clip, levelled(audio[start:][:length]), RATE)
+        weight = 1 if changed else RESCALED_EVERY if number % RESCALED_EVERY == 1 else 0
+        fields = [number, clip.name, "-" if kind == "nothing" else song, offset, tempo, pitch,
+                  SAME_SHARE_RENDERED if rendered else SAME_SHARE_RECORDED, weight, kind, scene, ",".join(damage), length / RATE]
+        return "\t".join(map(str, fields)) + "\n"
 
 
-def make_trials(build: Path, out: Path, library: Library) -> None:
-    folder = out / library.name
-    folder.mkdir()
-    jingles = out.parent / "jingles" / library.name
-    jingles.mkdir(parents=True, exist_ok=True)
-    examiner, db = Examiner(out.parent, library, jingles), folder / "library.db"
-    songs = [examiner.copies.get(song, song) for song in library.songs] + examiner.songs["jingle"]
+def make_trials(build: Path, folder: Path, library: Library) -> None:
+    """Unless they are there."""
+    if (folder / "trials.tsv").exists():
+        return
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    db = folder / "library.db"
+    examiner = Examiner(folder.parent.parent, library, folder)
+    songs = [lossy_copy(song, folder, examiner.rng) if library.lossy else song for song in library.songs] + examiner.jingles
     subprocess.run([build / "earmark", "index", "--db", db, "--density", str(library.density), *songs], check=True, capture_output=True)
     subprocess.run([build / "earmark-grow", db, str(library.grown_to)], check=True)
     (folder / "trials.tsv").write_text("".join(examiner.trial(number, folder / f"{number}.wav") for number in range(library.trials)))
@@ -217,7 +188,9 @@ def main() -> None:
     if len(sys.argv) != 3:
         sys.exit(__doc__)
     work, build = (Path(argument).resolve() for argument in sys.argv[1:])
-    fill(work / "trials", partial(make_trials, build), libraries(work))
+    with ProcessPoolExecutor() as pool:
+        for done in [pool.submit(make_trials, build, work / "trials" / library.name, library) for library in libraries(work)]:
+            done.result()
 
 
 if __name__ == "__main__":

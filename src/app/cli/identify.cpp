@@ -81,6 +81,8 @@ class IdentifyCommand final : public Command {
       const Match& candidate = answer.candidates[i];
       print(fmt::format("{:4}. {}", i + 1, styled_match(candidate)));
     }
+    if (!json && top_ > 0 && answer.doubt == Answer::Doubt::sound_alike)
+      print("      The clip sounds like the first, but as another performance or mix would.");
     if (answer.explanation) {
       std::string picture;
       const std::string heading = printable(fmt::format("{}: {}", clip.filename().string(), verdict));

@@ -100,6 +100,36 @@ void through_venue(Samples& sound, std::span<const float> noise, double snr_db, 
   filter(sound, 150 + 200 * uniform(random), true);
 }
 
+void through_small_speaker(Samples& sound, Random& random) {
+  const double hertz = 500 * std::pow(2, uniform(random));
+  for (int pass = 0; pass < 2; ++pass) filter(sound, hertz, true);
+  const double drive = 0.5 / (rms(sound) + 1e-20);
+  for (float& sample : sound) sample = static_cast<float>(std::tanh(drive * sample));
+}
+
+void carry_about(Samples& sound, Random& random) {
+  constexpr double kSamplesAMetre = kSampleRate / 343.0;
+  constexpr double kMetres = 0.4;
+  const double turn = 2 * std::numbers::pi * (0.2 + 0.4 * uniform(random)) / kSampleRate;
+  const Samples still = sound;
+  for (size_t i = 0; i + 1 < sound.size(); ++i) {
+    const auto now = static_cast<double>(i);
+    const double place = std::max(now - kMetres * kSamplesAMetre * (1 - std::cos(turn * now)), 0.0);
+    const auto before = static_cast<size_t>(place);
+    sound[i] = std::lerp(still[before], still[before + 1], static_cast<float>(place - std::floor(place)));
+  }
+}
+
+void control_gain(Samples& sound) {
+  constexpr double kRate = 10.0 / kSampleRate;
+  const double usual = std::pow(rms(sound), 2) + 1e-20;
+  double power = usual;
+  for (float& sample : sound) {
+    power += kRate * (sample * sample - power);
+    sample = static_cast<float>(0.1 * sample / std::sqrt(power + usual / 100));
+  }
+}
+
 void change_speed(Samples& sound, double factor) {
   MonoStream stream(kSampleRate, "a clip");
   Samples changed;

@@ -29,6 +29,15 @@ void add_echo(Samples& sound, double seconds, Random& random);
 /// it, and records both through a phone's microphone.
 void through_venue(Samples& sound, std::span<const float> noise, double snr_db, Random& random);
 
+/// Takes away all below 500 to 1,000 Hz, and overdrives the rest.
+void through_small_speaker(Samples& sound, Random& random);
+
+/// Swings the microphone to and fro at a walking pace, which ruins the phases.
+void carry_about(Samples& sound, Random& random);
+
+/// Makes each tenth of a second about as loud as any other.
+void control_gain(Samples& sound);
+
 /// Plays it `factor` times as fast, and so as much higher.
 void change_speed(Samples& sound, double factor);
 

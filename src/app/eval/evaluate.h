@@ -4,9 +4,11 @@
 
 namespace earmark {
 
-/// Identifies the clips that a manifest lists, and marks the answers.
+/// Identifies the clips that a manifest lists, and marks the answers. `as_strangers` asks each song's clip
+/// again with that song left out.
 std::vector<Trial> evaluate_manifest(const std::filesystem::path& library,
-                                     const std::filesystem::path& manifest, const EvaluateOptions& options);
+                                     const std::filesystem::path& manifest, bool as_strangers,
+                                     const EvaluateOptions& options);
 
 struct SelfTest {
   size_t clips = 50;  ///< for each condition

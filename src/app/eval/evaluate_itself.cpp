@@ -34,6 +34,7 @@ struct Condition {
   bool telephone = false;
   std::optional<Range> venue_snr_db = {};
   Range speed_change = {};  ///< up or down
+  bool phone = false;
 
   /// Of the song, at most.
   [[nodiscard]] double seconds_played() const { return seconds * (1 + speed_change.most); }
@@ -47,6 +48,7 @@ std::vector<Condition> all_conditions() {
       {"telephone-5s", 5, {}, false, true},
       {.name = "loud-venue-10s", .seconds = 10, .venue_snr_db = Range{-10, -3}},
       {.name = "dj-venue-10s", .seconds = 10, .venue_snr_db = Range{5, 15}, .speed_change = {0.01, 0.08}},
+      {.name = "phone-5s", .seconds = 5, .venue_snr_db = Range{0, 10}, .phone = true},
       {.name = "speed-10s", .seconds = 10, .speed_change = {0.02, 0.1}},
       {.name = "wide-speed-10s", .seconds = 10, .speed_change = {0.1, kWidestChange}}};
   for (const int seconds : {2, 5, 10}) {
@@ -161,9 +163,9 @@ Samples read_noise(const std::filesystem::path& path) {
   return noise;
 }
 
-class Examiner {
+class Tester {
  public:
-  Examiner(Finder& finder, Inquiry options, std::span<const float> noise)
+  Tester(Finder& finder, Inquiry options, std::span<const float> noise)
       : finder_(finder), options_(std::move(options)), noise_(noise) {}
 
   [[nodiscard]] std::vector<Trial> examine(Source source) const {
@@ -189,7 +191,9 @@ class Examiner {
       trial.song = source.song.path;
       if (!plan.condition->echo) trial.snr_db = plan.condition->snr_db;
       const Answer answer = ask(clip, options_, trial);
-      trial.mark(answer, same_sound(answer, truth, trial.seconds).has_value(), offset);
+      trial.mark(
+          answer, [&](const Match& each) { return same_sound(each, truth, trial.seconds).has_value(); },
+          offset);
       trials.push_back(trial);
     }
     return trials;
@@ -202,7 +206,12 @@ class Examiner {
     const double sign = random() % 2 == 0 ? 1 : -1;
     const double speed = 1 + sign * condition.speed_change.draw(random);
     if (speed != 1) change_speed(sound, speed);
+    if (condition.phone) {
+      through_small_speaker(sound, random);
+      carry_about(sound, random);
+    }
     if (condition.venue_snr_db) through_venue(sound, noise_, condition.venue_snr_db->draw(random), random);
+    if (condition.phone) control_gain(sound);
     if (condition.snr_db) add_noise(sound, noise_, *condition.snr_db, random);
     if (condition.echo) add_echo(sound, kRoomSeconds, random);
     if (condition.telephone) through_telephone(sound);
@@ -226,28 +235,28 @@ class Examiner {
     options.left_out = [&](SongId id) { return std::ranges::count(left_out, id) > 0; };
     for (;;) {
       const Answer answer = ask(clip, options, trial);
-      const std::optional<SongId> twin = same_sound(answer, truth, trial.seconds);
+      const std::optional<SongId> twin = answer.candidates.empty()
+                                             ? std::nullopt
+                                             : same_sound(answer.candidates.front(), truth, trial.seconds);
       if (!twin) {
-        trial.mark(answer, false, {});
+        trial.mark(answer, [](const Match&) { return false; }, {});
         return trial;
       }
       left_out.push_back(*twin);
     }
   }
 
-  /// The best candidate's song, if it is the true one or has the same sound as that has in the clip.
-  [[nodiscard]] std::optional<SongId> same_sound(const Answer& answer, const Alignment& truth,
+  /// A candidate's song, if it is the true one or has the same sound as that has in the clip.
+  [[nodiscard]] std::optional<SongId> same_sound(const Match& candidate, const Alignment& truth,
                                                  double seconds) const {
-    if (answer.candidates.empty()) return std::nullopt;
-    const Match& best = answer.candidates.front();
     std::optional<FileRow> file;
-    finder_.consult([&](Ledger& ledger) { file = ledger.catalogue().file(best.song.id); });
+    finder_.consult([&](Ledger& ledger) { file = ledger.catalogue().file(candidate.song.id); });
     if (!file) return std::nullopt;
     if (file->song == truth.song) return truth.song;
     const std::unique_ptr<Corpus> view = finder_.view({});
     const Peaks original = view->peaks({truth.song});
     const Peaks other = view->peaks({file->song});
-    const Alignment found{file->song, best.offset * kFramesPerSecond, best.tempo, best.pitch};
+    const Alignment found{file->song, candidate.offset * kFramesPerSecond, candidate.tempo, candidate.pitch};
     constexpr double kLeastShare = 0.55;  // unrelated songs share about a tenth
     const Peaks heard = truth.projected(original, to_frames(seconds));
     const bool same = shared_peaks(heard, found.projected(other, to_frames(seconds))) >= kLeastShare;
@@ -270,13 +279,14 @@ std::vector<Trial> evaluate_on_itself(const std::filesystem::path& library, cons
   const std::vector<Condition> conditions = all_conditions();
   const std::vector<Source> sources = plan_clips(*finder, conditions, test);
   if (sources.empty()) fail(Error::Kind::input, "{}: holds no song to cut clips from", finder->name());
-  const Examiner examiner(*finder, {{options.match}, options.control.stop, options.counts_only}, noise);
+  const Tester tester(*finder, {{options.match, options.top}, options.control.stop, options.counts_only},
+                      noise);
   Progress progress{0, 0, sources.size()};
   std::vector<Trial> trials;
   std::string last_error;
   map_in_order(
       sources.size(), options.jobs,
-      [&](size_t i) { return or_bad_input([&] { return examiner.examine(sources[i]); }); },
+      [&](size_t i) { return or_bad_input([&] { return tester.examine(sources[i]); }); },
       [&](size_t, const Outcome<std::vector<Trial>>& outcome) {
         if (outcome.value) {
           trials.insert(trials.end(), outcome.value->begin(), outcome.value->end());

@@ -42,22 +42,15 @@ class SongFinder {
     });
   }
 
-  [[nodiscard]] const Truth& find(const std::string& cell) const {
-    for (const fs::path& spelling : spellings_of(cell, encodings_)) {
-      const auto namesakes = by_name_.find(spelling.filename());
-      if (namesakes == by_name_.end()) continue;
-      const std::string whole = library_path(folder_ / spelling);
-      const std::string ending = "/" + spelling.lexically_normal().string();
-      std::vector<const Truth*> fitting;
-      for (const auto& [path, truth] : namesakes->second) {
-        if (path == whole) return truth;
-        if (path.ends_with(ending)) fitting.push_back(&truth);
-      }
-      if (fitting.size() == 1) return *fitting.front();
-      if (!fitting.empty())
-        fail(Error::Kind::input, "several songs are named {}; give more of the path", cell);
-    }
-    fail(Error::Kind::input, "the song {} is not in the library; index it, or leave the cell empty", cell);
+  /// A cell that is no song's name may list several, of which any is right.
+  [[nodiscard]] Truth find(const std::string& cell) const {
+    if (const Truth* const truth = named(cell)) return *truth;
+    const size_t bar = cell.find('|');
+    if (bar == std::string::npos)
+      fail(Error::Kind::input, "the song {} is not in the library; index it, or leave the cell empty", cell);
+    Truth truth = find(cell.substr(0, bar));
+    truth.starts.merge(find(cell.substr(bar + 1)).starts);
+    return truth;
   }
 
   /// Where in the true file a song starts, if it is in it.
@@ -68,6 +61,24 @@ class SongFinder {
   }
 
  private:
+  [[nodiscard]] const Truth* named(const std::string& cell) const {
+    for (const fs::path& spelling : spellings_of(cell, encodings_)) {
+      const auto namesakes = by_name_.find(spelling.filename());
+      if (namesakes == by_name_.end()) continue;
+      const std::string whole = library_path(folder_ / spelling);
+      const std::string ending = "/" + spelling.lexically_normal().string();
+      std::vector<const Truth*> fitting;
+      for (const auto& [path, truth] : namesakes->second) {
+        if (path == whole) return &truth;
+        if (path.ends_with(ending)) fitting.push_back(&truth);
+      }
+      if (fitting.size() == 1) return fitting.front();
+      if (!fitting.empty())
+        fail(Error::Kind::input, "several songs are named {}; give more of the path", cell);
+    }
+    return nullptr;
+  }
+
   fs::path folder_;
   std::vector<std::string> encodings_;
   std::map<std::string, std::map<std::string, Truth>> by_name_;
@@ -88,7 +99,7 @@ std::optional<double> snr_in(std::string_view condition) {
 
 }  // namespace
 
-std::vector<Trial> evaluate_manifest(const fs::path& library, const fs::path& manifest,
+std::vector<Trial> evaluate_manifest(const fs::path& library, const fs::path& manifest, bool as_strangers,
                                      const EvaluateOptions& options) {
   const std::shared_ptr<Finder> finder = open_finder(library);
   const Manifest table = parse_manifest(table_bytes(manifest), manifest);
@@ -97,7 +108,7 @@ std::vector<Trial> evaluate_manifest(const fs::path& library, const fs::path& ma
   const fs::path folder = manifest.parent_path();
   const SongFinder songs(*finder, folder, table.encodings);
 
-  const auto ask = [&](const ManifestRow& row) {
+  const auto ask = [&](const ManifestRow& row, bool left_out) {
     Trial trial;
     const Truth truth = row.song.empty() ? Truth() : songs.find(row.song);
     if (!row.song.empty() && row.offset > truth.seconds) {
@@ -105,30 +116,37 @@ std::vector<Trial> evaluate_manifest(const fs::path& library, const fs::path& ma
            "the offset {:g} lies past the end of {}, which lasts {:.1f} s; offsets are in seconds",
            *row.offset, row.song, truth.seconds);
     }
-    trial.song = truth.path;
-    trial.condition = row.condition;
-    if (trial.condition.empty()) trial.condition = row.song.empty() ? kStranger : "all";
+    Inquiry inquiry{{options.match, options.top}, options.control.stop, options.counts_only};
+    if (left_out) inquiry.left_out = [&](SongId song) { return truth.starts.contains(song); };
+    trial.song = left_out ? "" : truth.path;
+    trial.condition = left_out ? "" : row.condition;
+    if (trial.condition.empty()) trial.condition = trial.song.empty() ? kStranger : "all";
     trial.snr_db = snr_in(trial.condition);
     trial.clip = existing_spelling(folder, row.clip, table.encodings);
     const Stopwatch stopwatch;
     AudioReader clip(Audio::file(trial.clip), kSampleRate);
-    const Answer answer =
-        identify(*finder, clip, {{options.match}, options.control.stop, options.counts_only});
+    const Answer answer = identify(*finder, clip, inquiry);
     trial.milliseconds = 1000 * stopwatch.seconds();
     trial.seconds = std::max(clip.seconds(), clip.header().seconds.value_or(0));
     const auto start =
         answer.candidates.empty() ? std::nullopt : songs.start_in(truth, answer.candidates.front().song);
-    trial.mark(answer, start.has_value(),
-               start && row.offset ? std::optional(*row.offset - *start) : std::nullopt);
+    trial.mark(
+        answer, [&](const Match& each) { return songs.start_in(truth, each.song).has_value(); },
+        start && row.offset ? std::optional(*row.offset - *start) : std::nullopt);
     return trial;
+  };
+  const auto trials_of = [&](const ManifestRow& row) {
+    std::vector<Trial> some{ask(row, false)};
+    if (as_strangers && !row.song.empty()) some.push_back(ask(row, true));
+    return some;
   };
   std::vector<Trial> trials;
   Progress progress{0, 0, rows.size()};
   map_in_order(
-      rows.size(), options.jobs, [&](size_t i) { return or_bad_input([&] { return ask(rows[i]); }); },
-      [&](size_t i, Outcome<Trial> outcome) {
+      rows.size(), options.jobs, [&](size_t i) { return or_bad_input([&] { return trials_of(rows[i]); }); },
+      [&](size_t i, Outcome<std::vector<Trial>> outcome) {
         if (outcome.value) {
-          trials.push_back(std::move(*outcome.value));
+          std::ranges::move(*outcome.value, std::back_inserter(trials));
         } else {
           options.on_error(fmt::format("{}, row {}: {}", manifest.string(), rows[i].number, outcome.error));
         }

@@ -1,8 +1,10 @@
 #include "app/eval/trial.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstring>
+#include <map>
 #include <set>
 
 namespace earmark {
@@ -16,15 +18,22 @@ double quantile(std::vector<double> values, double share) {
 
 }  // namespace
 
-void Trial::mark(const Answer& answer, bool is_true, std::optional<double> true_offset) {
-  if (!answer.candidates.empty()) best = answer.candidates.front();
-  best_is_true = is_true;
+void Trial::mark(const Answer& answer, const std::function<bool(const Match&)>& is_true,
+                 std::optional<double> true_offset) {
+  candidates = answer.candidates;
+  doubt = answer.doubt;
+  if (const auto found = std::ranges::find_if(candidates, is_true); found != candidates.end())
+    rank = found - candidates.begin() + 1;
   if (!answer.match) {
     result = song.empty() ? Result::right : Result::missed;
     return;
   }
-  result = is_true ? Result::right : Result::wrong;
-  if (is_true && true_offset) offset_error = std::abs(answer.match->offset - *true_offset);
+  result = rank == 1U ? Result::right : Result::wrong;
+  if (rank == 1U && true_offset) offset_error = std::abs(answer.match->offset - *true_offset);
+}
+
+const char* name_of(Trial::Result result) {
+  return std::array{"right", "wrong", "missed"}.at(static_cast<size_t>(result));
 }
 
 Summary summarise(std::span<const Trial> trials, bool strangers,
@@ -40,6 +49,8 @@ Summary summarise(std::span<const Trial> trials, bool strangers,
     summary.right += trial.result == Trial::Result::right ? 1 : 0;
     summary.wrong += trial.result == Trial::Result::wrong ? 1 : 0;
     summary.missed += trial.result == Trial::Result::missed ? 1 : 0;
+    summary.first += trial.rank == 1U ? 1 : 0;
+    summary.among_top += trial.rank ? 1 : 0;
     if (trial.offset_error) errors.push_back(*trial.offset_error);
     times.push_back(trial.milliseconds);
   }
@@ -73,6 +84,24 @@ std::vector<Summary> summarise_conditions(std::span<const Trial> trials) {
     if (of_songs.contains(name)) summaries.back().condition += " (strangers)";
   }
   return summaries;
+}
+
+std::vector<Threshold> curve_of(std::span<const Trial> trials) {
+  std::map<double, std::vector<const Trial*>, std::greater<>> by_confidence;
+  for (const Trial& trial : trials) {
+    if (!trial.candidates.empty()) by_confidence[trial.confidence()].push_back(&trial);
+  }
+  std::vector<Threshold> curve;
+  Threshold sum;
+  for (const auto& [confidence, some] : by_confidence) {
+    sum.confidence = confidence;
+    for (const Trial* trial : some)
+      ++(trial->song.empty() ? sum.strangers : trial->rank == 1U ? sum.right : sum.wrong);
+    if (!curve.empty() && curve.back().wrong == sum.wrong && curve.back().strangers == sum.strangers)
+      curve.pop_back();
+    curve.push_back(sum);
+  }
+  return curve;
 }
 
 }  // namespace earmark

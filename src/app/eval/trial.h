@@ -24,17 +24,23 @@ struct Trial {
   std::optional<double> snr_db;
 
   Result result = Result::missed;
-  std::optional<Match> best;  ///< named or not
-  bool best_is_true = false;
+  std::vector<Match> candidates;  ///< named or not
+  std::optional<size_t> rank;     ///< of the true song among them, from 1
+  Answer::Doubt doubt = Answer::Doubt::none;
   std::optional<double> offset_error;
   double milliseconds = 0;
 
-  /// `is_true` says whether the answer's best candidate is the true song.
-  void mark(const Answer& answer, bool is_true, std::optional<double> true_offset);
+  void mark(const Answer& answer, const std::function<bool(const Match&)>& is_true,
+            std::optional<double> true_offset);
+  /// The best candidate's.
+  [[nodiscard]] double confidence() const { return candidates.empty() ? 0 : candidates.front().confidence; }
 };
+
+const char* name_of(Trial::Result result);
 
 struct EvaluateOptions {
   MatchOptions match;
+  size_t top = 1;
   bool counts_only = false;
   unsigned jobs = 0;
   /// Told of each clip or song that cannot be used; the rest are done.
@@ -50,15 +56,18 @@ struct Summary {
   size_t right = 0;
   size_t wrong = 0;
   size_t missed = 0;
+  size_t first = 0;  ///< clips whose song is the best candidate, named or not
+  size_t among_top = 0;
   double low = 0;  ///< Wilson's 95 % interval for the share that is right
   double high = 0;
   std::optional<double> offset_error;  ///< the median, in seconds
   double median_ms = 0;
   double p95_ms = 0;
 
-  [[nodiscard]] double accuracy() const {
-    return clips == 0 ? 0 : static_cast<double>(right) / static_cast<double>(clips);
+  [[nodiscard]] double share(size_t count) const {
+    return clips == 0 ? 0 : static_cast<double>(count) / static_cast<double>(clips);
   }
+  [[nodiscard]] double accuracy() const { return share(right); }
 };
 
 /// Sums up the strangers, or else the songs' clips, of one condition or of all.
@@ -68,5 +77,16 @@ Summary summarise(std::span<const Trial> trials, bool strangers,
 /// The songs' clips of each condition, in natural order of name, and then its strangers. A condition that has
 /// both leaves its name to the songs' clips.
 std::vector<Summary> summarise_conditions(std::span<const Trial> trials);
+
+/// How many clips would get which name, were this the least confidence.
+struct Threshold {
+  double confidence = 0;
+  size_t right = 0;
+  size_t wrong = 0;      ///< of the songs' clips
+  size_t strangers = 0;  ///< that get a name
+};
+
+/// From the highest down: for each number of false names, the lowest threshold that gives no more.
+std::vector<Threshold> curve_of(std::span<const Trial> trials);
 
 }  // namespace earmark

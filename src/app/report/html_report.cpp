@@ -54,13 +54,14 @@ std::string conditions_table(std::span<const Trial> trials) {
     if (std::exchange(strangers, row.strangers) != row.strangers) {
       const std::string right = row.strangers ? "refused" : "right";
       html += table_row("th", {row.strangers ? "strangers" : "condition", "clips", right, "wrong", "missed",
-                               "% " + right, "95 % interval", "median ms"});
+                               "% " + right, "95 % interval", row.strangers ? "" : "% first", "median ms"});
     }
     html += table_row(
-        "td",
-        {row.condition, std::to_string(row.clips), std::to_string(row.right), std::to_string(row.wrong),
-         std::to_string(row.missed), fmt::format("{:.1f}", 100 * row.accuracy()),
-         fmt::format("{:.1f}–{:.1f}", 100 * row.low, 100 * row.high), fmt::format("{:.1f}", row.median_ms)});
+        "td", {row.condition, std::to_string(row.clips), std::to_string(row.right), std::to_string(row.wrong),
+               std::to_string(row.missed), fmt::format("{:.1f}", 100 * row.accuracy()),
+               fmt::format("{:.1f}–{:.1f}", 100 * row.low, 100 * row.high),
+               row.strangers ? "" : fmt::format("{:.1f}", 100 * row.share(row.first)),
+               fmt::format("{:.1f}", row.median_ms)});
   }
   return html + "</table></div>\n";
 }
@@ -126,10 +127,10 @@ std::string calibration_chart(std::span<const Trial> trials) {
   constexpr std::array<double, 8> kEdges{0.05, 0.2, 0.4, 0.6, 0.8, 0.95, 0.995, 2};
   std::array<Hits, kEdges.size()> shares;
   for (const Trial& trial : trials) {
-    if (!trial.best) continue;
+    if (trial.candidates.empty()) continue;
     const auto band =
-        static_cast<size_t>(std::ranges::upper_bound(kEdges, trial.best->confidence) - kEdges.begin());
-    shares.at(band).add(trial.best_is_true, 100 * trial.best->confidence);
+        static_cast<size_t>(std::ranges::upper_bound(kEdges, trial.confidence()) - kEdges.begin());
+    shares.at(band).add(trial.rank == 1U, 100 * trial.confidence());
   }
   Chart chart{"confidence of the best candidate (%)",
               "% that were the song",
@@ -142,17 +143,35 @@ std::string calibration_chart(std::span<const Trial> trials) {
   return chart.html();
 }
 
+std::string curve_chart(std::span<const Trial> trials) {
+  constexpr double kMostFalse = 5;
+  const size_t songs = summarise(trials, false).clips;
+  if (songs == 0) return "";
+  Chart chart{"false names (% of all clips)",
+              "% named right",
+              {0, 1, 2, 3, 4, kMostFalse},
+              {{"as the threshold falls", {}}}};
+  for (const Threshold& each : curve_of(trials)) {
+    const double x =
+        100 * static_cast<double>(each.wrong + each.strangers) / static_cast<double>(trials.size());
+    if (x > kMostFalse) break;
+    chart.series[0].points.push_back({x, 100 * static_cast<double>(each.right) / static_cast<double>(songs),
+                                      fmt::format("at a confidence of {:.4g}", each.confidence)});
+  }
+  return chart.series[0].points.empty() ? "" : chart.html();
+}
+
 std::string misses_table(std::span<const Trial> trials) {
   std::string rows;
   size_t count = 0;
   for (const Trial::Result result : {Trial::Result::wrong, Trial::Result::missed}) {
     for (const Trial& trial : trials) {
       if (trial.result != result || ++count > kMostMisses) continue;
-      const char* const missed = trial.best_is_true ? "missed: turned down" : "missed: not first";
+      const char* const missed = trial.rank == 1U ? "missed: turned down" : "missed: not first";
       rows += table_row(
           "td", {result == Trial::Result::wrong ? "wrong" : missed, trial.condition,
                  std::filesystem::path(trial.clip).filename(), std::filesystem::path(trial.song).filename(),
-                 trial.best ? describe(*trial.best) : ""});
+                 trial.candidates.empty() ? "" : describe(trial.candidates.front())});
     }
   }
   if (count == 0) return "<p>None.</p>";
@@ -179,10 +198,11 @@ std::string html_report(const std::string& library, std::span<const Trial> trial
   });
   return fmt::format(
       "{}<h1>Accuracy of {}</h1>\n{}<div class=\"charts\">\n<section><h2>Against noise</h2>{}</section>\n"
-      "<section><h2>Against clip length</h2>{}</section>\n<section><h2>Calibration</h2>{}</section>\n</div>\n"
+      "<section><h2>Against clip length</h2>{}</section>\n<section><h2>Calibration</h2>{}</section>\n"
+      "<section><h2>Against false names</h2>{}</section>\n</div>\n"
       "<h2>Misses</h2>\n{}\n</html>\n",
       kHead, escaped(library), headline(trials) + conditions_table(trials), noise, length,
-      calibration_chart(trials), misses_table(trials));
+      calibration_chart(trials), curve_chart(trials), misses_table(trials));
 }
 
 }  // namespace earmark

@@ -4,14 +4,21 @@
 
 namespace earmark {
 
+namespace {
+
+void put_candidates(Json& json, std::span<const Match> candidates, Answer::Doubt doubt) {
+  json["candidates"] = Json::array();
+  for (const Match& candidate : candidates) json["candidates"].push_back(with_match(candidate));
+  if (doubt != Answer::Doubt::none) json["doubt"] = doubt == Answer::Doubt::chance ? "chance" : "sound-alike";
+}
+
+}  // namespace
+
 std::string answer_json(const std::string& clip, const Answer& answer, bool with_candidates) {
   Json json = named("clip", clip);
   json["match"] = answer.match ? with_match(*answer.match) : Json();
   if (answer.match && answer.match->partial) json["partial"] = true;
-  if (with_candidates) {
-    json["candidates"] = Json::array();
-    for (const Match& candidate : answer.candidates) json["candidates"].push_back(with_match(candidate));
-  }
+  if (with_candidates) put_candidates(json, answer.candidates, answer.doubt);
   if (!answer.warning.empty()) json["warning"] = answer.warning;
   return line_of(json);
 }
@@ -73,11 +80,31 @@ std::string summary_json(const Summary& summary) {
                   {"right", summary.right},
                   {"wrong", summary.wrong},
                   {"missed", summary.missed},
+                  {"first", summary.first},
+                  {"among_top", summary.among_top},
                   {"accuracy", rounded(summary.accuracy(), 4)},
                   {"interval", {rounded(summary.low, 4), rounded(summary.high, 4)}},
                   {"offset_error", summary.offset_error ? Json(rounded(*summary.offset_error, 3)) : Json()},
                   {"median_ms", rounded(summary.median_ms, 2)},
                   {"p95_ms", rounded(summary.p95_ms, 2)}});
+}
+
+std::string trial_json(const Trial& trial) {
+  Json json = named("clip", trial.clip);
+  json["condition"] = trial.condition;
+  json["song"] = trial.song.empty() ? Json() : Json(trial.song);
+  json["result"] = name_of(trial.result);
+  json["rank"] = trial.rank ? Json(*trial.rank) : Json();
+  json["confidence"] = rounded(trial.confidence(), 4);
+  put_candidates(json, trial.candidates, trial.doubt);
+  return line_of(json);
+}
+
+std::string threshold_json(const Threshold& threshold) {
+  return line_of({{"threshold", threshold.confidence},
+                  {"right", threshold.right},
+                  {"wrong", threshold.wrong},
+                  {"strangers_named", threshold.strangers}});
 }
 
 std::string duplicates_json(const DuplicateGroup& group) {

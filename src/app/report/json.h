@@ -21,6 +21,8 @@ std::string removed_json(const Song& song);
 std::string song_json(const Song& song);
 std::string song_page_json(std::span<const Song> songs, int64_t total, int64_t offset, int64_t limit);
 std::string summary_json(const Summary& summary);
+std::string trial_json(const Trial& trial);
+std::string threshold_json(const Threshold& threshold);
 std::string duplicates_json(const DuplicateGroup& group);
 std::string stats_json(const Stats& stats);
 std::string health_json(const Health& health, const std::optional<Repair>& repair);

@@ -1,14 +1,15 @@
 #include "core/follow/classifier.h"
 
+#include "core/base/dense.h"
 #include "core/follow/parameters.h"
-#include "core/judge/dense.h"
 
 namespace earmark {
 namespace {
 
 constexpr std::array<size_t, 7> kBandEdges{8, 24, 56, 104, 168, 264, 472};
 constexpr size_t kBands = kBandEdges.size() - 1;
-constexpr size_t kFeaturesABand = std::tuple_size_v<BandFeatures> / kBands;
+constexpr size_t kFeaturesABand = width_of(kBandFeatures);
+static_assert(kBands * kFeaturesABand == std::tuple_size_v<BandFeatures>);
 /// A level is measured against those within so many hops.
 constexpr ptrdiff_t kLevelReach = 20;
 /// So many hops are weighed together: two and a half seconds.
@@ -81,16 +82,18 @@ void relate_levels(std::span<BandFeatures> hops, size_t band) {
   }
 }
 
-/// The log odds that sound is more than bare talk, and that it is less than clear music.
-using Votes = std::array<float, 2>;
+}  // namespace
 
 std::vector<Votes> votes_of(std::span<const BandFeatures> hops) {
   constexpr size_t kFirstUnits = 64;
   constexpr size_t kSecondUnits = 32;
-  std::span<const float> weights = classifier_weights();
-  const Dense first(weights, std::tuple_size_v<BandFeatures>, kFirstUnits);
-  const Dense second(weights, kFirstUnits, kSecondUnits);
-  const Dense last(weights, kSecondUnits, std::tuple_size_v<Votes>);
+  constexpr int kVersion = 1;
+  Weights weights(classifier_weights(), "classifier", kVersion);
+  weights.expect("band", kBandFeatures);
+  const Dense first(weights, "first", std::tuple_size_v<BandFeatures>, kFirstUnits);
+  const Dense second(weights, "second", kFirstUnits, kSecondUnits);
+  const Dense last(weights, "last", kSecondUnits, std::tuple_size_v<Votes>);
+  weights.finish();
   std::vector<Votes> votes(hops.size());
   vectorised([&] {
     for (size_t at = 0; at < hops.size(); ++at) {
@@ -105,8 +108,6 @@ std::vector<Votes> votes_of(std::span<const BandFeatures> hops) {
   });
   return votes;
 }
-
-}  // namespace
 
 std::vector<BandFeatures> band_features_of(const Sound& sound) {
   const auto level = [&](size_t at) -> const Row& { return sound.spectra[at * kClassifierHop].level; };

@@ -6,16 +6,24 @@
 
 #include <vector>
 
+#include "core/base/weights.h"
 #include "core/follow/salience_buffer.h"
 
 namespace earmark {
 
 constexpr Frames kClassifierHop = 4;
-/// In each of six bands: its level and slope, how peaked it is, and how long its peaks last.
+constexpr auto kBandFeatures =
+    std::to_array<Feature>({{"level"}, {"slope"}, {"peaked"}, {"as_before", 3}, {"held", 2}});
+/// Those, in each of six bands.
 using BandFeatures = std::array<float, 48>;
 
 /// None depends on the volume.
 std::vector<BandFeatures> band_features_of(const Sound& sound);
+
+/// The log odds that sound is more than bare talk, and that it is less than clear music.
+using Votes = std::array<float, 2>;
+
+std::vector<Votes> votes_of(std::span<const BandFeatures> hops);
 
 struct Classification {
   /// From the first to the last few seconds that are neither bare talk nor clear music, if any. Only the
@@ -28,6 +36,6 @@ struct Classification {
 Classification classify(const Sound& sound);
 
 /// That network's layers.
-std::span<const float> classifier_weights();
+std::string_view classifier_weights();
 
 }  // namespace earmark

@@ -221,7 +221,7 @@ Span Follower::admit(Corpus& corpus, Matcher& matcher, const Verdict& verdict, S
   found.start_in_song = found.song_time(found.span.begin);
   found.log_odds = verdict.log_odds() - kRepeatedSearchPenalty;
   found.confirming_odds = confirming_;
-  found.faint = verdict.candidates.front().evidence.effort != Effort::sparse;
+  found.faint = verdict.effort != Effort::sparse;
   found.keys = matcher.count_keys(best);
   found.anchor_time = static_cast<double>(heard.begin + heard.end) / 2;
   found.anchor_in_song = found.alignment.song_time(found.anchor_time);

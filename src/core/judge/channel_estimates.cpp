@@ -28,7 +28,6 @@ std::vector<ChannelEstimate> channel_estimates_of(const Phasors& phasors, const 
       ChannelEstimate& estimate = estimates[i];
       estimate.time = peaks[i].time - offset;
       estimate.bin = peaks[i].bin;
-      estimate.rank = peaks[i].rank;
       unsigned phases = song.phases[static_cast<size_t>(&peaks[i] - song.peaks.data())];
       std::array<float, 2 * ChannelEstimate::kLags> parts{};
       for (const PhaseCell cell : kPhaseCells) {

@@ -13,12 +13,12 @@ namespace earmark {
 /// comes.
 struct ChannelEstimate {
   static constexpr size_t kLags = 16;
+  static constexpr size_t kDirect = 6;  ///< the lag of 0 frames
   /// The frames from the peak to each of `parts`.
-  static constexpr Frames lag(size_t number) { return 2 * static_cast<Frames>(number) - 12; }
+  static constexpr Frames lag(size_t number) { return 2 * static_cast<Frames>(number - kDirect); }
 
   Frames time = 0;  ///< the clip's
   int bin = 0;
-  uint8_t rank = 0;
   float size = 0;  ///< how well the peak's own phases fit the clip, before `parts` were evened out
   std::array<float, 2 * kLags> parts{};  ///< real and imaginary, in turn
 

@@ -1,46 +1,35 @@
 #pragma once
 
-#include "core/judge/impulse_response.h"
-#include "core/salience/analysis.h"
+#include "core/judge/channel_estimates.h"
 
 namespace earmark {
 
-/// How well the channel estimates of one frequency agree, from one of its notes to the next. They do in the
-/// song's very recording, in any room. In another performance they do not, as a millisecond turns a phase
-/// right round.
-class Coherence {
- public:
-  Coherence(const Phasors& phasors, const Fingerprint& song, const Alignment& alignment);
-
-  /// In standard deviations of what chance gives, or 0 if there are no phases to go by.
-  [[nodiscard]] float z() const;
-  /// What the model of coherence weighs. Nothing if there are no phases to go by. `analysis` is the salience
-  /// network's.
-  [[nodiscard]] std::vector<float> measures(const Analysis& analysis) const;
-
- private:
-  /// Of two estimates in one bin, or in neighbouring ones.
+/// How well one peak's channel estimate agrees with the others. They agree in the song's very recording, in
+/// any room. In another performance they do not, as a millisecond turns a phase right round.
+struct Coherence {
+  /// Of complex terms whose angles are 0 in the same recording, and anything at all by chance.
   struct Agreement {
-    uint32_t later;
-    uint32_t earlier;
-    Frames time;  ///< of the later
-    Frames gap;
-    int note;
-    std::complex<float> after;
-    /// Before the peaks can have arrived. What agrees there too is only a steady tone.
-    std::complex<float> before;
+    float sum = 0;   ///< of their real parts
+    float most = 0;  ///< of their sizes
+
+    void add(std::complex<float> term) {
+      sum += term.real();
+      most += std::sqrt(std::norm(term));
+    }
   };
-  class Sum;
 
-  template <class Test>
-  [[nodiscard]] Sum sum_where(Test test) const;
-  [[nodiscard]] std::vector<Sum> sums_by_note() const;
-  void measure_notes(std::vector<float>& features) const;
-  void measure_parts(const Analysis& analysis, const ImpulseResponse& impulse_response,
-                     std::vector<float>& features) const;
-
-  std::vector<ChannelEstimate> estimates_;
-  std::vector<Agreement> agreements_;
+  Frames time = 0;  ///< the clip's
+  int bin = 0;
+  /// The size of its estimate where the direct sound arrives, and before that.
+  float fit = 0;
+  float fit_too_early = 0;
+  Agreement near = {};  ///< with the estimates of its frequency that may be of the same note
+  Agreement far = {};
+  float too_early = 0;  ///< with both, before the peaks can have arrived. What agrees there is a steady tone.
+  Agreement echoes = {};
 };
+
+/// Of each estimate.
+std::vector<Coherence> coherence_of(std::span<const ChannelEstimate> estimates);
 
 }  // namespace earmark

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "core/judge/verifier.h"
-#include "core/search/verify.h"
+#include "core/judge/tokens.h"
+#include "core/search/corpus.h"
 
 namespace earmark {
 
@@ -15,26 +15,39 @@ enum class Effort {
   counts,    ///< dense keys and no verification, for comparison
 };
 
-/// Whether an effort's matches go through the verifier.
-constexpr bool uses_verifier(Effort effort) { return effort == Effort::dense || effort == Effort::rescaled; }
+/// Whether an effort's fits are verified on the network's salience.
+constexpr bool is_thorough(Effort effort) { return effort == Effort::dense || effort == Effort::rescaled; }
 
-/// What a candidate is up against.
-struct Field {
+/// A fit, and what it is up against.
+struct Contender {
+  Fit fit;
   float rival = 0;   ///< the best penalised z of any song with other sound
   float chance = 0;  ///< the mean of the next few: what chance gives in this library
-  double library_hours = 0;
-  int density = 0;
 };
 
-/// All that is known for and against one candidate, in the form that the models of confidence weigh.
+/// All that is known for and against one contender.
 struct Evidence {
-  Effort effort = Effort::sparse;
-  std::vector<float> features;
-  std::vector<float> coherence = {};  ///< its measures, if it could be measured
+  Values<kMatchFeatures> match;
+  std::vector<Token> tokens;
 };
 
-/// `song` holds the peaks around the fit. An effort that uses the verifier is given its odds for the fit.
-Evidence examine(const Analysis& analysis, std::span<const Peak> song, const Fit& fit, const Field& field,
-                 Effort effort, std::optional<VerifierOdds> verifier);
+/// Gathers the evidence on one sound's matches.
+class Examiner {
+ public:
+  /// Both outlive this.
+  Examiner(Corpus& corpus, const Sound& sound) : corpus_(corpus), sound_(sound) {}
+
+  /// `analysis` is the effort's. The songs are fetched all at once, since they may be on other machines.
+  std::vector<Evidence> examine(Effort effort, const Analysis& analysis,
+                                std::span<const Contender> contenders);
+
+ private:
+  Evidence examine(Effort effort, const Analysis& analysis, const Contender& contender,
+                   const Fingerprint& song);
+
+  Corpus& corpus_;
+  const Sound& sound_;
+  std::optional<Phasors> phasors_;
+};
 
 }  // namespace earmark

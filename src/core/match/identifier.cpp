@@ -49,6 +49,8 @@ Answer Identifier::finish() {
   put_playable_first(source_, std::span(answer.candidates).first(tied_files));
   if (tied_files > 0 && answer.candidates.front().confidence >= options_.match.min_confidence)
     answer.match = first_of(std::span(answer.candidates).first(tied_files));
+  else if (tied_files > 0)
+    answer.doubt = sounds_alike_ ? Answer::Doubt::sound_alike : Answer::Doubt::chance;
   if (!missing_.empty() && !answer.match)
     fail(Error::Kind::unavailable, "{}: {}, and the rest of the library has no match", name_, missing_);
   answer.candidates.resize(std::min(answer.candidates.size(), options_.top));
@@ -85,6 +87,7 @@ void Identifier::search() {
   if (weigh(verdict)) {
     entries_.clear();
     tied_ = verdict.tied;
+    sounds_alike_ = verdict.tied > 0 && verdict.candidates.front().sounds_alike;
     for (const Candidate& candidate : verdict.candidates) {
       const Alignment& found = candidate.alignment;
       entries_.push_back({found.advanced(-start), candidate.log_odds, matcher.count_keys(found),

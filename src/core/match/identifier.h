@@ -52,6 +52,7 @@ class Identifier {
   double frames_of_sound_ = 0;
   /// Best first. The first `tied_` have had the same sound so far.
   std::vector<Entry> entries_;
+  bool sounds_alike_ = false;
   size_t tied_ = 0;
   std::optional<Explanation> explanation_;
   bool sure_ = false;

@@ -1,5 +1,7 @@
 #include "core/match/matcher.h"
 
+#include <numeric>
+
 #include "core/fingerprint/likeness.h"
 #include "core/fingerprint/peak_picker.h"
 #include "core/hashing/chained_table.h"
@@ -35,15 +37,20 @@ bool is_exact(std::span<const Peak> song, std::span<const Peak> own_peaks) {
   return shared_peaks(song, own_peaks, 0, {1, 0}) >= kExactShare;
 }
 
-/// Other speeds are many more chances for a fluke, so a weak match that they outrank may still be the
-/// likelier. But a song's better fit is the truer account of it, unless the phases spoke for the other.
-bool overturns(const Verdict& rescaled, const Verdict& dense) {
-  if (dense.candidates.empty() || rescaled.candidates.empty()) return dense.candidates.empty();
-  const Candidate& fresh = rescaled.candidates.front();
-  const Candidate& old = dense.candidates.front();
-  const bool in_phase = old.log_odds > log_odds_by_peaks(old.evidence);
-  return fresh.alignment.song == old.alignment.song && !in_phase ? fresh.penalised_z > old.penalised_z
-                                                                 : fresh.log_odds > old.log_odds;
+/// `others` are of different songs, best first.
+Contender against(const Fit& fit, std::span<const Fit> others) {
+  std::vector<float> zs;
+  for (const Fit& other : others) {
+    if (other.alignment.song != fit.alignment.song)
+      zs.push_back(std::max(other.penalised_z(), kUsualChanceZ));
+  }
+  zs.resize(kRivals, kUsualChanceZ);
+  return {fit, zs.front(), std::accumulate(zs.begin() + 1, zs.end(), 0.0F) / (kRivals - 1)};
+}
+
+bool has_song_of(std::span<const Fit> fits, const Fit& fit) {
+  return std::ranges::any_of(fits,
+                             [&](const Fit& each) { return each.alignment.song == fit.alignment.song; });
 }
 
 }  // namespace
@@ -57,7 +64,7 @@ Matcher::Matcher(Corpus& corpus, const Sound& sound, const SearchOptions& option
                                  : peaks_of(sound.spectra, corpus.settings().density)),
       known_salience_(std::move(known.salience)),
       hints_(std::move(known.hints)),
-      coherence_(corpus, sound_) {}
+      examiner_(corpus, sound_) {}
 
 Verdict Matcher::run(Effort most) {
   std::vector<Fit> fits;
@@ -72,17 +79,11 @@ Verdict Matcher::run(Effort most) {
     Verdict sparse = attempt(Effort::sparse);
     if (sparse.log_odds() >= options_.enough || most == Effort::sparse) return sparse;
   }
-  const std::vector<Fit> gathered = gather(Effort::dense);
-  fits = gathered;
-  Verdict dense = decide(Effort::dense, fits);
-  if (dense.log_odds() < options_.enough && !options_.light) {
-    if (Verdict other = rerank_by_phase(fits, gathered); other.log_odds() > dense.log_odds())
-      dense = std::move(other);
-  }
-  if (dense.log_odds() < options_.enough && most != Effort::dense && options_.most_change > 0) {
-    if (Verdict rescaled = attempt(Effort::rescaled); overturns(rescaled, dense)) dense = std::move(rescaled);
-  }
-  return dense;
+  fits.clear();
+  Verdict dense = attempt(Effort::dense);
+  if (dense.log_odds() >= options_.enough || most == Effort::dense || options_.most_change == 0) return dense;
+  Verdict rescaled = attempt(Effort::rescaled);
+  return rescaled.log_odds() > dense.log_odds() ? rescaled : dense;
 }
 
 Verdict Matcher::hint(bool rescaled) {
@@ -133,10 +134,6 @@ const Analysis& Matcher::analysis(Effort effort) {
   return *by_network_;
 }
 
-VerifierCache& Matcher::verifier() {
-  return verifier_ ? *verifier_ : verifier_.emplace(sound_, analysis(Effort::dense));
-}
-
 std::vector<Fit> Matcher::gather(Effort effort) {
   const Analysis& seen = analysis(effort);
   std::vector<Fit> fits = verified(
@@ -145,12 +142,12 @@ std::vector<Fit> Matcher::gather(Effort effort) {
                                            : proposer_.dense(seen));
   if (effort == Effort::dense && !hints_.empty())
     std::ranges::copy(corpus_.fits(seen.salience, seen.map, hints_), std::back_inserter(fits));
-  if (uses_verifier(effort)) search_other_offsets(seen.map, fits);
+  if (is_thorough(effort)) search_other_offsets(seen.map, fits);
   return fits;
 }
 
 void Matcher::search_other_offsets(const SalienceMap& map, std::vector<Fit>& fits) {
-  if (corpus_.hours() < kHoursForOffsetSearch) return;
+  if (options_.light && corpus_.hours() < kHoursForLightOffsetSearch) return;
   std::vector<Fit> leaders = fits;
   keep_best_of_each_song(leaders);
   leaders.resize(std::min(leaders.size(), kSongsSearched));
@@ -217,114 +214,120 @@ void Matcher::refine_leaders(Effort effort, std::vector<Fit>& fits) {
 }
 
 /// Among many songs, the best score is often a few loud notes that fit by chance. A fit that scores a little
-/// less, but all over, is then the likelier.
-void Matcher::rerank_by_verifier(Effort effort, std::vector<Fit>& fits) {
-  const auto against_chance = [&](const Fit& fit) {
-    return verifier().single_odds(peaks_around(fit.alignment), fit.alignment).against_chance;
-  };
-  size_t likeliest = 0;
-  std::optional<float> to_beat;
-  for (size_t i = 1;
-       i < std::min(fits.size(), kRerankedByVerifier) && fits[i].penalised_z() >= kLeastZToRerank; ++i) {
-    // The others had their turn in the effort before.
-    if (effort == Effort::rescaled && !fits[i].alignment.changed()) continue;
-    if (!to_beat) to_beat = against_chance(fits.front()) + kLeastLead;
-    if (*to_beat > kNoFluke) break;
-    if (const float odds = against_chance(fits[i]); odds > *to_beat) {
-      to_beat = odds;
-      likeliest = i;
+/// less, but all over, or in phase, is then the likelier. It may be another repetition in the same song.
+Matcher::Shortlist Matcher::shortlist_of(Effort effort, std::vector<Fit>& fits) {
+  if (fits.empty()) return {};
+  std::vector<Fit> places = fits;
+  keep_best_of_each_song(fits);
+  const float least_z =
+      options_.light && hints_.empty() && effort != Effort::sparse ? kLeastLightZ : -INFINITY;
+  if (fits.front().penalised_z() < least_z) return {};
+  if (effort != Effort::counts) refine_leaders(effort, fits);
+  Shortlist list{standing_of(effort, fits), {}};
+  const Fit& leader = list.standing.leaders.front();
+  list.contenders.push_back(against(leader, list.standing.rivals));
+  if (!is_thorough(effort)) return list;
+
+  std::vector<Fit> others = list.standing.rivals;
+  others.insert(others.begin(), leader);
+  places.insert(places.begin(), fits.begin(), fits.end());
+  std::ranges::stable_sort(places, std::greater(), &Fit::penalised_z);
+  const auto most =
+      static_cast<size_t>(std::clamp(kJudgedFrames / sound_.frames(), kFewestJudged, kMostJudged));
+  for (const Fit& fit : places) {
+    if (list.contenders.size() == most ||
+        fit.penalised_z() < std::max(least_z, kLeastJudgedShare * leader.penalised_z()))
+      break;
+    // The unchanged had their turn in the effort before.
+    if (has_song_of(list.standing.beaten, fit) || (effort == Effort::rescaled && !fit.alignment.changed()))
+      continue;
+    size_t of_its_song = 0;
+    for (const Contender& each : list.contenders) {
+      if (each.fit.alignment.song != fit.alignment.song) continue;
+      const double apart = each.fit.alignment.song_time(fit.pivot) - fit.alignment.song_time(fit.pivot);
+      of_its_song += std::abs(apart) < kVerifiedFrames ? kMostJudgedOfASong : 1;
     }
+    if (of_its_song < kMostJudgedOfASong)
+      list.contenders.push_back(
+          against(fit, has_song_of(list.standing.leaders, fit) ? list.standing.rivals : others));
   }
-  const auto chosen = fits.begin() + static_cast<ptrdiff_t>(likeliest);
-  if (likeliest > 0) *chosen = refined(analysis(effort).map, *chosen);
-  std::rotate(fits.begin(), chosen, chosen + 1);
+  return list;
+}
+
+Matcher::Standing Matcher::standing_of(Effort effort, std::span<const Fit> fits) {
+  Standing standing;
+  std::vector<Fit> versions;
+  std::vector<Peaks> their_peaks;
+  for (const Fit& fit : fits) {
+    if (standing.rivals.size() >= std::max(kRivals, options_.top) || versions.size() == kMostVersions) break;
+    Peaks peaks = fit.alignment.projected(peaks_around(fit.alignment), sound_.frames());
+    const bool version = versions.empty() || are_versions(their_peaks.front(), peaks);
+    (version ? versions : standing.rivals).push_back(fit);
+    if (version) their_peaks.push_back(std::move(peaks));
+  }
+  std::vector<size_t> held{0};
+  if (versions.size() > 1)
+    held = tell_apart(their_peaks,
+                      {analysis(Effort::sparse), effort == Effort::sparse ? nullptr : &analysis(effort)});
+  const float best_z = versions[held.front()].z;
+  for (const size_t i : held) {
+    if (versions[i].z >= best_z - (1 - kLeastShareOfATie) * std::abs(best_z))
+      standing.leaders.push_back(versions[i]);
+  }
+  std::ranges::copy_if(versions, std::back_inserter(standing.beaten),
+                       [&](const Fit& fit) { return !has_song_of(standing.leaders, fit); });
+  return standing;
+}
+
+std::vector<Candidate> Matcher::judged(Effort effort, std::span<const Contender> contenders) {
+  std::vector<Candidate> candidates;
+  if (contenders.empty()) return candidates;
+  for (const Evidence& evidence : examine(effort, contenders)) {
+    const Odds odds = judge(evidence);
+    candidates.push_back({contenders[candidates.size()].fit.alignment, odds.against_both(),
+                          odds.against_alike < odds.against_chance});
+  }
+  return candidates;
 }
 
 Verdict Matcher::decide(Effort effort, std::vector<Fit>& fits) {
-  if (fits.empty()) return {};
-  keep_best_of_each_song(fits);
-  const bool light = options_.light && hints_.empty();
-  if (light && effort != Effort::sparse && fits.front().penalised_z() < kLeastLightZ) return {};
-  if (effort != Effort::counts) refine_leaders(effort, fits);
-  if (uses_verifier(effort)) rerank_by_verifier(effort, fits);
-  return verdict_on(effort, fits);
+  auto [standing, contenders] = shortlist_of(effort, fits);
+  if (contenders.empty()) return {};
+  const Candidate first = judged(effort, std::span(contenders).first(1)).front();
+  if (first.log_odds >= kNoFluke) return verdict_on(effort, std::move(standing), first);
+  const std::vector<Candidate> others = judged(effort, std::span(contenders).subspan(1));
+  const auto best = std::ranges::max_element(others, {}, &Candidate::log_odds);
+  if (best == others.end() || best->log_odds <= first.log_odds)
+    return verdict_on(effort, std::move(standing), first);
+
+  Fit winner = contenders.begin()[best - others.begin() + 1].fit;
+  if (winner.alignment.changed()) winner = refined(analysis(effort).map, winner);
+  std::vector<Fit> reordered{winner};
+  std::ranges::copy_if(fits, std::back_inserter(reordered),
+                       [&](const Fit& fit) { return fit.alignment.song != winner.alignment.song; });
+  return verdict_on(effort, standing_of(effort, reordered), *best);
 }
 
-Verdict Matcher::rerank_by_phase(std::vector<Fit> decided, std::vector<Fit> gathered) {
-  if (decided.empty()) return {};
-  std::ranges::stable_sort(gathered, std::greater(), &Fit::penalised_z);
-  gathered.resize(std::min(gathered.size(), kRerankedByPhase));
-  gathered.insert(gathered.begin(), decided.front());
-  const std::vector<float> zs = coherence_.z_of(gathered);
-  const auto score = [&](size_t i) { return zs[i] + kZShareInPhase * gathered[i].penalised_z(); };
-  size_t best = 0;
-  for (size_t i = 1; i < gathered.size(); ++i) {
-    if (zs[i] >= kLeastCoherence && score(i) > score(best)) best = i;
-  }
-  if (best == 0) return {};
-  std::erase_if(decided, [&](const Fit& fit) { return fit.alignment.song == gathered[best].alignment.song; });
-  decided.insert(decided.begin(), gathered[best]);
-  return verdict_on(Effort::dense, decided);
-}
-
-/// The first of `fits` leads, unless the sound holds one of its versions.
-Verdict Matcher::verdict_on(Effort effort, std::span<const Fit> fits) {
-  std::vector<Fit> versions;
-  std::vector<Peaks> their_peaks;
-  std::vector<Fit> rivals;
-  for (const Fit& fit : fits) {
-    if (rivals.size() >= std::max(kRivals, options_.top) || versions.size() == kMostVersions) break;
-    Peaks peaks = fit.alignment.projected(peaks_around(fit.alignment), sound_.frames());
-    const bool version = versions.empty() || are_versions(their_peaks.front(), peaks);
-    (version ? versions : rivals).push_back(fit);
-    if (version) their_peaks.push_back(std::move(peaks));
-  }
-  std::vector<size_t> standing{0};
-  if (versions.size() > 1)
-    standing = tell_apart(their_peaks,
-                          {analysis(Effort::sparse), effort == Effort::sparse ? nullptr : &analysis(effort)});
-  const float best_z = versions[standing.front()].z;
-  std::erase_if(standing, [&](size_t i) {
-    return versions[i].z < best_z - (1 - kLeastShareOfATie) * std::abs(best_z);
-  });
-
-  const auto judge = [&](const Fit& fit, const Field& field) {
-    const Peaks peaks = peaks_around(fit.alignment);
-    Evidence evidence = examine(
-        analysis(effort), peaks, fit, field, effort,
-        uses_verifier(effort) ? std::optional(verifier().ensemble_odds(peaks, fit.alignment)) : std::nullopt);
-    if (uses_verifier(effort)) evidence.coherence = coherence_.measures(fit, analysis(effort));
-    const double odds = log_odds(evidence);
-    return Candidate{fit.alignment, fit.penalised_z(), std::move(evidence), odds};
-  };
-  Field field = field_of(rivals);
-  const Candidate best = judge(versions[standing.front()], field);
-  Verdict verdict{{}, standing.size()};
-  for (const size_t i : standing)
-    verdict.candidates.push_back({versions[i].alignment, best.penalised_z, best.evidence, best.log_odds});
-
-  for (size_t i = 0; i < versions.size(); ++i) {
-    if (std::ranges::count(standing, i) == 0) rivals.push_back(versions[i]);
-  }
-  std::ranges::stable_sort(rivals, std::greater(), &Fit::penalised_z);
-  field.rival = best.penalised_z;
-  for (const Fit& fit : rivals) {
-    if (verdict.candidates.size() >= options_.top) break;
-    Candidate candidate = judge(fit, field);
+/// The leaders share the odds of `best`.
+Verdict Matcher::verdict_on(Effort effort, Standing standing, const Candidate& best) {
+  Verdict verdict{{}, standing.leaders.size(), effort};
+  for (const Fit& fit : standing.leaders)
+    verdict.candidates.push_back({fit.alignment, best.log_odds, best.sounds_alike});
+  std::vector<Fit> rest = standing.beaten;
+  rest.insert(rest.end(), standing.rivals.begin(), standing.rivals.end());
+  std::ranges::stable_sort(rest, std::greater(), &Fit::penalised_z);
+  rest.resize(std::min(rest.size(), options_.top - std::min(options_.top, verdict.tied)));
+  standing.rivals.insert(standing.rivals.begin(), standing.leaders.front());
+  std::vector<Contender> contenders;
+  for (const Fit& fit : rest) contenders.push_back(against(fit, standing.rivals));
+  std::vector<Candidate> others = judged(effort, contenders);
+  std::ranges::stable_sort(others, std::greater(), &Candidate::log_odds);
+  for (Candidate& other : others) {
     // Confidence must not contradict the order, and two different recordings cannot both be the song.
-    candidate.log_odds = std::min({candidate.log_odds, verdict.candidates.back().log_odds, -best.log_odds});
-    verdict.candidates.push_back(std::move(candidate));
+    other.log_odds = std::min(other.log_odds, -std::abs(best.log_odds));
+    verdict.candidates.push_back(other);
   }
   return verdict;
-}
-
-Field Matcher::field_of(std::span<const Fit> rivals) {
-  const auto penalised_z = [&](size_t i) {
-    return i < rivals.size() ? std::max(rivals[i].penalised_z(), kUsualChanceZ) : kUsualChanceZ;
-  };
-  Field field{penalised_z(0), 0, corpus_.hours(), corpus_.settings().density};
-  for (size_t i = 1; i < kRivals; ++i) field.chance += penalised_z(i) / (kRivals - 1);
-  return field;
 }
 
 int Matcher::count_keys(const Alignment& alignment, const Peaks& peaks) const {

@@ -3,9 +3,7 @@
 #include <functional>
 #include <optional>
 
-#include "core/judge/coherence_cache.h"
-#include "core/judge/confidence.h"
-#include "core/judge/verifier_cache.h"
+#include "core/judge/judge.h"
 #include "core/match/parameters.h"
 #include "core/salience/sound.h"
 #include "core/search/propose.h"
@@ -31,9 +29,9 @@ struct SearchOptions {
 
 struct Candidate {
   Alignment alignment;
-  float penalised_z = 0;
-  Evidence evidence;
   double log_odds = 0;
+  /// Whether what doubt there is comes of another performance, rather than of chance.
+  bool sounds_alike = false;
 };
 
 struct Verdict {
@@ -41,6 +39,7 @@ struct Verdict {
   std::vector<Candidate> candidates;
   /// How many of the first candidates hold the same sound, so that the clip does not tell them apart.
   size_t tied = 0;
+  Effort effort = Effort::sparse;
 
   [[nodiscard]] double log_odds() const {
     return candidates.empty() ? -INFINITY : candidates.front().log_odds;
@@ -78,37 +77,47 @@ class Matcher {
 
   /// The verified proposals of one effort. `rescaled` follows `dense`.
   std::vector<Fit> gather(Effort effort);
-  /// Refines and judges the best of `fits`, and leaves one for each song, with the likeliest first. An effort
-  /// is given its own fits and those of the one before.
+  /// Refines the best of `fits`, and gives those that are worth judging, best first. An effort is given its
+  /// own fits and those of the one before, and leaves one for each song.
+  std::vector<Contender> shortlist(Effort effort, std::vector<Fit>& fits) {
+    return shortlist_of(effort, fits).contenders;
+  }
+  std::vector<Evidence> examine(Effort effort, std::span<const Contender> contenders) {
+    return examiner_.examine(effort, analysis(effort), contenders);
+  }
+  /// Judges that shortlist.
   Verdict decide(Effort effort, std::vector<Fit>& fits);
-  /// Judges the one of the dense effort's `gathered` fits whose phases agree best, if it outdoes the first of
-  /// those that `decide` left. Its peaks may be all but drowned, or it may be another repetition in that
-  /// song.
-  Verdict rerank_by_phase(std::vector<Fit> decided, std::vector<Fit> gathered);
 
   /// How many of the clip's keys agree with an alignment.
   int count_keys(const Alignment& alignment) { return count_keys(alignment, peaks_around(alignment)); }
-  /// What the verifier reads of an alignment.
-  std::vector<Token> tokens(const Alignment& alignment) {
-    return tokens_of(sound_, analysis(Effort::dense), peaks_around(alignment), alignment);
-  }
   [[nodiscard]] const Peaks& own_peaks() const { return own_peaks_; }
   /// The clip's landmarks in the last effort.
   [[nodiscard]] const std::vector<ClipLandmark>& landmarks() const { return proposer_.landmarks(); }
 
  private:
+  /// How the first of some fits stands against the others.
+  struct Standing {
+    std::vector<Fit> leaders;  ///< those of its versions that the sound holds, best first
+    std::vector<Fit> beaten;   ///< its other versions
+    std::vector<Fit> rivals;   ///< the best few with other sound
+  };
+  struct Shortlist {
+    Standing standing;
+    std::vector<Contender> contenders;
+  };
+
   const Analysis& analysis(Effort effort);
-  VerifierCache& verifier();
   [[nodiscard]] std::vector<Proposal> of_songs_kept(std::vector<Proposal> proposals) const;
   bool any_lines_up(std::span<const Proposal> proposals);
   std::vector<Fit> verified(Effort effort, std::vector<Proposal> proposals);
   void search_other_offsets(const SalienceMap& map, std::vector<Fit>& fits);
   void refine_leaders(Effort effort, std::vector<Fit>& fits);
-  void rerank_by_verifier(Effort effort, std::vector<Fit>& fits);
-  Verdict verdict_on(Effort effort, std::span<const Fit> fits);
+  Shortlist shortlist_of(Effort effort, std::vector<Fit>& fits);
+  Standing standing_of(Effort effort, std::span<const Fit> fits);
+  std::vector<Candidate> judged(Effort effort, std::span<const Contender> contenders);
+  Verdict verdict_on(Effort effort, Standing standing, const Candidate& best);
   Fit refined(const SalienceMap& map, Fit fit);
   [[nodiscard]] int count_keys(const Alignment& alignment, const Peaks& peaks) const;
-  Field field_of(std::span<const Fit> rivals);
   Peaks peaks_around(const Alignment& alignment, Frames reach = 0) {
     return corpus_.peaks(excerpt_around(alignment, sound_.frames(), reach));
   }
@@ -122,8 +131,7 @@ class Matcher {
   std::vector<Alignment> hints_;
   std::optional<Analysis> by_peaks_;
   std::optional<Analysis> by_network_;
-  std::optional<VerifierCache> verifier_;
-  CoherenceCache coherence_;
+  Examiner examiner_;
 };
 
 }  // namespace earmark

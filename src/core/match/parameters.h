@@ -43,23 +43,20 @@ constexpr float kUsualChanceZ = 3;
 /// peaks, give or take a few frames, and still fit far worse.
 constexpr float kLeastShareOfATie = 0.75F;
 
-/// From so many hours, a clip's own place may win too few votes, while a like passage of its song wins
-/// enough. So the best songs are tried at every offset within about a song's length.
-constexpr double kHoursForOffsetSearch = 100;
-constexpr size_t kSongsSearched = 24;
+/// A clip's own place may win too few votes, while a like passage of its song wins enough. So the best songs
+/// are tried at every offset within about a song's length. A light search needs that only from so many hours.
+constexpr size_t kSongsSearched = 32;
+constexpr double kHoursForLightOffsetSearch = 100;
 constexpr Frames kOffsetReach = to_frames(300);
 
-/// The verifier reranks so many fits, of at least this z, unless the first one's log odds against chance show
-/// that it is no fluke. Another must lead by some, as one network is noisy.
-constexpr size_t kRerankedByVerifier = 12;
-constexpr float kLeastZToRerank = 4.5F;
-constexpr float kNoFluke = 4;
-constexpr float kLeastLead = 0.5F;
-/// So many fits are reranked by their coherence plus a share of their z. A coherence under so many standard
-/// deviations is chance.
-constexpr size_t kRerankedByPhase = 32;
-constexpr float kZShareInPhase = 0.5F;
-constexpr float kLeastCoherence = 2.5F;
+/// Unless the best fit has these log odds, others with this share of its z are judged too: as many as make up
+/// so many frames of sound, since a short clip's z says least and costs least to check.
+constexpr double kNoFluke = 2;
+constexpr float kLeastJudgedShare = 0.6F;
+constexpr Frames kJudgedFrames = to_frames(80);
+constexpr int kFewestJudged = 8;
+constexpr int kMostJudged = 48;
+constexpr size_t kMostJudgedOfASong = 2;
 
 // Sound that will be searched again
 

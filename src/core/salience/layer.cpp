@@ -9,7 +9,6 @@
 #endif
 
 #include "core/base/simd.h"
-#include "core/base/weights.h"
 
 namespace earmark {
 namespace {
@@ -87,7 +86,7 @@ struct Vnni : Avx512 {
 };
 #endif
 
-struct Weights {
+struct Layer {
   Quantisation quantisation;  ///< of the outputs
   int bits = 0;
   size_t outputs = 0;
@@ -97,7 +96,7 @@ struct Weights {
 
 /// One step of one layer.
 struct Job {
-  const Weights& weights;
+  const Layer& weights;
   size_t bins = 0;
   Quad* out = nullptr;
   /// Each row of the input under each tap.
@@ -179,17 +178,19 @@ void run(const Job& job) {
   run_on<Portable>(job);
 }
 
-Weights take_layer(std::span<const float>& floats, const FeatureMap& input, const LayerShape& shape) {
-  const std::span<const float> grid = take_weights(floats, 2);
+Layer take_layer(Weights& stored, const FeatureMap& input, const LayerShape& shape) {
+  const std::span<const float> grid = stored.take("grid", {2});
   const Quantisation quantisation{
       grid[0], shape.ending == LayerShape::Ending::plain ? Quantisation::kMiddle : uint8_t{0}};
   const size_t outputs = shape.outputs;
   const size_t padded = (outputs + kLargestGroup - 1) / kLargestGroup * kLargestGroup;
-  Weights weights{quantisation, static_cast<int>(grid[1]), padded, {}, std::vector<uint32_t>(padded)};
+  Layer weights{quantisation, static_cast<int>(grid[1]), padded, {}, std::vector<uint32_t>(padded)};
   const float fineness = std::exp2(grid[1]);
   const float scale = fineness * input.quantisation().level / quantisation.level;
   const size_t taps = static_cast<size_t>(shape.steps) * shape.bins;
-  const std::span<const float> given = take_weights(floats, taps * input.units() * outputs);
+  const std::span<const float> given = stored.take(
+      "convolution",
+      {static_cast<size_t>(shape.steps), static_cast<size_t>(shape.bins), input.units(), outputs});
   std::vector<int> wholes(given.size());
   vectorised([&] {
     std::ranges::transform(given, wholes.begin(),
@@ -212,7 +213,7 @@ Weights take_layer(std::span<const float>& floats, const FeatureMap& input, cons
       }
     }
   });
-  const std::span<const float> biases = take_weights(floats, outputs);
+  const std::span<const float> biases = stored.take("biases", {outputs});
   for (size_t unit = 0; unit < outputs; ++unit) {
     // The half makes scaling down round to the nearest.
     const float levels = biases[unit] / quantisation.level + static_cast<float>(quantisation.zero) + 0.5F;
@@ -247,8 +248,8 @@ const Quad* FeatureMap::at(int step) {
   return slot(step % kept_);
 }
 
-FeatureMap convolve(FeatureMap& input, const LayerShape& shape, std::span<const float>& weights, int kept) {
-  Weights taken = take_layer(weights, input, shape);
+FeatureMap convolve(FeatureMap& input, const LayerShape& shape, Weights& weights, int kept) {
+  Layer taken = take_layer(weights, input, shape);
   const Quantisation quantisation = taken.quantisation;
   const size_t outputs = taken.outputs;
   auto make = [&input, shape, layer = std::move(taken), rows = std::vector<const Quad*>()](

@@ -8,6 +8,8 @@
 #include <span>
 #include <vector>
 
+#include "core/base/weights.h"
+
 namespace earmark {
 
 /// Four units' values at one point, in a byte each from the lowest. Processors multiply and add those several
@@ -83,10 +85,10 @@ struct LayerShape {
   Ending ending = Ending::residual;
 };
 
-/// A convolution of `input`, which outlives it and has a multiple of 4 units. From the front of `weights` it
+/// A convolution of `input`, which outlives it and has a multiple of 4 units. From `weights` it
 /// takes its outputs' level; the bits by which its sums are finer; a weight for each step, bin, input and
 /// output; and a bias for each output. tools/fit/rounding.py chooses the first two so that the sums fit in 16
 /// bits.
-FeatureMap convolve(FeatureMap& input, const LayerShape& shape, std::span<const float>& weights, int kept);
+FeatureMap convolve(FeatureMap& input, const LayerShape& shape, Weights& weights, int kept);
 
 }  // namespace earmark

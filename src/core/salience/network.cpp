@@ -119,12 +119,25 @@ SalienceFrame odds_in(const Quad* head, Frames frame) {
   return odds;
 }
 
+struct Opened {
+  Weights layers;
+  std::span<const float> log_rates;
+};
+
+Opened opened() {
+  constexpr int kVersion = 1;
+  Weights weights(salience_weights(), "salience", kVersion);
+  weights.expect("point", NetworkInput::kFeatures);
+  const std::span<const float> log_rates = weights.take("rates", {kGrades, kScannedBins});
+  return {weights, log_rates};
+}
+
 }  // namespace
 
 std::vector<SalienceFrame> salience(const Sound& sound) {
   using enum LayerShape::Ending;
   constexpr int kCoarseLead = kPooledSteps * (1 + 2 + 4 + 8 + 1);
-  std::span<const float> weights = salience_weights();
+  Weights weights = opened().layers;
   NetworkInput features(sound);
   FeatureMap input = input_map(features, span_of(1));
   FeatureMap stem = convolve(input, {kFineUnits, 3, 5, 1, 1, rectified}, weights, span_of(2));
@@ -143,6 +156,7 @@ std::vector<SalienceFrame> salience(const Sound& sound) {
   FeatureMap third = convolve(second, {kFineUnits, 3, 3, 2}, weights, span_of(1));
   FeatureMap fourth = convolve(third, {kFineUnits, 3, 3, 1}, weights, 1);
   FeatureMap head = convolve(fourth, {kFramesAStep * kGrades, 1, 1, 1, 1, plain}, weights, 1);
+  weights.finish();
 
   std::vector<SalienceFrame> rows;
   rows.reserve(sound.spectra.size());
@@ -156,7 +170,7 @@ std::vector<SalienceFrame> salience(const Sound& sound) {
 
 const std::array<Row, kGrades>& peak_rates() {
   static const auto rates = [] {
-    const std::span<const float> logs = salience_weights().last(kGrades * kScannedBins);
+    const std::span<const float> logs = opened().log_rates;
     std::array<Row, kGrades> values{};
     for (size_t grade = 0; grade < kGrades; ++grade) {
       for (size_t bin = kLowestBin; bin <= kHighestBin; ++bin)

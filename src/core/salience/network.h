@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string_view>
 #include <vector>
 
 #include "core/salience/salience_frame.h"
@@ -14,7 +15,7 @@ std::vector<SalienceFrame> salience(const Sound& sound);
 /// By grade: the chance that a point in each bin is a peak, before anything is heard.
 const std::array<Row, kGrades>& peak_rates();
 
-/// The network's layers, and then the logs of those rates.
-std::span<const float> salience_weights();
+/// The logs of those rates, and then the network's layers.
+std::string_view salience_weights();
 
 }  // namespace earmark

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/base/weights.h"
 #include "core/fingerprint/transform.h"
 #include "core/salience/sound.h"
 
@@ -14,7 +15,15 @@ constexpr Frames kFramesAStep = 2;
 /// and none depends on the volume.
 class NetworkInput {
  public:
-  static constexpr size_t kCount = 8;
+  static constexpr auto kFeatures = std::to_array<Feature>({{"whitened"},
+                                                            {"slope"},
+                                                            {"over_past"},
+                                                            {"over_future"},
+                                                            {"long_window"},
+                                                            {"short_window"},
+                                                            {"band_level"},
+                                                            {"height"}});
+  static constexpr size_t kCount = width_of(kFeatures);
 
   /// `sound` is not empty, and outlives this.
   explicit NetworkInput(const Sound& sound);

@@ -50,7 +50,7 @@ TEST(HtmlReport, KeepsTitlesAsText) {
   Trial trial;
   trial.condition = trial.clip = trial.song = "<img src=x>";
   trial.snr_db = 0;
-  trial.best = play_titled("<img src=x>").match;
+  trial.candidates = {play_titled("<img src=x>").match};
   const std::string html = html_report("<img src=x>", {&trial, 1});
   EXPECT_EQ(html.find("<img"), std::string::npos);
   EXPECT_NE(html.find("Band – &#60;img src=x&#62; at 1:13"), std::string::npos);

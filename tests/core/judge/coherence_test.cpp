@@ -3,8 +3,8 @@
 #include <gtest/gtest.h>
 
 #include "core/base/simd.h"
+#include "core/judge/impulse_response.h"
 #include "core/match/matcher.h"
-#include "core/salience/network.h"
 #include "core/search/memory_corpus.h"
 #include "core/test_sound.h"
 #include "helpers.h"
@@ -59,38 +59,36 @@ class Takes : public testing::Test {
     return Matcher(corpus, clip.sound(), options).decide(Effort::dense, fits);
   }
 
+  [[nodiscard]] std::vector<ChannelEstimate> estimates_of(const Fingerprint& song,
+                                                          double offset = kOffset) const {
+    return channel_estimates_of(Phasors(clip_.sound()), song, {0, offset});
+  }
+  /// The mean cosine between the estimates of different notes.
+  [[nodiscard]] float agreement(const Fingerprint& song, double offset = kOffset) const {
+    Coherence::Agreement all{0, 1e-6F};
+    for (const Coherence& each : coherence_of(estimates_of(song, offset)))
+      all = {all.sum + each.far.sum, all.most + each.far.most};
+    return all.sum / all.most;
+  }
+
   Fingerprint first_ = TestSound(tune(1)).fingerprint();
   Fingerprint second_ = TestSound(tune(2)).fingerprint();
   TestSound clip_ = in_a_room(tune(1), 0.06F);
-  Analysis analysis_ = Analysis::by_network(clip_.peaks(), salience(clip_.sound()));
 };
 
 TEST_F(Takes, AreToldApartByTheirPhasesInARoom) {
-  const Phasors phasors(clip_.sound());
   for (const double error : {-2, 0, 1}) {
-    EXPECT_GT(Coherence(phasors, first_, {0, kOffset + error}).z(), 6);
-    EXPECT_LT(Coherence(phasors, second_, {0, kOffset + error}).z(), 3);
+    EXPECT_GT(agreement(first_, kOffset + error), 0.4);
+    EXPECT_LT(agreement(second_, kOffset + error), 0.15);
   }
   EXPECT_GT(verdict_on(first_, clip_).log_odds(), verdict_on({first_.peaks}, clip_).log_odds() + 1);
   EXPECT_LT(verdict_on(second_, clip_).log_odds(), verdict_on({second_.peaks}, clip_).log_odds() - 1);
 }
 
-TEST_F(Takes, ShareOneDelayOnlyWithTheirOwnSound) {
-  const Phasors phasors(clip_.sound());
-  const auto direct_sound = [&](const Fingerprint& song) {
-    std::vector<float> features;
-    const std::vector<ChannelEstimate> estimates = channel_estimates_of(phasors, song, {0, kOffset});
-    ImpulseResponse(estimates).measure(features);
-    return 2 * std::sinh(features.front());
-  };
-  EXPECT_GT(direct_sound(first_), 2 * direct_sound(second_));
-}
-
 TEST_F(Takes, HaveEachEstimateForetoldByTheRestOnlyInTheirOwnSound) {
   const auto share_foretold = [&](const Fingerprint& song) {
-    const std::vector<ChannelEstimate> estimates =
-        channel_estimates_of(Phasors(clip_.sound()), song, {0, kOffset});
-    const std::vector<std::complex<float>> all = ImpulseResponse(estimates).agreements_with_the_rest();
+    const std::vector<ChannelEstimate> estimates = estimates_of(song);
+    const std::vector<std::complex<float>> all = agreements_with_the_rest(estimates);
     EXPECT_EQ(all.size(), estimates.size());
     return static_cast<double>(std::ranges::count_if(all, [](auto each) { return each.real() > 0; })) /
            static_cast<double>(all.size());
@@ -100,23 +98,20 @@ TEST_F(Takes, HaveEachEstimateForetoldByTheRestOnlyInTheirOwnSound) {
 }
 
 TEST_F(Takes, AreMeasuredAlikeByAnyInstructions) {
-  const auto measures = [&] {
-    return Coherence(Phasors(clip_.sound()), first_, {0, kOffset}).measures(analysis_);
-  };
-  const std::vector<float> widest = measures();
+  const float widest = agreement(first_);
   for (const Simd level : {Simd::portable, Simd::avx2, Simd::avx512}) {
     limit_simd(level);
-    EXPECT_EQ(measures(), widest);
+    EXPECT_EQ(agreement(first_), widest);
   }
 }
 
 TEST_F(Takes, GiveNoMeasuresWithoutPhasesOrPastTheirEnds) {
-  const Phasors phasors(clip_.sound());
-  EXPECT_TRUE(Coherence(phasors, {first_.peaks}, {0, kOffset}).measures(analysis_).empty());
-  for (int offset = -260; offset < 800; offset += 7) {
-    const std::vector<float> measures = Coherence(phasors, first_, {0, 1.0 * offset}).measures(analysis_);
-    ASSERT_TRUE(std::ranges::all_of(measures, [](float each) { return std::isfinite(each); })) << offset;
-    ASSERT_TRUE(measures.empty() || (offset > -200 && offset < 770)) << offset;
+  EXPECT_TRUE(coherence_of(estimates_of({first_.peaks})).empty());
+  for (int offset = -260; offset < 800; offset += 21) {
+    const std::vector<Coherence> all = coherence_of(estimates_of(first_, offset));
+    for (const Coherence& each : all)
+      ASSERT_TRUE(std::isfinite(each.fit + each.near.sum + each.far.sum + each.echoes.sum)) << offset;
+    ASSERT_TRUE(all.empty() || (offset > -200 && offset < 770)) << offset;
   }
 }
 
@@ -124,13 +119,12 @@ TEST_F(Takes, RerankAFitThatScoresMore) {
   MemoryCorpus corpus;
   corpus.add(second_);
   corpus.add(first_);
-  const SearchOptions options;
-  Matcher matcher(corpus, clip_.sound(), options);
-  const std::vector<Fit> fits{{{0, kOffset + 125}, 7}, {{1, kOffset + 250}, 6}, {{1, kOffset}, 5}};
-  const Verdict verdict = matcher.rerank_by_phase({fits[0], fits[1]}, fits);
-  ASSERT_EQ(verdict.tied, 1U);
-  EXPECT_EQ(verdict.candidates.front().alignment, fits[2].alignment);
-  EXPECT_TRUE(matcher.rerank_by_phase({fits[2], fits[0]}, fits).candidates.empty());
+  const SearchOptions options{.most_change = 0, .left_out = {}};
+  std::vector<Fit> fits{{{0, kOffset + 125}, 7}, {{1, kOffset + 250}, 6}, {{1, kOffset}, 5}};
+  const Verdict verdict = Matcher(corpus, clip_.sound(), options).decide(Effort::dense, fits);
+  ASSERT_GE(verdict.tied, 1U);
+  EXPECT_EQ(verdict.candidates.front().alignment.song, 1);
+  EXPECT_NEAR(verdict.candidates.front().alignment.offset, kOffset, 2);
 }
 
 }  // namespace

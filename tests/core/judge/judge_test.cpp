@@ -1,9 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "core/judge/breadth.h"
-#include "core/judge/confidence.h"
 #include "core/judge/refine.h"
-#include "core/judge/strays.h"
 #include "core/judge/versions.h"
 #include "core/search/offset_search.h"
 #include "core/test_sound.h"
@@ -63,50 +60,6 @@ TEST_F(Judge, RecoversARecordsWow) {
   EXPECT_NEAR(found.depth, wow.depth, 0.001);
   EXPECT_NEAR(found.radians_a_frame, wow.radians_a_frame, 1e-9);
   EXPECT_NEAR(found.phase, wow.phase, 0.1);
-}
-
-TEST_F(Judge, HasWeightsForTheMeasuresThatItTakes) {
-  const Analysis analysis = hearing_of(song_, {1, 1000});
-  const Fit fit = verify(analysis.map, song_, {1, 1000});
-  for (const Effort effort : {Effort::sparse, Effort::dense, Effort::rescaled, Effort::counts}) {
-    const auto verifier = uses_verifier(effort) ? std::optional(VerifierOdds()) : std::nullopt;
-    EXPECT_TRUE(std::isfinite(log_odds(examine(analysis, song_, fit, {3, 3, 1, 56}, effort, verifier))));
-  }
-}
-
-TEST_F(Judge, SeesWhetherStrayPeaksKeepToTheSongsNotes) {
-  const auto on_notes = [](Peaks peaks) {
-    for (Peak& peak : peaks) peak.bin = static_cast<uint16_t>(peak.bin / 16 * 16 + kLowestBin);
-    return peaks;
-  };
-  const Peaks song = on_notes(random_peaks(kClipFrames, random_, 400));
-  const auto contrast = [&](const Peaks& strays) {
-    Peaks heard;
-    std::ranges::merge(song, strays, std::back_inserter(heard), {}, &Peak::time, &Peak::time);
-    std::vector<float> features;
-    measure_strays(Analysis::by_peaks(heard, kClipFrames), song, {0, kClipFrames}, kHighestBin, features);
-    return features.front();
-  };
-  const Peaks crowd = random_peaks(kClipFrames, random_, 400);
-  EXPECT_EQ(contrast({}), 0);
-  EXPECT_NEAR(contrast(crowd), 0, 0.1);
-  EXPECT_GT(contrast(on_notes(crowd)), 0.7);
-}
-
-TEST_F(Judge, SeesWhetherAMatchRestsOnAFewBands) {
-  const Peaks song = random_peaks(kClipFrames, random_);
-  const auto share_of_bands_lacking = [&](auto is_other_sound) {
-    Peaks heard = song;
-    for (Peak& peak : heard) {
-      if (is_other_sound(peak)) peak.time = static_cast<Frames>(random_() % kClipFrames);
-    }
-    std::ranges::sort(heard, {}, &Peak::time);
-    std::vector<float> features;
-    measure_breadth(Analysis::by_peaks(heard, kClipFrames), song, features);
-    return features.at(10);
-  };
-  EXPECT_LT(share_of_bands_lacking([](const Peak& peak) { return peak.time % 2 == 0; }), 0.1);
-  EXPECT_GT(share_of_bands_lacking([](const Peak& peak) { return peak.bin > kHighestBin / 2; }), 0.3);
 }
 
 TEST_F(Judge, TellsVersionsApartOnlyWhereTheyDiffer) {

@@ -13,6 +13,7 @@
 #include "core/salience/window.h"
 #include "core/search/verify.h"
 #include "core/test_sound.h"
+#include "core/test_weights.h"
 #include "helpers.h"
 
 namespace earmark {
@@ -108,9 +109,10 @@ TEST(Layer, GivesWhatAPlainConvolutionGivesOnEveryInstructionSet) {
               static_cast<Quad>(kInput.zero + levels_at(step, unit, point % kWidth)) << 8 * (unit % 4);
         }
       });
-      std::span<const float> rest = stored;
+      const TestWeights file("test 1\ngrid 2\nconvolution 3 3 8 8\nbiases 8\n", stored);
+      Weights rest = file.open();
       FeatureMap layer = convolve(input, {kUnits, 3, 3, 2, 5, ending}, rest, 1);
-      EXPECT_TRUE(rest.empty());
+      rest.finish();
       for (int point = 0; point < kSteps * kUnits * kWidth; ++point) {
         const int step = point / kUnits / kWidth;
         const int unit = point / kWidth % kUnits;

@@ -13,17 +13,17 @@ namespace earmark {
 class Dense {
  public:
   /// Takes a row of weights for each input, and then a row of biases.
-  Dense(std::span<const float>& weights, size_t inputs, size_t outputs)
-      : rows_(take_weights(weights, inputs * outputs)), biases_(take_weights(weights, outputs)) {}
+  Dense(Weights& weights, std::string_view name, size_t inputs, size_t outputs)
+      : rows_(weights.take(name, {inputs + 1, outputs})), biases_(rows_.last(outputs)) {}
 
   void apply(std::span<const float> inputs, std::span<float> outputs) const {
     // So many vectors of sums stay in registers.
     constexpr size_t kVectors = 4;
     size_t first = 0;
-    for (; first + kVectors * kLanes <= biases_.size(); first += kVectors * kLanes)
+    for (; first + kVectors * kLanes <= outputs.size(); first += kVectors * kLanes)
       apply_to<Lanes, kVectors>(inputs, outputs, first);
-    for (; first + kLanes <= biases_.size(); first += kLanes) apply_to<Lanes, 1>(inputs, outputs, first);
-    for (; first < biases_.size(); ++first) apply_to<float, 1>(inputs, outputs, first);
+    for (; first + kLanes <= outputs.size(); first += kLanes) apply_to<Lanes, 1>(inputs, outputs, first);
+    for (; first < outputs.size(); ++first) apply_to<float, 1>(inputs, outputs, first);
   }
 
  private:
@@ -40,7 +40,7 @@ class Dense {
 #pragma GCC unroll 4
       for (size_t j = 0; j < kCount; ++j) {
         Sum weights;
-        std::memcpy(&weights, &rows_[i * biases_.size() + first + j * kWidth], sizeof weights);
+        std::memcpy(&weights, &rows_[i * outputs.size() + first + j * kWidth], sizeof weights);
         sums[j] += inputs[i] * weights;
       }
     }

@@ -1,11 +1,8 @@
-#include "core/judge/verifier.h"
-
 #include <gtest/gtest.h>
 
 #include <set>
 
-#include "core/judge/dense.h"
-#include "core/judge/verifier_cache.h"
+#include "core/base/simd.h"
 #include "core/match/matcher.h"
 #include "core/salience/network.h"
 #include "core/search/memory_corpus.h"
@@ -15,30 +12,18 @@
 namespace earmark {
 namespace {
 
-TEST(Dense, GivesWhatPlainSumsGiveAtAnyWidth) {
-  constexpr size_t kInputs = 7;
-  std::mt19937 random(3);
-  for (const size_t width : {1, 3, 8, 24, 32, 43, 64}) {
-    std::vector<float> numbers(kInputs + (kInputs + 1) * width);
-    for (float& number : numbers) number = std::normal_distribution<float>()(random);
-    std::span<const float> weights = numbers;
-    const std::span<const float> inputs = take_weights(weights, kInputs);
-    std::vector<float> outputs(width);
-    vectorised([&] { Dense(weights, kInputs, width).apply(inputs, outputs); });
-    EXPECT_TRUE(weights.empty());
-    for (size_t j = 0; j < width; ++j) {
-      float sum = numbers[kInputs + kInputs * width + j];
-      for (size_t i = 0; i < kInputs; ++i) sum += inputs[i] * numbers[kInputs + i * width + j];
-      EXPECT_NEAR(outputs[j], sum, 1e-5) << width;
-    }
-  }
-}
-
 /// A clip of Cobalt in a room.
 class RoomClip : public testing::Test {
  protected:
   [[nodiscard]] std::vector<Token> tokens_against(const Peaks& song, const Alignment& alignment) const {
-    return tokens_of(clip_.sound(), analysis_, song, alignment);
+    return tokens_of(clip_.sound(), analysis_, song, alignment, {});
+  }
+  [[nodiscard]] Evidence evidence_for(const Peaks& song) const {
+    MemoryCorpus corpus;
+    corpus.add({song});
+    const Sound sound = clip_.sound();
+    const Contender contender{verify(analysis_.map, song, {0, truth_.offset}), kUsualChanceZ, kUsualChanceZ};
+    return Examiner(corpus, sound).examine(Effort::dense, analysis_, {&contender, 1}).front();
   }
 
   TestSound clip_{FIXTURES "/clips/room.flac"};
@@ -48,7 +33,7 @@ class RoomClip : public testing::Test {
 };
 
 TEST_F(RoomClip, HasATokenForEachPeakAndForLikelyPeaksThatTheSongLacks) {
-  const auto is_stray = [](const Token& token) { return token.features[0] < 0; };
+  const auto is_stray = [](const Token& token) { return token.features[0] == 0; };
   const std::vector<Token> tokens = tokens_against(song_, truth_);
   const auto likely_peaks = std::ranges::count_if(tokens, is_stray);
   EXPECT_EQ(std::ssize(tokens) - likely_peaks, std::ssize(truth_.projected(song_, analysis_.frames())));
@@ -62,39 +47,26 @@ TEST_F(RoomClip, HasATokenForEachPeakAndForLikelyPeaksThatTheSongLacks) {
 }
 
 TEST_F(RoomClip, IsToldFromOtherMusicAndFromALooserPerformance) {
-  const VerifierOdds same = ensemble_odds(tokens_against(song_, truth_));
+  const Odds same = judge(evidence_for(song_));
   EXPECT_GT(same.against_chance, 4);
   EXPECT_GT(same.against_alike, 1);
-  EXPECT_LT(
-      ensemble_odds(tokens_against(TestSound(FIXTURES "/songs/dune.ogg").peaks(), truth_)).against_chance,
-      -2);
-  EXPECT_LT(ensemble_odds(tokens_against({}, truth_)).against_chance, 0);
+  EXPECT_LT(judge(evidence_for(TestSound(FIXTURES "/songs/dune.ogg").peaks())).against_chance, -2);
+  EXPECT_LT(judge(evidence_for({})).against_chance, 0);
 
   Peaks looser = song_;
   for (Peak& peak : looser) peak.time += static_cast<Frames>(std::lround(5 * std::sin(peak.time / 20.0)));
-  EXPECT_LT(ensemble_odds(tokens_against(looser, truth_)).against_alike, 0);
+  std::ranges::stable_sort(looser, {}, &Peak::time);
+  EXPECT_LT(judge(evidence_for(looser)).against_alike, 0);
 }
 
-TEST_F(RoomClip, IsVerifiedAlikeInAnyOrderAndByAnyInstructions) {
-  std::vector<Token> tokens = tokens_against(song_, truth_);
-  const VerifierOdds first = ensemble_odds(tokens);
-  std::ranges::reverse(tokens);
+TEST_F(RoomClip, IsJudgedAlikeInAnyOrderAndByAnyInstructions) {
+  Evidence evidence = evidence_for(song_);
+  const Odds first = judge(evidence);
+  std::ranges::reverse(evidence.tokens);
   for (const Simd level : {Simd::portable, Simd::avx2, Simd::avx512}) {
     limit_simd(level);
-    EXPECT_NEAR(ensemble_odds(tokens).against_chance, first.against_chance, 1e-3);
-    EXPECT_NEAR(ensemble_odds(tokens).against_alike, first.against_alike, 1e-3);
-  }
-}
-
-TEST_F(RoomClip, IsVerifiedAlikeFromMemory) {
-  const Sound sound = clip_.sound();
-  VerifierCache verifier(sound, analysis_);
-  for (int ask = 0; ask < 80; ++ask) {
-    const Alignment alignment = truth_.advanced(ask % 40);
-    const std::vector<Token> tokens = tokens_against(song_, alignment);
-    ASSERT_EQ(verifier.single_odds(song_, alignment).against_chance, single_odds(tokens).against_chance);
-    if (ask % 20 != 0) continue;
-    ASSERT_EQ(verifier.ensemble_odds(song_, alignment).against_alike, ensemble_odds(tokens).against_alike);
+    EXPECT_NEAR(judge(evidence).against_chance, first.against_chance, 1e-3);
+    EXPECT_NEAR(judge(evidence).against_alike, first.against_alike, 1e-3);
   }
 }
 
