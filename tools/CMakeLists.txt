@@ -13,5 +13,6 @@ set_target_properties(earmark-native PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTO
 
 earmark_tool(earmark-evidence fit/evidence.cpp)
 earmark_tool(earmark-grow benchmarks/grow.cpp)
+earmark_tool(earmark-bench-filler benchmarks/filler.cpp)
 earmark_tool(earmark-bench-records benchmarks/records.cpp)
 earmark_tool(earmark-bench-hashing benchmarks/hashing.cpp benchmark::benchmark absl::flat_hash_map)

@@ -48,12 +48,12 @@ struct Play {
 };
 
 inline constexpr double kDefaultMinConfidence = 0.75;
-inline constexpr double kWidestChange = 0.3;
+inline constexpr double kWidestChange = 1;  ///< from half to double
 
 struct MatchOptions {
   double min_confidence = kDefaultMinConfidence;
   bool exact_speed = false;           ///< do not search other speeds, tempos and pitches
-  double max_change = kWidestChange;  ///< how far from the song's they are searched: 0.1 is 10 %
+  double max_change = kWidestChange;  ///< how far they are searched: 0.1 is 10 % either way. Never below half
 };
 
 /// How samples in memory are laid out. They are floats, with the channels interleaved.

@@ -43,7 +43,7 @@ def test_the_change_that_is_searched_can_be_narrowed(server):
     faster = (CLIPS / "faster.flac").read_bytes()
     assert ask(server, "/identify?max_change=6", faster)[1]["match"]["title"] == "Ember"
     assert ask(server, "/identify?max_change=2", faster)[1]["match"] is None
-    assert ask(server, "/scan?max_change=31", faster) == (400, {"error": "max_change must be a number from 0 to 30"})
+    assert ask(server, "/scan?max_change=101", faster) == (400, {"error": "max_change must be a number from 0 to 100"})
 
 
 def test_scan_answers_in_lines(server, tmp_path):

@@ -13,7 +13,7 @@
 #include "library/audio/playlist.h"
 #include "library/cluster/messages.h"
 #include "library/recognise/collection.h"
-#include "library/segments/segment.h"
+#include "library/segments/segment_writer.h"
 #include "library/segments/stored.h"
 #include "library/support/address.h"
 #include "library/support/encoding.h"
@@ -59,9 +59,13 @@ bool accepts_segment(std::string_view bytes) {
   table.write_pages(id, 0, bytes.substr(1 + header_size));
   try {
     PageCache pages(table, 2 * kPageBytes);
-    Segment segment(row, pages);
-    std::vector<Segment::Record> records;
-    segment.read_range(0, kKeyHashes, records);
+    Segment segment(row, {pages});
+    std::vector<Record> records;
+    segment.triplets().read_range(0, kShapes, records);
+    for (const auto [key, position] : records)
+      require(key >> kSizeBits < kShapes && position < segment.layout().cells());
+    records.clear();
+    segment.pairs().read_range(0, kKeyHashes, records);
     std::vector<Position> chain;
     for (const auto [hash, position] : records) {
       require(hash < kKeyHashes && position < segment.layout().cells() && segment.estimate(hash) >= 0);
@@ -76,7 +80,7 @@ bool accepts_segment(std::string_view bytes) {
 
 std::string sample_segment() {
   MemoryTable memory;
-  memory.add(1, sample_peaks(), 1);
+  memory.add(1, sample_peaks(), {.fan_out = 1});
   const Transaction undone = scratch_store().write();
   SegmentTable table = scratch_store().segments();
   write_segment(table, memory);

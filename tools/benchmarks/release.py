@@ -3,24 +3,18 @@
 from __future__ import annotations
 
 import os
-import shutil
-import sqlite3
-from contextlib import closing
+import subprocess
 from pathlib import Path
 from statistics import median
 
 from bench import EARMARK, Bench, bring_into_cache, cached_seconds, show
 
 
-def in_format_2(library: Path) -> Path:
-    """A copy that release 1.0.0 can read."""
-    copy = library.with_stem(f"{library.stem}-format-2")
-    if not copy.exists():
-        unfinished = Path(shutil.copy(library, library.with_stem("unfinished")))
-        with closing(sqlite3.connect(unfinished)) as database:
-            database.executescript("DROP TABLE details; DROP TABLE phases; PRAGMA user_version = 2")
-        unfinished.rename(copy)
-    return copy
+def its_library(bench: Bench) -> Path:
+    """Of the same songs, in the release's own format."""
+    library = bench.library().with_stem("release")
+    subprocess.run([os.environ["RELEASE"], "index", "--db", library, *bench.songs()], check=True, capture_output=True)
+    return library
 
 
 def release(bench: Bench) -> None:
@@ -28,24 +22,22 @@ def release(bench: Bench) -> None:
         show("beside a release", "not measured", "set $RELEASE to its program")
         return
 
-    def compare(what: str, library: Path, runs: list[list[object]], target: str = "") -> None:
-        sides = ((EARMARK, library), (os.environ["RELEASE"], in_format_2(library)))
+    sides = ((EARMARK, bench.library()), (os.environ["RELEASE"], its_library(bench)))
+
+    def compare(what: str, runs: list[list[object]], target: str = "") -> None:
         pairs = [[cached_seconds(program, *words, "--db", file) for program, file in sides] for words in runs]
         ours, theirs = (median(times) for times in zip(*pairs))
         show(f"{what}, against the release", f"{ours / theirs:.2f} x ({1000 * ours:.0f} ms)", target)
 
     strangers = bench.longest_strangers()
-    for size in map(int, os.environ.get("SIZES", "0").split()):
-        library, among = bench.library(size), f"among {size or len(bench.songs())} songs"
-        bring_into_cache(in_format_2(library))
+    for _, library in sides:
         bring_into_cache(library)
-        compare(f"a clean 5 s clip {among}", library, [["identify", clip] for clip in bench.clips("clean-5s")[:60]], "at most 0.7 x")
-        compare(f"a 10 s stranger {among}", library, [["identify", clip] for clip in strangers], "at most 2 x")
-    library = bench.library()
-    compare(f"{len(strangers)} such strangers in one process", library, [["identify", "--jobs", 1, *strangers]] * 3)
+    compare("a clean 5 s clip", [["identify", clip] for clip in bench.clips("clean-5s")[:60]], "at most 0.7 x")
+    compare("a 10 s stranger", [["identify", clip] for clip in strangers], "at most 2 x")
+    compare(f"{len(strangers)} such strangers in one process", [["identify", "--jobs", 1, *strangers]] * 3)
     scan: list[object] = ["scan", bench.folder / "broadcast.flac"]
-    compare("scan of the broadcast", library, [scan] * 3)
+    compare("scan of the broadcast", [scan] * 3)
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(cores)})
-    compare("the same on one core", library, [scan] * 3, "at most 0.33 x")
+    compare("the same on one core", [scan] * 3, "at most 0.33 x")
     os.sched_setaffinity(0, cores)

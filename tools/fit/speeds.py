@@ -14,6 +14,12 @@ def random_change(rng: Rng, most: float) -> tuple[float, float]:
     return by_share({(one, one): 4.0, (one, 1.0): 3.0, (1.0, one): 1.5, (one, other): 1.5}, rng)
 
 
+def far_change(rng: Rng) -> tuple[float, float]:
+    """A tempo and a pitch, of which one at least is past 25 %, and as far as half or double."""
+    one, other = (log_uniform(1.25, 2, rng) ** one_of([-1, 1], rng), log_uniform(0.7, 1.4, rng))
+    return by_share({(one, one): 4.0, (one, 1.0): 3.0, (1.0, one): 2.0, (one, other): 0.5, (other, one): 0.5}, rng)
+
+
 def vocoded(audio: Audio, tempo: float, rng: Rng) -> Audio:
     """Each bin goes on turning at its own rate, which keeps the notes and blurs their onsets."""
     overlap = 4

@@ -20,7 +20,7 @@ from audio import RATE, Audio, Rng, by_share, levelled, log_uniform, loudness, m
 from damage import LEAD_IN, World, disguised
 from devices import played
 from material import LAYERED_BATCHES, RESPUN_BATCHES, insiders, outsiders, seeded
-from speeds import random_change, rescaled, with_wow
+from speeds import far_change, random_change, rescaled, with_wow
 
 SECONDS = {0.6: 1.0, 1: 7.0, 1.5: 3.0, 2: 7.0, 3: 5.0, 4: 2.0, 5: 5.0, 6.5: 1.5, 8: 2.0, 10: 3.5, 12: 1.0}
 SCENES = {"phone": 0.42, "quiet phone": 0.08, "venue": 0.11, "noise": 0.06, "talk": 0.06, "mix": 0.06, "murmur": 0.03, "file": 0.05,
@@ -151,11 +151,13 @@ class Examiner:
         rendered = song.parent.name in ("takes", "slow", "plain")
         length = int(RATE * (seconds if kind in ("whole", "nothing") else max(seconds, by_share(SECONDS, rng), 2)))
         milder_db, tempo, pitch = 0 if kind == "whole" and not rendered else 3, 1.0, 1.0
-        if changed := rng.random() < (0.6 if scene == "mix" else 0.2) * (1 if seconds > 4 else 0.3) and kind != "jingle":
-            wide = scene != "mix" and rng.random() < 0.35
-            tempo, pitch = random_change(rng, 0.3 if wide else 0.1)
+        if changed := rng.random() < (0.6 if scene == "mix" else 0.27) * (1 if seconds > 4 else 0.3) and kind != "jingle":
+            reach = "near" if scene == "mix" else by_share({"near": 0.45, "wide": 0.27, "far": 0.28}, rng)
+            tempo, pitch = far_change(rng) if reach == "far" else random_change(rng, 0.3 if reach == "wide" else 0.1)
+            length = min(length, int((len(sound(song)) - LEAD_IN - RATE) / max(tempo, 1)))
             if scene != "mix":
-                scene, milder_db = "clean" if rng.random() < 0.35 else scene, 12 if wide else 6
+                scene = "clean" if rng.random() < (0.5 if reach == "far" else 0.3) else scene
+                milder_db = {"near": 6, "wide": 8, "far": 12}[reach]
         audio, offset = self.played(kind, sound(song), int(length * max(tempo, 1)) + RATE // 8, "phone" in scene)
         if changed:
             audio, tempo, pitch = rescaled(audio, tempo, pitch, rng)

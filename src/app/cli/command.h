@@ -82,8 +82,9 @@ inline Option dry_run_option(bool& dry_run) {
 inline std::vector<Option> with_match_options(std::vector<Option> others, MatchOptions& match) {
   others.push_back(
       {"--min-confidence", "P", "Take a match only at this confidence", &match.min_confidence, "0.75", 0, 1});
-  others.push_back({"--max-change", "PERCENT", "Search speed, tempo and pitch this far either way",
-                    Percent{&match.max_change}, "30", 0, 100 * kWidestChange});
+  others.push_back({"--max-change", "PERCENT",
+                    "Search speed, tempo and pitch this far either way, and never below half",
+                    Percent{&match.max_change}, "100", 0, 100 * kWidestChange});
   others.push_back(
       {"--exact-speed", "", "Do not search other speeds, tempos and pitches", &match.exact_speed});
   return others;

@@ -11,35 +11,38 @@ class IndexCommand final : public Command {
  public:
   Description describe() override {
     const Settings usual;
-    return {"index",
-            "PATH...",
-            0,
-            kAnyNumber,
-            "Add files, or folders to any depth, to the library",
-            {jobs_option(jobs_),
-             {"--prune", "", "Also forget songs whose files are gone: under PATH, or everywhere without one",
-              &prune_},
-             {"--exclude", "GLOB", "Pass over the files and folders that fit; may be repeated",
-              &options_.exclude},
-             dry_run_option(dry_run_),
-             {"--catalogue", "FILE",
-              "A CSV file that sets titles and ids: path, then any of title, artist, album, isrc, reference",
-              &catalogue_},
-             {"--tag-encoding", "NAME", "Read old tags and cue sheets in this code page, such as CP1251",
-              &options_.tag_encoding, "detected"},
-             track_option(options_.track),
-             {"--queue", "", "On PostgreSQL: only list the files as jobs for `earmark work`", &queue_},
-             {"--density", "N", "Peaks a second, for a new library", &density_, std::to_string(usual.density),
-              Settings::kLeastDensity, Settings::kMostDensity},
-             {"--fan-out", "N", "Keys for each strong peak, for a new library", &fan_out_,
-              std::to_string(usual.fan_out), 1, Settings::kMostFanOut}},
-            {"earmark index ~/Music", "earmark index --prune --exclude Podcasts ~/Music",
-             "earmark index jingles --catalogue jingles.csv --db radio.db"}};
+    return {
+        "index",
+        "PATH...",
+        0,
+        kAnyNumber,
+        "Add files, or folders to any depth, to the library",
+        {jobs_option(jobs_),
+         {"--prune", "", "Also forget songs whose files are gone: under PATH, or everywhere without one",
+          &prune_},
+         {"--upgrade", "", "Without PATH: only bring a library of an earlier release up to date", &upgrade_},
+         {"--exclude", "GLOB", "Pass over the files and folders that fit; may be repeated",
+          &options_.exclude},
+         dry_run_option(dry_run_),
+         {"--catalogue", "FILE",
+          "A CSV file that sets titles and ids: path, then any of title, artist, album, isrc, reference",
+          &catalogue_},
+         {"--tag-encoding", "NAME", "Read old tags and cue sheets in this code page, such as CP1251",
+          &options_.tag_encoding, "detected"},
+         track_option(options_.track),
+         {"--queue", "", "On PostgreSQL: only list the files as jobs for `earmark work`", &queue_},
+         {"--density", "N", "Peaks a second, for a new library", &density_, std::to_string(usual.density),
+          Settings::kLeastDensity, Settings::kMostDensity},
+         {"--fan-out", "N", "Keys for each strong peak, for a new library", &fan_out_,
+          std::to_string(usual.fan_out), 1, Settings::kMostFanOut}},
+        {"earmark index ~/Music", "earmark index --prune --exclude Podcasts ~/Music",
+         "earmark index jingles --catalogue jingles.csv --db radio.db"}};
   }
 
   Exit run(const Arguments& arguments) override {
     const bool adding = !arguments.operands.empty() || !catalogue_.empty();
-    if (!adding && !prune_) fail(Error::Kind::input, "index needs PATH...; see `earmark index --help`");
+    if (!adding && !prune_ && !upgrade_)
+      fail(Error::Kind::input, "index needs PATH...; see `earmark index --help`");
     if (queue_ && (prune_ || dry_run_))
       fail(Error::Kind::input, "--queue goes with neither --prune nor --dry-run");
     if (queue_ && !is_shared_library(arguments.library))
@@ -57,8 +60,8 @@ class IndexCommand final : public Command {
                            : counted(static_cast<int64_t>(jobs), "file") + " queued for `earmark work`");
       return report.empty() ? Exit::done : report.finish(arguments.library);
     }
-    if (adding) library.index(arguments.operands, options_, report.taker(), control);
-    if (report.empty() && !prune_)
+    if (adding || upgrade_) library.index(arguments.operands, options_, report.taker(), control);
+    if (report.empty() && !prune_ && !arguments.operands.empty())
       warn(fmt::format("{}: no sound files are in it", arguments.operands.front().string()));
     if (prune_)
       prune(library, arguments, report,
@@ -121,6 +124,7 @@ class IndexCommand final : public Command {
   int density_ = 0;
   int fan_out_ = 0;
   bool prune_ = false;
+  bool upgrade_ = false;
   bool dry_run_ = false;
   bool queue_ = false;
 };

@@ -50,7 +50,7 @@ std::vector<Condition> all_conditions() {
       {.name = "dj-venue-10s", .seconds = 10, .venue_snr_db = Range{5, 15}, .speed_change = {0.01, 0.08}},
       {.name = "phone-5s", .seconds = 5, .venue_snr_db = Range{0, 10}, .phone = true},
       {.name = "speed-10s", .seconds = 10, .speed_change = {0.02, 0.1}},
-      {.name = "wide-speed-10s", .seconds = 10, .speed_change = {0.1, kWidestChange}}};
+      {.name = "wide-speed-10s", .seconds = 10, .speed_change = {0.1, 0.3}}};
   for (const int seconds : {2, 5, 10}) {
     conditions.push_back({fmt::format("clean-{}s", seconds), seconds});
     conditions.push_back(

@@ -53,4 +53,24 @@ constexpr int kKeyedRanks = 4;
 /// By rank, in thirds of the fan-out. A strong peak is likelier to be heard, so it gets more landmarks.
 constexpr std::array<int, kKeyedRanks> kThirdsOfFanOut{5, 4, 2, 1};
 
+// Triplets
+
+/// They are made of two grades of peak, with so many a second in each.
+constexpr int kPeaksAGrade = 7;
+/// How many triplets a peak of each grade begins.
+constexpr std::array<int, 2> kTripletsOfGrade{7, 3};
+/// Below this, rounding to a bin blurs a ratio by more than its step.
+constexpr int kLowestTripletBin = 24;
+/// A gap in pitch is counted in quarters of a semitone, so the intervals of music lie in the middle of a
+/// step. It may be from half a semitone to an octave and a half.
+constexpr int kGapStepsAnOctave = 48;
+constexpr int kLeastGapSteps = 2;
+constexpr int kGapSteps = 72;
+/// Four for each of the six orders in time, so that a chord and even notes lie in the middle of a step.
+constexpr int kTurnSteps = 24;
+/// From a triplet's first peak to its last. In less, a frame's error would change its turn.
+constexpr Frames kLeastSpan = 12;
+constexpr Frames kSpanStep = 3;
+constexpr Frames kMostSpan = kLeastSpan + 16 * kSpanStep - 1;
+
 }  // namespace earmark

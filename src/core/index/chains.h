@@ -4,11 +4,12 @@
 #include <vector>
 
 #include "core/fingerprint/settings.h"
+#include "core/index/records.h"
 #include "core/index/unpacked.h"
 
 namespace earmark {
 
-/// A table of key → chain of records: a stored segment, or the table in memory.
+/// A table of f1:f2:Δt key → chain of records: a stored segment, or the table in memory.
 class Chains {
  public:
   Chains() = default;
@@ -25,6 +26,9 @@ class Chains {
   virtual const Unpacked* unpacked(size_t /*lookups*/) { return nullptr; }
   /// About how long that chain is, at less cost than reading it.
   virtual float estimate(KeyHash hash) = 0;
+
+  /// Of the same songs, on the same line.
+  virtual Records& triplets() = 0;
 
   [[nodiscard]] virtual const Layout& layout() const = 0;
   [[nodiscard]] virtual uint64_t records() const = 0;

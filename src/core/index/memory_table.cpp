@@ -2,13 +2,14 @@
 
 namespace earmark {
 
-void MemoryTable::add(SongId song, std::span<const Peak> peaks, int fan_out) {
+void MemoryTable::add(SongId song, std::span<const Peak> peaks, const Settings& settings) {
   const Position start = layout_.add(song, Layout::blocks_for(peaks.empty() ? 0 : peaks.back().time));
+  triplets_.add(start, peaks, settings.density);
   // In pieces, so that the landmarks of a long song are never all in memory.
   constexpr Frames kPiece = 1 << 15;
   for (Frames begin = 0; !peaks.empty() && begin <= peaks.back().time; begin += kPiece) {
     for (const Landmark& landmark :
-         landmarks_of(between(peaks, begin, begin + kPiece + kMostDelta), fan_out)) {
+         landmarks_of(between(peaks, begin, begin + kPiece + kMostDelta), settings.fan_out)) {
       if (landmark.first.time >= begin + kPiece) break;
       Chain& chain = chains_[hash_key(landmark.key())];
       records_.push_back({position_of(start, landmark.first.time), chain.last});

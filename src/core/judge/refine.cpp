@@ -26,12 +26,13 @@ constexpr int32_t kHopeless = 3;
 struct Contest {
   const SalienceMap& map;
   std::span<const Peak> song;
-  double reach;
+  Reach reach;
   Fit best;
 
   void offer(const Fit& fit) {
-    const double change = std::max(std::abs(fit.alignment.tempo - 1), std::abs(fit.alignment.pitch - 1));
-    if (change <= reach && fit.penalised_z() > best.penalised_z()) best = fit;
+    if (reach.has(fit.alignment.tempo) && reach.has(fit.alignment.pitch) &&
+        fit.penalised_z() > best.penalised_z())
+      best = fit;
   }
   void attempt(const Alignment& guess) { offer(verify(map, song, guess)); }
   void attempt(const Fit& from, double tempo, double pitch) {
@@ -67,15 +68,17 @@ Fit best_repetition(const SalienceMap& map, std::span<const Peak> song, const Fi
   });
 }
 
-Fit refine(const SalienceMap& map, std::span<const Peak> song, const Fit& start, double reach) {
+Fit refine(const SalienceMap& map, std::span<const Peak> song, const Fit& start, Reach reach) {
   Contest contest{map, song, reach, start};
   // These compete on z alone: one that does not yet pay its penalty may, once its pitch is right too.
   Fit loose = start;
   const double step = 2 * tempo_slack(map, start.pivot);
-  for (auto i = static_cast<int>(std::log1p(-reach) / step - 0.5); i <= std::log1p(reach) / step + 0.5; ++i) {
-    const Alignment guess = start.alignment.rescaled(std::exp(i * step), start.alignment.pitch, start.pivot);
+  for (auto steps = static_cast<int>(std::lround(kRefinedTempos / step)), i = -steps; i <= steps; ++i) {
+    const double tempo = start.alignment.tempo * std::exp(i * step);
+    if (std::abs(reach.nearest(tempo) / tempo - 1) > step / 2) continue;
+    const Alignment guess = start.alignment.rescaled(tempo, start.alignment.pitch, start.pivot);
     const Fit fit = verify_near(map, song, guess, start.pivot);
-    if (fit.z > loose.z && std::abs(fit.alignment.tempo - 1) <= reach) loose = fit;
+    if (fit.z > loose.z && reach.has(fit.alignment.tempo)) loose = fit;
   }
   contest.offer(loose);
   for (size_t pass = 0; pass < kPitchSteps.size(); ++pass) {

@@ -97,8 +97,7 @@ Verdict Matcher::hint(bool rescaled) {
   };
   Verdict verdict = attempt(proposer_.every_own_key(own_peaks_));
   if (verdict.log_odds() >= options_.enough || !rescaled || options_.most_change == 0) return verdict;
-  return attempt(proposer_.own_keys_rescaled(sound_, Tuning(as_likely_peaks(own_peaks_), sound_),
-                                             reach_for(options_.most_change)));
+  return attempt(proposer_.own_triplets(own_peaks_, sound_, Reach::of(options_.most_change)));
 }
 
 /// Whether the own peaks may bear out a proposal. Counting them is far cheaper than laying them out to verify
@@ -138,7 +137,7 @@ std::vector<Fit> Matcher::gather(Effort effort) {
   const Analysis& seen = analysis(effort);
   std::vector<Fit> fits = verified(
       effort, effort == Effort::sparse     ? proposer_.sparse(own_peaks_)
-              : effort == Effort::rescaled ? proposer_.rescaled(seen, sound_, reach_for(options_.most_change))
+              : effort == Effort::rescaled ? proposer_.rescaled(seen, sound_, Reach::of(options_.most_change))
                                            : proposer_.dense(seen));
   if (effort == Effort::dense && !hints_.empty())
     std::ranges::copy(corpus_.fits(seen.salience, seen.map, hints_), std::back_inserter(fits));
@@ -185,7 +184,7 @@ std::vector<Fit> Matcher::verified(Effort effort, std::vector<Proposal> proposal
 Fit Matcher::refined(const SalienceMap& map, Fit fit) {
   const Peaks peaks = peaks_around(fit.alignment, kBlockFrames);
   if (options_.most_change > 0 && !is_exact(fit.alignment.projected(peaks, sound_.frames()), own_peaks_))
-    fit = refine(map, peaks, fit, reach_for(options_.most_change));
+    fit = refine(map, peaks, fit, Reach::of(options_.most_change));
   return best_repetition(map, peaks, fit, kBlockFrames);
 }
 

@@ -11,7 +11,7 @@
 
 namespace earmark {
 
-static_assert(kWindowFrames * (1 + reach_for(kWidestChange)) < kBlockCells * kCellFrames);
+static_assert(kWindowFrames * (1 + kWideChange) < kBlockCells * kCellFrames);
 
 struct SearchOptions {
   size_t top = 1;

@@ -105,22 +105,4 @@ std::vector<ClipLandmark> strong_landmarks(std::span<const LikelyPeak> likely_pe
   return LandmarkSteps(points).best(count);
 }
 
-std::vector<ClipLandmark> in_turn(std::span<const ClipLandmark> strong, std::span<const ClipLandmark> sparse,
-                                  size_t count) {
-  std::vector<ClipLandmark> landmarks;
-  const auto add = [&](const ClipLandmark& fresh) {
-    const auto same = [&](const ClipLandmark& old) {
-      return old.landmark.first.bin == fresh.landmark.first.bin &&
-             old.landmark.second.bin == fresh.landmark.second.bin &&
-             std::abs(old.landmark.first.time - fresh.landmark.first.time) <= kDeltaStep;
-    };
-    if (landmarks.size() < count && std::ranges::none_of(landmarks, same)) landmarks.push_back(fresh);
-  };
-  for (size_t i = 0; i < count; ++i) {
-    if (i < sparse.size()) add(sparse[i]);
-    if (i < strong.size()) add(strong[i]);
-  }
-  return landmarks;
-}
-
 }  // namespace earmark

@@ -28,8 +28,4 @@ std::vector<ClipLandmark> dense_landmarks(std::span<const SalientPoint> points, 
 /// The `count` landmarks that are likeliest to be keys of the song. No two are guesses at the same key.
 std::vector<ClipLandmark> strong_landmarks(std::span<const LikelyPeak> likely_peaks, size_t count);
 
-/// The best of two lists in turn, `count` in all.
-std::vector<ClipLandmark> in_turn(std::span<const ClipLandmark> strong, std::span<const ClipLandmark> sparse,
-                                  size_t count);
-
 }  // namespace earmark

@@ -71,4 +71,9 @@ struct Alignment {
   }
 };
 
+struct Proposal {
+  Alignment alignment;
+  float votes = 0;  ///< matching keys, by their weight and their support
+};
+
 }  // namespace earmark

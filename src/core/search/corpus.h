@@ -45,6 +45,7 @@ class Corpus {
   [[nodiscard]] virtual double hours() const = 0;
 
   virtual Proposals vote(std::span<const QueryBatch> batches) = 0;
+  virtual std::vector<Proposal> vote_triplets(const TripletQuery& query) = 0;
   /// None if the song has gone since it was proposed.
   virtual Peaks peaks(const Excerpt& excerpt) = 0;
 

@@ -12,7 +12,7 @@ class MemoryCorpus : public Corpus {
 
   SongId add(Fingerprint print, Song song = {}) {
     const SongId id = std::ssize(songs_);
-    static_cast<MemoryTable&>(*tables_.front()).add(id, print.peaks, settings_.fan_out);
+    static_cast<MemoryTable&>(*tables_.front()).add(id, print.peaks, settings_);
     songs_.emplace_back(std::make_shared<Fingerprint>(std::move(print)), std::move(song));
     return id;
   }
@@ -21,6 +21,9 @@ class MemoryCorpus : public Corpus {
   [[nodiscard]] double hours() const override { return hours_in(tables_, settings_); }
   Proposals vote(std::span<const QueryBatch> batches) override {
     return vote_in(std::array{Worker{tables_, &voter_}}, batches);
+  }
+  std::vector<Proposal> vote_triplets(const TripletQuery& query) override {
+    return vote_in(std::array{Worker{tables_, &voter_}}, query);
   }
   Peaks peaks(const Excerpt& excerpt) override {
     const std::span<const Peak> some = between(print_of(excerpt.song)->peaks, excerpt.begin, excerpt.end);

@@ -5,18 +5,17 @@
 #include <array>
 #include <cstddef>
 
-#include "core/fingerprint/units.h"
+#include "core/fingerprint/parameters.h"
 
 namespace earmark {
 
-/// What a vote may cost for each scaling, summed over the index's tables. It bounds a clip's time in a
-/// library of any size.
+/// What a vote may cost, for each scaling if it has any, summed over the index's tables. It bounds a clip's
+/// time in a library of any size. Each shard of a cluster gets it whole.
 struct Budget {
   size_t lookups = 0;
   size_t records = 0;
   size_t proposals = 0;
   uint32_t least_votes = 1;  ///< for a proposal
-  uint32_t shards = 1;       ///< so many indexes share the look-ups and the records
 };
 
 // Votes
@@ -59,53 +58,98 @@ constexpr float kLeastHintVotes = 28;
 
 // The dense effort
 
-/// Records for each scaling. Buried sound needs many keys, and can be found only near its own speed. Clear
-/// sound needs few, so it can afford them under many more scalings. In all, both cost about the same.
-struct Records {
+/// Buried sound needs many keys, and among many songs can be found only at its own speed. Clear sound needs
+/// few, so it can afford more at other speeds. In all, both cost about the same.
+struct RecordBudget {
   double buried;
   double clear;
 };
 /// As many for a short clip, which needs every chance, as for a long one.
 constexpr size_t kDenseLandmarks = 20'000;
 constexpr size_t kDenseLookups = 80'000;
-constexpr Records kDenseRecords{21e6, 5e6};
+constexpr RecordBudget kDenseRecords{21e6, 5e6};
 constexpr size_t kDenseProposals = 300;
 /// More songs put more chance matches ahead of the right one. So past this many hours the proposals grow as
-/// the root of the size, up to the first factor; under scalings only to the second, as a search of other
+/// the root of the size, up to the first factor; at other speeds only to the second, as a search of other
 /// offsets in the best songs then finds more.
 constexpr double kSmallLibraryHours = 6;
 constexpr double kMostGrowth = 8;
 constexpr size_t kMostRescaledGrowth = 4;
 
-// The rescaled effort
+// The rescaled effort: triplets
 
-/// Changes up to this share are common: a DJ's, a radio station's, a tape's.
+constexpr size_t kTripletLookups = 24'000;
+constexpr RecordBudget kTripletRecords{1.5e6, 3e6};
+constexpr size_t kTripletProposals = 100;
+/// For a stream's own peaks. In a small library, chance gives more votes one time in four.
+constexpr Budget kOwnTripletBudget{1'500, 600'000, kSparseProposals, 38};
+/// A clip has no more corners, and none below this bin: half the lowest in a song, less a little.
+constexpr size_t kMostCorners = 512;
+constexpr int kLowestCornerBin = kLowestTripletBin / 2 - 1;
+/// A corner's weight is its chance of being a peak of the first grade, this share of its chance of any, and
+/// by its grade among the clip's own peaks, this. Those are the surer guide in clean sound.
+constexpr float kAnyGradeShare = 0.1F;
+constexpr std::array<float, 4> kOwnPeakWeights{0.6F, 0.3F, 0.12F, 0.12F};
+/// In nats for each nat of frequency. High bins tell ratios apart.
+constexpr float kCornerHeightBonus = 0.25F;
+/// Standard deviations, in steps. Of a gap: the first, plus the second over its lower bin. Of a turn: this
+/// over the span.
+constexpr float kGapSpread = 0.05F;
+constexpr float kGapSpreadBins = 25;
+constexpr float kTurnSpreadFrames = 11;
+/// A less likely shape is not asked for.
+constexpr float kLeastShapeChance = 0.1F;
+/// In nats for each nat by which a span lies outside the song's usual ones, as far speeds are rare.
+constexpr float kSpanPenalty = 4;
+constexpr float kLikeliestSpan = 48;
+/// The plan weighs so many times the probes that it can afford, and charges each this share of the log of its
+/// chain's length.
+constexpr double kTripletChoice = 5;
+constexpr float kTripletRarityShare = 0.5F;
+/// Hits are sorted into bands of pitch that are so many steps wide. Those in this share of a band go to the
+/// one below as well.
+constexpr float kPitchBand = 1.2F;
+constexpr float kBandOverlap = 0.4F;
+/// One triplet tells the tempo only to within this factor. So it places the clip's middle to within this
+/// share of the clip's length, which is counted in steps of so many cells.
+constexpr float kSpanDoubt = 1.15F;
+constexpr float kPlaceDoubt = 0.06F;
+constexpr uint32_t kPlaceCells = 4;
+/// A line is fitted to so many clusters of hits for each proposal, through pairs of so many of their hits.
+constexpr size_t kClustersFitted = 6;
+constexpr size_t kLinesTried = 10;
+/// How far a hit may be from a line: in time, in its span, and in pitch.
+constexpr float kOffLineFrames = 7;
+constexpr float kOffSpanFrames = 6;
+constexpr float kOffPitchSteps = 0.5F;
+/// What a triplet's own span counts for in the tempo, against a hit that far from the others.
+constexpr double kSpanWeight = 0.4;
+/// A tempo that moves the hits by no more than this is the same.
+constexpr double kTempoDoubtFrames = 6;
+/// Support, in votes: for each hit, each distinct corner and note, and a change that has only one factor.
+constexpr float kVotesATriplet = 0.5F;
+constexpr float kVotesACorner = 2;
+constexpr float kVotesATripletNote = 2;
+constexpr float kVotesForOneFactor = 6;
+
+// The rescaled effort: pairs, which outlast more noise, under the common changes
+
+/// Changes up to the first share are a DJ's, a radio station's or a tape's, and up to the second a video's.
 constexpr double kNearChange = 0.105;
+constexpr double kWideChange = 0.305;
 /// In nats of the factor. Half a step moves a high peak by less than a bin, and a clip's end by about a cell.
 constexpr double kPitchStep = 0.004;
 constexpr double kTempoStep = 0.015;
-/// Where tempo and pitch each have their own factor the steps are coarse, as the scalings are so many.
-constexpr double kCoarsePitchStep = 0.006;
-constexpr double kNearTempoStep = 0.025;
-constexpr double kFarTempoStep = 0.05;
 
 /// The more scalings a tier has, the fewer keys each can have, and so the clearer the sound must be.
 struct Tier {
   size_t landmarks;
-  size_t lookups;
-  Records records;
-  size_t proposals;      ///< under each scaling
-  size_t kept;           ///< of all those
-  size_t own_landmarks;  ///< where a stream's own peaks are rescaled
+  size_t records;    ///< for each scaling
+  size_t proposals;  ///< under each scaling
+  size_t kept;       ///< of all those
 };
-constexpr std::array<Tier, 5> kTiers{{
-    {700, 1'400, {400e3, 200e3}, 4, 120, 100},  // near changes of speed
-    {250, 600, {150e3, 150e3}, 2, 60, 60},      // near changes of tempo or pitch alone
-    {150, 300, {15e3, 85e3}, 1, 50, 36},        // wide changes of those three
-    {80, 160, {8e3, 48e3}, 1, 40, 30},          // near changes of tempo and pitch, each its own
-    {50, 100, {3e3, 12e3}, 1, 40, 20},          // wide ones
-}};
-constexpr size_t kRecordsAnOwnLandmark = 400;
+constexpr Tier kNearTier{700, 40'000, 4, 120};
+constexpr Tier kWideTier{400, 10'000, 2, 60};
 /// This share of the budget moves to the pitches that would put the song in tune. The rest keep some, for
 /// songs that are out of tune.
 constexpr double kMostMovedInTune = 0.6;
@@ -123,10 +167,8 @@ constexpr double kUsualRounding = 0.7;
 constexpr double kLightPoints = 0.4;
 constexpr double kLightDenseLandmarks = 0.1;
 constexpr double kLightDenseProposals = 0.06;
-constexpr double kLightRareLandmarks = 0.25;
+constexpr double kLightTriplets = 0.1;
 constexpr double kLightRescaledProposals = 0.1;
-/// Below this clarity, so few keys find nothing under the rare scalings.
-constexpr double kFairlyClear = 0.8;
 
 // The plan
 
@@ -151,6 +193,8 @@ constexpr double kLeastVotesAllowed = 200'000;
 constexpr Frames kVerifiedFrames = 16;
 /// As a share of the tempo. More would blur a second of the clip by over a frame.
 constexpr double kMostTempoSlack = 0.03;
+/// Refining tries the tempos within so many nats. A few seconds' votes tell no more.
+constexpr double kRefinedTempos = 0.3;
 /// A factor that is free to change gives chance more tries. Each costs so much z, and this share of the z.
 constexpr float kFreedomPenalty = 0.9F;
 constexpr float kRelativeFreedomPenalty = 0.02F;

@@ -1,8 +1,8 @@
 #include "core/search/plan.h"
 
 #include <cmath>
-#include <numeric>
 
+#include "core/base/radix_sort.h"
 #include "core/fingerprint/transform.h"
 
 namespace earmark {
@@ -15,19 +15,6 @@ struct Ask {
   uint16_t landmark;
   float prior;
 };
-
-void sort_by_hash(std::vector<Ask>& asks) {
-  constexpr unsigned kDigitBits = kKeyBits / 3;
-  std::vector<Ask> sorted(asks.size());
-  for (unsigned shift = 0; shift < kKeyBits; shift += kDigitBits) {
-    const auto digit = [&](const Ask& ask) { return (ask.hash >> shift) % (1U << kDigitBits); };
-    std::array<uint32_t, 1U << kDigitBits> starts{};
-    for (const Ask& ask : asks) ++starts[digit(ask)];
-    std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), 0U);
-    for (const Ask& ask : asks) sorted[starts[digit(ask)]++] = ask;
-    asks.swap(sorted);
-  }
-}
 
 /// In one table.
 struct Cost {
@@ -120,9 +107,8 @@ std::vector<Round> plan_rounds(std::span<const std::unique_ptr<Chains>> tables,
     large_tables += std::clamp(static_cast<double>(table->records()) / kRecordsOfALargeTable, 0.1, 1.0);
   }
   const double share = share_of(largest, tables);
-  const Cost most{
-      static_cast<double>(budget.lookups) / std::max(large_tables * budget.shards, 1.0),
-      std::min<double>(share * static_cast<double>(budget.records) / budget.shards, kMostVotesAtOnce)};
+  const Cost most{static_cast<double>(budget.lookups) / std::max(large_tables, 1.0),
+                  std::min<double>(share * static_cast<double>(budget.records), kMostVotesAtOnce)};
 
   landmarks = landmarks.first(
       std::min<size_t>({landmarks.size(), static_cast<size_t>(kChoice * most.lookups / 2), UINT16_MAX}));
@@ -133,7 +119,8 @@ std::vector<Round> plan_rounds(std::span<const std::unique_ptr<Chains>> tables,
       asks.push_back({probe.hash, probe.cell, static_cast<uint16_t>(i), static_cast<uint16_t>(probe.source),
                       probe.prior});
   }
-  sort_by_hash(asks);
+  std::vector<Ask> spare;
+  radix_sort(asks, spare, kKeyBits, [](const Ask& ask) -> KeyHash { return ask.hash; });
 
   const double lookups = 2 * static_cast<double>(landmarks.size());
   const double records = lookups * largest.mean_chain();

@@ -74,8 +74,7 @@ std::vector<Probe> probes_for(std::span<const ClipLandmark> landmarks, const Sca
     const Frames place = (delta - kLeastDelta) % kDeltaStep;
     const bool at_edge = place == 0 || place == kDeltaStep - 1;
     ask(delta, prior);
-    if (scaling.lenient)
-      ask(delta + (place < kDeltaStep / 2 ? -2 : 2), prior - (at_edge ? kEdgePenalty : kMiddlePenalty));
+    ask(delta + (place < kDeltaStep / 2 ? -2 : 2), prior - (at_edge ? kEdgePenalty : kMiddlePenalty));
   }
   return probes;
 }

@@ -15,7 +15,7 @@ struct Probe {
 };
 
 /// The keys that the landmarks have in a song that the clip plays under `scaling`.
-/// A Δt in the neighbouring step has less prior.
+/// Echo and noise move a Δt, so the neighbouring step is asked for too, with less prior.
 std::vector<Probe> probes_for(std::span<const ClipLandmark> landmarks, const Scaling& scaling);
 
 }  // namespace earmark

@@ -3,7 +3,7 @@
 namespace earmark {
 namespace {
 
-size_t records_for(double clarity, Records records) {
+size_t records_for(double clarity, RecordBudget records) {
   return static_cast<size_t>(std::lerp(records.buried, records.clear, clarity));
 }
 
@@ -11,14 +11,17 @@ std::span<const ClipLandmark> first(std::span<const ClipLandmark> landmarks, siz
   return landmarks.first(std::min(landmarks.size(), count));
 }
 
-/// Parts each batch in two, and moves budget to the third of its pitches that would put the song in tune.
+/// Parts each batch in two, and moves budget to the song's own pitch and the third of the others that would
+/// put it in tune.
 std::vector<QueryBatch> favouring(const Tuning& tuning, std::span<const QueryBatch> batches) {
   const double moved = kMostMovedInTune * std::min(tuning.sureness() / kInTune, 1.0);
   std::vector<QueryBatch> parts;
   for (const QueryBatch& batch : batches) {
     for (const bool fits : {true, false}) {
       QueryBatch& part = parts.emplace_back(batch);
-      std::erase_if(part.scalings, [&](const Scaling& each) { return tuning.fits(each.pitch) != fits; });
+      std::erase_if(part.scalings, [&](const Scaling& each) {
+        return (each.pitch == 1 || tuning.fits(each.pitch)) != fits;
+      });
       const double share = fits ? 1 + 2 * moved : 1 - moved;
       const auto scale = [](size_t& count, double factor) {
         count = static_cast<size_t>(std::ceil(static_cast<double>(count) * factor));
@@ -30,32 +33,6 @@ std::vector<QueryBatch> favouring(const Tuning& tuning, std::span<const QueryBat
     }
   }
   return parts;
-}
-
-/// The scalings of each of kTiers.
-using Tiers = std::array<std::vector<Scaling>, kTiers.size()>;
-constexpr size_t kFirstRareTier = 2;
-constexpr size_t kFirstFreeTier = 3;
-
-Tiers tiers_within(double reach) {
-  const double near = std::min(reach, kNearChange);
-  std::vector<Scaling> wide = speeds(near, reach);
-  std::ranges::copy(tempos_and_pitches(near, reach), std::back_inserter(wide));
-  return {speeds(0, near), tempos_and_pitches(0, near), std::move(wide),
-          free_scalings(0, near, kNearTempoStep), free_scalings(near, reach, kFarTempoStep)};
-}
-
-/// For few keys. Clear sound needs no leniency, and a plainly tuned song no free scaling that puts it out of
-/// tune.
-Tiers light_tiers_within(double reach, const Tuning& tuning, double clarity) {
-  Tiers tiers = tiers_within(reach);
-  for (size_t i = 0; i < tiers.size(); ++i) {
-    if (i >= kFirstRareTier && clarity < kFairlyClear) tiers[i].clear();
-    if (i >= kFirstFreeTier && tuning.sureness() >= kInTune)
-      std::erase_if(tiers[i], [&](const Scaling& each) { return !tuning.fits(each.pitch); });
-    for (Scaling& each : tiers[i]) each.lenient &= clarity < 1;
-  }
-  return tiers;
 }
 
 }  // namespace
@@ -89,20 +66,12 @@ std::vector<Proposal> Proposer::own_keys(const Peaks& own_peaks, size_t landmark
   return proposals;
 }
 
-std::vector<Proposal> Proposer::own_keys_rescaled(const Sound& sound, const Tuning& tuning, double reach) {
-  std::vector<ClipLandmark> landmarks(
-      landmarks_.begin(), landmarks_.begin() + std::ssize(first(landmarks_, kTiers[0].own_landmarks)));
-  place_within_bins(landmarks, sound);
-  Tiers tiers = light_tiers_within(reach, tuning, 1);
-  std::vector<QueryBatch> batches;
-  for (size_t i = 0; i < tiers.size(); ++i) {
-    const size_t count = kTiers[i].own_landmarks;
-    batches.push_back({std::move(tiers[i]),
-                       first(landmarks, count),
-                       {2 * count, kRecordsAnOwnLandmark * count, 1, kThreeKeys},
-                       for_this_library(kSparseProposals)});
-  }
-  return vote(std::move(batches));
+std::vector<Proposal> Proposer::own_triplets(const Peaks& own_peaks, const Sound& sound, Reach reach) {
+  Budget budget = kOwnTripletBudget;
+  budget.proposals = for_this_library(budget.proposals);
+  return corpus_.vote_triplets(
+      {corners_of(as_likely_peaks(own_peaks), own_peaks, corpus_.settings().density, sound), sound.frames(),
+       reach, budget});
 }
 
 std::vector<Proposal> Proposer::dense(const Analysis& analysis) {
@@ -114,30 +83,33 @@ std::vector<Proposal> Proposer::dense(const Analysis& analysis) {
   return vote({QueryBatch{{Scaling()}, landmarks_, budget, budget.proposals}});
 }
 
-std::vector<Proposal> Proposer::rescaled(const Analysis& analysis, const Sound& sound, double reach) {
-  std::vector<ClipLandmark> strong =
-      strong_landmarks(analysis.likely_peaks, lightened(kTiers[0].landmarks, kLightPoints));
-  // In clean sound the clip's own peaks are the surer guide.
-  std::vector<ClipLandmark> few =
-      in_turn(strong, sparse_landmarks(analysis.own_peaks, corpus_.settings().fan_out),
-              lightened(kTiers[1].landmarks, kLightPoints));
-  place_within_bins(strong, sound);
-  place_within_bins(few, sound);
+std::vector<Proposal> Proposer::rescaled(const Analysis& analysis, const Sound& sound, Reach reach) {
+  const auto kept = [&](size_t usual) {
+    return lightened(std::min(for_this_library(usual), kMostRescaledGrowth * usual), kLightRescaledProposals);
+  };
+  std::vector<Proposal> proposals = corpus_.vote_triplets(
+      {corners_of(analysis.likely_peaks, analysis.own_peaks, corpus_.settings().density, sound),
+       sound.frames(),
+       reach,
+       {lightened(kTripletLookups, kLightTriplets), records_for(analysis.clarity(), kTripletRecords),
+        kept(kTripletProposals)}});
 
-  const double clarity = analysis.clarity();
-  const Tuning tuning(analysis.likely_peaks, sound);
-  Tiers tiers = light_ ? light_tiers_within(reach, tuning, clarity) : tiers_within(reach);
-  std::vector<QueryBatch> batches;
-  for (size_t i = 0; i < tiers.size(); ++i) {
-    const Tier& tier = kTiers[i];
-    const size_t count = i < kFirstRareTier ? tier.landmarks : lightened(tier.landmarks, kLightRareLandmarks);
-    const size_t kept = std::min(for_this_library(tier.kept), kMostRescaledGrowth * tier.kept);
-    batches.push_back({std::move(tiers[i]),
-                       first(i == 0 ? strong : few, count),
-                       {tier.lookups, records_for(clarity, tier.records), tier.proposals, kThreeKeys},
-                       lightened(kept, kLightRescaledProposals)});
-  }
-  return vote(favouring(tuning, batches));
+  std::vector<ClipLandmark> strong =
+      strong_landmarks(analysis.likely_peaks, lightened(kNearTier.landmarks, kLightPoints));
+  place_within_bins(strong, sound);
+  const auto batch = [&](const Tier& tier, std::vector<Scaling> scalings) {
+    return QueryBatch{std::move(scalings),
+                      first(strong, tier.landmarks),
+                      {2 * tier.landmarks, tier.records, tier.proposals, kThreeKeys},
+                      kept(tier.kept)};
+  };
+  std::vector<Scaling> near = speeds(0, kNearChange, reach);
+  std::ranges::copy(tempos(0, kNearChange, reach), std::back_inserter(near));
+  std::vector<QueryBatch> batches{batch(kNearTier, std::move(near))};
+  if (!light_) batches.push_back(batch(kWideTier, speeds(kNearChange, kWideChange, reach)));
+  std::ranges::copy(vote(favouring(Tuning(analysis.likely_peaks, sound), batches)),
+                    std::back_inserter(proposals));
+  return proposals;
 }
 
 std::vector<Proposal> Proposer::vote(std::vector<QueryBatch> batches) {

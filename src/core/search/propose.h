@@ -22,13 +22,12 @@ class Proposer {
   std::vector<Proposal> sparse(const Peaks& own_peaks);
   /// For a song that has only a few of the sound's own peaks, and not the strongest.
   std::vector<Proposal> every_own_key(const Peaks& own_peaks);
-  /// Follows `every_own_key`, for clear music. Tempo and pitch may be up to `reach` from 1.
-  std::vector<Proposal> own_keys_rescaled(const Sound& sound, const Tuning& tuning, double reach);
+  /// For clear music at another tempo or pitch.
+  std::vector<Proposal> own_triplets(const Peaks& own_peaks, const Sound& sound, Reach reach);
   std::vector<Proposal> dense(const Analysis& analysis);
-  /// Follows `dense`.
-  std::vector<Proposal> rescaled(const Analysis& analysis, const Sound& sound, double reach);
+  std::vector<Proposal> rescaled(const Analysis& analysis, const Sound& sound, Reach reach);
 
-  /// The clip's landmarks, as of the last of the first two.
+  /// The clip's landmarks, as of the last search at its own speed.
   [[nodiscard]] const std::vector<ClipLandmark>& landmarks() const { return landmarks_; }
 
  private:

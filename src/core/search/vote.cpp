@@ -1,10 +1,12 @@
 #include "core/search/vote.h"
 
 #include <functional>
+#include <numeric>
 
 #include "core/base/simd.h"
 #include "core/fingerprint/transform.h"
 #include "core/search/support.h"
+#include "core/search/triplet_vote.h"
 
 namespace earmark {
 namespace {
@@ -109,8 +111,7 @@ std::vector<Proposal> Voter::count(Chains& table, double share, const QueryBatch
   const Budget& budget = batch.budget;
   // Rarity is judged within a table, so each has its own quota.
   const auto quota = static_cast<size_t>(std::ceil(share * static_cast<double>(budget.proposals)));
-  const double votes =
-      kMostOverrun * share * static_cast<double>(budget.records * round.probes.size()) / budget.shards;
+  const double votes = kMostOverrun * share * static_cast<double>(budget.records * round.probes.size());
   const auto most_votes = static_cast<size_t>(std::clamp(votes, kLeastVotesAllowed, kMostVotes));
   fetched_.assign(round.lookups.size(), {});
   const Unpacked* const unpacked = table.unpacked(round.lookups.size());
@@ -161,6 +162,28 @@ Proposals vote_in(std::span<const Worker> workers, std::span<const QueryBatch> b
     std::ranges::stable_sort(all[batch], std::greater(), &Proposal::votes);
     all[batch].resize(std::min(all[batch].size(), batches[batch].kept));
   }
+  return all;
+}
+
+std::vector<Proposal> vote_in(std::span<const Worker> workers, const TripletQuery& query,
+                              ShareOut* share_out) {
+  const std::span<const std::unique_ptr<Chains>> tables = workers.front().tables;
+  if (tables.empty()) return {};
+  std::vector<double> shares;
+  for (const auto& table : tables) shares.push_back(static_cast<double>(table->triplets().size()));
+  const double records = std::accumulate(shares.begin(), shares.end(), 1.0);
+  for (double& share : shares) share /= records;
+  const auto largest = static_cast<size_t>(std::ranges::max_element(shares) - shares.begin());
+  const std::vector<TripletProbe> probes = plan_triplets(tables[largest]->triplets(), shares[largest], query);
+  Proposals of_each(tables.size());
+  share_out(workers.size(), tables.size(), [&](size_t worker, size_t i) {
+    Chains& table = *workers[worker].tables[i];
+    if (shares[i] > 0)
+      of_each[i] = vote_by_triplets(table.triplets(), table.layout(), shares[i], query, probes);
+  });
+  std::vector<Proposal> all;
+  for (const std::vector<Proposal>& some : of_each) all.insert(all.end(), some.begin(), some.end());
+  std::ranges::stable_sort(all, std::greater(), &Proposal::votes);
   return all;
 }
 

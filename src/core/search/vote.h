@@ -5,13 +5,9 @@
 #include "core/search/alignment.h"
 #include "core/search/histogram.h"
 #include "core/search/plan.h"
+#include "core/search/triplet_probes.h"
 
 namespace earmark {
-
-struct Proposal {
-  Alignment alignment;
-  float votes = 0;  ///< matching keys, by their weight and their support
-};
 
 /// For each batch, the best first.
 using Proposals = std::vector<std::vector<Proposal>>;
@@ -67,5 +63,7 @@ ShareOut one_by_one;
 /// The workers hold the same tables, and share the work. How many they are makes no difference to the result.
 Proposals vote_in(std::span<const Worker> workers, std::span<const QueryBatch> batches,
                   ShareOut* share_out = one_by_one);
+std::vector<Proposal> vote_in(std::span<const Worker> workers, const TripletQuery& query,
+                              ShareOut* share_out = one_by_one);
 
 }  // namespace earmark

@@ -8,6 +8,7 @@
 #include "library/compare/duplicates.h"
 #include "library/recognise/stats.h"
 #include "library/segments/stored.h"
+#include "library/segments/upkeep.h"
 #include "library/upkeep/backup.h"
 #include "library/upkeep/check.h"
 #include "library/upkeep/merge.h"
@@ -114,7 +115,9 @@ std::vector<Added> Library::add(const fs::path& path) {
 void Library::index(Paths paths, const IndexOptions& options, const OnAdded& report, const Control& control) {
   const std::unique_ptr<Ledger> ledger = state_->writer(control);
   Indexer indexer(*ledger, options, control, !state_->rehearsal);
-  indexer.run(indexer.plan(paths), report);
+  const auto tasks = indexer.plan(paths);
+  upgrade_index(*ledger, control);
+  indexer.run(tasks, report);
 }
 
 size_t Library::enqueue(Paths paths, const IndexOptions& options, const OnAdded& report,

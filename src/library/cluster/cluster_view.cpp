@@ -55,21 +55,13 @@ class ClusterView final : public Corpus {
     for (const QueryBatch& batch : batches)
       request.batches.push_back(
           {batch.scalings, {batch.landmarks.begin(), batch.landmarks.end()}, batch.budget, batch.kept});
-    const Replies replies = ask_a_whole_set(request);
-    const auto shards = static_cast<int>(replies.size());
-    hours_ = 0;
-    for (int i = 0; i < shards; ++i) {
-      const std::optional<ShardReply>& reply = replies[static_cast<size_t>(i)];
-      hours_ += reply ? reply->hours : listed_hours({i + 1, shards});
-    }
-    Proposals all(batches.size());
-    for (size_t i = 0; i < batches.size(); ++i) {
-      for (const auto& reply : replies) {
-        if (reply) std::ranges::copy(reply->proposals[i], std::back_inserter(all[i]));
-      }
-      keep_the_best(batches[i], all[i]);
-    }
-    return all;
+    return votes_of_all(request);
+  }
+
+  std::vector<Proposal> vote_triplets(const TripletQuery& query) override {
+    ShardRequest request;
+    request.triplets = {query};
+    return votes_of_all(request).front();
   }
 
   void each(std::span<const Excerpt> excerpts, const Visit& visit) override {
@@ -124,16 +116,23 @@ class ClusterView final : public Corpus {
     std::vector<Song> files;
   };
 
-  /// Each shard fills the whole quota of each scaling, so that the best of all are those that one index would
-  /// give.
-  static void keep_the_best(const QueryBatch& batch, std::vector<Proposal>& proposals) {
-    std::ranges::stable_sort(
-        proposals, {}, [](const Proposal& each) { return std::pair(-each.votes, each.alignment.song); });
-    std::map<std::pair<double, double>, size_t> counts;
-    std::erase_if(proposals, [&](const Proposal& each) {
-      return ++counts[{each.alignment.tempo, each.alignment.pitch}] > batch.budget.proposals;
-    });
-    proposals.resize(std::min(proposals.size(), batch.kept));
+  /// Each shard spends the whole budget on its own songs, and all their proposals are verified. So more
+  /// machines find more.
+  Proposals votes_of_all(const ShardRequest& request) {
+    const Replies replies = ask_a_whole_set(request);
+    const auto shards = static_cast<int>(replies.size());
+    hours_ = 0;
+    Proposals all(request.batches.size() + request.triplets.size());
+    for (int i = 0; i < shards; ++i) {
+      const std::optional<ShardReply>& reply = replies[static_cast<size_t>(i)];
+      hours_ += reply ? reply->hours : listed_hours({i + 1, shards});
+      for (size_t list = 0; reply && list < all.size(); ++list)
+        std::ranges::copy(reply->proposals[list], std::back_inserter(all[list]));
+    }
+    for (std::vector<Proposal>& list : all)
+      std::ranges::stable_sort(
+          list, {}, [](const Proposal& each) { return std::pair(-each.votes, each.alignment.song); });
+    return all;
   }
 
   [[nodiscard]] double listed_hours(Share share) const {
@@ -173,7 +172,7 @@ class ClusterView final : public Corpus {
       failed_.insert(result.failed.begin(), result.failed.end());
       const auto& reply = replies.emplace_back(
           result.reply ? or_bad_input([&] { return decode_reply(*result.reply); }).value : std::nullopt);
-      if (reply && reply->proposals.size() == requests[i].batches.size() &&
+      if (reply && reply->proposals.size() == requests[i].batches.size() + requests[i].triplets.size() &&
           reply->pieces.size() == requests[i].excerpts.size() &&
           reply->prints.size() == requests[i].prints.size() &&
           reply->fits.size() == requests[i].guesses.size())

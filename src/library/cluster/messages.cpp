@@ -8,7 +8,7 @@ namespace earmark {
 namespace {
 
 /// Goes up with any change to the messages, or to what a search means by them.
-constexpr uint8_t kProtocol = 5;
+constexpr uint8_t kProtocol = 6;
 constexpr size_t kMostBatches = 16;
 constexpr size_t kMostListed = 100'000;
 /// Landmarks times scalings, which is what a batch takes memory for.
@@ -25,11 +25,17 @@ void lay_out_count(auto& wire, size_t& count, double least, double most) {
   count = narrow;
 }
 
+void lay_out(auto& wire, Budget& budget, double most_lookups, double most_records) {
+  lay_out_count(wire, budget.lookups, 1, most_lookups);
+  lay_out_count(wire, budget.records, 1, most_records);
+  lay_out_count(wire, budget.proposals, 1, 1e4);
+  wire.number(budget.least_votes, 1, 1e4);
+}
+
 void lay_out(auto& wire, ShardRequest::Batch& batch) {
   wire.list(batch.scalings, UINT16_MAX, [&](Scaling& scaling) {
     wire.number(scaling.tempo, 0.5, 2);
     wire.number(scaling.pitch, 0.5, 2);
-    wire.flag(scaling.lenient);
   });
   wire.list(batch.landmarks, kMostAsks / std::max<size_t>(batch.scalings.size(), 20),
             [&](ClipLandmark& each) {
@@ -41,11 +47,21 @@ void lay_out(auto& wire, ShardRequest::Batch& batch) {
               wire.number(each.first_bin_offset, -1, 1);
               wire.number(each.second_bin_offset, -1, 1);
             });
-  lay_out_count(wire, batch.budget.lookups, 1, 1e6);
-  lay_out_count(wire, batch.budget.records, 1, 1e9);
-  lay_out_count(wire, batch.budget.proposals, 1, 1e4);
+  lay_out(wire, batch.budget, 1e6, 1e9);
   lay_out_count(wire, batch.kept, 1, 1e4);
-  wire.number(batch.budget.least_votes, 1, 1e4);
+}
+
+void lay_out(auto& wire, TripletQuery& query) {
+  constexpr Reach kWidest = Reach::of(kWidestChange);
+  wire.number(query.frames, 1, kWindowFrames);
+  wire.list(query.corners, kMostCorners, [&](Corner& corner) {
+    wire.number(corner.time, 0, query.frames);
+    wire.number(corner.bin, 1, kBins);
+    wire.number(corner.prior, -1e4, 1e4);
+  });
+  wire.number(query.reach.least, kWidest.least, 1);
+  wire.number(query.reach.most, 1, kWidest.most);
+  lay_out(wire, query.budget, 1e5, 2e7);
 }
 
 /// Verifying moves a guess, so what is asked keeps to narrower limits than what is answered.
@@ -54,8 +70,8 @@ constexpr double kAsked = 0.8;
 void lay_out(auto& wire, Alignment& alignment, double room = 1) {
   wire.number(alignment.song, 1, 1e18);
   wire.number(alignment.offset, -1e5 * room, 1e8 * room);
-  wire.number(alignment.tempo, 0.5 / room, 2 * room);
-  wire.number(alignment.pitch, 0.5, 2);
+  wire.number(alignment.tempo, 0.35 / room, 2.8 * room);
+  wire.number(alignment.pitch, 0.45, 2.2);
 }
 
 void lay_out(auto& wire, Excerpt& excerpt) {
@@ -84,6 +100,7 @@ struct RequestLayout : ShardRequest {
     wire.number(library);
     share.lay_out(wire);
     wire.list(batches, kMostBatches, [&](Batch& batch) { earmark::lay_out(wire, batch); });
+    wire.list(triplets, 1, [&](TripletQuery& query) { earmark::lay_out(wire, query); });
     for (std::vector<Excerpt>* const some : {&excerpts, &prints})
       wire.list(*some, kMostListed, [&](Excerpt& excerpt) { earmark::lay_out(wire, excerpt); });
     wire.list(salience, kWindowFrames, [&](SalienceFrame& odds) { wire.number(odds.steps); });
@@ -96,7 +113,7 @@ struct ReplyLayout : ShardReply {
   void lay_out(auto& wire) {
     lay_out_protocol(wire);
     wire.number(hours, 0, 1e12);
-    wire.list(proposals, kMostBatches, [&](std::vector<Proposal>& some) {
+    wire.list(proposals, kMostBatches + 1, [&](std::vector<Proposal>& some) {
       wire.list(some, kMostListed, [&](Proposal& each) {
         earmark::lay_out(wire, each.alignment);
         wire.number(each.votes, 0, 1e9);
@@ -129,11 +146,10 @@ ShardReply answer_from(Corpus& view, const ShardRequest& request) {
   ShardReply reply;
   reply.hours = view.hours();
   std::vector<QueryBatch> batches;
-  for (const ShardRequest::Batch& batch : request.batches) {
+  for (const ShardRequest::Batch& batch : request.batches)
     batches.push_back({batch.scalings, batch.landmarks, batch.budget, batch.kept});
-    batches.back().budget.shards = static_cast<uint32_t>(request.share.shards);
-  }
   reply.proposals = view.vote(batches);
+  for (const TripletQuery& query : request.triplets) reply.proposals.push_back(view.vote_triplets(query));
   for (const Excerpt& excerpt : request.excerpts)
     reply.pieces.push_back({encode_peaks(view.peaks(excerpt)),
                             is_whole(excerpt) ? view.songs_of(excerpt.song) : std::vector<Song>()});

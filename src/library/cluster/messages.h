@@ -23,6 +23,7 @@ struct ShardRequest {
   std::vector<SalienceFrame> salience = {};  ///< of the clip, if there are guesses
   std::vector<Alignment> guesses = {};       ///< to verify
   std::vector<Excerpt> prints = {};          ///< those that are wanted with their phases
+  std::vector<TripletQuery> triplets = {};
 };
 
 struct ShardReply {
@@ -37,7 +38,7 @@ struct ShardReply {
   };
 
   double hours = 0;
-  Proposals proposals;        ///< for each batch
+  Proposals proposals;        ///< for each batch, and then each query of triplets
   std::vector<Piece> pieces;  ///< for each excerpt
   std::vector<Fit> fits;      ///< for each guess
   std::vector<Print> prints = {};

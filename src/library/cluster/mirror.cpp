@@ -94,7 +94,10 @@ bool Mirror::catch_up(Ledger& truth, const std::stop_token& stop) {
       changed = true;
       if (!ready_) index_if_due(*store_, stop);  // later on, a merge must not hold up new songs
     }
-    if (!ready_) settle_index(*store_, stop);
+    if (!ready_) {
+      upgrade_index(*store_, {stop});
+      settle_index(*store_, stop);
+    }
   } catch (const Damage& damage) {
     if (!std::string_view(damage.what()).starts_with(file_.native())) throw;
     ready_ = false;

@@ -29,14 +29,20 @@ class RecordingCorpus final : public MemoryCorpus {
 
   Proposals vote(std::span<const QueryBatch> batches) override {
     Proposals proposals = MemoryCorpus::vote(batches);
-    for (std::vector<Proposal>& some : proposals) {
-      for (Proposal& each : some)
-        each.alignment.song = static_cast<SongId>(std::max(each.alignment.offset, 0.0)) / to_frames(30);
-    }
+    for (std::vector<Proposal>& some : proposals) some = in_parts(std::move(some));
     return proposals;
+  }
+  std::vector<Proposal> vote_triplets(const TripletQuery& query) override {
+    return in_parts(MemoryCorpus::vote_triplets(query));
   }
 
  private:
+  static std::vector<Proposal> in_parts(std::vector<Proposal> proposals) {
+    for (Proposal& each : proposals)
+      each.alignment.song = static_cast<SongId>(std::max(each.alignment.offset, 0.0)) / to_frames(30);
+    return proposals;
+  }
+
   [[nodiscard]] const std::shared_ptr<const Fingerprint>& print_of(SongId /*song*/) const override {
     return MemoryCorpus::print_of(0);
   }

@@ -93,6 +93,11 @@ class Collection::Crew {
   }
 
   [[nodiscard]] const std::vector<Session*>& sessions() const { return sessions_; }
+  [[nodiscard]] std::vector<Worker> workers() const {
+    std::vector<Worker> workers;
+    for (Session* const each : sessions_) workers.push_back({each->index.tables(), &each->voter});
+    return workers;
+  }
 
  private:
   /// A search has few enough parts that more would mostly wait.
@@ -119,11 +124,14 @@ class Collection::FileView final : public Corpus {
     check_stop(stop_);
     size_t lookups = 0;
     for (const QueryBatch& batch : batches) lookups += batch.landmarks.size() * batch.scalings.size();
+    return loan_.with(
+        [&](Session& session) { return vote_in(crew_for(session, lookups).workers(), batches, share_out); });
+  }
+
+  std::vector<Proposal> vote_triplets(const TripletQuery& query) override {
+    check_stop(stop_);
     return loan_.with([&](Session& session) {
-      const Crew crew(owner_, session, hours_ >= kHoursForHelp && lookups >= kLookupsForHelp);
-      std::vector<Worker> workers;
-      for (Session* const each : crew.sessions()) workers.push_back({each->index.tables(), &each->voter});
-      return vote_in(workers, batches, share_out);
+      return vote_in(crew_for(session, query.budget.lookups).workers(), query, share_out);
     });
   }
 
@@ -158,6 +166,10 @@ class Collection::FileView final : public Corpus {
   static constexpr double kHoursForHelp = 50;
   static constexpr size_t kLookupsForHelp = 4000;
   static constexpr size_t kExcerptsForHelp = 300;
+
+  Crew crew_for(Session& session, size_t lookups) {
+    return {owner_, session, hours_ >= kHoursForHelp && lookups >= kLookupsForHelp};
+  }
 
   Collection& owner_;
   Loan loan_;

@@ -14,14 +14,14 @@ constexpr KeyHash kRun = 256;
 /// The lengths of the chains in every `stride`th run of hashes.
 std::vector<uint32_t> chain_lengths(const Index& index, KeyHash stride) {
   std::vector<uint32_t> lengths;
-  std::vector<Segment::Record> records;
+  std::vector<Record> records;
   for (KeyHash begin = 0; begin < kKeyHashes; begin += stride * kRun) {
     std::array<uint32_t, kRun> run{};
     for (const auto& table : index.tables()) {
       if (auto* const segment = dynamic_cast<Segment*>(table.get())) {
         records.clear();
-        segment->read_range(begin, begin + kRun, records);
-        for (const Segment::Record& record : records) ++run[record.hash - begin];
+        segment->pairs().read_range(begin, begin + kRun, records);
+        for (const Record& record : records) ++run[record.key - begin];
       } else {  // a table in memory knows its lengths exactly
         for (KeyHash i = 0; i < kRun; ++i) run[i] += static_cast<uint32_t>(table->estimate(begin + i));
       }
@@ -49,7 +49,7 @@ Stats stats_of(Ledger& ledger) {
     stats.records += table->records();
     if (const auto* const segment = dynamic_cast<const Segment*>(table.get())) {
       ++stats.segments;
-      stats.buckets += segment->header().buckets();
+      stats.buckets += segment->header().pairs.buckets();
       stored_records += static_cast<double>(segment->records());
     }
   }

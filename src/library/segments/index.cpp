@@ -1,6 +1,7 @@
 #include "library/segments/index.h"
 
 #include "core/index/memory_table.h"
+#include "library/segments/derived_triplets.h"
 #include "library/segments/segment.h"
 
 namespace earmark {
@@ -8,10 +9,10 @@ namespace {
 
 /// An index up to this size is kept whole. A search walks through a larger one in order, and would not come
 /// back to a page before it was dropped, so only the last few are kept.
-constexpr size_t kWholeIndexBytes = 12 << 20;
+constexpr size_t kWholeIndexBytes = 24 << 20;
 constexpr size_t kLastPagesBytes = 32 * kPageBytes;
 /// The whole directory of the largest segment there can be.
-constexpr size_t kDirectoryBytes = size_t{4} * kKeyHashes + 3 * kPageBytes;
+constexpr size_t kDirectoryBytes = size_t{4} * (kKeyHashes + kShapes) + 6 * kPageBytes;
 constexpr size_t kBlobCacheBytes = 4 << 20;
 constexpr size_t kBytesAnEntry = 64;
 
@@ -41,7 +42,11 @@ void Index::refresh() {
   uint64_t bytes = 0;
   std::vector<Segment*> segments;
   for (SegmentRow& row : store_.segments().all()) {
-    auto segment = std::make_unique<Segment>(std::move(row), pages_, directories_, &ahead_);
+    auto segment = std::make_unique<Segment>(std::move(row), PageSource{pages_, directories_, &ahead_});
+    if (!segment->header().triplets) {
+      auto derived = std::make_unique<DerivedTriplets>(store_, segment->layout());
+      if (derived->fits_in_memory()) segment->supply(std::move(derived));
+    }
     bytes += segment->header().pages() * kPageBytes;
     segments.push_back(segment.get());
     tables_.push_back(std::move(segment));
@@ -63,7 +68,7 @@ void Index::refresh() {
       tables_.push_back(std::make_unique<MemoryTable>());
       table = static_cast<MemoryTable*>(tables_.back().get());
     }
-    table->add(song, peaks_of(store_, song), settings_.fan_out);
+    table->add(song, peaks_of(store_, song), settings_);
   }
   revision_ = revision;
 }

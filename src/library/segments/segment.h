@@ -1,109 +1,56 @@
 #pragma once
 
-#include "core/index/memory_table.h"
-#include "library/segments/page_cache.h"
-#include "library/store/read_ahead.h"
+// A segment is one run of bytes, cut into pages: the table of its songs' pairs, and then that of their
+// triplets.
+
+#include "core/index/chains.h"
+#include "library/segments/stored_table.h"
 
 namespace earmark {
 
-/// What is known of a segment without reading a page.
+/// What is known of a segment without reading a page. docs/file-format.md gives its bytes.
 struct SegmentHeader {
-  unsigned bucket_bits = 0;
-  uint64_t records = 0;
-  uint64_t directory_at = 0;
+  TableHeader pairs;
+  std::optional<TableHeader> triplets;  ///< a segment from before format 5 has none
   Layout layout;
 
-  /// How many low bits of a key's hash tell it from the others in its bucket.
-  [[nodiscard]] unsigned tag_bits() const { return kKeyBits - bucket_bits; }
-  [[nodiscard]] uint32_t buckets() const { return 1U << bucket_bits; }
-  [[nodiscard]] uint64_t bound() const { return uint64_t{layout.cells()} << tag_bits(); }
-  [[nodiscard]] uint64_t pages() const {
-    return (directory_at + 4 * (buckets() + uint64_t{1}) - 1) / kPageBytes + 1;
-  }
+  static SegmentHeader decode(SegmentRow row, const std::string& path);
+  [[nodiscard]] std::string encode() const;
+  [[nodiscard]] uint64_t pages() const { return (triplets.value_or(pairs).end() - 1) / kPageBytes + 1; }
 };
 
-/// An immutable, stored hash table. It reads only the pages that a look-up needs.
+/// The immutable, stored index of some songs.
 class Segment final : public Chains {
  public:
-  struct Record {
-    KeyHash hash;
-    Position position;
-  };
+  Segment(SegmentRow row, PageSource source);
 
-  /// To be read from end to end.
-  Segment(SegmentRow row, PageCache& pages) : Segment(std::move(row), pages, pages, nullptr) {}
-  /// To be searched, with a cache for its directory alone, whose pages are wanted again and again.
-  Segment(SegmentRow row, PageCache& pages, PageCache& directory, ReadAhead* ahead);
-
-  void read(KeyHash hash, std::vector<Position>& chain) override;
-  void expect(std::span<const KeyHash> hashes) override;
+  void read(KeyHash hash, std::vector<Position>& chain) override { pairs_.read(hash, chain); }
+  void expect(std::span<const KeyHash> hashes) override { pairs_.expect(hashes); }
   const Unpacked* unpacked(size_t lookups) override;
-  float estimate(KeyHash hash) override;
+  float estimate(KeyHash hash) override { return pairs_.estimate(hash); }
   [[nodiscard]] const Layout& layout() const override { return header_.layout; }
-  [[nodiscard]] uint64_t records() const override { return header_.records; }
+  [[nodiscard]] uint64_t records() const override { return pairs_.size(); }
 
-  /// Appends the records whose hashes run from `begin` up to `end`, in order of hash and then position.
-  void read_range(KeyHash begin, KeyHash end, std::vector<Record>& records);
+  Records& pairs() { return pairs_; }
+  /// If it has none, they are empty until others are supplied.
+  Records& triplets() override { return *triplets_; }
+  void supply(std::unique_ptr<Records> triplets) { triplets_ = std::move(triplets); }
 
-  /// Lets it decode all its chains into memory, once look-ups have cost about as much as that would.
+  /// Lets it decode all its pairs into memory, once look-ups have cost about as much as that would.
   void allow_unpacking() { may_unpack_ = true; }
 
   [[nodiscard]] SegmentId id() const { return id_; }
   [[nodiscard]] const SegmentHeader& header() const { return header_; }
 
  private:
-  /// In the directory: where a bucket starts, and where the next does.
-  using Entry = std::array<uint32_t, 2>;
-
-  [[nodiscard]] uint64_t entry_of(uint32_t bucket) const {
-    return header_.directory_at + uint64_t{4} * bucket;
-  }
-  std::pair<uint32_t, uint32_t> extent(uint32_t bucket);
-  template <class Decode>
-  void decode_bucket(uint32_t bucket, Decode decode);
-  template <class Visit>
-  void visit_bucket(uint32_t bucket, uint64_t first_tag, uint64_t end_tag, Visit visit);
-
   SegmentId id_;
   SegmentHeader header_;
   PageCache& pages_;
-  PageCache& directory_;
-  ReadAhead* ahead_;
+  StoredTable pairs_;
+  std::unique_ptr<Records> triplets_;
   bool may_unpack_ = false;
   uint64_t lookups_ = 0;
   std::optional<Unpacked> unpacked_;
 };
-
-/// Writes a new segment, a few pages at a time. Nobody sees it until it is published.
-class SegmentWriter {
- public:
-  SegmentWriter(SegmentTable table, Layout layout, uint64_t expected_records);
-
-  /// Records come in order of hash and then position.
-  void add(KeyHash hash, Position position) {
-    while (hash >> header_.tag_bits() >= directory_.size()) close_bucket();
-    numbers_.push_back(uint64_t{hash & ((1U << header_.tag_bits()) - 1)} * cells_ + position);
-  }
-
-  /// Writes its last pages.
-  void finish();
-  void publish();
-
- private:
-  void close_bucket();
-  void write_pages(size_t count);
-
-  SegmentTable table_;
-  Draft draft_;
-  SegmentHeader header_;
-  Position cells_;
-  std::vector<uint64_t> numbers_;
-  std::vector<uint32_t> directory_{0};
-  std::string unwritten_;
-  uint32_t pages_written_ = 0;
-};
-
-/// Writes the table out as a new segment.
-void write_segment(SegmentTable segments, MemoryTable& table);
 
 }  // namespace earmark

@@ -9,8 +9,8 @@
 #include <map>
 #include <utility>
 
-#include "core/index/memory_table.h"
-#include "library/segments/segment.h"
+#include "library/segments/merge_segments.h"
+#include "library/segments/segment_writer.h"
 #include "library/segments/stored.h"
 #include "library/support/stop.h"
 
@@ -27,7 +27,6 @@ constexpr size_t kTierWidth = 4;
 constexpr Position kFullCells = kMostCells / 16 * 15;
 /// A run's last merges may rewrite this many records for each that the run has added.
 constexpr uint64_t kLastMergeShare = 2;
-constexpr KeyHash kMergeStep = 256;
 constexpr size_t kMergeCacheBytes = 1 << 20;
 
 /// Returns whether there was a song to write.
@@ -37,9 +36,9 @@ bool write_waiting_songs(Store& store, const std::stop_token& stop) {
   MemoryTable table;
   {
     const Transaction snapshot = store.read();
-    const int fan_out = settings_of(store).fan_out;
+    const Settings settings = settings_of(store);
     for (const SongId song : store.segments().waiting_songs()) {
-      table.add(song, peaks_of(store, song), fan_out);
+      table.add(song, peaks_of(store, song), settings);
       if (table.records() > 2 * kMostWaitingRecords || table.layout().cells() > kMostCells / 2) break;
     }
   }
@@ -96,64 +95,12 @@ std::vector<Segment*> choose_smallest(const std::vector<std::unique_ptr<Segment>
   return chosen;
 }
 
-/// The songs that do not fit in one segment go to a second.
-void merge(const std::vector<Segment*>& segments, Store& store, const std::stop_token& stop) {
-  constexpr Position kGone = UINT32_MAX;
-  struct Source {
-    std::vector<Position> new_block_starts;  ///< those of the second segment count on from kMostCells
-    std::vector<Segment::Record> records;
-    size_t next = 0;
-  };
-  std::vector<Source> sources(segments.size());
-  std::vector<SegmentId> replaced;
-  std::array<Layout, 2> layouts;
-  std::array<uint64_t, 2> records{};
-  for (size_t i = 0; i < segments.size(); ++i) {
-    replaced.push_back(segments[i]->id());
-    for (const Layout::Stretch& stretch : segments[i]->layout().stretches()) {
-      const Position cells = stretch.end - stretch.begin;
-      const Position to = layouts[1].songs() > 0 || layouts[0].cells() + cells > kMostCells ? 1 : 0;
-      for (Position cell = 0; cell < cells; cell += kBlockCells)
-        sources[i].new_block_starts.push_back(stretch.removed ? kGone
-                                                              : to * kMostCells + layouts[to].cells() + cell);
-      if (stretch.removed) continue;
-      layouts[to].add(stretch.song, cells / kBlockCells);
-      records[to] += segments[i]->records() * cells / segments[i]->layout().cells();
-    }
-  }
-  if (layouts[0].songs() == 0) return store.segments().withdraw(replaced);
-
-  std::vector<SegmentWriter> writers;
-  writers.reserve(layouts.size());
-  for (size_t to = 0; to < layouts.size() && layouts[to].songs() > 0; ++to)
-    writers.emplace_back(store.segments(), std::move(layouts[to]), records[to]);
-  for (KeyHash begin = 0; begin < kKeyHashes; begin += kMergeStep) {
-    check_stop(stop);
-    for (size_t i = 0; i < segments.size(); ++i) {
-      sources[i].records.clear();
-      sources[i].next = 0;
-      segments[i]->read_range(begin, begin + kMergeStep, sources[i].records);
-      sources[i].records.push_back({kKeyHashes, 0});  // ends every search below
-    }
-    for (;;) {
-      KeyHash hash = kKeyHashes;
-      for (const Source& source : sources) hash = std::min(hash, source.records[source.next].hash);
-      if (hash == kKeyHashes) break;
-      for (Source& source : sources) {
-        for (; source.records[source.next].hash == hash; ++source.next) {
-          const Position position = source.records[source.next].position;
-          const Position start = source.new_block_starts[position / kBlockCells];
-          if (start != kGone)
-            writers[start / kMostCells].add(hash, start % kMostCells + position % kBlockCells);
-        }
-      }
-    }
-  }
-  for (SegmentWriter& writer : writers) writer.finish();
-  Transaction transaction = store.write();
-  store.segments().withdraw(replaced);
-  for (SegmentWriter& writer : writers) writer.publish();
-  transaction.commit();
+std::vector<std::unique_ptr<Segment>> segments_of(Store& store, PageCache& pages) {
+  std::vector<std::unique_ptr<Segment>> segments;
+  const Transaction snapshot = store.read();
+  for (const SegmentRow& row : store.segments().all())
+    segments.push_back(std::make_unique<Segment>(row, PageSource{pages}));
+  return segments;
 }
 
 /// Unless another writer is at it, who will go on until nothing is due. It may rewrite `spare_records` more.
@@ -163,19 +110,14 @@ void merge_while_due(Store& store, const std::stop_token& stop, uint64_t spare_r
   for (;;) {
     store.segments().sweep(stop);
     PageCache pages(store.segments(), kMergeCacheBytes);
-    std::vector<std::unique_ptr<Segment>> segments;
-    {
-      const Transaction snapshot = store.read();
-      for (const SegmentRow& row : store.segments().all())
-        segments.push_back(std::make_unique<Segment>(row, pages));
-    }
+    const std::vector<std::unique_ptr<Segment>> segments = segments_of(store, pages);
     std::vector<Segment*> chosen = choose_merge(segments);
     if (chosen.empty()) {
       chosen = choose_smallest(segments, spare_records);
       for (const Segment* const segment : chosen) spare_records -= segment->records();
     }
     if (chosen.empty()) return;
-    merge(chosen, store, stop);
+    merge_segments(chosen, store, stop);
   }
 }
 
@@ -192,6 +134,35 @@ Store* with_index(Ledger& ledger) {
 }
 
 }  // namespace
+
+void upgrade_index(Ledger& ledger, const Control& control) {
+  Store* const store = with_index(ledger);
+  if (store == nullptr) return;
+  PageCache pages(store->segments(), kMergeCacheBytes);
+  const auto old_segments = [&] {
+    std::vector<std::unique_ptr<Segment>> segments = segments_of(*store, pages);
+    std::erase_if(segments, [](const auto& segment) { return segment->header().triplets.has_value(); });
+    return segments;
+  };
+  if (old_segments().empty()) return;
+  FileLock claim = store->segments().claim(SegmentTable::Chore::merge);
+  claim.take(INFINITY, control.stop);
+  const std::vector<std::unique_ptr<Segment>> segments = old_segments();
+  Progress progress;
+  for (const auto& segment : segments) progress.files += segment->layout().songs();
+  double done = 0;
+  for (const auto& segment : segments) {
+    store->segments().sweep(control.stop);
+    const auto songs = static_cast<double>(segment->layout().songs());
+    merge_segments(std::array{segment.get()}, *store, control.stop, [&](double share) {
+      progress.files_done = static_cast<size_t>(done + share * songs);
+      progress.share = (done + share * songs) / static_cast<double>(progress.files);
+      if (control.on_progress) control.on_progress(progress);
+    });
+    segment->supply(nullptr);
+    done += songs;
+  }
+}
 
 void index_if_due(Ledger& ledger, const std::stop_token& stop) {
   Store* const store = with_index(ledger);

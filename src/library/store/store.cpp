@@ -141,8 +141,9 @@ void Store::upgrade() {
   if (format() == kFormatVersion) return;
   Transaction transaction = write();
   for (const auto& [since, statement] : kAdditions) {
-    if (format() < since) database_->script(fmt::format("{}; PRAGMA user_version = {}", statement, since));
+    if (format() < since) database_->script(std::string(statement));
   }
+  if (format() < kFormatVersion) database_->script(fmt::format("PRAGMA user_version = {}", kFormatVersion));
   transaction.commit();
 }
 

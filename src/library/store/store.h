@@ -13,7 +13,7 @@
 namespace earmark {
 
 /// The newest format. An older library moves to it when it is first opened for writing.
-constexpr int kFormatVersion = 4;
+constexpr int kFormatVersion = 5;
 
 /// One connection to a library file. It refuses, without touching it, a file that is not a library of
 /// a format it knows. A commit is on the disk when it returns. If it has written, it leaves the file whole

@@ -13,8 +13,8 @@ namespace {
 constexpr size_t kMostFaults = 100;
 
 /// Summed over records, in any order, this tells two sets of them apart.
-uint64_t mark_of(KeyHash hash, Position position) {
-  return hashing::scramble(uint64_t{hash} << 32U | position);
+uint64_t mark_of(uint32_t key, Position position) {
+  return hashing::scramble(uint64_t{key} << 32U | position);
 }
 
 class Checker {
@@ -77,7 +77,7 @@ class Checker {
     unplaced_ -= std::ssize(table.waiting_songs());
     PageCache pages(table, 1 << 20);
     for (const SegmentRow& row : table.all()) {
-      Segment segment(row, pages);
+      Segment segment(row, {pages});
       if (table.page_count(row.id) != static_cast<int64_t>(segment.header().pages()))
         note("the index has too many or too few pages");
       std::vector<SongId> songs;
@@ -95,27 +95,31 @@ class Checker {
   }
 
   void check_records(Segment& segment) {
-    constexpr KeyHash kStep = 1024;
+    constexpr uint32_t kSteps = 2048;
     std::vector<bool> live_blocks;
     for (const Layout::Stretch& stretch : segment.layout().stretches())
       live_blocks.resize(stretch.end / kBlockCells, !stretch.removed);
     uint64_t balance = 0;
-    std::vector<Segment::Record> records;
-    for (KeyHash begin = 0; begin < kKeyHashes; begin += kStep) {
+    std::vector<Record> records;
+    for (uint32_t step = 0; step < kSteps; ++step) {
       check_stop(control_.stop);
       records.clear();
-      segment.read_range(begin, begin + kStep, records);
-      for (const auto [hash, position] : records)
-        balance += live_blocks[position / kBlockCells] ? mark_of(hash, position) : 0;
+      segment.pairs().read_range(kKeyHashes / kSteps * step, kKeyHashes / kSteps * (step + 1), records);
+      segment.triplets().read_range(kShapes / kSteps * step, kShapes / kSteps * (step + 1), records);
+      for (const auto [key, position] : records)
+        balance += live_blocks[position / kBlockCells] ? mark_of(key, position) : 0;
     }
     if (!settings_) return;
     for (const Layout::Stretch& stretch : segment.layout().stretches()) {
       if (stretch.removed) continue;
       check_stop(control_.stop);
       count_a_file(progress_, control_);
-      for (const Landmark& pair : landmarks_of(peaks_of(ledger_, stretch.song), settings_->fan_out)) {
+      const Peaks peaks = peaks_of(ledger_, stretch.song);
+      for (const Landmark& pair : landmarks_of(peaks, settings_->fan_out))
         balance -= mark_of(hash_key(pair.key()), position_of(stretch.begin, pair.first.time));
-      }
+      if (!segment.header().triplets) continue;
+      for (const auto [key, time] : triplets_of(peaks, settings_->density))
+        balance -= mark_of(key, position_of(stretch.begin, time));
     }
     if (balance != 0) note(fmt::format("segment {} does not hold the keys of its songs", segment.id()));
   }

@@ -27,7 +27,7 @@ TEST_F(Judge, FindsTheExactOffsetAndGivesOtherSongsLittle) {
   EXPECT_EQ(fit.alignment.offset, 1000);
   EXPECT_GT(fit.z, 100);
   EXPECT_LT(verify(map, random_peaks(3000, random_), {1, 1000}).z, 5);
-  EXPECT_FALSE(refine(map, song_, fit, 0.3).alignment.changed());
+  EXPECT_FALSE(refine(map, song_, fit, Reach::of(0.3)).alignment.changed());
   EXPECT_EQ(refine_wow(map, song_, fit).alignment.wow.depth, 0);
 }
 
@@ -46,11 +46,11 @@ TEST_F(Judge, ScoresWhatAPlainSumScores) {
 TEST_F(Judge, RecoversTempoAndPitchWithinItsReach) {
   const SalienceMap map = hearing_of(song_, {1, 1000, 1.22, 0.951}).map;
   const Fit start = verify(map, song_, {1, 1020, 1, 0.952});
-  const Alignment found = refine(map, song_, start, 0.3).alignment;
+  const Alignment found = refine(map, song_, start, Reach::of(0.3)).alignment;
   EXPECT_NEAR(found.tempo, 1.22, 0.003);
   EXPECT_NEAR(found.pitch, 0.951, 0.001);
   EXPECT_NEAR(found.offset, 1000, 1.5);
-  EXPECT_LE(refine(map, song_, start, 0.1).alignment.tempo, 1.1);
+  EXPECT_LE(refine(map, song_, start, Reach::of(0.1)).alignment.tempo, Reach::of(0.1).most);
 }
 
 TEST_F(Judge, RecoversARecordsWow) {

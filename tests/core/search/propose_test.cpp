@@ -12,7 +12,7 @@
 namespace earmark {
 namespace {
 
-/// One song, in a library that likely_peaks to be of any size. It notes what it is asked.
+/// One song, in a library that claims to be of any size. It notes what it is asked.
 class OneSong final : public MemoryCorpus {
  public:
   OneSong(Peaks song, double hours) : hours_(hours) { add({std::move(song)}); }
@@ -62,7 +62,7 @@ TEST(Proposer, SpendsMostOnThePitchesThatPutASongInTune) {
     const TestSound clip = melody(pitch);
     OneSong corpus(melody(1).peaks(), 1);
     Proposer(corpus, 1).rescaled(Analysis::by_network(clip.peaks(), salience(clip.sound())), clip.sound(),
-                                 0.3);
+                                 Reach::of(0.3));
     const auto lookups_for = [&](double wanted) {
       for (const QueryBatch& batch : corpus.asked) {
         for (const Scaling& each : batch.scalings) {

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "core/fingerprint/peak_blob.h"
+#include "core/index/triplet_table.h"
 #include "core/search/vote.h"
 #include "helpers.h"
 #include "library/segments/index.h"
@@ -21,12 +22,14 @@ class Lengths final : public Chains {
 
   void read(KeyHash hash, std::vector<Position>& chain) override { chain.assign(scale_ * (hash % 10), 0); }
   float estimate(KeyHash hash) override { return static_cast<float>(scale_ * (hash % 10)); }
+  Records& triplets() override { return triplets_; }
   [[nodiscard]] const Layout& layout() const override { return layout_; }
   [[nodiscard]] uint64_t records() const override { return scale_ * kKeyHashes * 9 / 2; }
 
  private:
   size_t scale_;
   Layout layout_;
+  TripletTable triplets_;
 };
 
 class Plan : public testing::Test {
@@ -98,38 +101,17 @@ TEST_F(Plan, SpendsItsRecordsOnShortChainsAndSplitsWhatWouldNotFitInMemory) {
 }
 
 TEST(Scalings, ComeCloseToEveryChangeInRangeAndStayThere) {
-  std::vector<Scaling> all = speeds(0, kNearChange);
-  std::ranges::copy(speeds(kNearChange, reach_for(0.3)), std::back_inserter(all));
+  std::vector<Scaling> all = speeds(0, kNearChange, Reach::of(1));
+  std::ranges::copy(speeds(kNearChange, kWideChange, Reach::of(1)), std::back_inserter(all));
   all.emplace_back();
   for (int permille = 700; permille <= 1300; ++permille) {
     const auto miss = [&](const Scaling& each) { return std::abs(std::log(each.pitch * 1000 / permille)); };
     EXPECT_LE(miss(std::ranges::min(all, {}, miss)), 0.00201) << permille;
   }
   EXPECT_EQ(std::ranges::count(all, all.front().pitch, &Scaling::pitch), 1);
-  for (const Scaling& each : free_scalings(0, 0.1, kNearTempoStep))
-    EXPECT_LT(std::abs(each.pitch - 1), 0.104);
-  EXPECT_TRUE(tempos_and_pitches(0.05, 0.05).empty());
-}
-
-TEST(Scalings, ShareTheFreeChangesBetweenNearAndFarWithNoneTwice) {
-  std::set<std::pair<double, double>> all;
-  for (const auto& tier : {free_scalings(0, kNearChange, kNearTempoStep),
-                           free_scalings(kNearChange, reach_for(0.3), kFarTempoStep)}) {
-    for (const Scaling& each : tier) EXPECT_TRUE(all.emplace(each.tempo, each.pitch).second);
-  }
-  for (const double tempo : {0.7, 0.88, 0.93, 1.03, 1.11, 1.3}) {
-    for (const double pitch : {0.7, 0.89, 0.98, 1.09, 1.12, 1.3}) {
-      const bool near = std::abs(tempo - 1) < 0.1 && std::abs(pitch - 1) < 0.1;
-      EXPECT_TRUE(std::ranges::any_of(all,
-                                      [&](const auto& each) {
-                                        return std::abs(std::log(each.first / tempo)) <=
-                                                   (near ? 0.0125 : 0.025) &&
-                                               std::abs(std::log(each.second / pitch)) <= 0.003;
-                                      }))
-          << tempo << " " << pitch;
-    }
-  }
-  EXPECT_TRUE(free_scalings(0.05, 0.05, kNearTempoStep).empty());
+  for (const Scaling& each : tempos(0, kNearChange, Reach::of(0.04)))
+    EXPECT_LT(std::abs(each.tempo - 1), 0.06);
+  EXPECT_TRUE(speeds(kNearChange, kWideChange, Reach::of(0.05)).empty());
 }
 
 std::vector<Proposal> proposals_in(Store& store, const QueryBatch& batch) {
@@ -202,7 +184,7 @@ TEST(Vote, IsTheSameOnThreeThreadsAsOnOne) {
   }
   const std::vector<ClipLandmark> landmarks = sparse_landmarks(song, 3);
   const std::array batches{QueryBatch{{Scaling()}, landmarks, {10'000, 100'000, 50}, 30},
-                           QueryBatch{speeds(0, 0.1), landmarks, {1'000, 100'000, 4}, 99}};
+                           QueryBatch{speeds(0, 0.1, Reach::of(1)), landmarks, {1'000, 100'000, 4}, 99}};
   struct Reader {
     explicit Reader(const std::filesystem::path& path) : store(path, Store::Access::read), index(store) {
       index.refresh();
@@ -245,7 +227,7 @@ TEST(Vote, IsTheSameOnceASmallTableIsUnpacked) {
   Chains& table = *index.tables().front();
   const std::vector<ClipLandmark> landmarks = sparse_landmarks(std::span(song).first(300), 3);
   const std::array batches{QueryBatch{{Scaling()}, landmarks, {10'000, 100'000, 50}, 30},
-                           QueryBatch{speeds(0, 0.02), landmarks, {1'000, 100'000, 4, 17}, 99}};
+                           QueryBatch{speeds(0, 0.02, Reach::of(1)), landmarks, {1'000, 100'000, 4, 17}, 99}};
   const auto outcome = [&] {
     Voter voter;
     std::vector<std::tuple<double, double, float>> all;

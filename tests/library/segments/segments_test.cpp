@@ -7,7 +7,7 @@
 #include "helpers.h"
 #include "library/segments/bucket.h"
 #include "library/segments/index.h"
-#include "library/segments/segment.h"
+#include "library/segments/segment_writer.h"
 #include "library/segments/upkeep.h"
 #include "library/upkeep/check.h"
 
@@ -154,6 +154,32 @@ TEST_F(StoredIndex, FindsWhatAPlainMultimapFindsThroughMergesAndRemovals) {
   EXPECT_EQ(check_library(folder_ / "library.db").faults, std::vector<std::string>());
 }
 
+TEST_F(StoredIndex, HoldsTheTripletsOfItsSongsThroughMergesAndRemovals) {
+  using Place = std::tuple<TripletKey, SongId, Position>;
+  for (int round = 0; round < 9; ++round) {
+    add(3000);
+    if (round == 5) remove(2);
+    if (round < 8) settle_index(store_);
+  }
+  std::multiset<Place> expected;
+  for (const SongId song : store_.catalogue().song_ids()) {
+    for (const auto [key, time] : triplets_of(peaks_of(store_, song), Settings().density))
+      expected.emplace(key, song, time / kCellFrames);
+  }
+  index_.refresh();
+  std::multiset<Place> found;
+  for (const auto& table : index_.tables()) {
+    std::vector<earmark::Record> records;
+    for (Shape shape = 0; shape < kShapes; ++shape) table->triplets().read_range(shape, shape + 1, records);
+    for (const auto [key, position] : records) {
+      if (const Layout::Stretch stretch = table->layout().at(position); !stretch.removed)
+        found.emplace(key, stretch.song, position - position_of(stretch.begin, 0));
+    }
+  }
+  EXPECT_GT(expected.size(), 5000U);
+  EXPECT_TRUE(found == expected);
+}
+
 TEST_F(StoredIndex, EndsARunByMergingOnlyWhatIsNoLargerThanItAdded) {
   for (const auto& [frames, segments] :
        {std::pair(20'000, 1U), {500, 2U}, {2'000, 2U}, {300, 3U}, {40'000, 1U}}) {
@@ -201,7 +227,7 @@ TEST_F(StoredIndex, TakesOtherWritersChangesWhileASegmentIsADraft) {
   add(3000);
   add(3000);
   MemoryTable memory;
-  for (const SongId song : {1, 2}) memory.add(song, peaks_of(store_, song), Settings().fan_out);
+  for (const SongId song : {1, 2}) memory.add(song, peaks_of(store_, song), {});
   remove(1);
   add(3000);
   write_segment(store_.segments(), memory);

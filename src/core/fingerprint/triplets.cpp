@@ -1,0 +1,77 @@
+#include "core/fingerprint/triplets.h"
+
+#include <cmath>
+#include <optional>
+
+namespace earmark {
+namespace {
+
+/// Rounded, so that no maths library's last digit can change a stored key.
+float steps_of_bin(uint16_t bin) {
+  static const std::array<float, kBins> steps = [] {
+    constexpr double kParts = 64;
+    std::array<float, kBins> all{};
+    for (size_t i = 1; i < kBins; ++i)
+      all[i] = static_cast<float>(std::round(kGapStepsAnOctave * std::log2(i) * kParts) / kParts);
+    return all;
+  }();
+  return steps[bin];
+}
+
+std::optional<TripletKey> key_of(std::array<Peak, 3> peaks) {
+  const auto [first, last] = std::minmax({peaks[0].time, peaks[1].time, peaks[2].time});
+  if (last - first < kLeastSpan) return std::nullopt;
+  std::ranges::sort(peaks, {}, &Peak::bin);
+  const auto nearest = [](float steps) { return static_cast<int>(std::floor(steps + 0.5F)); };
+  const int low_gap = nearest(steps_of_bin(peaks[1].bin) - steps_of_bin(peaks[0].bin));
+  const int high_gap = nearest(steps_of_bin(peaks[2].bin) - steps_of_bin(peaks[1].bin));
+  if (!is_gap(low_gap) || !is_gap(high_gap)) return std::nullopt;
+  const int turn = nearest(turn_of({peaks[0].time, peaks[1].time, peaks[2].time}));
+  return make_shape(low_gap, high_gap, turn) << kSizeBits | TripletKey{peaks[2].bin} << kSpanBits |
+         static_cast<TripletKey>((last - first - kLeastSpan) / kSpanStep);
+}
+
+}  // namespace
+
+float steps_above(float bin) { return kGapStepsAnOctave * std::log2(bin); }
+
+float turn_of(const std::array<Frames, 3>& times) {
+  const auto last = static_cast<size_t>(std::ranges::max_element(times) - times.begin());
+  const Frames span = times[last] - std::ranges::min(times);
+  const Frames sixths =
+      (2 * static_cast<Frames>(last) + 1) * span + times[(last + 1) % 3] - times[(last + 2) % 3];
+  return static_cast<float>(kTurnSteps / 6 * sixths) / static_cast<float>(span);
+}
+
+std::vector<Triplet> triplets_of(std::span<const Peak> peaks, int density) {
+  Peaks strong;  // with their grades for ranks
+  for (const Peak& peak : peaks) {
+    if (const size_t grade = triplet_grade(peak, density);
+        grade < kTripletsOfGrade.size() && peak.bin >= kLowestTripletBin)
+      strong.push_back({peak.time, peak.bin, static_cast<uint8_t>(grade)});
+  }
+  // A dense library's first rank alone is more than a grade.
+  const int crowding = std::max(density, kRanks * kPeaksAGrade);
+  std::vector<Triplet> triplets;
+  Peaks partners;
+  for (auto first = strong.begin(); first != strong.end(); ++first) {
+    const auto end = std::find_if(first, strong.end(),
+                                  [&](const Peak& peak) { return peak.time - first->time > kMostSpan; });
+    partners.clear();
+    for (size_t grade = 0; grade < kTripletsOfGrade.size(); ++grade)
+      std::copy_if(first + 1, end, std::back_inserter(partners),
+                   [&](const Peak& peak) { return peak.rank == grade; });
+    int wanted = (kTripletsOfGrade[first->rank] * kRanks * kPeaksAGrade + crowding - 1) / crowding;
+    for (size_t third = 1; third < partners.size() && wanted > 0; ++third) {
+      for (size_t second = 0; second < third && wanted > 0; ++second) {
+        if (const std::optional<TripletKey> key = key_of({*first, partners[second], partners[third]})) {
+          triplets.push_back({*key, first->time});
+          --wanted;
+        }
+      }
+    }
+  }
+  return triplets;
+}
+
+}  // namespace earmark
