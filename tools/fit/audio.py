@@ -76,6 +76,7 @@ def mixed(audio: Audio, noise: Audio, snr_db: float) -> Audio:
 
 
 def excerpt(audio: Audio, length: int, rng: Rng) -> Audio:
+    audio = audio if len(audio) >= length else np.resize(audio, length)
     start = int(rng.integers(len(audio) - length + 1))
     return audio[start:start + length]
 
