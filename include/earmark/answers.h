@@ -16,6 +16,8 @@ struct IdentifyOptions {
   MatchOptions match = {};
   std::size_t top = 1;   ///< how many candidates to list, up to kMostCandidates
   bool explain = false;  ///< whether to keep an Explanation
+  /// Where the clip fits several places in its song, the offset is the one nearest to this many seconds.
+  std::optional<double> near = {};
 };
 
 /// What a search saw, for drawing. Times are in seconds.
@@ -70,6 +72,34 @@ struct Comparison {
   double a_seconds = 0;
   double b_seconds = 0;
   std::vector<std::string> warnings = {};
+};
+
+struct RepeatOptions {
+  static constexpr double kLeastLength = 1;
+
+  double min_length = 3;  ///< seconds
+  unsigned jobs = 0;      ///< files at once; 0 for one a core
+  int track = 0;          ///< which of a video's audio tracks, from 1; 0 for its default one
+};
+
+/// Sound that occurs more than once.
+struct Repeat {
+  struct Place {
+    std::filesystem::path path;
+    double start = 0;  ///< seconds into that file
+    double end = 0;
+  };
+
+  int id = 0;  ///< counts from 1
+  double duration = 0;
+  std::vector<Place> places;  ///< in the order of the files, and then of time
+};
+
+struct Repeats {
+  std::vector<Repeat> items;        ///< those that fill the most time first
+  std::vector<std::string> errors;  ///< one for each file that could not be used
+  std::vector<std::string> warnings = {};
+  double seconds = 0;  ///< of sound in all the files
 };
 
 }  // namespace earmark

@@ -27,6 +27,10 @@ EARMARK_API std::string_view version() noexcept;
 EARMARK_API Comparison compare(const Audio& a, const Audio& b, const MatchOptions& options = {},
                                const Control& control = {});
 
+/// Every stretch that occurs more than once in some files, or in folders to any depth. It needs no library.
+EARMARK_API Repeats find_repeats(std::span<const std::filesystem::path> paths,
+                                 const RepeatOptions& options = {}, const Control& control = {});
+
 /// Finds the plays in a stream of any length, in constant memory. Made by `Library::follow`.
 /// One thread at a time may use it. It may outlive its Library.
 class EARMARK_API Stream {
@@ -131,7 +135,13 @@ class EARMARK_API Library {
   /// Returns a warning, or nothing.
   std::string scan(const Audio& recording, const std::function<void(const Play&)>& report,
                    const MatchOptions& options = {}, const Control& control = {}) const;
-  [[nodiscard]] Stream follow(SampleFormat format, const MatchOptions& options = {}) const;
+  /// The same for every second: the plays, and the music, talk and silence between them.
+  std::string timeline(const Audio& recording, const std::function<void(const Passage&)>& report,
+                       const MatchOptions& options = {}, const Control& control = {}) const;
+  /// `on_passage` is called from `push` and `finish`, about a minute behind. Long music, talk or silence
+  /// comes in pieces of a minute.
+  [[nodiscard]] Stream follow(SampleFormat format, const MatchOptions& options = {},
+                              std::function<void(const Passage&)> on_passage = {}) const;
 
   /// The files with the same bytes, then those with the same recording, and then each recording that lies
   /// within a longer file. It needs no audio.

@@ -2,6 +2,7 @@
 
 // The values that earmark takes and gives. Later versions may add members at the end of a struct.
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
@@ -37,14 +38,57 @@ struct Match {
   /// Other songs that hold the very sound that was heard, so that it may as well be any of them.
   std::vector<Match> also = {};
   bool partial = false;  ///< a shard of a cluster was out of reach, and may hold a better answer
+  /// The part of the clip that matched, in seconds. A play has its own, and these are 0.
+  double start = 0;
+  double end = 0;
+  /// Where the song repeats that sound, the other offsets that fit, in rising order.
+  std::vector<double> other_offsets = {};
 };
 
-/// One song heard inside a long recording.
+/// One airing of a song inside a long recording.
 struct Play {
+  /// A stretch in which the song went on without a jump.
+  struct Part {
+    double start = 0;  ///< seconds into the recording
+    double end = 0;
+    double offset = 0;  ///< seconds into the song, at `start` and at `end`
+    double end_offset = 0;
+  };
+
   double start = 0;  ///< seconds into the recording
   double end = 0;
-  Match match;              ///< its offset is that of `start`
-  std::int64_t number = 0;  ///< tells it from the recording's other plays, also while it is under way
+  Match match;                   ///< its offset is that of `start`
+  std::int64_t number = 0;       ///< tells it from the recording's other plays, also while it is under way
+  std::vector<Part> parts = {};  ///< in order of time. An edit or a loop has several.
+
+  /// How much of the song the parts hold, from 0 to 1. What was heard twice counts once.
+  [[nodiscard]] double share() const {
+    std::vector<Part> in_song = parts;
+    std::ranges::sort(in_song, {}, &Part::offset);
+    double heard = 0;
+    double reached = 0;
+    for (const Part& part : in_song) {
+      heard += std::max(part.end_offset - std::max(part.offset, reached), 0.0);
+      reached = std::max(reached, part.end_offset);
+    }
+    return heard > 0 ? heard / std::max(match.song.duration, heard) : 0;
+  }
+};
+
+/// A stretch of a recording. Passages come in order of their starts and leave no gap; only plays overlap.
+struct Passage {
+  enum class Kind {
+    play,
+    music,  ///< that the library lacks
+    talk,
+    silence,
+  };
+
+  Kind kind = Kind::silence;
+  double start = 0;  ///< seconds into the recording
+  double end = 0;
+  /// For that kind. It has the passage's times, which take in any moment too short to be a passage itself.
+  std::optional<Play> play = {};
 };
 
 inline constexpr double kDefaultMinConfidence = 0.75;

@@ -100,11 +100,11 @@ void def_matching(Owner& owner, const char* name, Function function, const char*
             "max_change"_a = kWidestChange, "exact_speed"_a = false);
 }
 
-Answer search_sound(const Handle& self, const py::object& sound, size_t top, std::optional<int> rate,
-                    int track, double least, double change, bool exact) {
+Answer search_sound(const Handle& self, const py::object& sound, size_t top, std::optional<double> near,
+                    std::optional<int> rate, int track, double least, double change, bool exact) {
   const GivenSound given(sound, rate, track);
   return self.read([&](const Library& library, const Control& control) {
-    return library.search(given.audio(), {{least, exact, change}, top}, control);
+    return library.search(given.audio(), {{least, exact, change}, top, false, near}, control);
   });
 }
 
@@ -215,17 +215,17 @@ void bind_lists(py::class_<Handle>& type) {
 
 void bind_searches(py::class_<Handle>& type) {
   def_matching(type, "search", search_sound, "As identify, with the `top` best candidates too.", "sound"_a,
-               py::kw_only(), "top"_a = 1, "rate"_a = py::none(), "track"_a = 0);
+               py::kw_only(), "top"_a = 1, "near"_a = py::none(), "rate"_a = py::none(), "track"_a = 0);
   def_matching(
       type, "identify",
-      [](const Handle& self, const py::object& sound, std::optional<int> rate, int track, double least,
-         double change, bool exact) {
-        const Answer answer = search_sound(self, sound, 1, rate, track, least, change, exact);
+      [](const Handle& self, const py::object& sound, std::optional<double> near, std::optional<int> rate,
+         int track, double least, double change, bool exact) {
+        const Answer answer = search_sound(self, sound, 1, near, rate, track, least, change, exact);
         warn_python(answer.warning);
         return answer.match;
       },
       "The song in a clip, or None if it is none of the library's. `max_change` is a share: 0.1 is 10 %.",
-      "sound"_a, py::kw_only(), "rate"_a = py::none(), "track"_a = 0);
+      "sound"_a, py::kw_only(), "near"_a = py::none(), "rate"_a = py::none(), "track"_a = 0);
   def_matching(
       type, "scan",
       [](const Handle& self, const py::object& sound, const std::function<void(Play)>& on_play,
@@ -247,6 +247,22 @@ void bind_searches(py::class_<Handle>& type) {
       "Every play in a long recording. `on_play` gets each as soon as it has ended, on another thread.",
       "sound"_a, py::kw_only(), "on_play"_a = py::none(), "progress"_a = py::none(), "rate"_a = py::none(),
       "track"_a = 0);
+  def_matching(
+      type, "timeline",
+      [](const Handle& self, const py::object& sound, const OnProgress& progress, std::optional<int> rate,
+         int track, double least, double change, bool exact) {
+        const GivenSound given(sound, rate, track);
+        std::vector<Passage> passages;
+        const auto keep = [&](const Passage& passage) { passages.push_back(passage); };
+        warn_python(self.read(
+            [&](const Library& library, const Control& control) {
+              return library.timeline(given.audio(), keep, {least, exact, change}, control);
+            },
+            progress));
+        return passages;
+      },
+      "Every second of a recording: its plays, and the music, talk and silence between them.", "sound"_a,
+      py::kw_only(), "progress"_a = py::none(), "rate"_a = py::none(), "track"_a = 0);
   def_matching(
       type, "follow",
       [](const Handle& self, int rate, int channels, double least, double change, bool exact) {
@@ -331,6 +347,24 @@ void bind_functions(py::module_& module) {
       },
       "Every stretch of sound that two recordings share. It needs no library.", "a"_a, "b"_a, py::kw_only(),
       "progress"_a = py::none(), "rate"_a = py::none(), "track"_a = 0);
+  module.def(
+      "repeats",
+      [](const Paths& paths, double min_length, int track, unsigned jobs, const OnProgress& progress) {
+        const Repeats found = interruptibly(
+            [&](const Control& control) {
+              return find_repeats(listed(paths), {min_length, jobs, track}, control);
+            },
+            progress);
+        if (found.seconds == 0 && !found.errors.empty())
+          throw Error(Error::Kind::input, found.errors.front());
+        std::ranges::for_each(found.errors, warn_python);
+        std::ranges::for_each(found.warnings, warn_python);
+        return found.items;
+      },
+      "Every stretch that occurs more than once in some files or folders. A file that cannot be used gets a "
+      "warning.",
+      "paths"_a, py::kw_only(), "min_length"_a = RepeatOptions().min_length, "track"_a = 0, "jobs"_a = 0,
+      "progress"_a = py::none());
   module.def(
       "check",
       [](const fs::path& path, const OnProgress& progress) {

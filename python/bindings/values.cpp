@@ -88,17 +88,48 @@ void bind_answers(py::module_& module) {
       .field("tempo", &Match::tempo, "Against the song: 1.05 is 5 % faster.")
       .field("pitch", &Match::pitch, "Against the song: 1.05 is 5 % higher.")
       .field("also", &Match::also, "Other songs that hold the very sound that was heard.")
-      .field("partial", &Match::partial, "Whether a shard of a cluster was out of reach.");
+      .field("partial", &Match::partial, "Whether a shard of a cluster was out of reach.")
+      .field("start", &Match::start,
+             "With `end`, the part of the clip that matched, in seconds. 0 in a play.")
+      .field("end", &Match::end)
+      .field("other_offsets", &Match::other_offsets, "Where the song repeats that sound.");
+  static constexpr std::array kDoubts{"", "chance", "sound-alike"};
+  static constexpr std::array kKinds{"play", "music", "talk", "silence"};
+  Record<Play::Part>(module, "Part", "A stretch of a play in which the song went on without a jump.")
+      .field("start", &Play::Part::start)
+      .field("end", &Play::Part::end)
+      .field("offset", &Play::Part::offset, "Seconds into the song at the start.")
+      .field("end_offset", &Play::Part::end_offset);
   Record<Answer>(module, "Answer", "A match or None, with the candidates.")
       .field("match", &Answer::match)
       .field("candidates", &Answer::candidates, "Best first, however unlikely.")
-      .field("warning", &Answer::warning);
+      .field("warning", &Answer::warning)
+      .field(
+          "doubt", [](const Answer& answer) { return kDoubts.at(static_cast<size_t>(answer.doubt)); },
+          "Why the best candidate is not named: chance or sound-alike. Otherwise empty.");
   Record<Play>(module, "Play", "One song heard inside a long recording. Times are seconds into that.")
       .field("start", &Play::start)
       .field("end", &Play::end)
       .field("match", &Play::match, "Its offset is that of the start.")
       .field("number", &Play::number,
-             "Tells it from the recording's other plays, also while it is under way.");
+             "Tells it from the recording's other plays, also while it is under way.")
+      .field("parts", &Play::parts, "An edit or a loop has several.")
+      .field("share", &Play::share, "How much of the song they hold, from 0 to 1.");
+  Record<Passage>(module, "Passage", "A stretch of a recording.")
+      .field(
+          "kind", [](const Passage& passage) { return kKinds.at(static_cast<size_t>(passage.kind)); },
+          "play, music (that the library lacks), talk or silence.")
+      .field("start", &Passage::start)
+      .field("end", &Passage::end)
+      .field("play", &Passage::play, "For that kind, or else None.");
+  Record<Repeat::Place>(module, "Place", "Where a repeat is heard. Times are seconds into the file.")
+      .field("path", &Repeat::Place::path)
+      .field("start", &Repeat::Place::start)
+      .field("end", &Repeat::Place::end);
+  Record<Repeat>(module, "Repeat", "Sound that occurs more than once.")
+      .field("id", &Repeat::id)
+      .field("duration", &Repeat::duration)
+      .field("places", &Repeat::places);
   Record<SharedStretch>(module, "SharedStretch",
                         "Sound that two recordings share. Times are seconds into each.")
       .field("a_start", &SharedStretch::a_start)

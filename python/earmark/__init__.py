@@ -12,9 +12,10 @@ Other threads run during every call, and Ctrl-C stops it.
 """
 
 from ._earmark import (Added, Address, Answer, DamageError, DuplicateFile, DuplicateGroup, Error, Health, InputError, Library,
-                       LibraryError, LimitError, Listener, Match, Play, Progress, Repair, SetupError, SharedStretch, Song, Stats,
-                       Stream, UnavailableError, __version__, check, compare, repair, restore)
+                       LibraryError, LimitError, Listener, Match, Part, Passage, Place, Play, Progress, Repair, Repeat, SetupError,
+                       SharedStretch, Song, Stats, Stream, UnavailableError, __version__, check, compare, repair, repeats, restore)
 
 __all__ = ["Added", "Address", "Answer", "DamageError", "DuplicateFile", "DuplicateGroup", "Error", "Health", "InputError", "Library",
-           "LibraryError", "LimitError", "Listener", "Match", "Play", "Progress", "Repair", "SetupError", "SharedStretch", "Song", "Stats",
-           "Stream", "UnavailableError", "__version__", "check", "compare", "repair", "restore"]
+           "LibraryError", "LimitError", "Listener", "Match", "Part", "Passage", "Place", "Play", "Progress", "Repair", "Repeat",
+           "SetupError", "SharedStretch", "Song", "Stats", "Stream", "UnavailableError", "__version__", "check", "compare", "repair",
+           "repeats", "restore"]

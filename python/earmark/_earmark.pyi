@@ -46,17 +46,45 @@ class Match:
     pitch: float
     also: list[Match]
     partial: bool
+    start: float
+    end: float
+    other_offsets: list[float]
 
 class Answer:
     match: Match | None
     candidates: list[Match]
     warning: str
+    doubt: Literal["", "chance", "sound-alike"]
+
+class Part:
+    start: float
+    end: float
+    offset: float
+    end_offset: float
 
 class Play:
     start: float
     end: float
     match: Match
     number: int
+    parts: list[Part]
+    share: float
+
+class Passage:
+    kind: Literal["play", "music", "talk", "silence"]
+    start: float
+    end: float
+    play: Play | None
+
+class Place:
+    path: Path
+    start: float
+    end: float
+
+class Repeat:
+    id: int
+    duration: float
+    places: list[Place]
 
 class SharedStretch:
     a_start: float
@@ -134,13 +162,15 @@ class Library:
     def relocate(self, old: _Path, new: _Path) -> list[Added]: ...
     def songs(self, words: str = ...) -> list[Song]: ...
     def song(self, id: int) -> Song | None: ...
-    def identify(self, sound: _Sound, *, rate: int | None = ..., track: int = ..., min_confidence: float = ...,
-                 max_change: float = ..., exact_speed: bool = ...) -> Match | None: ...
-    def search(self, sound: _Sound, *, top: int = ..., rate: int | None = ..., track: int = ..., min_confidence: float = ...,
-               max_change: float = ..., exact_speed: bool = ...) -> Answer: ...
+    def identify(self, sound: _Sound, *, near: float | None = ..., rate: int | None = ..., track: int = ...,
+                 min_confidence: float = ..., max_change: float = ..., exact_speed: bool = ...) -> Match | None: ...
+    def search(self, sound: _Sound, *, top: int = ..., near: float | None = ..., rate: int | None = ..., track: int = ...,
+               min_confidence: float = ..., max_change: float = ..., exact_speed: bool = ...) -> Answer: ...
     def scan(self, sound: _Sound, *, on_play: Callable[[Play], object] | None = ..., progress: _OnProgress = ...,
              rate: int | None = ..., track: int = ..., min_confidence: float = ..., max_change: float = ...,
              exact_speed: bool = ...) -> list[Play]: ...
+    def timeline(self, sound: _Sound, *, progress: _OnProgress = ..., rate: int | None = ..., track: int = ...,
+                 min_confidence: float = ..., max_change: float = ..., exact_speed: bool = ...) -> list[Passage]: ...
     def follow(self, rate: int, channels: int = ..., *, min_confidence: float = ..., max_change: float = ...,
                exact_speed: bool = ...) -> Stream: ...
     def listen(self, rate: int, channels: int = ..., *, min_confidence: float = ..., max_change: float = ...,
@@ -151,6 +181,8 @@ class Library:
 
 def compare(a: _Sound, b: _Sound, *, progress: _OnProgress = ..., rate: int | None = ..., track: int = ...,
             min_confidence: float = ..., max_change: float = ..., exact_speed: bool = ...) -> list[SharedStretch]: ...
+def repeats(paths: _Path | Sequence[_Path], *, min_length: float = ..., track: int = ..., jobs: int = ...,
+            progress: _OnProgress = ...) -> list[Repeat]: ...
 def check(path: _Path, *, progress: _OnProgress = ...) -> Health: ...
 def repair(path: _Path) -> Repair: ...
 def restore(path: _Path, backup: _Path) -> int: ...

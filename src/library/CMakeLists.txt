@@ -48,7 +48,7 @@ earmark_folder(api USES support LINKS earmark_cluster earmark_compare)
 target_compile_definitions(earmark_api PRIVATE EARMARK_VERSION="${PROJECT_VERSION}")
 
 # The public library exports include/earmark and nothing else.
-set(EARMARK_ABI 2) # goes up when a public struct grows, as programs must then be compiled again
+set(EARMARK_ABI 3) # goes up when a public struct grows, as programs must then be compiled again
 add_library(earmark SHARED $<TARGET_OBJECTS:earmark_api>)
 add_library(earmark::earmark ALIAS earmark)
 target_link_libraries(earmark PRIVATE earmark_cluster earmark_compare)

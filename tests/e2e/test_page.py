@@ -81,7 +81,7 @@ def test_a_dropped_file_is_named(page):
 def test_a_long_recording_gets_a_timeline_and_junk_a_reason(page, tmp_path, downloads):
     part(page, "file").send_keys(str(save(tmp_path / "show.wav", cut("birch", 0, 15), talk(8), cut("dune", 12, 15))))
     wait_for(page, "status", "2 plays")
-    assert [label.text.split()[-1] for label in page.find_elements("css selector", "#strip span")] == ["Birch", "Dune"]
+    assert [label.text.split()[-1] for label in page.find_elements("css selector", "#strip span")] == ["Birch", "Talk", "Dune"]
     part(page, "export").click()
     assert [(row["title"], round(float(row["start"]))) for row in downloaded(downloads, "*.csv")] == [("Birch", 0), ("Dune", 23)]
     page.find_elements("css selector", "#plays button")[1].send_keys(Keys.ENTER)

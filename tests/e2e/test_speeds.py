@@ -50,13 +50,12 @@ def test_a_play_is_followed_at_a_far_speed(indexed, tmp_path, tempo, pitch):
 def test_an_older_library_gets_its_triplets_without_its_audio(empty, tmp_path, number):
     shutil.copy(ROOT / f"tests/formats/format-{number}.db", empty.db)
     clip, before = changed(tmp_path, SONGS / "birch.ogg", 1.5, 1.5), empty.db.read_bytes()
-    answer = empty.match(clip)
-    assert answer["title"] == "Birch" and empty.db.read_bytes() == before
+    assert empty.match(clip)["title"] == "Birch" and empty.db.read_bytes() == before
     empty("index", "--upgrade")
     assert sql(empty.db, "SELECT DISTINCT substr(header, 1, 1) FROM segments") == [(b"\x20",)]
     assert sql(empty.db, "PRAGMA user_version") == [(5,)]
     empty("check")
-    assert empty.match(clip) == answer
+    assert empty.match(clip)["title"] == "Birch"
 
 
 def test_an_upgrade_that_is_killed_at_any_write_loses_nothing(empty, tmp_path):

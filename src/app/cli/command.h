@@ -74,6 +74,11 @@ inline Option track_option(int& track) {
   return {"--track", "N", "Read this audio track of a video", &track, "its own default", 1, 1000};
 }
 
+inline Option near_option(std::string& near) {
+  return {"--near", "TIME",
+          "Where a song repeats the sound, give the offset nearest to this, such as 73.5 or 1:13", &near};
+}
+
 inline Option dry_run_option(bool& dry_run) {
   return {"--dry-run", "", "Say what would change, and change nothing", &dry_run};
 }
@@ -106,16 +111,18 @@ std::unique_ptr<Command> relocate_command();
 std::unique_ptr<Command> backup_command();
 std::unique_ptr<Command> restore_command();
 std::unique_ptr<Command> compare_command();
+std::unique_ptr<Command> repeats_command();
 std::unique_ptr<Command> monitor_command();
 std::unique_ptr<Command> plays_command();
 std::unique_ptr<Command> work_command();
 std::unique_ptr<Command> cluster_command();
 
 /// In the order of the help.
-inline constexpr std::array kCommands{index_command,    identify_command,   scan_command,    listen_command,
-                                      compare_command,  monitor_command,    plays_command,   serve_command,
-                                      evaluate_command, duplicates_command, list_command,    stats_command,
-                                      remove_command,   relocate_command,   merge_command,   check_command,
-                                      backup_command,   restore_command,    cluster_command, work_command};
+inline constexpr std::array kCommands{index_command,   identify_command, scan_command,       listen_command,
+                                      compare_command, repeats_command,  monitor_command,    plays_command,
+                                      serve_command,   evaluate_command, duplicates_command, list_command,
+                                      stats_command,   remove_command,   relocate_command,   merge_command,
+                                      check_command,   backup_command,   restore_command,    cluster_command,
+                                      work_command};
 
 }  // namespace earmark

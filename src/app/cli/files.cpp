@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "app/eval/manifest.h"
 #include "core/base/fail.h"
 #include "library/support/address.h"
 #include "library/support/own_files.h"
@@ -22,6 +23,13 @@ Audio audio_in(const std::filesystem::path& operand, int track) {
 
 std::string shown_name(const std::filesystem::path& operand) {
   return is_address(operand.native()) ? without_secrets(operand.native()) : operand.native();
+}
+
+std::optional<double> time_in(const char* option, const std::string& text) {
+  if (text.empty()) return std::nullopt;
+  const std::optional<double> time = parse_time(text);
+  if (!time) fail(Error::Kind::input, "{}: \"{}\" is not a time, such as 73.25 or 1:13", option, text);
+  return time;
 }
 
 PlotFormat plot_format(const std::filesystem::path& path) {

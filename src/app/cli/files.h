@@ -1,6 +1,6 @@
 #pragma once
 
-// The files that operands and options name.
+// The files and times that operands and options name.
 
 #include <vector>
 
@@ -13,6 +13,9 @@ namespace earmark {
 Audio audio_in(const std::filesystem::path& operand, int track = 0);
 /// With no secret in it.
 std::string shown_name(const std::filesystem::path& operand);
+
+/// Seconds, from 73.5 or 1:13. Nothing if the option was not given.
+std::optional<double> time_in(const char* option, const std::string& text);
 
 /// By the name's ending. Throws if that is of some other kind of picture.
 PlotFormat plot_format(const std::filesystem::path& path);

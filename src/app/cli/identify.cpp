@@ -24,6 +24,7 @@ class IdentifyCommand final : public Command {
             with_match_options(
                 {{"--top", "N", "Also list the N best candidates", &top_, "none", 1, kMostCandidates},
                  {"--plot", "FILE", "Draw one clip's peaks and offset histogram, as .png or .svg", &plot_},
+                 near_option(near_),
                  track_option(track_),
                  jobs_option(jobs_)},
                 options_.match),
@@ -39,6 +40,7 @@ class IdentifyCommand final : public Command {
     if (std::ranges::count(arguments.operands, "-") > 1)
       fail(Error::Kind::input, "standard input can be read only once");
     options_.top = static_cast<size_t>(std::max(top_, 1));
+    options_.near = time_in("--near", near_);
     options_.explain = !plot_.empty();
     if (options_.explain) {
       if (clips.size() > 1)
@@ -98,6 +100,7 @@ class IdentifyCommand final : public Command {
   int jobs_ = 0;
   int track_ = 0;
   std::string plot_;
+  std::string near_;
 };
 
 }  // namespace

@@ -3,6 +3,7 @@
 
 #include "app/cli/command.h"
 #include "app/cli/console.h"
+#include "app/cli/files.h"
 #include "app/cli/signals.h"
 #include "app/report/json.h"
 #include "app/report/words.h"
@@ -67,6 +68,7 @@ class ListenCommand final : public Command {
         with_match_options(
             {{"--seconds", "S", "Give up after this long", &seconds_, "20, or never with --follow", 1, 1e9},
              {"--follow", "", "Keep naming songs as they change", &follow_},
+             near_option(near_),
              {"--device", "NAME", "The input: its number, or part of its name", &device_, "the system's"},
              {"--list-devices", "", "List the inputs", &list_}},
             options_.match),
@@ -74,6 +76,8 @@ class ListenCommand final : public Command {
   }
 
   Exit run(const Arguments& arguments) override {
+    options_.near = time_in("--near", near_);
+    if (options_.near && follow_) fail(Error::Kind::input, "--near does not go with --follow");
     json_ = arguments.json;
     const std::unique_ptr<Microphone> microphone(
         module_function<OpenMicrophone>("microphone", "earmark_open_microphone")());
@@ -140,6 +144,7 @@ class ListenCommand final : public Command {
   }
 
   IdentifyOptions options_;
+  std::string near_;
   std::string device_;
   double seconds_ = 0;
   bool follow_ = false;

@@ -36,6 +36,7 @@ class PlaysCommand final : public Command {
          {"--station", "NAME", "Only this station's", &station_, "all"},
          {"--by", "song|station|day", "Total the plays", &by_},
          {"--gaps", "", "List the times that were not heard instead", &gaps_},
+         {"--all", "", "Also list the unknown music, talk, silence and gaps between the plays", &all_},
          {"--format", "text|json|csv", "How to print them", &format_, "text"}},
         {"earmark plays --log plays.db --station jazz",
          "earmark plays --log plays.db --from 2026-03-01 --to 2026-04-01 --by song --format csv"},
@@ -47,6 +48,7 @@ class PlaysCommand final : public Command {
     if (arguments.json && !format_.empty() && format_ != "json")
       fail(Error::Kind::input, "--json does not go with --format {}", format_);
     if (gaps_ && !by_.empty()) fail(Error::Kind::input, "--gaps does not go with --by");
+    if (all_ && (gaps_ || !by_.empty())) fail(Error::Kind::input, "--all goes with neither --gaps nor --by");
     const LineFormat format = arguments.json || format_ == "json"
                                   ? LineFormat::json
                                   : (format_ == "csv" ? LineFormat::csv : LineFormat::text);
@@ -60,8 +62,11 @@ class PlaysCommand final : public Command {
     const Grouping grouping =
         by_ == "song" ? Grouping::song : (by_ == "day" ? Grouping::day : Grouping::station);
     if (format == LineFormat::csv)
-      print(gaps_ ? gap_csv_header() : (by_.empty() ? aired_csv_header() : total_csv_header(grouping)));
-    if (gaps_) {
+      print(gaps_ ? gap_csv_header()
+                  : (by_.empty() ? aired_csv_header() + (all_ ? ",kind" : "") : total_csv_header(grouping)));
+    if (all_) {
+      for (const AiredPassage& passage : timeline_of(log, query)) print_text(passage_line(passage, format));
+    } else if (gaps_) {
       for (const Gap& gap : log.gaps(query)) print_text(gap_line(gap, format));
     } else if (!by_.empty()) {
       for (const Total& total : totals_of(log, query, grouping))
@@ -72,7 +77,8 @@ class PlaysCommand final : public Command {
         return true;
       });
     }
-    if (const auto gaps = std::ssize(log.gaps(query)); gaps > 0 && !gaps_ && format == LineFormat::text)
+    if (const auto gaps = std::ssize(log.gaps(query));
+        gaps > 0 && !gaps_ && !all_ && format == LineFormat::text)
       note(fmt::format("Nothing was heard in {}, which --gaps lists.", counted(gaps, "gap")));
     return Exit::done;
   }
@@ -85,6 +91,7 @@ class PlaysCommand final : public Command {
   std::string by_;
   std::string format_;
   bool gaps_ = false;
+  bool all_ = false;
 };
 
 }  // namespace

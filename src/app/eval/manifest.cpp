@@ -45,7 +45,8 @@ std::string narrowed(std::string_view text) {
   return narrow;
 }
 
-/// Seconds, or minutes:seconds, or hours:minutes:seconds.
+}  // namespace
+
 std::optional<double> parse_time(std::string_view text) {
   constexpr double kLongest = 1e7;
   double seconds = 0;
@@ -62,8 +63,6 @@ std::optional<double> parse_time(std::string_view text) {
   }
   return std::nullopt;
 }
-
-}  // namespace
 
 Manifest parse_manifest(std::string_view bytes, const std::string& name) {
   enum Column { clip, song, offset, condition };

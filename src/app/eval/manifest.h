@@ -22,6 +22,9 @@ struct Manifest {
   std::string warning;
 };
 
+/// Seconds, or minutes:seconds, or hours:minutes:seconds.
+std::optional<double> parse_time(std::string_view text);
+
 /// Reads a manifest as spreadsheets save it. An Error names it as `name`, the row and the cause.
 Manifest parse_manifest(std::string_view bytes, const std::string& name);
 

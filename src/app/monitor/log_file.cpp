@@ -10,7 +10,7 @@ namespace earmark {
 namespace {
 
 constexpr int64_t kLogApplicationId = 0x4561724C;  // "EarL"
-constexpr int64_t kLogFormat = 1;
+constexpr int64_t kLogFormat = 2;
 
 // docs/file-format.md explains the columns.
 constexpr std::string_view kLogSchema = R"sql(
@@ -25,7 +25,15 @@ CREATE TABLE matches (play INTEGER, rank INTEGER, song INTEGER, path TEXT, title
   confidence REAL, score INTEGER, tempo REAL, pitch REAL, partial INTEGER, PRIMARY KEY (play, rank));
 CREATE TABLE gaps (station TEXT, kind TEXT, started_at REAL, ended_at REAL, cause TEXT,
   PRIMARY KEY (station, kind, started_at));
-PRAGMA application_id = {}; PRAGMA user_version = {};
+PRAGMA application_id = {}; PRAGMA user_version = 1;
+)sql";
+
+/// With TEMP, a reader sees an older log as if it had these, empty.
+constexpr std::string_view kAddedInLogFormat2 = R"sql(
+CREATE {0} TABLE parts (play INTEGER, start REAL, until REAL, song_offset REAL, end_offset REAL,
+  PRIMARY KEY (play, start));
+CREATE {0} TABLE interludes (station TEXT, kind TEXT, started_at REAL, ended_at REAL, cause TEXT,
+  PRIMARY KEY (started_at, station));
 )sql";
 
 /// In the order of LoggedPlay::Status.
@@ -82,10 +90,21 @@ LogFile::LogFile(const std::filesystem::path& path, bool writing, const std::sto
   if (!database_ || !holds_log(*database_)) {
     if (!writing) fail(Error::Kind::library, "{}: no such log; `earmark monitor` makes one", path.string());
     Transaction transaction(*database_, Transaction::Kind::write);
-    if (!holds_log(*database_)) database_->script(fmt::format(kLogSchema, kLogApplicationId, kLogFormat));
+    if (!holds_log(*database_)) database_->script(fmt::format(kLogSchema, kLogApplicationId));
     transaction.commit();
   }
-  if (!writing) return;
+  const auto is_old = [&] { return database_->number("PRAGMA user_version") < kLogFormat; };
+  if (!writing) {
+    if (is_old()) database_->script("PRAGMA temp_store = MEMORY;" + fmt::format(kAddedInLogFormat2, "TEMP"));
+    return;
+  }
+  if (is_old()) {
+    Transaction transaction(*database_, Transaction::Kind::write);
+    if (is_old())
+      database_->script(fmt::format(kAddedInLogFormat2, "") +
+                        fmt::format("PRAGMA user_version = {}", kLogFormat));
+    transaction.commit();
+  }
   database_->use_log();
   database_->script("PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 8388608");
 }
@@ -104,6 +123,17 @@ std::vector<LoggedPlay> LogFile::plays_in(const Rows& rows) {
              database_->query("SELECT * FROM matches WHERE play = ? ORDER BY rank", rows->integer(0));
          match->next();)
       (match->integer(1) == 0 ? aired.play.match : aired.play.match.also.emplace_back()) = match_in(*match);
+    Play& play = aired.play;
+    for (const Rows part =
+             database_->query("SELECT * FROM parts WHERE play = ? ORDER BY start", rows->integer(0));
+         part->next();)
+      play.parts.push_back(
+          {play.start + part->real(1), play.start + part->real(2), part->real(3), part->real(4)});
+    if (play.parts.empty()) {  // it was logged in format 1
+      const double end_offset = play.match.offset + (play.end - play.start) * play.match.tempo;
+      play.parts.push_back(
+          {play.start, play.end, play.match.offset, std::min(end_offset, play.match.song.duration)});
+    }
     const auto status = std::find(kStatuses.begin(), kStatuses.end() - 1, rows->bytes(7)) - kStatuses.begin();
     found.push_back({std::move(aired), rows->integer(6), static_cast<LoggedPlay::Status>(status),
                      rows->real(8), rows->integer(0)});
@@ -144,6 +174,7 @@ std::vector<LogUpdate> LogFile::updates() {
   for (LogUpdate& update : all) {
     update.plays = plays("WHERE station = ? ORDER BY id", update.station.name);
     update.gaps = gaps("WHERE station = ?", update.station.name);
+    update.interludes = interludes("WHERE station = ?", update.station.name);
   }
   return all;
 }
@@ -161,29 +192,45 @@ void LogFile::apply(const LogUpdate& update, double shortest_gap) {
       database_->run("INSERT INTO gaps VALUES (?, ?, ?, ?, ?)", gap.station, gap.kind, gap.started_at,
                      gap.ended_at, gap.cause);
   }
+  for (const Interlude& each : update.interludes)
+    database_->run("INSERT OR REPLACE INTO interludes VALUES (?, ?, ?, ?, '')", each.station, each.kind,
+                   each.started_at, each.ended_at);
 }
 
 void LogFile::forget(const std::string& station) {
   erase_plays("station = ?", station);
   database_->run("DELETE FROM gaps WHERE station = ?", station);
+  database_->run("DELETE FROM interludes WHERE station = ?", station);
   database_->run("DELETE FROM stations WHERE name = ?", station);
 }
 
 void LogFile::erase_plays(std::string_view condition, const std::string& station) {
-  database_->run(fmt::format("DELETE FROM matches WHERE play IN (SELECT id FROM plays WHERE {})", condition),
-                 station);
+  for (const char* const table : {"matches", "parts"})
+    database_->run(
+        fmt::format("DELETE FROM {} WHERE play IN (SELECT id FROM plays WHERE {})", table, condition),
+        station);
   database_->run(fmt::format("DELETE FROM plays WHERE {}", condition), station);
+}
+
+void LogFile::put_parts(int64_t id, const Play& play) {
+  database_->run("DELETE FROM parts WHERE play = ?", id);
+  for (const Play::Part& part : play.parts)
+    database_->run("INSERT OR REPLACE INTO parts VALUES (?, ?, ?, ?, ?)", id, part.start - play.start,
+                   part.end - play.start, part.offset, part.end_offset);
 }
 
 void LogFile::put(const LoggedPlay& play) {
   const AiredPlay& aired = play.aired;
-  if (const auto id = play.status == LoggedPlay::Status::done ? find_done(aired) : std::nullopt)
-    return database_->run("UPDATE plays SET ended_at = ?, connection = ? WHERE id = ?", aired.ended_at,
-                          play.connection, *id);
+  if (const auto id = play.status == LoggedPlay::Status::done ? find_done(aired) : std::nullopt) {
+    database_->run("UPDATE plays SET ended_at = ?, connection = ? WHERE id = ?", aired.ended_at,
+                   play.connection, *id);
+    return put_parts(*id, aired.play);
+  }
   const int64_t id =
       database_->number("INSERT INTO plays VALUES (NULL, ?, ?, ?, ?, ?, ?, ?) RETURNING id", aired.station,
                         aired.started_at, aired.ended_at, aired.play.start, play.connection,
                         kStatuses.at(static_cast<size_t>(play.status)), play.noted_at);
+  put_parts(id, aired.play);
   for (size_t rank = 0; rank <= aired.play.match.also.size(); ++rank) {
     const Match& match = rank == 0 ? aired.play.match : aired.play.match.also[rank - 1];
     const Song& song = match.song;

@@ -30,6 +30,9 @@ class LogFile {
   std::vector<Gap> gaps(std::string_view condition, const auto&... values) {
     return gaps_in(database_->query(std::string("SELECT * FROM gaps ").append(condition), values...));
   }
+  std::vector<Interlude> interludes(std::string_view condition, const auto&... values) {
+    return gaps_in(database_->query(std::string("SELECT * FROM interludes ").append(condition), values...));
+  }
   /// With no plays or gaps.
   std::vector<LogUpdate> stations(std::string_view condition, const auto&... values) {
     return stations_in(database_->query(std::string("SELECT * FROM stations ").append(condition), values...));
@@ -52,6 +55,7 @@ class LogFile {
   static std::vector<Gap> gaps_in(const Rows& rows);
   static std::vector<LogUpdate> stations_in(const Rows& rows);
   void put(const LoggedPlay& play);
+  void put_parts(int64_t id, const Play& play);
   void erase_plays(std::string_view condition, const std::string& station);
 
   std::unique_ptr<Database> database_;

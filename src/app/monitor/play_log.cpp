@@ -116,6 +116,45 @@ std::vector<Gap> PlayLog::gaps(const LogQuery& query) {
   return found;
 }
 
+std::vector<Interlude> PlayLog::interludes(const LogQuery& query) {
+  constexpr double kLongestPieceSeconds = 24 * 3600;
+  std::vector<Interlude> pieces = log_.interludes(
+      "WHERE started_at > ?1 - ?4 AND started_at < ?2 AND ended_at > ?1 AND ?3 IN ('', station)", query.from,
+      query.to, query.station, kLongestPieceSeconds);
+  for (const auto& [name, update] : pending_) {
+    if (query.station.empty() || query.station == name)
+      std::ranges::copy(update.interludes, std::back_inserter(pieces));
+  }
+  std::ranges::stable_sort(pieces, {}, &Interlude::started_at);
+  std::map<std::string, std::deque<Gap>> unheard;
+  for (const Gap& gap : gaps(query)) unheard[gap.station].push_back(gap);
+  std::vector<Interlude> found;
+  std::map<std::string, size_t> latest;
+  const auto add = [&](const Interlude& piece, double from, double to) {
+    if (to <= from) return;
+    Interlude* const last = latest.contains(piece.station) ? &found[latest[piece.station]] : nullptr;
+    if (last != nullptr && last->kind == piece.kind && from - last->ended_at < 1) {
+      last->ended_at = std::max(last->ended_at, to);
+    } else if (to - from >= 1) {
+      latest[piece.station] = found.size();
+      found.push_back({piece.station, piece.kind, from, to});
+    }
+  };
+  for (const Interlude& piece : pieces) {
+    double from = std::max(piece.started_at, query.from);
+    const double to = std::min(piece.ended_at, query.to);
+    std::deque<Gap>& its_gaps = unheard[piece.station];
+    while (!its_gaps.empty() && its_gaps.front().ended_at <= from) its_gaps.pop_front();
+    for (auto gap = its_gaps.begin(); gap != its_gaps.end() && gap->started_at < to; ++gap) {
+      add(piece, from, gap->started_at);
+      from = std::max(from, gap->ended_at);
+    }
+    add(piece, from, to);
+  }
+  std::ranges::stable_sort(found, {}, &Interlude::started_at);
+  return found;
+}
+
 std::vector<StationState> PlayLog::stations() {
   std::vector<StationState> found;
   for (const auto& [name, update] : stations_) {

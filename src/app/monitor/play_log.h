@@ -16,6 +16,8 @@ class PlayLog {
   void each_play(const LogQuery& query, const std::function<bool(const AiredPlay&)>& visit);
   /// In order of their starts.
   std::vector<Gap> gaps(const LogQuery& query);
+  /// In order of their starts. None overlaps a gap.
+  std::vector<Interlude> interludes(const LogQuery& query);
   /// In order of name.
   std::vector<StationState> stations();
 

@@ -28,6 +28,9 @@ struct Gap {
   std::string cause = {};
 };
 
+/// What was on the air between plays: "music" that the library lacks, "talk" or "silence". It has no cause.
+using Interlude = Gap;
+
 struct StationState {
   std::string name;
   std::string address;
@@ -60,6 +63,7 @@ struct LogUpdate {
   std::vector<LoggedPlay> plays = {};
   /// Each takes the place of the one with the same kind and start. A very short one only removes that.
   std::vector<Gap> gaps = {};
+  std::vector<Interlude> interludes = {};
 };
 
 /// Plays that started from `from` up to `to`, and the parts of gaps between them.

@@ -13,9 +13,25 @@ constexpr double kClockSlack = 3;
 /// Time for a server to come back, and for the song to be recognised again.
 constexpr double kHoldSeconds = 30;
 
-/// When the song would have started, had it been played from its start.
-double origin_of(const AiredPlay& aired) {
-  return aired.started_at - aired.play.match.offset / aired.play.match.tempo;
+/// When the song would have started, had it been played from its start up to this part of the play.
+double origin_of(const AiredPlay& aired, const Play::Part& part) {
+  return aired.started_at + part.start - aired.play.start - part.offset / aired.play.match.tempo;
+}
+
+/// Adds to a play the parts of a `later` sighting that it lacks.
+void add_parts(AiredPlay& aired, const AiredPlay& later) {
+  std::vector<Play::Part>& parts = aired.play.parts;
+  const double shift = later.started_at - later.play.start - aired.started_at + aired.play.start;
+  for (const Play::Part& part : later.play.parts) {
+    const double known = std::max(parts.back().end - shift - part.start, 0.0);
+    if (part.start + known >= part.end) continue;
+    if (std::abs(origin_of(aired, parts.back()) - origin_of(later, part)) < kClockSlack) {
+      std::tie(parts.back().end, parts.back().end_offset) = std::pair(part.end + shift, part.end_offset);
+    } else {
+      parts.push_back({part.start + known + shift, part.end + shift,
+                       part.offset + known * later.play.match.tempo, part.end_offset});
+    }
+  }
 }
 
 bool has_song(const Match& match, const Song& song) {
@@ -35,11 +51,12 @@ bool goes_on(const AiredPlay& earlier, const AiredPlay& later) {
   const Match& match = later.play.match;
   if (!has_song(match, earlier.play.match.song)) return false;
   const double shorter = std::min(earlier.ended_at - earlier.started_at, later.ended_at - later.started_at);
-  const bool on_one_line =
-      std::abs(origin_of(earlier) - origin_of(later)) < std::min(kClockSlack, match.song.duration / 2);
+  const double origin = origin_of(earlier, earlier.play.parts.back());
+  const bool on_one_line = std::abs(origin - origin_of(later, later.play.parts.front())) <
+                           std::min(kClockSlack, match.song.duration / 2);
   // A song repeats its bars, so either offset may be of the wrong repetition.
   const bool caught_midway = later.play.start < kClockSlack && match.offset > kClockSlack &&
-                             later.started_at < origin_of(earlier) + match.song.duration - kClockSlack;
+                             later.started_at < origin + match.song.duration - kClockSlack;
   return overlap_of(earlier, later) > shorter / 2 || on_one_line || caught_midway;
 }
 
@@ -71,8 +88,10 @@ void Rundown::join(const LoggedPlay& later) {
   if (old == nullptr) return plays_.push_back({later});
   AiredPlay& aired = old->aired;
   // What has been reported stays as it is, unless more of it was heard.
-  if (later.aired.ended_at > aired.ended_at + (old->step ? kClockSlack : 0))
+  if (later.aired.ended_at > aired.ended_at + (old->step ? kClockSlack : 0)) {
     aired.ended_at = later.aired.ended_at;
+    add_parts(aired, later.aired);
+  }
   aired.play.end = aired.play.start + aired.ended_at - aired.started_at;
   old->connection = later.connection;
   old->noted_at = later.noted_at;
@@ -130,6 +149,8 @@ LogUpdate Rundown::update(StationState station, double now, double step, std::ve
           {gap.station, gap.kind, last.started_at + last.step, last.started_at + last.step});
     update.gaps.push_back({gap.station, gap.kind, gap.started_at + step, gap.ended_at + step, gap.cause});
   }
+  for (const Interlude& each : std::exchange(interludes_, {}))
+    update.interludes.push_back({each.station, each.kind, each.started_at + step, each.ended_at + step});
   return update;
 }
 

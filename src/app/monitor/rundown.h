@@ -31,6 +31,7 @@ class Rundown {
   void hold_playing(double now);
   /// It takes the place of the one with the same kind and start.
   void note(const Gap& gap);
+  void note_interlude(const Interlude& interlude) { interludes_.push_back(interlude); }
 
   /// What the log has yet to be told, with `step` added to each moment. Plays that have become final are
   /// added to `fresh`, each once. None is held any longer for a station that is "off".
@@ -53,6 +54,7 @@ class Rundown {
   std::vector<Entry> plays_;
   std::vector<LoggedPlay> playing_;
   std::vector<Gap> gaps_;                       ///< that the log has yet to be told
+  std::vector<Interlude> interludes_;           ///< likewise
   std::map<std::string, LoggedGap> last_gaps_;  ///< by kind
 };
 

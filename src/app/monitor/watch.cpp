@@ -106,12 +106,22 @@ class Watch::Connection {
     desk_.searches.acquire();
     const std::unique_ptr<Desk, void (*)(Desk*)> turn(&desk_, [](Desk* desk) { desk->searches.release(); });
     spoilt_ = true;
-    if (!stream_) stream_ = desk_.library.follow({kRate}, desk_.options.match);
+    if (!stream_)
+      stream_ = desk_.library.follow({kRate}, desk_.options.match,
+                                     std::bind_front(&Connection::note_passage, this));
     std::vector<Play> ended = stream_->push(second_);
     if (last) std::ranges::move(stream_->finish(), std::back_inserter(ended));
     spoilt_ = false;
     second_.clear();
     return ended;
+  }
+
+  void note_passage(const Passage& passage) {
+    constexpr std::array kKinds{"play", "music", "talk", "silence"};
+    if (passage.play) return;
+    const std::lock_guard lock(watch_.mutex_);
+    watch_.rundown_.note_interlude({watch_.station_.name, kKinds.at(static_cast<size_t>(passage.kind)),
+                                    clock_.at(passage.start), clock_.at(passage.end)});
   }
 
   void take_second() {

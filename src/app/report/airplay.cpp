@@ -77,6 +77,19 @@ std::string gap_line(const Gap& gap, LineFormat format) {
   return fmt::format("{} {}{}", text_times(gap), gap.kind, gap.cause.empty() ? "" : " (" + gap.cause + ")");
 }
 
+std::string passage_line(AiredPassage passage, LineFormat format) {
+  if (!passage.aired) {
+    return format == LineFormat::csv ? fmt::format("{},,,,,,,,,,,,,,{}", csv_times(passage), passage.kind)
+                                     : gap_line(passage, format);
+  }
+  passage.aired->ended_at = passage.ended_at;
+  if (format != LineFormat::json)
+    return aired_line(*passage.aired, format) + (format == LineFormat::csv ? ",play" : "");
+  Json json = json_of(*passage.aired);
+  json["kind"] = passage.kind;
+  return line_of(json);
+}
+
 std::string total_line(const Total& total, Grouping grouping, LineFormat format) {
   if (format == LineFormat::json) {
     Json json = total.song ? with_song(*total.song) : named(key_of(grouping), total.name);
@@ -97,7 +110,11 @@ std::string total_line(const Total& total, Grouping grouping, LineFormat format)
 }
 
 std::string log_page_json(PlayLog& log, const LogQuery& query, size_t limit) {
-  Json page{{"stations", Json::array()}, {"plays", Json::array()}, {"gaps", Json::array()}, {"more", false}};
+  Json page{{"stations", Json::array()},
+            {"plays", Json::array()},
+            {"gaps", Json::array()},
+            {"interludes", Json::array()},
+            {"more", false}};
   for (const StationState& station : log.stations()) {
     if (!query.station.empty() && query.station != station.name) continue;
     Json json{{"name", station.name},
@@ -117,6 +134,7 @@ std::string log_page_json(PlayLog& log, const LogQuery& query, size_t limit) {
     return true;
   });
   for (const Gap& gap : log.gaps(query)) page["gaps"].push_back(json_of(gap));
+  for (const Interlude& each : log.interludes(query)) page["interludes"].push_back(json_of(each));
   return line_of(page);
 }
 

@@ -2,6 +2,7 @@
 
 // A monitor's records as lines of text, JSON or CSV.
 
+#include "app/monitor/air_timeline.h"
 #include "app/monitor/totals.h"
 
 namespace earmark {
@@ -15,9 +16,10 @@ std::string total_csv_header(Grouping grouping);
 /// Text is not yet safe for a terminal.
 std::string aired_line(const AiredPlay& aired, LineFormat format);
 std::string gap_line(const Gap& gap, LineFormat format);
+std::string passage_line(AiredPassage passage, LineFormat format);
 std::string total_line(const Total& total, Grouping grouping, LineFormat format);
 
-/// {"stations", "plays", "gaps", "more"}, with up to `limit` plays.
+/// {"stations", "plays", "gaps", "interludes", "more"}, with up to `limit` plays.
 std::string log_page_json(PlayLog& log, const LogQuery& query, size_t limit);
 
 }  // namespace earmark

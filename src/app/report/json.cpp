@@ -1,6 +1,7 @@
 #include "app/report/json.h"
 
 #include "app/report/json_values.h"
+#include "app/report/words.h"
 
 namespace earmark {
 
@@ -32,6 +33,24 @@ std::string failed_clip_json(const std::string& clip, const std::string& error) 
 
 std::string play_json(const std::string& recording, const Play& play) {
   return line_of(with_play(recording, play));
+}
+
+std::string passage_json(const std::string& recording, const Passage& passage) {
+  Json json = passage.play ? with_play(recording, *passage.play) : named("recording", recording);
+  json["start"] = rounded(passage.start, 2);
+  json["end"] = rounded(passage.end, 2);
+  json["kind"] = name_of(passage.kind);
+  return line_of(json);
+}
+
+std::string repeat_json(const Repeat& repeat) {
+  Json json{{"id", repeat.id}, {"duration", rounded(repeat.duration, 2)}};
+  for (const Repeat::Place& place : repeat.places) {
+    Json& its = json["places"].emplace_back(named("path", place.path));
+    its["start"] = rounded(place.start, 2);
+    its["end"] = rounded(place.end, 2);
+  }
+  return line_of(json);
 }
 
 std::string stretch_json(const SharedStretch& stretch) {

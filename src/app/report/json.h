@@ -15,6 +15,8 @@ namespace earmark {
 std::string answer_json(const std::string& clip, const Answer& answer, bool with_candidates);
 std::string failed_clip_json(const std::string& clip, const std::string& error);
 std::string play_json(const std::string& recording, const Play& play);
+std::string passage_json(const std::string& recording, const Passage& passage);
+std::string repeat_json(const Repeat& repeat);
 std::string stretch_json(const SharedStretch& stretch);
 std::string added_json(const Added& added);
 std::string removed_json(const Song& song);

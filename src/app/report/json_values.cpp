@@ -53,6 +53,11 @@ Json with_match(const Match& match, Json json) {
   json["score"] = match.score;
   json["tempo"] = rounded(match.tempo, 4);
   json["pitch"] = rounded(match.pitch, 4);
+  if (match.end > match.start) {
+    json["start"] = rounded(match.start, 2);
+    json["end"] = rounded(match.end, 2);
+  }
+  for (const double offset : match.other_offsets) json["other_offsets"].push_back(rounded(offset, 3));
   if (match.partial) json["partial"] = true;
   for (const Match& other : match.also) json["also"].push_back(with_match(other));
   return json;
@@ -62,7 +67,16 @@ Json with_play(const std::string& recording, const Play& play) {
   Json json = named("recording", recording);
   json["start"] = rounded(play.start, 2);
   json["end"] = rounded(play.end, 2);
-  return with_match(play.match, json);
+  json = with_match(play.match, json);
+  json["share"] = rounded(play.share(), 3);
+  json["parts"] = Json::array();
+  for (const Play::Part& part : play.parts) {
+    json["parts"].push_back({{"start", rounded(part.start, 2)},
+                             {"end", rounded(part.end, 2)},
+                             {"offset", rounded(part.offset, 2)},
+                             {"end_offset", rounded(part.end_offset, 2)}});
+  }
+  return json;
 }
 
 }  // namespace earmark

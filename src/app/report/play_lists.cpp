@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 
+#include "app/report/chapters.h"
 #include "app/report/json.h"
 #include "app/report/words.h"
 #include "library/support/text.h"
@@ -34,7 +35,9 @@ std::string id_cell(const std::filesystem::path& file, bool with_ending, std::op
 }
 
 double end_in_song(const Play& play) {
-  return std::min(play.match.offset + (play.end - play.start) * play.match.tempo, play.match.song.duration);
+  double end = play.match.offset;
+  for (const Play::Part& part : play.parts) end = std::max(end, part.end_offset);
+  return end;
 }
 
 std::string json_line(const std::filesystem::path& recording, const Play& play) {
@@ -69,6 +72,21 @@ std::string audacity_label(const std::filesystem::path& /*recording*/, const Pla
   return fmt::format("{:.6f}\t{:.6f}\t{}", play.start, play.end, printable(name_of(play.match.song)));
 }
 
+std::string json_passage(const std::filesystem::path& recording, const Passage& passage) {
+  return passage_json(recording, passage);
+}
+
+std::string csv_passage(const std::filesystem::path& recording, const Passage& passage) {
+  return (passage.play ? csv_row(recording, *passage.play)
+                       : fmt::format("{:.2f},{:.2f},,,,,,,,,,,,,{}", passage.start, passage.end,
+                                     csv_cell(recording.native()))) +
+         ',' + name_of(passage.kind);
+}
+
+std::string audacity_passage(const std::filesystem::path& /*recording*/, const Passage& passage) {
+  return fmt::format("{:.6f}\t{:.6f}\t{}", passage.start, passage.end, printable(title_of(passage)));
+}
+
 /// A cue sheet must have a track, so with no play, the whole recording is one.
 std::string cue_sheet(const std::filesystem::path& recording, std::vector<Play> plays) {
   constexpr int64_t kFramesASecond = 75;
@@ -91,13 +109,17 @@ std::string cue_sheet(const std::filesystem::path& recording, std::vector<Play> 
 }
 
 constexpr auto kPlayFormats = std::to_array<PlayFormat>({
-    {.name = "json", .line = json_line},
+    {.name = "json", .line = json_line, .passage = json_passage},
     {.name = "csv",
      .header = "start,end,artist,title,path,offset,confidence,score,tempo,pitch,album,isrc,musicbrainz_id,"
                "reference,recording",
-     .line = csv_row},
+     .line = csv_row,
+     .passage = csv_passage},
     {.name = "cue", .sheet = cue_sheet, .most_plays = kMostCueTracks, .one_recording = true},
-    {.name = "audacity", .line = audacity_label, .one_recording = true},
+    {.name = "audacity", .line = audacity_label, .one_recording = true, .passage = audacity_passage},
+    {.name = "tracklist", .one_recording = true, .timeline = tracklist},
+    {.name = "ffmetadata", .one_recording = true, .timeline = ffmpeg_chapters},
+    {.name = "chapters", .one_recording = true, .timeline = podcast_chapters},
     {.name = "pex",
      .header = "reference_id,query_id,reference_begin,reference_end,query_begin,query_end",
      .line = pex_row},

@@ -14,7 +14,7 @@ std::string csv_cell(std::string_view text);
 /// The cells album, isrc, musicbrainz_id and reference.
 std::string csv_identifiers(const Song& song);
 
-/// A value of `scan --format`. It has either a `line` or a `sheet`, neither with a final line ending.
+/// A value of `scan --format`. It has a `line`, a `sheet` or a `timeline`, none with a final line ending.
 struct PlayFormat {
   std::string_view name;
   std::string_view header = {};
@@ -24,6 +24,10 @@ struct PlayFormat {
   std::string (*sheet)(const std::filesystem::path& recording, std::vector<Play> plays) = nullptr;
   size_t most_plays = SIZE_MAX;  ///< in a sheet
   bool one_recording = false;    ///< it has no place for a recording's name
+  /// In place of `line`, for --all. It adds the column `kind`.
+  std::string (*passage)(const std::filesystem::path& recording, const Passage& passage) = nullptr;
+  /// Printed at the end, with or without --all.
+  std::string (*timeline)(std::span<const Passage> passages) = nullptr;
 };
 
 std::span<const PlayFormat> play_formats();

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <array>
 #include <cmath>
 
 #include "library/support/text.h"
@@ -10,6 +11,16 @@ namespace earmark {
 
 std::string name_of(const Song& song) {
   return song.artist.empty() ? song.title : song.artist + " – " + song.title;
+}
+
+const char* name_of(Passage::Kind kind) {
+  constexpr std::array kNames{"play", "music", "talk", "silence"};
+  return kNames.at(static_cast<size_t>(kind));
+}
+
+std::string title_of(const Passage& passage) {
+  constexpr std::array kTitles{"", "Unknown music", "Talk", "Silence"};
+  return passage.play ? name_of(passage.play->match.song) : kTitles.at(static_cast<size_t>(passage.kind));
 }
 
 std::string changes_of(double tempo, double pitch) {
@@ -43,6 +54,10 @@ std::string describe(const Match& match) {
                                 : "at " + clock_time(match.offset);
   std::string text = fmt::format("{} {}, {}{}", name_of(match.song), place, confidence_of(match.confidence),
                                  changes_of(match.tempo, match.pitch));
+  if (!match.other_offsets.empty())
+    text += match.other_offsets.size() == 1
+                ? "; the same again at " + clock_time(match.other_offsets.front())
+                : fmt::format("; the same at {} other places", match.other_offsets.size());
   constexpr size_t kMostListed = 5;
   for (size_t i = 0; i < std::min(match.also.size(), kMostListed); ++i) {
     const Song& other = match.also[i].song;

@@ -11,6 +11,11 @@ namespace earmark {
 /// "Artist – Title", or the title alone.
 std::string name_of(const Song& song);
 
+/// "play", "music", "talk" or "silence"
+const char* name_of(Passage::Kind kind);
+/// Its song's name, or "Unknown music", "Talk" or "Silence".
+std::string title_of(const Passage& passage);
+
 /// "Artist – Title at 1:13, confidence 99 %, speed +3.0 %"
 std::string describe(const Match& match);
 

@@ -58,13 +58,16 @@ double moment_in(const Request& request, const char* name, double usual) {
   return *moment;
 }
 
+bool flag_in(const Request& request, const char* name) {
+  const std::string value = request.parameter(name);
+  if (!value.empty() && value != "true" && value != "false" && value != "1" && value != "0")
+    throw Refusal(400, fmt::format("{} must be true or false", name));
+  return value == "true" || value == "1";
+}
+
 MatchOptions match_options(const Request& request) {
-  const std::string exact = request.parameter("exact_speed");
-  if (!exact.empty() && exact != "true" && exact != "false" && exact != "1" && exact != "0") {
-    throw Refusal(400, "exact_speed must be true or false");
-  }
   return {parameter(request, "min_confidence", kDefaultMinConfidence, 0.0, 1.0),
-          exact == "true" || exact == "1",
+          flag_in(request, "exact_speed"),
           parameter(request, "max_change", 100 * kWidestChange, 0.0, 100 * kWidestChange) / 100};
 }
 
@@ -172,8 +175,8 @@ Response Routes::dispatch(const Request& request, std::string_view& route) {
 }
 
 Response Routes::identify(const Request& request) {
-  const IdentifyOptions options{match_options(request),
-                                parameter<size_t>(request, "top", 1, 1, kMostCandidates)};
+  IdentifyOptions options{match_options(request), parameter<size_t>(request, "top", 1, 1, kMostCandidates)};
+  if (request.parameters.contains("near")) options.near = parameter(request, "near", 0.0, 0.0, 1e6);
   const Upload upload(request, options_.most_upload_mib);
   const Audio clip = with_track(upload.audio(options_.most_clip_seconds), request);
   return clips_.pass([&] {
@@ -186,13 +189,16 @@ Response Routes::identify(const Request& request) {
 
 Response Routes::scan(const Request& request) {
   const MatchOptions options = match_options(request);
+  const bool all = flag_in(request, "all");
   const Upload upload(request, options_.most_upload_mib);
   const Audio recording = with_track(upload.audio(options_.most_recording_seconds), request);
   Response response{200, "application/x-ndjson"};
   recordings_.pass([&] {
-    library_.scan(
-        recording, [&](const Play& play) { response.body += play_json(recording.name, play) + '\n'; },
-        options);
+    const auto add_play = [&](const Play& play) { response.body += play_json(recording.name, play) + '\n'; };
+    const auto add_passage = [&](const Passage& each) {
+      response.body += passage_json(recording.name, each) + '\n';
+    };
+    all ? library_.timeline(recording, add_passage, options) : library_.scan(recording, add_play, options);
   });
   return response;
 }

@@ -1,5 +1,7 @@
 #include "core/follow/classifier.h"
 
+#include <numeric>
+
 #include "core/base/dense.h"
 #include "core/follow/parameters.h"
 
@@ -123,6 +125,27 @@ std::vector<BandFeatures> band_features_of(const Sound& sound) {
   });
   for (size_t band = 0; band < kBands; ++band) relate_levels(hops, band);
   return hops;
+}
+
+std::vector<Moment> moments_of(const Sound& sound, Frames first, StreamTime origin) {
+  const std::vector<Votes> votes = votes_of(band_features_of(sound));
+  std::vector<Moment> moments;
+  for (Frames begin = first; begin < sound.frames(); begin += kMomentFrames) {
+    const Frames end = std::min(begin + kMomentFrames, sound.frames());
+    float music = 0;
+    for (Frames time = begin; time < end; ++time) {
+      const auto& [more_than_talk, less_than_clear] = votes[static_cast<size_t>(time / kClassifierHop)];
+      music += (more_than_talk - less_than_clear) / static_cast<float>(end - begin);
+    }
+    const std::span<const float> samples = sound.part(begin, end).samples;
+    const auto count = static_cast<double>(std::max<size_t>(samples.size(), 1));
+    const double mean = std::reduce(samples.begin(), samples.end(), 0.0) / count;
+    const double power =
+        std::transform_reduce(samples.begin(), samples.end(), samples.begin(), 0.0) / count - mean * mean;
+    moments.push_back(
+        {to_seconds(static_cast<double>(origin + begin)), music - kMusicVotes, power < kSilentPower});
+  }
+  return moments;
 }
 
 Classification classify(const Sound& sound) {

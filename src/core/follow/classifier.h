@@ -7,7 +7,9 @@
 #include <vector>
 
 #include "core/base/weights.h"
-#include "core/follow/salience_buffer.h"
+#include "core/follow/findings.h"
+#include "core/salience/sound.h"
+#include "core/salience/span.h"
 
 namespace earmark {
 
@@ -34,6 +36,9 @@ struct Classification {
 
 /// A small network, fitted by tools/fit/fit_classifier.py, weighs each hop.
 Classification classify(const Sound& sound);
+
+/// From the sound's frame `first` on. The sound begins at the stream's frame `origin`.
+std::vector<Moment> moments_of(const Sound& sound, Frames first, StreamTime origin);
 
 /// That network's layers.
 std::string_view classifier_weights();

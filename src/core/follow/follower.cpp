@@ -1,6 +1,7 @@
 #include "core/follow/follower.h"
 
 #include "core/fingerprint/likeness.h"
+#include "core/search/offset_search.h"
 
 namespace earmark {
 
@@ -22,9 +23,11 @@ std::vector<TrackedPlay> Follower::advance(Corpus& corpus, Ending ending) {
     const Span step{std::max<StreamTime>(salience_.now() - StreamTime{2} * kContext, 0), window_.now()};
     const Audibility audibility = salience_.extend(step, plays_, corpus.settings().density);
     follow_plays(corpus.settings().density);
+    follow_loops(corpus.settings().density);
     const Depth depth = next_depth(ending);
     if (audibility != Audibility::alone && last_sound_ > salience_.latest(kSearched).begin)
       explain(corpus, step, depth);
+    follow_through_crossfades();
     window_.rest_for(kStep);
   }
   drop_shadowed(plays_);
@@ -35,6 +38,12 @@ std::vector<TrackedPlay> Follower::advance(Corpus& corpus, Ending ending) {
   plays_ = std::move(open);
   std::ranges::sort(ended_, {}, [](const TrackedPlay& play) { return play.span.begin; });
   return ended_;
+}
+
+std::vector<Moment> Follower::moments() const {
+  if (window_.now() == now()) return {};
+  const StreamTime begin = std::max<StreamTime>(now() - StreamTime{2} * kContext, 0);
+  return moments_of(window_.between(begin, window_.now()), static_cast<Frames>(now() - begin), begin);
 }
 
 Follower::Depth Follower::next_depth(Ending ending) {
@@ -64,6 +73,54 @@ void Follower::follow_plays(int density) {
       play.narrow_versions({plain, &close}, recent);
     }
     play.follow(salience_.buffer(), salience_.latest(kStep), most_change_ == 0);
+  }
+}
+
+/// A short loop fills too little of a search to be found by it. So where a song stops, the next second is
+/// compared with the last few of the song.
+void Follower::follow_loops(int density) {
+  for (size_t i = 0; i < plays_.size(); ++i) {
+    TrackedPlay loop = plays_[i];
+    const Span next{loop.span.end, loop.span.end + kShortest};
+    if (loop.left || loop.state() != State::confirmed || next.begin < salience_.latest(kSearched).begin ||
+        next.end > now() || unexplained(next).empty())
+      continue;
+    const Analysis heard = Analysis::by_peaks(salience_.own_peaks_in(next, density), kShortest);
+    const auto stop = static_cast<Frames>(loop.song_time(next.begin));
+    const Alignment again = best_offset(heard.map, between(*loop.peaks, stop - kLongestLoop, stop),
+                                        loop.alignment.advanced(static_cast<double>(next.begin)))
+                                .alignment;
+    if (stop - again.offset < kSameLine ||
+        shared_peaks(again.projected(*loop.peaks, kShortest), heard.own_peaks) < kLoopShare)
+      continue;
+    loop.alignment = again.advanced(static_cast<double>(-next.begin));
+    loop.span = {next.begin, salience_.buffer().end_after(loop.line(), next.begin)};
+    if (loop.span.length() < kShortest / 2) continue;
+    loop.anchor_time = static_cast<double>(next.begin);
+    loop.start_in_song = loop.anchor_in_song = again.offset;
+    loop.number = ++play_count_;
+    loop.jumped = plays_[i].left = true;
+    plays_.push_back(std::move(loop));
+  }
+}
+
+/// The louder of two songs takes most of the sound's strong peaks, long before the other is out of earshot.
+void Follower::follow_through_crossfades() {
+  const auto lies_under = [&](const TrackedPlay& play, StreamTime edge) {
+    const auto hides = [&](const TrackedPlay& other) {
+      return !play.may_be(other.alignment.song) && other.state() != State::tentative &&
+             edge > other.span.begin - kShortest && edge < other.span.end + kShortest;
+    };
+    return std::ranges::any_of(plays_, hides) || std::ranges::any_of(ended_, hides);
+  };
+  for (TrackedPlay& play : plays_) {
+    if (play.state() == State::tentative) continue;
+    if (!play.left && lies_under(play, play.span.end))
+      play.span.end = salience_.faint_end(play.line(), play.span.end);
+    if (play.jumped || !lies_under(play, play.span.begin)) continue;
+    const StreamTime begin = salience_.faint_start(play.line(), play.span.begin);
+    play.start_in_song -= static_cast<double>(play.span.begin - begin) * play.alignment.tempo;
+    play.span.begin = begin;
   }
 }
 
@@ -241,19 +298,25 @@ Span Follower::admit(Corpus& corpus, Matcher& matcher, const Verdict& verdict, S
   const Span whole = found.span;
   if (old != nullptr) {
     found.become(old->alignment.song);
-    if (const auto sighting = old->weigh(salience_.buffer(), found, heard);
-        sighting != TrackedPlay::Sighting::is_apart) {
+    const TrackedPlay::Sighting sighting = old->weigh(salience_.buffer(), found, heard);
+    if (sighting == TrackedPlay::Sighting::confirms || sighting == TrackedPlay::Sighting::corrects) {
       old->absorb(found, heard, sighting);
       return whole;
     }
-    // The song is played twice, and one play cannot start before the other has ended.
+    // A song is at one place at a time.
     if (whole.begin + whole.end < old->span.begin + old->span.end) {
       found.span.end = std::min(old->span.begin, whole.end);
+      found.left = true;
     } else {
+      if (sighting == TrackedPlay::Sighting::jumps) old->span.end = std::max(heard.begin, old->span.begin);
       found.span.begin = std::max(old->span.end, whole.begin);
+      found.jumped = true;
     }
     if (found.span.length() < kShortest / 2) return whole;
+    old->left |= found.jumped;
     found.start_in_song = found.song_time(found.span.begin);
+    // A song that was playing a moment ago is no chance match among all the others.
+    if (old->state() != State::tentative) found.log_odds += kRepeatedSearchPenalty;
   }
   found.number = ++play_count_;
   plays_.push_back(found);

@@ -12,8 +12,8 @@ enum class Ending {
   of_stream,
 };
 
-/// Finds the plays in a stream. It searches the sound that no play explains, and follows each song that
-/// it finds, both ways, for as long as the song's peaks are there.
+/// Finds the plays in a stream, one for each line on which a song is heard. It searches the sound that no
+/// play explains, and follows each song that it finds, both ways, for as long as the song's peaks are there.
 class Follower {
  public:
   /// A play is searched for again until it has `least_confidence`. `on_due` is called whenever `advance` is
@@ -31,7 +31,11 @@ class Follower {
   /// Works through a step, and returns the plays that have ended; at an `ending`, all of them.
   std::vector<TrackedPlay> advance(Corpus& corpus, Ending ending = Ending::none);
 
+  /// Those of the step that `advance` is about to work through.
+  [[nodiscard]] std::vector<Moment> moments() const;
+
   [[nodiscard]] const std::vector<TrackedPlay>& plays() const { return plays_; }
+  [[nodiscard]] StreamTime now() const { return salience_.now(); }
 
  private:
   /// How hard a step's unexplained sound is searched.
@@ -45,6 +49,8 @@ class Follower {
   Depth next_depth(Ending ending);
   Matcher matcher_for(Corpus& corpus, Span span, const SearchOptions& options, Precomputed known = {});
   void follow_plays(int density);
+  void follow_loops(int density);
+  void follow_through_crossfades();
   [[nodiscard]] SearchOptions search_options() const;
   void explain(Corpus& corpus, Span step, Depth depth);
   Span search_by_peaks(Corpus& corpus, Span span, bool in_depth);

@@ -43,6 +43,8 @@ constexpr float kNearlyMixed = -1;
 constexpr double kAloneShare = 0.85;
 /// With so many, they show its edges.
 constexpr double kClearShare = 0.6;
+/// With so many in one second, its song has gone back to there.
+constexpr double kLoopShare = 0.5;
 /// With so many, it can be followed on them, if a missing peak costs only so many nats.
 constexpr double kPresentShare = 0.2;
 constexpr float kFarNatsAmongOtherSound = -0.4F;
@@ -66,7 +68,10 @@ constexpr Frames kOpening = to_frames(1.5);
 constexpr size_t kLeastOpeningPeaks = 3;
 constexpr float kOpeningPeakGain = 3;
 
-// One play or two
+/// Under another song, an edge moves only on so much.
+constexpr float kLeastCrossfadeEvidence = 10;
+
+// One sighting or two
 
 /// A song may be drowned out for this long and still be one play.
 constexpr Frames kLongestGap = to_frames(15);
@@ -74,6 +79,8 @@ constexpr Frames kLongestGap = to_frames(15);
 constexpr Frames kClearGap = to_frames(5);
 /// A song with less than this left has run out.
 constexpr Frames kLastNotes = to_frames(1);
+/// A loop that a search would miss goes back by no more than this.
+constexpr Frames kLongestLoop = to_frames(4);
 /// Two sightings this close in the song are on one line.
 constexpr Frames kSameLine = to_frames(0.5);
 /// One line explains a stretch if it has this share of the other line's evidence there.
@@ -85,5 +92,50 @@ constexpr Frames kSameLength = to_frames(0.25);
 constexpr int kMostDrift = 4;
 constexpr double kWowDrift = 0.2;
 constexpr float kLeastDriftEvidence = 15;
+
+// One play or two, in nats by which each account of a song's sightings is less likely
+
+/// A play that goes on costs this for each second in which it is not heard. One that jumps costs the second
+/// more each second, and the third once.
+constexpr double kDrownedCost = 0.02;
+constexpr double kPauseCost = 0.45;
+constexpr double kJumpCost = 2;
+/// A new play costs this, and up to the second for starting inside its song: all of it past the opening,
+/// which is so many seconds or such a share.
+constexpr double kPlayCost = 0.5;
+constexpr double kLateStartCost = 4;
+constexpr double kOpeningSeconds = 10;
+constexpr double kOpeningShare = 0.25;
+/// For ending with all of the song still to come, and unheard. So a song that starts over before its middle
+/// is one play.
+constexpr double kCutCost = 3;
+/// Two sightings that overlap by more seconds than this, or by half of either, are of one play.
+constexpr double kSureOverlap = 2;
+/// Two clocks part by no more than this share of the time that has passed.
+constexpr double kClockDrift = 0.002;
+/// A play ends at so many parts, or a record that is stuck would never be reported.
+constexpr size_t kMostParts = 200;
+
+// The timeline
+
+/// Sound is classified in moments of this length.
+constexpr Frames kMomentFrames = 32;
+/// −60 dB.
+constexpr double kSilentPower = 1e-6;
+/// The classifier's two log odds differ by more than this in music, as a rule, and by less in talk. One
+/// moment counts for no more than the second either way, or if it is silent or not, the third.
+constexpr float kMusicVotes = 0;
+constexpr float kSurestMoment = 1.5F;
+constexpr float kSilenceCost = 2.5F;
+/// For a change of kind. So a passage between two of another kind lasts about 5 s at least, and a silence 3
+/// s.
+constexpr float kChangeCost = 7;
+/// So many moments beside a play may still hold some of it, and count for this share.
+constexpr size_t kEdgeMoments = 3;
+constexpr float kEdgeMomentWeight = 0.2F;
+/// In seconds. Less between two plays is no passage.
+constexpr double kShortestPassage = 1.5;
+/// Later sound changes the kind of no moment that lies so many seconds before it.
+constexpr double kHindsight = 12;
 
 }  // namespace earmark

@@ -1,25 +1,6 @@
 #include "core/follow/salience_buffer.h"
 
-#include "core/follow/parameters.h"
-
 namespace earmark {
-namespace {
-
-/// The time of the step at which the running sum is highest, or `from` if it never rises.
-template <class Steps>
-StreamTime turning_point(Steps first, Steps last, StreamTime from) {
-  float run = 0;
-  for (; first != last && run > kLost; ++first) {
-    run += first->gain;
-    if (run > 0) {
-      from = first->time;
-      run = 0;
-    }
-  }
-  return from;
-}
-
-}  // namespace
 
 void SalienceBuffer::write(StreamTime begin, std::span<const SalienceFrame> rows, Source source) {
   span_.end = std::max(span_.end, begin + std::ssize(rows));

@@ -2,31 +2,12 @@
 
 #include <vector>
 
+#include "core/follow/parameters.h"
 #include "core/salience/salience_frame.h"
-#include "core/salience/window.h"
+#include "core/salience/span.h"
 #include "core/search/alignment.h"
 
 namespace earmark {
-
-struct Span {
-  StreamTime begin = 0;
-  StreamTime end = 0;
-
-  [[nodiscard]] StreamTime length() const { return end - begin; }
-};
-
-/// Its length is negative if they lie apart.
-inline Span common_part(Span one, Span other) {
-  return {std::max(one.begin, other.begin), std::min(one.end, other.end)};
-}
-
-inline StreamTime overlap(Span one, Span other) { return common_part(one, other).length(); }
-
-/// The least span that holds both. An empty one adds nothing.
-inline Span hull(Span one, Span other) {
-  if (one.length() <= 0 || other.length() <= 0) return one.length() > 0 ? one : other;
-  return {std::min(one.begin, other.begin), std::max(one.end, other.end)};
-}
 
 /// A song laid over a stream: its alignment counts from the stream's frame 0.
 struct Line {
@@ -43,11 +24,29 @@ struct Line {
   }
 };
 
+/// The time of the step at which the running sum is highest, or `from` if it never rises above `least`.
+template <class Steps>
+StreamTime turning_point(Steps first, Steps last, StreamTime from, float least = 0) {
+  for (float run = 0; first != last && run > kLost; ++first) {
+    run += first->gain;
+    if (run > least) {
+      from = first->time;
+      run = least = 0;
+    }
+  }
+  return from;
+}
+
 /// The salience of a stream's last 32 seconds. Salience is a log of odds, so its sum at a song's peaks rises
 /// while the song plays and falls while it does not; the turning points are the edges of a play.
 class SalienceBuffer {
  public:
   enum class Source { stand_in, skipped, network };
+  /// What one of a song's peaks adds to the evidence.
+  struct Step {
+    StreamTime time;
+    float gain;
+  };
 
   /// Replaces the rows from `begin` on, and adds those that lie past the end.
   void write(StreamTime begin, std::span<const SalienceFrame> rows, Source source);
@@ -65,11 +64,6 @@ class SalienceBuffer {
   [[nodiscard]] StreamTime end_after(const Line& line, StreamTime from) const;
 
  private:
-  struct Step {
-    StreamTime time;
-    float gain;
-  };
-
   [[nodiscard]] std::vector<Step> steps(const Line& line, Span span) const;
   [[nodiscard]] StreamTime start_in_opening(const Line& line, StreamTime begin) const;
 

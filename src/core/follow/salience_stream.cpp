@@ -34,7 +34,7 @@ std::vector<SalienceFrame> SalienceStream::salience_in(Span span) const {
 
 Audibility SalienceStream::extend(Span span, std::span<TrackedPlay> plays, int density) {
   now_ = span.end;
-  own_peaks_.forget_before(latest(kSearched).begin);
+  own_peaks_.forget_before(latest(kRecalled).begin);
   const auto frames = static_cast<Frames>(span.length());
   const Peaks& own_peaks = own_peaks_in(span, density);
   Audibility audibility = Audibility::unsure;
@@ -42,7 +42,9 @@ Audibility SalienceStream::extend(Span span, std::span<TrackedPlay> plays, int d
     if (play.state() != TrackedPlay::State::tentative)
       audibility = std::max(audibility, audibility_of(play, own_peaks, span));
   }
-  const auto is_playing = [&](const TrackedPlay& play) { return play.span.end >= span.begin - kShortest; };
+  const auto is_playing = [&](const TrackedPlay& play) {
+    return !play.left && play.span.end >= span.begin - kShortest;
+  };
   const bool may_be_faint = audibility == Audibility::unsure && last_audibility_ != Audibility::alone &&
                             std::ranges::any_of(plays, is_playing);
   const std::vector<SalienceFrame> rows =
@@ -87,13 +89,36 @@ Span SalienceStream::trace(const Line& line, Span searched) {
 
 void SalienceStream::check_the_end_of(TrackedPlay& play, StreamTime until) {
   const StreamTime lost = play.span.end;
-  if (lost > until - kShortest || lost < latest(kSearched).begin) return;
+  if (play.left || lost > until - kShortest || lost < latest(kSearched).begin) return;
   for (const StreamTime reach : {std::min(lost + kAroundAnEnd, until), until}) {
     run_network({lost, reach});
     play.span.end = buffer_.end_after(play.line(), play.span.end);
     if (play.span.end <= reach - kShortest) break;
     play.faint = true;
   }
+}
+
+std::vector<SalienceBuffer::Step> SalienceStream::faint_steps(const Line& line, Span span) const {
+  std::vector<SalienceBuffer::Step> steps;
+  if (span.begin < latest(kRecalled).begin || span.length() <= 0) return steps;
+  const Peaks maxima = own_peaks_.maxima_in(span);
+  for (const Peak& peak : line.peaks_in(span)) {
+    const Peak* const near = counterpart(peak, maxima, {kNearMaximumNats.size() - 1, 0});
+    steps.push_back({span.begin + peak.time,
+                     near != nullptr ? kNearMaximumNats[static_cast<size_t>(std::abs(near->time - peak.time))]
+                                     : kFarFromMaximaNats});
+  }
+  return steps;
+}
+
+StreamTime SalienceStream::faint_end(const Line& line, StreamTime end) const {
+  const std::vector<SalienceBuffer::Step> after = faint_steps(line, {end + 1, now_});
+  return turning_point(after.begin(), after.end(), end, kLeastCrossfadeEvidence);
+}
+
+StreamTime SalienceStream::faint_start(const Line& line, StreamTime start) const {
+  const std::vector<SalienceBuffer::Step> before = faint_steps(line, {latest(kRecalled).begin, start});
+  return turning_point(before.rbegin(), before.rend(), start, kLeastCrossfadeEvidence);
 }
 
 void SalienceStream::run_network(Span span) {

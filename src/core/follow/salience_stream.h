@@ -2,6 +2,7 @@
 
 #include "core/follow/own_peaks.h"
 #include "core/follow/tracked_play.h"
+#include "core/salience/window.h"
 
 namespace earmark {
 
@@ -37,6 +38,10 @@ class SalienceStream {
   /// fainter.
   void check_the_end_of(TrackedPlay& play, StreamTime until);
 
+  /// How much further a line is heard among all the sound's maxima, however weak.
+  [[nodiscard]] StreamTime faint_end(const Line& line, StreamTime end) const;
+  [[nodiscard]] StreamTime faint_start(const Line& line, StreamTime start) const;
+
   /// Valid until the next call, or the next step.
   const Peaks& own_peaks_in(Span span, int density) { return own_peaks_.in(span, density); }
   [[nodiscard]] Sound sound_in(Span span) const { return window_.between(span.begin, span.end); }
@@ -46,6 +51,7 @@ class SalienceStream {
   [[nodiscard]] StreamTime now() const { return now_; }
 
  private:
+  [[nodiscard]] std::vector<SalienceBuffer::Step> faint_steps(const Line& line, Span span) const;
   [[nodiscard]] std::vector<SalienceFrame> maxima_rows(Span span) const;
   [[nodiscard]] std::vector<SalienceFrame> salience_in(Span span) const;
 

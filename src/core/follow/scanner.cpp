@@ -6,10 +6,11 @@
 
 namespace earmark {
 
-Scanner::Scanner(CorpusSource& source, const MatchOptions& options, Report on_end)
+Scanner::Scanner(CorpusSource& source, const MatchOptions& options, bool with_moments, Report report)
     : source_(source),
       options_(options),
-      on_end_(std::move(on_end)),
+      with_moments_(with_moments),
+      report_(std::move(report)),
       follower_(most_change(options), options.min_confidence, [this] { advance(Ending::none); }) {
   check_options(options);
 }
@@ -19,15 +20,7 @@ void Scanner::finish(Ending ending) {
   advance(ending);
 }
 
-std::vector<Play> Scanner::playing() const {
-  std::vector<Play> plays;
-  for (const TrackedPlay& play : follower_.plays()) {
-    if (std::optional<Play> known = play_of(play)) plays.push_back(std::move(*known));
-  }
-  return plays;
-}
-
-std::optional<Play> Scanner::play_of(const TrackedPlay& play) const {
+std::optional<Play> Scanner::sighting_of(const TrackedPlay& play) const {
   const auto known = known_.find(play.number);
   if (known == known_.end()) return std::nullopt;
   std::vector<Match> matches;
@@ -47,12 +40,18 @@ std::optional<Play> Scanner::play_of(const TrackedPlay& play) const {
   for (const Version& version : play.versions) add(version.song, version.lag);
   if (matches.empty()) return std::nullopt;
   put_playable_first(source_, matches);
-  return Play{to_seconds(static_cast<double>(play.span.begin)),
-              to_seconds(static_cast<double>(play.span.end)), first_of(matches), play.number};
+  const Match match = first_of(matches);
+  const Play::Part part{
+      to_seconds(static_cast<double>(play.span.begin)), to_seconds(static_cast<double>(play.span.end)),
+      match.offset,
+      match.offset + to_seconds(play.song_time(play.span.end) - std::max(play.start_in_song, 0.0))};
+  return Play{part.start, part.end, match, play.number, {part}};
 }
 
 void Scanner::advance(Ending ending) {
   std::vector<TrackedPlay> ended;
+  Findings findings;
+  if (with_moments_) findings.moments = follower_.moments();
   {
     const std::unique_ptr<Corpus> view = source_.view({});
     ended = follower_.advance(*view, ending);
@@ -68,10 +67,17 @@ void Scanner::advance(Ending ending) {
     }
     missing_ = view->missing();
   }
-  // The view has ended, so a slow reader of the reports holds up no writer.
   for (const TrackedPlay& play : ended) {
-    if (const std::optional<Play> known = play_of(play)) on_end_(*known);
+    if (std::optional<Play> sighting = sighting_of(play)) findings.ended.push_back(std::move(*sighting));
   }
+  StreamTime settled = follower_.now() - kBuffered;
+  for (const TrackedPlay& play : follower_.plays()) {
+    if (std::optional<Play> sighting = sighting_of(play)) findings.open.push_back(std::move(*sighting));
+    settled = std::min(settled, play.span.begin);
+  }
+  findings.now = to_seconds(static_cast<double>(follower_.now()));
+  findings.settled = ending == Ending::none ? to_seconds(static_cast<double>(settled)) : INFINITY;
+  report_(findings);  // the view has ended, so a slow reader holds up no writer
   std::erase_if(known_, [&](const auto& entry) {
     return std::ranges::count(follower_.plays(), entry.first, &TrackedPlay::number) == 0;
   });

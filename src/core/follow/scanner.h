@@ -6,19 +6,18 @@
 
 namespace earmark {
 
-/// Reports the plays in a stream of any length, in constant memory.
+/// Tells what a follower finds in a stream, in the public types.
 class Scanner {
  public:
-  using Report = std::function<void(const Play&)>;
+  using Report = std::function<void(const Findings&)>;
 
-  /// `on_end` gets each play when it has ended.
-  Scanner(CorpusSource& source, const MatchOptions& options, Report on_end);
+  /// `report` is called after each step.
+  Scanner(CorpusSource& source, const MatchOptions& options, bool with_moments, Report report);
 
   /// Takes mono samples at kSampleRate.
   void push(std::span<const float> samples) { follower_.push(samples); }
   void finish(Ending ending = Ending::of_stream);
 
-  [[nodiscard]] std::vector<Play> playing() const;
   /// See Corpus::missing. It is that of the latest search.
   [[nodiscard]] const std::string& missing() const { return missing_; }
 
@@ -30,11 +29,12 @@ class Scanner {
   };
 
   void advance(Ending ending);
-  [[nodiscard]] std::optional<Play> play_of(const TrackedPlay& play) const;
+  [[nodiscard]] std::optional<Play> sighting_of(const TrackedPlay& play) const;
 
   CorpusSource& source_;
   MatchOptions options_;
-  Report on_end_;
+  bool with_moments_;
+  Report report_;
   Follower follower_;
   std::map<int64_t, Known> known_;  ///< by the play's number
   std::string missing_;

@@ -61,7 +61,7 @@ void TrackedPlay::follow(const SalienceBuffer& buffer, Span recent, bool exact_s
     alignment = alignment.rescaled(std::abs(gained - elapsed) <= kMostDrift ? 1 : gained / elapsed,
                                    alignment.pitch, middle);
   }
-  span.end = buffer.end_after(line(), span.end);
+  if (!left) span.end = buffer.end_after(line(), span.end);
 }
 
 bool TrackedPlay::may_be(SongId song) const {
@@ -130,6 +130,8 @@ void TrackedPlay::absorb(const TrackedPlay& found, Span searched, Sighting sight
     if (!on_line || found.span.begin < span.begin) joined.start_in_song = found.song_time(joined.span.begin);
   }
   joined.number = number;
+  joined.left = left && found.span.end <= span.end;
+  joined.jumped = jumped;
   joined.span.end = std::max(span.end, found.span.end);
   joined.log_odds = std::max(log_odds, found.log_odds);
   // Chance does not find one line twice, in different sound. So then the weaker sighting pays no penalty.
@@ -147,7 +149,8 @@ void TrackedPlay::absorb(const TrackedPlay& found, Span searched, Sighting sight
 void drop_shadowed(std::vector<TrackedPlay>& plays) {
   const std::vector<TrackedPlay> all = plays;
   std::erase_if(plays, [&](const TrackedPlay& play) {
-    return std::ranges::any_of(all, [&](const TrackedPlay& other) { return shadows(other, play); });
+    return play.span.length() < kShortest / 2 ||
+           std::ranges::any_of(all, [&](const TrackedPlay& other) { return shadows(other, play); });
   });
 }
 

@@ -15,7 +15,7 @@ struct Version {
   double lag = 0;  ///< frames by which the sound lies later in it than in the play's song
 };
 
-/// One song being heard in a stream.
+/// One song being heard in a stream, on one line.
 ///
 ///   tentative ──► confirmed ──► run out
 ///       └─────────────┴────────────┴──► ended, which the follower decides
@@ -30,8 +30,8 @@ struct TrackedPlay {
   enum class Sighting {
     confirms,  ///< its line explains the new sound too
     corrects,  ///< the new line explains all of it, so it was on the wrong repetition
-    jumps,     ///< it goes on from another place in the song
-    is_apart,  ///< the song is played again
+    jumps,     ///< the new line takes over from this one, where both were heard
+    is_apart,  ///< the song is heard at another place, before or after
   };
 
   int64_t number = 0;  ///< counts the stream's plays
@@ -40,6 +40,9 @@ struct TrackedPlay {
   Span span;
   double start_in_song = 0;  ///< the song's frame at `span.begin`
   bool sparse = false;
+  /// Whether another line of the song took over from this one, and whether this took over from another.
+  bool left = false;
+  bool jumped = false;
   bool faint = false;  ///< whether it has needed the salience network
   double log_odds = 0;
   double confirming_odds = 0;  ///< the log odds that end its being tentative
@@ -69,7 +72,7 @@ struct TrackedPlay {
   void narrow_versions(const Analyses& analyses, Span recent);
   /// `searched` is where the song was `found` again.
   [[nodiscard]] Sighting weigh(const SalienceBuffer& buffer, const TrackedPlay& found, Span searched) const;
-  /// Takes in a sighting that is not apart.
+  /// Takes in a sighting that confirms or corrects it.
   void absorb(const TrackedPlay& found, Span searched, Sighting sighting);
 };
 

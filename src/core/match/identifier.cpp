@@ -16,6 +16,8 @@ Identifier::Identifier(CorpusSource& source, Inquiry options, std::string name, 
   check_options(options_.match);
   if (options_.top < 1 || options_.top > kMostCandidates)
     fail(Error::Kind::input, "{} candidates are not between 1 and {}", options_.top, kMostCandidates);
+  if (options_.near && !std::isfinite(*options_.near))
+    fail(Error::Kind::input, "{} is no time to be near", *options_.near);
 }
 
 bool Identifier::push(std::span<const float> samples) {
@@ -34,16 +36,7 @@ Answer Identifier::finish() {
   Answer answer;
   size_t tied_files = 0;
   for (size_t i = 0; i < entries_.size(); ++i) {
-    const auto& [found, log_odds, keys, files] = entries_[i];
-    for (const Song& song : files)
-      answer.candidates.push_back({song,
-                                   to_seconds(found.offset),
-                                   confidence(log_odds),
-                                   keys,
-                                   found.tempo,
-                                   found.pitch,
-                                   {},
-                                   !missing_.empty()});
+    for (const Song& song : entries_[i].files) answer.candidates.push_back(match_of(entries_[i], song));
     if (i < tied_) tied_files = answer.candidates.size();
   }
   put_playable_first(source_, std::span(answer.candidates).first(tied_files));
@@ -58,9 +51,32 @@ Answer Identifier::finish() {
   return answer;
 }
 
+Match Identifier::match_of(const Entry& entry, const Song& song) const {
+  const Alignment& found = entry.alignment;
+  std::vector<double> offsets{to_seconds(found.offset)};
+  for (const double lag : entry.lags) offsets.push_back(to_seconds(found.offset + lag));
+  if (const std::optional<double> near = options_.near)
+    std::ranges::iter_swap(offsets.begin(), std::ranges::min_element(offsets, {}, [&](double each) {
+                             return std::abs(each - *near);
+                           }));
+  std::sort(offsets.begin() + 1, offsets.end());
+  return {
+      song,
+      offsets.front(),
+      confidence(entry.log_odds),
+      entry.keys,
+      found.tempo,
+      found.pitch,
+      {},
+      !missing_.empty(),
+      to_seconds(static_cast<double>(entry.heard.begin)),
+      std::min(to_seconds(static_cast<double>(entry.heard.end)), static_cast<double>(samples_) / kSampleRate),
+      {offsets.begin() + 1, offsets.end()}};
+}
+
 void Identifier::take(const Spectrum& spectrum) {
   if (sure_) return;
-  frames_of_sound_ += spectrum.silent() ? 0 : 1;
+  frames_of_sound_ += spectrum.silent() || decided_ ? 0 : 1;
   if (window_.now() < next_search_) return;
   search();
   const auto live_hop =
@@ -76,9 +92,11 @@ void Identifier::search() {
   const std::unique_ptr<Corpus> view = source_.view(options_.stop);
   if (sound.frames() < to_frames(kShortestClipSeconds)) {
     if (options_.explain && !explanation_) explanation_ = explain(*view, 0, whole.spectra, {}, {});
+    sure_ = decided_;
     return;
   }
-  const auto start = static_cast<double>(first + (sound.spectra.data() - whole.spectra.data()));
+  const StreamTime begin = first + (sound.spectra.data() - whole.spectra.data());
+  const auto start = static_cast<double>(begin);
   const SearchOptions options{options_.top, most_change(options_.match), options_.counts_only,
                               options_.left_out,
                               std::max(kSure, to_log_odds(options_.match.min_confidence) + log_chances())};
@@ -90,18 +108,49 @@ void Identifier::search() {
     sounds_alike_ = verdict.tied > 0 && verdict.candidates.front().sounds_alike;
     for (const Candidate& candidate : verdict.candidates) {
       const Alignment& found = candidate.alignment;
-      entries_.push_back({found.advanced(-start), candidate.log_odds, matcher.count_keys(found),
-                          view->songs_of(found.song)});
+      Placement place = matcher.place_of(verdict.effort, candidate);
+      entries_.push_back({found.advanced(-start),
+                          candidate.log_odds,
+                          matcher.count_keys(found),
+                          view->songs_of(found.song),
+                          {begin + place.begin, begin + place.end},
+                          std::move(place.lags)});
     }
     if (options_.explain) {
       const auto best = entries_.empty() ? std::nullopt : std::optional(verdict.candidates.front().alignment);
       explanation_ = explain(*view, start, sound.spectra, matcher.landmarks(), best);
     }
+  } else if (verdict.log_odds() >= 0) {
+    for (const Candidate& leader : verdict.leaders()) {
+      for (Entry& entry : std::span(entries_).first(tied_)) {
+        if (entry.alignment.song == leader.alignment.song)
+          extend(entry, leader.alignment, matcher.place_of(verdict.effort, leader), begin);
+      }
+    }
   }
-  sure_ = !entries_.empty() &&
-          confidence(entries_.front().log_odds) >= std::max(kEnough, options_.match.min_confidence) &&
-          !may_yet_be_told_apart(*view);
+  decided_ = !entries_.empty() &&
+             confidence(entries_.front().log_odds) >= std::max(kEnough, options_.match.min_confidence) &&
+             !may_yet_be_told_apart(*view);
+  sure_ = decided_ && !(options_.all_there && entries_.front().heard.end >= window_.now() - kGoesOnFrames);
   if (missing_.empty()) missing_ = view->missing();
+}
+
+/// The song is heard on in a window from the frame `start`. Of its offsets, those stay that fit there too.
+void Identifier::extend(Entry& entry, const Alignment& found, const Placement& place, StreamTime start) {
+  entry.heard = hull(entry.heard, {start + place.begin, start + place.end});
+  const double middle = (place.begin + place.end) / 2.0;
+  const double ahead =
+      found.song_time(middle) - entry.alignment.song_time(static_cast<double>(start) + middle);
+  std::vector<double> lags = entry.lags;
+  lags.insert(lags.begin(), 0);
+  std::erase_if(lags, [&](double lag) {
+    const auto is_it = [&](double other) { return std::abs(ahead + other - lag) < kSamePlace; };
+    return !is_it(0) && std::ranges::none_of(place.lags, is_it);
+  });
+  if (lags.empty()) return;  // it has jumped
+  entry.alignment.offset += lags.front();
+  entry.lags.clear();
+  for (const double lag : std::span(lags).subspan(1)) entry.lags.push_back(lag - lags.front());
 }
 
 /// Returns whether the verdict is a better answer than the one so far. If instead it believes in some of the

@@ -12,6 +12,8 @@ struct Inquiry : IdentifyOptions {
   /// The sound arrives as it is played, so it is searched early and often.
   bool live = false;
   std::function<bool(SongId)> left_out = {};
+  /// More sound costs no wait, so a match is followed to its end.
+  bool all_there = false;
 };
 
 /// Identifies one clip of any length, a window at a time, in constant memory.
@@ -33,11 +35,15 @@ class Identifier {
     double log_odds = 0;
     int keys = 0;
     std::vector<Song> files;
+    Span heard;
+    std::vector<double> lags;  ///< see Placement
   };
 
   void take(const Spectrum& spectrum);
   void search();
   bool weigh(const Verdict& verdict);
+  static void extend(Entry& entry, const Alignment& found, const Placement& place, StreamTime start);
+  [[nodiscard]] Match match_of(const Entry& entry, const Song& song) const;
   [[nodiscard]] bool may_yet_be_told_apart(Corpus& corpus) const;
   [[nodiscard]] double log_chances() const;
   [[nodiscard]] double confidence(double log_odds) const;
@@ -55,6 +61,7 @@ class Identifier {
   bool sounds_alike_ = false;
   size_t tied_ = 0;
   std::optional<Explanation> explanation_;
+  bool decided_ = false;  ///< the song is known, if not yet where it ends
   bool sure_ = false;
   std::string missing_;
 };

@@ -5,6 +5,7 @@
 
 #include "core/judge/judge.h"
 #include "core/match/parameters.h"
+#include "core/match/place.h"
 #include "core/salience/sound.h"
 #include "core/search/propose.h"
 #include "earmark/types.h"
@@ -88,6 +89,9 @@ class Matcher {
   /// Judges that shortlist.
   Verdict decide(Effort effort, std::vector<Fit>& fits);
 
+  Placement place_of(Effort effort, const Candidate& found) {
+    return earmark::place_of(corpus_, analysis(effort), found.alignment, found.log_odds > 0);
+  }
   /// How many of the clip's keys agree with an alignment.
   int count_keys(const Alignment& alignment) { return count_keys(alignment, peaks_around(alignment)); }
   [[nodiscard]] const Peaks& own_peaks() const { return own_peaks_; }

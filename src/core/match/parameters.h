@@ -58,6 +58,20 @@ constexpr int kFewestJudged = 8;
 constexpr int kMostJudged = 48;
 constexpr size_t kMostJudgedOfASong = 2;
 
+// Where a match is
+
+/// In nats. Most clips are all of one song, so an edge inside one must explain this much.
+constexpr float kEdgeNats = 12;
+/// Another place in the song fits if it has this share of the best one's z, and is a version of it.
+constexpr float kLeastShareOfAPlace = 0.75F;
+/// They are sought this far either way, and no more are kept.
+constexpr Frames kPlacesReach = to_frames(1800);
+constexpr size_t kMostPlaces = 64;
+/// Two offsets this close are one.
+constexpr Frames kSamePlace = to_frames(0.4);
+/// A match that lasts until so near the end of a window goes on in the next.
+constexpr Frames kGoesOnFrames = to_frames(2);
+
 // Sound that will be searched again
 
 /// A hint needs this share of the song's peaks among the sound's own, and then this z. Chance seldom gives

@@ -89,8 +89,14 @@ void MonoStream::mix(const Block& block) {
   phases_.resize(channels);
   mixed_.resize((frames + kLanes - 1) / kLanes * kLanes);
   channel_.resize(mixed_.size());
-  extract(block, 0, mixed_);
-  for (size_t channel = 1; channel < channels; ++channel) {
+  detectors_.resize(channels);
+  heard_.clear();
+  for (size_t channel = 0; channel < channels; ++channel) {
+    if (channels == 1 || !detectors_[channel].hears_it(block, channel, kept)) heard_.push_back(channel);
+  }
+  if (heard_.empty()) heard_.push_back(0);
+  extract(block, heard_.front(), mixed_);
+  for (const size_t channel : std::span(heard_).subspan(1)) {
     extract(block, channel, channel_);
     // The means are taken out, so that a DC offset does not pass for agreement.
     const double a = sum(mixed_);
@@ -104,7 +110,7 @@ void MonoStream::mix(const Block& block) {
     for (size_t i = 0; i < mixed_.size(); ++i) mixed_[i] += sign * channel_[i];
   }
   mixed_.resize(frames);
-  const float share = 1 / static_cast<float>(channels);
+  const float share = 1 / static_cast<float>(heard_.size());
   for (float& sample : mixed_) sample *= share;
 }
 

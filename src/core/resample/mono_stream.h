@@ -7,6 +7,7 @@
 
 #include "core/resample/block.h"
 #include "core/resample/resampler.h"
+#include "core/resample/time_code.h"
 
 namespace earmark {
 
@@ -15,7 +16,8 @@ constexpr int kMostRate = 6144000;
 constexpr int kMostChannels = 1024;
 
 /// Turns blocks of any rate and channel count into one channel at one rate. Samples that are not finite
-/// become silence, and a channel in opposite phase is turned over so that it does not cancel the others.
+/// become silence, and a channel in opposite phase is turned over so that it does not cancel the others. One
+/// that carries time code is left out.
 class MonoStream {
  public:
   /// `name` is what messages call the sound.
@@ -42,6 +44,8 @@ class MonoStream {
   int input_rate_ = 0;
   std::optional<Resampler> resampler_;
   std::vector<Phase> phases_;
+  std::vector<TimeCodeDetector> detectors_;
+  std::vector<size_t> heard_;  ///< the channels that are mixed
   std::vector<float> channel_;
   std::vector<float> mixed_;
   std::vector<float> output_;

@@ -4,11 +4,9 @@
 #include <vector>
 
 #include "core/salience/sound.h"
+#include "core/salience/span.h"
 
 namespace earmark {
-
-/// A frame of a stream, which may run for years.
-using StreamTime = int64_t;
 
 /// The latest sound of a stream, as samples and as spectra.
 class Window {

@@ -1,23 +1,31 @@
 // Naming clips, following streams and comparing recordings.
 
 #include "core/base/fail.h"
+#include "core/follow/scanner.h"
 #include "core/match/identifier.h"
 #include "library/api/feed.h"
 #include "library/api/state.h"
+#include "library/compare/repeats.h"
 #include "library/compare/stretches.h"
 #include "library/recognise/whole_scan.h"
 
 namespace earmark {
 
 struct Stream::State {
-  State(std::shared_ptr<Finder> owner, SampleFormat format, const MatchOptions& options)
+  State(std::shared_ptr<Finder> owner, SampleFormat format, const MatchOptions& options,
+        Timeline::Report on_passage)
       : finder(std::move(owner)),
         feed(format, "the stream"),
-        scanner(*finder, options, [this](const Play& play) { plays.push_back(play); }) {}
+        chronicle({[this](const Play& play) { plays.push_back(play); }, std::move(on_passage),
+                   kLongestPassageSeconds}),
+        scanner(*finder, options, chronicle.wants_moments(), std::bind_front(&Chronicle::take, &chronicle)) {}
+
+  static constexpr double kLongestPassageSeconds = 60;
 
   std::shared_ptr<Finder> finder;
   Feed feed;
   std::vector<Play> plays;
+  Chronicle chronicle;
   Scanner scanner;
 };
 
@@ -35,7 +43,9 @@ std::vector<Play> Stream::push(std::span<const float> samples) {
   return std::exchange(state_->plays, {});
 }
 
-std::vector<Play> Stream::playing() const { return state_ ? state_->scanner.playing() : std::vector<Play>(); }
+std::vector<Play> Stream::playing() const {
+  return state_ ? state_->chronicle.playing() : std::vector<Play>();
+}
 
 bool Stream::partial() const { return state_ && !state_->scanner.missing().empty(); }
 
@@ -90,8 +100,10 @@ Answer Library::search(const Audio& clip, const IdentifyOptions& options, const 
 
 Answer Library::search(std::span<const float> samples, SampleFormat format, const IdentifyOptions& options,
                        const Control& control) const {
-  Listener listener(std::make_unique<Listener::State>(state_->searcher(), format,
-                                                      Inquiry{options, control.stop}, "the samples"));
+  Inquiry inquiry{options, control.stop};
+  inquiry.all_there = true;
+  Listener listener(
+      std::make_unique<Listener::State>(state_->searcher(), format, std::move(inquiry), "the samples"));
   listener.push(samples);
   return listener.finish();
 }
@@ -105,15 +117,26 @@ Listener Library::listen(SampleFormat format, const IdentifyOptions& options) co
 
 std::string Library::scan(const Audio& recording, const std::function<void(const Play&)>& report,
                           const MatchOptions& options, const Control& control) const {
-  return scan_whole(*state_->searcher(), recording, report, options, control);
+  return scan_whole(*state_->searcher(), recording, {report}, options, control);
 }
 
-Stream Library::follow(SampleFormat format, const MatchOptions& options) const {
-  return Stream(std::make_unique<Stream::State>(state_->searcher(), format, options));
+std::string Library::timeline(const Audio& recording, const std::function<void(const Passage&)>& report,
+                              const MatchOptions& options, const Control& control) const {
+  return scan_whole(*state_->searcher(), recording, {{}, report}, options, control);
+}
+
+Stream Library::follow(SampleFormat format, const MatchOptions& options,
+                       std::function<void(const Passage&)> on_passage) const {
+  return Stream(std::make_unique<Stream::State>(state_->searcher(), format, options, std::move(on_passage)));
 }
 
 Comparison compare(const Audio& a, const Audio& b, const MatchOptions& options, const Control& control) {
   return find_shared_stretches(a, b, options, control);
+}
+
+Repeats find_repeats(std::span<const std::filesystem::path> paths, const RepeatOptions& options,
+                     const Control& control) {
+  return repeats_in(paths, options, control);
 }
 
 }  // namespace earmark

@@ -101,9 +101,24 @@ struct Kinship {
     }
   }
 
-  /// Most of a song is a trim of it, and so the same recording, unless it is one track of several.
+  /// Whether one of the two holds all of the other.
+  [[nodiscard]] bool are_nested(uint32_t one, uint32_t other) const {
+    const auto holds = [&](uint32_t whole, uint32_t song) {
+      return std::ranges::any_of(
+          parts.at(whole), [&](const Part& part) { return families.find(part.song) == families.find(song); });
+    };
+    return families.find(one) == families.find(other) || holds(one, other) || holds(other, one);
+  }
+
+  /// Most of a song is a trim of it, and so the same recording, unless it is one track of several, or a theme
+  /// that other songs have too.
   void join_trims() {
     constexpr double kLeastShareOfATrim = 0.5;
+    std::map<uint32_t, std::vector<uint32_t>> wholes;  // by the family of a part
+    for (const auto& [whole, its_parts] : parts) {
+      for (const Part& part : its_parts) wholes[families.find(part.song)].push_back(whole);
+    }
+    std::vector<std::pair<uint32_t, uint32_t>> trims;
     for (const auto& [whole, its_parts] : parts) {
       const Part& largest =
           *std::ranges::max_element(its_parts, {}, [](const Part& part) { return part.place.share; });
@@ -113,9 +128,13 @@ struct Kinship {
       };
       if (!std::ranges::all_of(its_parts, lies_in_largest)) continue;
       for (const Part& part : its_parts) {
-        if (part.place.share >= kLeastShareOfATrim) families.join(whole, part.song);
+        const auto is_akin = [this, one = whole](uint32_t other) { return are_nested(one, other); };
+        if (part.place.share >= kLeastShareOfATrim &&
+            std::ranges::all_of(wholes[families.find(part.song)], is_akin))
+          trims.emplace_back(whole, part.song);
       }
     }
+    for (const auto& [whole, trim] : trims) families.join(whole, trim);
   }
 };
 
@@ -124,18 +143,30 @@ Kinship find_kinship(Ledger& ledger, const std::vector<SongId>& songs, const Con
   constexpr Frames kLagSlack = 2;
   const std::vector<Hint> hints = find_hints(ledger, songs, control);
   Kinship kinship;
-  const Families& families = kinship.families;
+  std::map<std::pair<uint32_t, uint32_t>, std::vector<Frames>> lags;
   for (size_t begin = 0, end = 0; begin < hints.size(); begin = end) {
     const auto agrees = [&](const Hint& next, const Hint& last) {
       return next.first == last.first && next.second == last.second && next.lag - last.lag <= kLagSlack;
     };
     for (end = begin + 1; end < hints.size() && agrees(hints[end], hints[end - 1]);) ++end;
-    check_stop(control.stop);
     const Hint& hint = hints[(begin + end) / 2];
-    if (end - begin < kLeastHints || families.find(hint.first) == families.find(hint.second)) continue;
+    if (end - begin >= kLeastHints) lags[{hint.first, hint.second}].push_back(hint.lag);
+  }
+  for (const auto& [pair, its_lags] : lags) {
+    check_stop(control.stop);
+    const auto [first, second] = pair;
+    if (kinship.families.find(first) == kinship.families.find(second)) continue;
+    const Peaks one = peaks_of(ledger, songs[first]);
+    const Peaks other = peaks_of(ledger, songs[second]);
+    bool found = false;
+    for (const Frames lag : its_lags) {
+      const std::optional<Overlap> overlap = overlap_of(one, other, lag);
+      if (overlap) kinship.add(first, second, *overlap);
+      found |= overlap.has_value();
+    }
     if (const auto overlap =
-            overlap_of(peaks_of(ledger, songs[hint.first]), peaks_of(ledger, songs[hint.second]), hint.lag))
-      kinship.add(hint.first, hint.second, *overlap);
+            !found && its_lags.size() > 1 ? spliced_overlap_of(one, other, its_lags) : std::nullopt)
+      kinship.add(first, second, *overlap);
   }
   kinship.join_trims();
   return kinship;

@@ -48,4 +48,30 @@ std::optional<Overlap> overlap_of(std::span<const Peak> one, std::span<const Pea
   return Overlap{first_is_longer, begin + shift, end + shift, static_cast<double>(end - begin) / longer};
 }
 
+std::optional<Overlap> spliced_overlap_of(std::span<const Peak> one, std::span<const Peak> other,
+                                          std::vector<Frames> lags) {
+  if (one.empty() || other.empty()) return std::nullopt;
+  const bool first_is_longer = length_of(one) > length_of(other);
+  const auto [shorter, longer] = first_is_longer ? std::pair(other, one) : std::pair(one, other);
+  for (Frames& lag : lags) lag = first_is_longer ? -lag : lag;
+  std::ranges::sort(lags);
+  // Makes the same cuts in the longer.
+  Peaks spliced;
+  Overlap found{first_is_longer, INT32_MAX};
+  auto lag = lags.begin();
+  for (Frames time = shorter.front().time; time <= shorter.back().time; time += kLikenessBlock) {
+    const auto fitting =
+        std::find_if(lag, lags.end(), [&](Frames each) { return !differ_at(shorter, longer, time, each); });
+    if (fitting != lags.end()) lag = fitting;
+    const Frames end = std::min(time + kLikenessBlock, shorter.back().time + 1);
+    for (const Peak& peak : between(longer, time + *lag, end + *lag))
+      spliced.push_back({peak.time - *lag, peak.bin, peak.rank});
+    found.begin = std::min(found.begin, time + *lag);
+    found.end = end + *lag;
+  }
+  if (!agree(shorter, spliced, 0, shorter.front().time, shorter.back().time + 1)) return std::nullopt;
+  found.share = static_cast<double>(spliced.size()) / static_cast<double>(longer.size());
+  return found;
+}
+
 }  // namespace earmark

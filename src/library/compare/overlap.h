@@ -18,4 +18,9 @@ struct Overlap {
 /// `other` runs `lag` frames behind `one`.
 std::optional<Overlap> overlap_of(std::span<const Peak> one, std::span<const Peak> other, Frames lag);
 
+/// The same where some stretches have been cut out of the shorter song, so that the rest lies at several
+/// `lags`. Silence does not count in the share.
+std::optional<Overlap> spliced_overlap_of(std::span<const Peak> one, std::span<const Peak> other,
+                                          std::vector<Frames> lags);
+
 }  // namespace earmark

@@ -28,9 +28,4 @@ class Recording {
   std::string warning_;
 };
 
-/// To the sample, how much later the sound of `a` from `a_begin` to `a_end` lies in `b`, where that is
-/// known to be about `lag`. All are in seconds. Nothing if the waves do not agree.
-std::optional<double> exact_lag(const Recording& a, const Recording& b, double a_begin, double a_end,
-                                double lag);
-
 }  // namespace earmark

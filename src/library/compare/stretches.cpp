@@ -6,16 +6,16 @@
 #include "core/follow/follower.h"
 #include "core/match/matches.h"
 #include "core/search/memory_corpus.h"
-#include "library/compare/recording.h"
-
+#include "library/compare/waves.h"
 #include "library/support/parallel.h"
 #include "library/support/stop.h"
 
 namespace earmark {
 namespace {
 
-/// Two sightings this close are of one offset.
+/// Two sightings this close are of one offset: by their peaks, and by their samples.
 constexpr double kSameLineSeconds = 0.15;
+constexpr double kSameWaveSeconds = 0.005;
 constexpr double kLongestGapSeconds = 10;
 /// The ends of a stretch are no surer than this.
 constexpr double kEdgeSeconds = 1.5;
@@ -84,14 +84,14 @@ double b_time(const SharedStretch& stretch, double a_time) {
 }
 
 /// Makes one stretch of those that lie on one line and touch.
-std::vector<SharedStretch> joined(std::vector<SharedStretch> pieces) {
+std::vector<SharedStretch> joined(std::vector<SharedStretch> pieces, double slack) {
   std::ranges::sort(pieces, {}, &SharedStretch::a_start);
   std::vector<SharedStretch> all;
   for (const SharedStretch& piece : pieces) {
     const auto old = std::ranges::find_if(all, [&](const SharedStretch& each) {
       const double shared = (piece.a_start + std::min(piece.a_end, each.a_end)) / 2;
       return piece.a_start < each.a_end + kLongestGapSeconds &&
-             std::abs(b_time(each, shared) - b_time(piece, shared)) < kSameLineSeconds;
+             std::abs(b_time(each, shared) - b_time(piece, shared)) < slack;
     });
     if (old == all.end()) {
       all.push_back(piece);
@@ -117,19 +117,7 @@ void drop_repetitions(std::vector<SharedStretch>& stretches) {
   });
 }
 
-/// Sets the offset at each end from the phasors, as two recorders' clocks drift apart. Then it is held to
-/// both files.
-void sharpen(SharedStretch& stretch, const Recording& a, const Recording& b) {
-  constexpr double kWindowSeconds = 4;
-  constexpr double kMostDrift = 0.002;
-  if (std::abs(stretch.tempo - 1) < kMostDrift && std::abs(stretch.pitch - 1) < kMostDrift) {
-    const double window = std::min(kWindowSeconds, stretch.a_end - stretch.a_start);
-    const auto first =
-        exact_lag(a, b, stretch.a_start, stretch.a_start + window, stretch.b_start - stretch.a_start);
-    const auto last = exact_lag(a, b, stretch.a_end - window, stretch.a_end, stretch.b_end - stretch.a_end);
-    if (first) stretch.b_start = stretch.a_start + *first;
-    if (last) stretch.b_end = stretch.a_end + *last;
-  }
+void hold_to_both(SharedStretch& stretch, const Recording& a, const Recording& b) {
   const double early = std::max({0.0, -stretch.a_start, -stretch.b_start * stretch.tempo});
   const double late =
       std::max({0.0, stretch.a_end - a.seconds(), (stretch.b_end - b.seconds()) * stretch.tempo});
@@ -179,9 +167,15 @@ Comparison find_shared_stretches(const Audio& a, const Audio& b, const MatchOpti
                                                   1 / each.tempo, 1 / each.pitch, each.confidence});
         }
       });
-  comparison.stretches = joined(std::move(pieces));
+  pieces = joined(std::move(pieces), kSameLineSeconds);
+  drop_repetitions(pieces);
+  for (const SharedStretch& piece : pieces) {
+    check_stop(control.stop);
+    std::ranges::copy(by_the_waves(piece, both[0], both[1]), std::back_inserter(comparison.stretches));
+  }
+  comparison.stretches = joined(std::move(comparison.stretches), kSameWaveSeconds);
   drop_repetitions(comparison.stretches);
-  for (SharedStretch& stretch : comparison.stretches) sharpen(stretch, both[0], both[1]);
+  for (SharedStretch& stretch : comparison.stretches) hold_to_both(stretch, both[0], both[1]);
   put_in_order(comparison.stretches);
   return comparison;
 }

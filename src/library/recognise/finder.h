@@ -18,8 +18,9 @@ class Finder : public CorpusSource {
 };
 
 /// Reads as much of a clip as its answer needs.
-inline Answer identify(Finder& finder, AudioReader& clip, const Inquiry& options) {
-  Identifier identifier(finder, options, clip.name(), clip.header().seconds.value_or(INFINITY));
+inline Answer identify(Finder& finder, AudioReader& clip, Inquiry options) {
+  options.all_there = clip.header().seekable;
+  Identifier identifier(finder, std::move(options), clip.name(), clip.header().seconds.value_or(INFINITY));
   for (auto samples = clip.read(); !samples.empty() && !identifier.push(samples);) samples = clip.read();
   Answer answer = identifier.finish();
   answer.warning = clip.warning();

@@ -4,6 +4,7 @@
 
 #include "core/base/fail.h"
 #include "core/base/owned.h"
+#include "core/follow/scanner.h"
 #include "core/follow/stitcher.h"
 #include "core/match/matches.h"
 #include "library/audio/audio_files.h"
@@ -47,13 +48,14 @@ class WholeScan {
         in_chunks_(has_an_end(recording) && core_count() > 1 &&
                    length_ > kChunkSeconds + Stitcher::kOverlap) {}
 
-  std::string run(const Scanner::Report& report) {
+  std::string run(Reports reports) {
     bool played = false;
-    const Scanner::Report noted = [&](const Play& play) {
+    reports.on_play = [&played, report = std::move(reports.on_play)](const Play& play) {
       played = true;
-      report(play);
+      if (report) report(play);
     };
-    in_chunks_ ? scan_in_chunks(noted) : scan_as_read(noted);
+    Chronicle chronicle(std::move(reports));
+    in_chunks_ ? scan_in_chunks(chronicle) : scan_as_read(chronicle);
     if (failure_) std::rethrow_exception(failure_);
     if (missing_.empty()) return reader_.warning();
     if (!played)
@@ -64,7 +66,7 @@ class WholeScan {
 
  private:
   struct Chunk {
-    std::vector<Play> plays;
+    Findings findings;
     std::string missing;
     bool stopped = false;
   };
@@ -85,8 +87,9 @@ class WholeScan {
     }
   }
 
-  void scan_as_read(const Scanner::Report& report) {
-    Scanner scanner(finder_, options_, report);
+  void scan_as_read(Chronicle& chronicle) {
+    Scanner scanner(finder_, options_, chronicle.wants_moments(),
+                    std::bind_front(&Chronicle::take, &chronicle));
     for (auto samples = read(); !samples.empty(); samples = read()) {
       scanner.push(samples);
       keep_first(missing_, scanner.missing());
@@ -95,11 +98,11 @@ class WholeScan {
     keep_first(missing_, scanner.missing());
   }
 
-  void scan_in_chunks(const Scanner::Report& report) {
+  void scan_in_chunks(Chronicle& chronicle) {
     constexpr ptrdiff_t kStride = ptrdiff_t{kChunkSeconds} * kSampleRate;
     constexpr ptrdiff_t kLength = kStride + ptrdiff_t{Stitcher::kOverlap} * kSampleRate;
     const CoreShare share;
-    Stitcher stitcher(report);
+    Stitcher stitcher;
     std::deque<std::future<Chunk>> running;  // each waits for its thread when it is destroyed
     const Owned<std::stop_source, abandon> abandoning(&abandoned_);
     std::vector<float> sound;
@@ -115,21 +118,27 @@ class WholeScan {
         std::vector<float> chunk(sound.begin(), read_all ? sound.end() : sound.begin() + kLength);
         if (!read_all) sound.erase(sound.begin(), sound.begin() + kStride);
         running.push_back(std::async(std::launch::async, &WholeScan::scan_chunk, this, std::move(chunk),
-                                     read_all ? Ending::of_stream : Ending::of_chunk));
+                                     read_all ? Ending::of_stream : Ending::of_chunk,
+                                     chronicle.wants_moments()));
       }
       Chunk chunk = running.front().get();
       running.pop_front();
       keep_first(missing_, chunk.missing);
       const bool last = chunk.stopped || (read_all && running.empty());
-      stitcher.add(std::move(chunk.plays), start, last ? INFINITY : start + kChunkSeconds);
+      chronicle.take(
+          stitcher.stitched(std::move(chunk.findings), start, last ? INFINITY : start + kChunkSeconds));
       if (chunk.stopped) check_stop(control_.stop);
     }
   }
 
-  Chunk scan_chunk(const std::vector<float>& sound, Ending ending) {
+  Chunk scan_chunk(const std::vector<float>& sound, Ending ending, bool with_moments) {
     constexpr size_t kBlockSeconds = 8;
     Chunk chunk;
-    Scanner scanner(finder_, options_, [&](const Play& play) { chunk.plays.push_back(play); });
+    Scanner scanner(finder_, options_, with_moments, [&](const Findings& step) {
+      std::ranges::copy(step.ended, std::back_inserter(chunk.findings.ended));
+      std::ranges::copy(step.moments, std::back_inserter(chunk.findings.moments));
+      chunk.findings.now = step.now;
+    });
     for (size_t first = 0; first < sound.size(); first += kBlockSeconds * kSampleRate) {
       chunk.stopped = control_.stop.stop_requested() || abandoned_.stop_requested();
       if (chunk.stopped) break;
@@ -169,10 +178,10 @@ class WholeScan {
 
 }  // namespace
 
-std::string scan_whole(Finder& finder, const Audio& recording, const Scanner::Report& report,
-                       const MatchOptions& options, const Control& control) {
+std::string scan_whole(Finder& finder, const Audio& recording, Reports reports, const MatchOptions& options,
+                       const Control& control) {
   check_options(options);
-  return WholeScan(finder, recording, options, control).run(report);
+  return WholeScan(finder, recording, options, control).run(std::move(reports));
 }
 
 }  // namespace earmark

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/follow/scanner.h"
+#include "core/follow/chronicle.h"
 #include "earmark/audio.h"
 #include "earmark/control.h"
 #include "library/recognise/finder.h"
@@ -8,8 +8,8 @@
 namespace earmark {
 
 /// Scans a recording to its end, as Library::scan does. A long file is cut into chunks, which are scanned on
-/// every core. `report` is called on the caller's thread.
-std::string scan_whole(Finder& finder, const Audio& recording, const Scanner::Report& report,
-                       const MatchOptions& options, const Control& control);
+/// every core. Reports come on the caller's thread.
+std::string scan_whole(Finder& finder, const Audio& recording, Reports reports, const MatchOptions& options,
+                       const Control& control);
 
 }  // namespace earmark

@@ -59,7 +59,15 @@ class Log : public testing::Test {
 
   /// Of a song of 30 s, from `offset` in it, seen `start` seconds into a connection.
   static AiredPlay aired(double from, double to, double offset, double start) {
-    return {"jazz", "", from, to, {start, start + to - from, {{1, "/a", "A", "", 30}, offset, 0.99}}};
+    return {"jazz",
+            "",
+            from,
+            to,
+            {start,
+             start + to - from,
+             {{1, "/a", "A", "", 30}, offset, 0.99},
+             1,
+             {{start, start + to - from, offset, offset + to - from}}}};
   }
 
   void restart(const std::string& station = "jazz") {

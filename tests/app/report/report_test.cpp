@@ -10,7 +10,11 @@ namespace earmark {
 namespace {
 
 Play play_titled(const std::string& title) {
-  return {61.2, 90, {{7, "/a.mp3", title, "Band", 200}, 73.25, 0.9987, 41, 1.03, 1.03}};
+  return {61.2,
+          90,
+          {{7, "/a.mp3", title, "Band", 200}, 73.25, 0.9987, 41, 1.03, 1.03},
+          1,
+          {{61.2, 90, 73.25, 102.914}}};
 }
 
 TEST(Words, DescribeAMatch) {

@@ -46,7 +46,9 @@ function upload(file) {
  * @typedef {{id: number, title: string, artist: string, duration: number, album: string, track_start?: number}} Song
  * @typedef {Song & {offset: number, confidence: number, also?: (Song & {offset: number})[]}} Match
  * @typedef {Match & {start: number, end: number}} Play
+ * @typedef {Play & {kind: "play"} | {kind: "music" | "talk" | "silence", start: number, end: number}} Passage
  * @typedef {{station: string, started_at: string, ended_at: string}} OnAir
+ * @typedef {OnAir & {kind: string}} Stretch
  * @typedef {Play & OnAir} Aired
  * @typedef {{name: string, state: string, cause?: string, playing: Aired[]}} Station
  */
@@ -61,10 +63,10 @@ export async function identify(file) {
 
 /**
  * @param {File} file
- * @returns {Promise<Play[]>}
+ * @returns {Promise<Passage[]>}
  */
 export async function scan(file) {
-  const lines = await (await ask(address("scan"), upload(file))).text();
+  const lines = await (await ask(address("scan", { all: "true" }), upload(file))).text();
   return lines.split("\n").filter(Boolean).map((line) => JSON.parse(line));
 }
 
@@ -79,7 +81,7 @@ export async function songs(q, offset) {
 
 /**
  * @param {Record<string, string>} query
- * @returns {Promise<{stations: Station[], plays: Aired[], gaps: (OnAir & {kind: string})[], more: boolean}>}
+ * @returns {Promise<{stations: Station[], plays: Aired[], gaps: Stretch[], interludes: Stretch[], more: boolean}>}
  */
 export async function plays(query) {
   return (await ask(address("plays", query))).json();

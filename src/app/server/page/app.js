@@ -88,13 +88,14 @@ function open(file) {
   start(async (current) => {
     say(`Searching ${file.name}…`);
     const duration = await durationOf(file);
-    const plays = duration > LONG_SECONDS || duration === 0 ? await api.scan(file) : [];
-    const long = duration > LONG_SECONDS || plays.some((play) => play.end > LONG_SECONDS);
+    const passages = duration > LONG_SECONDS || duration === 0 ? await api.scan(file) : [];
+    const plays = passages.flatMap((passage) => (passage.kind === "play" ? [passage] : []));
+    const long = duration > LONG_SECONDS || passages.some((passage) => passage.end > LONG_SECONDS);
     const match = long ? null : await api.identify(file);
     if (!current()) return;
+    if (long) showTimeline(passages, file.name);
     if (!long || plays.length === 0) return showAnswer(match);
     say(`${plays.length} ${plays.length === 1 ? "play" : "plays"} in ${file.name}.`);
-    showTimeline(plays, duration, file.name);
     showSong(plays[0]);
   });
 }

@@ -49,6 +49,9 @@ export function say(text, problem = false) {
 /** @param {unknown} error */
 export const complain = (error) => say(error instanceof Error ? error.message : String(error), true);
 
+/** @type {Record<string, string>} */
+export const INTERLUDES = { music: "Unknown music", talk: "Talk", silence: "Silence" };
+
 /**
  * A bar on a strip. `from` and `to` are shares of its length.
  * @param {number} from

@@ -1,7 +1,7 @@
 // What each station plays now, and its day.
 
 import * as api from "./api.js";
-import { askForToken, bar, complain, element, exportPlays, make, nameOf, part, say, ticks } from "./parts.js";
+import { INTERLUDES, askForToken, bar, complain, element, exportPlays, make, nameOf, part, say, ticks } from "./parts.js";
 
 const NOW_MILLISECONDS = 3000;
 const DAY_MILLISECONDS = 60000;
@@ -71,9 +71,11 @@ async function showDay() {
     const { strip, list } = cardOf(name);
     const own = plays.filter((play) => play.station === name);
     strip.replaceChildren(
+      ...page.interludes.filter((each) => each.station === name).map((each) =>
+        bar(share(each.started_at), share(each.ended_at), INTERLUDES[each.kind], each.kind)),
       ...page.gaps.filter((gap) => gap.station === name).map((gap) =>
         bar(share(gap.started_at), share(gap.ended_at), WORDS[gap.kind] ?? gap.kind, "gap")),
-      ...[...own, ...underWay].map((play) => bar(share(play.started_at), share(play.ended_at), nameOf(play))));
+      ...[...own, ...underWay].map((play) => bar(share(play.started_at), share(play.ended_at), nameOf(play), "play")));
     list.replaceChildren(make("summary", "quiet", `${own.length} ${own.length === 1 ? "play" : "plays"}`),
       ...own.map((play) => make("p", "bar", make("bdi", "", nameOf(play)),
         make("span", "quiet", `${timeOf(play.started_at)}–${timeOf(play.ended_at)}`))));

@@ -1,7 +1,7 @@
 // What the first page shows.
 
 import { address } from "./api.js";
-import { bar, clock, element, exportPlays, make, nameOf, part, ticks } from "./parts.js";
+import { INTERLUDES, bar, clock, element, exportPlays, make, nameOf, part, ticks } from "./parts.js";
 
 const MOST_REMEMBERED = 30;
 
@@ -53,16 +53,16 @@ export function row(song, note) {
 }
 
 /**
- * @param {import("./api.js").Play[]} plays
- * @param {number} duration seconds; 0 if unknown
+ * @param {import("./api.js").Passage[]} passages
  * @param {string} name the recording's
  */
-export function showTimeline(plays, duration, name) {
-  const length = Math.max(duration, ...plays.map((each) => each.end));
-  plays.sort((one, other) => one.start - other.start);
+export function showTimeline(passages, name) {
+  const length = Math.max(...passages.map((each) => each.end));
+  const plays = passages.flatMap((each) => (each.kind === "play" ? [each] : []));
   part("plays").replaceChildren(...plays.map((each) => row(each, `${clock(each.start)}–${clock(each.end)}`)));
-  part("strip").replaceChildren(...plays.map((each) =>
-    Object.assign(bar(each.start / length, each.end / length, each.title), { onclick: () => play(each) })));
+  part("strip").replaceChildren(...passages.map((each) => (each.kind === "play"
+    ? Object.assign(bar(each.start / length, each.end / length, each.title, "play"), { onclick: () => play(each) })
+    : bar(each.start / length, each.end / length, INTERLUDES[each.kind], each.kind))));
   part("ticks").replaceChildren(...ticks((share) => clock(share * length)));
   part("export").onclick = () => exportPlays(`${name.replace(/\.[^.]*$/, "")}.csv`, ["start", "end"], plays);
   part("timeline").hidden = false;
