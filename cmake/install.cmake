@@ -18,6 +18,7 @@ endif()
 install(TARGETS earmark_program)
 install(FILES README.md CHANGELOG.md LICENSE TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
+install(FILES packaging/nginx.conf packaging/haproxy.cfg DESTINATION ${CMAKE_INSTALL_DOCDIR}/packaging)
 
 # The units name the program where the Debian package puts it.
 set(EARMARK_UNIT_PROGRAM /usr/bin/earmark CACHE FILEPATH "The program that the systemd units start")

@@ -102,6 +102,11 @@ class EARMARK_API Library {
   /// Adds the songs of another library. Where both hold a path, the more recently modified file wins.
   void merge(const std::filesystem::path& other, const OnAdded& report, const Control& control = {});
 
+  /// Sets the details that are given, and clears those that are empty. Nothing if no song has this id.
+  std::optional<Song> edit(std::int64_t id, const SongDetails& details);
+
+  /// Forgets one song, and returns it. Nothing if none has this id.
+  std::optional<Song> remove_song(std::int64_t id);
   /// Forgets a file, or all those in a folder, whether or not they still exist. Returns the songs removed.
   std::vector<Song> remove(const std::filesystem::path& path);
   /// The same for many paths.
@@ -117,6 +122,8 @@ class EARMARK_API Library {
   /// How many songs have the `words` of a SongQuery.
   [[nodiscard]] std::int64_t count(std::string_view words = {}) const;
   [[nodiscard]] std::optional<Song> song(std::int64_t id) const;
+  /// That of a file, or those of its tracks, or all in a folder.
+  [[nodiscard]] std::vector<Song> songs_at(const std::filesystem::path& path) const;
 
   /// The song in a sound file; nothing if it is none of the library's.
   [[nodiscard]] std::optional<Match> identify(const std::filesystem::path& clip,

@@ -45,6 +45,18 @@ struct OpenOptions {
   bool dry_run = false;
 };
 
+/// What an owner says of a song, in place of its tags. Each is UTF-8 of at most kLongest bytes.
+struct SongDetails {
+  static constexpr std::size_t kLongest = 1000;
+
+  std::optional<std::string> title = {};
+  std::optional<std::string> artist = {};
+  std::optional<std::string> album = {};
+  std::optional<std::string> isrc = {};
+  std::optional<std::string> musicbrainz_id = {};
+  std::optional<std::string> reference = {};
+};
+
 struct IndexOptions {
   unsigned jobs = 0;  ///< files at once; 0 for one a core
   /// Patterns for files and folders to pass over, as in an .earmarkignore file.
@@ -54,6 +66,7 @@ struct IndexOptions {
   /// A CSV file with the column `path`, and any of `title`, `artist`, `album`, `isrc` and `reference`.
   std::filesystem::path catalogue = {};
   int track = 0;  ///< which of a video's audio tracks, from 1; 0 for the one used before, or its default
+  SongDetails details = {};  ///< for each file that the catalogue does not list; an empty one leaves the tag
 };
 
 /// Told of each file in order, on the calling thread, once that file is safely stored.

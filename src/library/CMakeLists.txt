@@ -22,6 +22,7 @@ target_compile_definitions(earmark_support PRIVATE EARMARK_BIN_TO_LIB="${bin_to_
 set_source_files_properties(support/digest.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(support/checksum.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3> SKIP_PRECOMPILE_HEADERS ON)
 earmark_module(charset support/charset_module.cpp earmark_support PkgConfig::EARMARK_UCHARDET)
+earmark_module(http support/http_module.cpp earmark_support PkgConfig::EARMARK_CURL)
 
 earmark_folder(table USES support)
 
@@ -41,7 +42,6 @@ earmark_folder(upkeep USES audio segments table)
 earmark_folder(recognise USES upkeep follow)
 earmark_folder(compare HOT USES recognise)
 earmark_folder(cluster USES recognise)
-earmark_module(http cluster/http_module.cpp earmark_cluster PkgConfig::EARMARK_CURL)
 
 # What USES this sees the public headers, and nothing of what is behind them.
 earmark_folder(api USES support LINKS earmark_cluster earmark_compare)

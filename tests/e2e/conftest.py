@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from driver import SONGS, Earmark, cut, save
-from servers import Cluster, Postgres, open_folder
+from servers import Cluster, Postgres, open_folder, pulse_audio
 
 
 @pytest.fixture(scope="session")
@@ -38,6 +38,12 @@ def many(tmp_path_factory):
     for number in range(40):
         save(folder / f"{number:02}.wav", sound[1000 * number:][:300_000])
     return folder
+
+
+@pytest.fixture
+def sound_stack(tmp_path):
+    with pulse_audio(tmp_path) as stack:
+        yield stack
 
 
 @pytest.fixture(scope="module")

@@ -19,12 +19,16 @@ def plain(schema):
     return converted
 
 
-def check_reply(server, route, status, body):
+def check_reply(server, route, status, body, method=None):
     description = ask(server, "/openapi.json")[1]
-    [operation] = (value for key, value in description["paths"][route].items() if key in ("get", "post"))
+    methods = description["paths"][route]
+    operation = methods[method.lower()] if method else methods.get("get") or methods["post"]
     response = operation["responses"].get(str(status)) or operation["responses"]["default"]
     if "$ref" in response:
         response = description["components"]["responses"][response["$ref"].rpartition("/")[2]]
+    if "content" not in response:
+        assert body == b""
+        return
     [content] = response["content"].values()
     for value in map(json.loads, body.splitlines()) if isinstance(body, bytes) else [body]:
         jsonschema.validate(value, plain({**content["schema"], "components": description["components"]}))

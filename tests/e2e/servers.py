@@ -14,7 +14,12 @@ import time
 import urllib.parse
 from pathlib import Path
 
-from driver import CLIPS, ROOT, Earmark, wait_until
+import websocket
+
+from driver import CLIPS, RATE, ROOT, Earmark, wait_until
+
+TOKENS = {"EARMARK_CLIENT_TOKEN": "client", "EARMARK_TOKEN": "reader", "EARMARK_ADMIN_TOKEN": "admin"}
+WITH_TOKENS = {**os.environ, **TOKENS}
 
 
 def free_port():
@@ -39,6 +44,27 @@ def ask(server, path, body=None, method=None, tls=None, **headers):
         response = connection.getresponse()
         content = response.read()
     return response.status, json.loads(content) if response.headers["Content-Type"] == "application/json" else content
+
+
+def hear_live(url, sound, **options):
+    """What a server says to sound that comes over a WebSocket, in quarters of a second."""
+    line = websocket.create_connection(f"{url.replace('http', 'ws', 1)}listen?rate={RATE}&token=client", 60, suppress_origin=True,
+                                       http_no_proxy=["*"], **options)
+    with contextlib.closing(line):
+        for start in range(0, len(sound), RATE // 4):
+            line.send_binary(sound[start:start + RATE // 4].astype("<f4").tobytes())
+        line.send("end")
+        return [json.loads(text) for text in iter(line.recv, "")]
+
+
+@contextlib.contextmanager
+def daemon(port, *words):
+    with subprocess.Popen([str(word) for word in words], stdout=subprocess.DEVNULL) as process:
+        try:
+            wait_until(lambda: is_open(port))
+            yield process
+        finally:
+            process.terminate()
 
 
 def certificate(folder):
@@ -124,6 +150,28 @@ class Icecast:
         self.sources.append(threading.Thread(target=send))
         self.sources[-1].start()
         return began
+
+
+@contextlib.contextmanager
+def pulse_audio(folder):
+    """A PulseAudio server of our own, whose null sink is the microphone."""
+    environment = {"PATH": os.environ["PATH"], "HOME": str(folder), "XDG_RUNTIME_DIR": str(folder),
+                   "PULSE_SERVER": f"unix:{folder}/pulse.sock", "DBUS_SESSION_BUS_ADDRESS": "disabled:", "JACK_NO_START_SERVER": "1"}
+    (folder / ".asoundrc").write_text("pcm.!default { type pulse }\n")
+    server = subprocess.Popen(["pulseaudio", "-n", "--exit-idle-time=-1", "--use-pid-file=no", "-L", "module-null-sink norewinds=1", "-L",
+                               f"module-native-protocol-unix auth-anonymous=1 socket={folder}/pulse.sock"],
+                              env=environment, stderr=subprocess.DEVNULL)
+    players = []
+    try:
+        deadline = time.monotonic() + 20
+        while subprocess.run(["pactl", "info"], env=environment, capture_output=True).returncode != 0:
+            assert time.monotonic() < deadline
+            time.sleep(0.1)
+        yield environment, lambda path: players.append(subprocess.Popen(["paplay", path], env=environment))
+    finally:
+        for process in (*players, server):
+            process.kill()
+            process.wait()
 
 
 class Postgres:

@@ -1,6 +1,5 @@
 """Stations in real time. Each story is played once, all at the same moment, and the tests then read what it left."""
 
-import concurrent.futures
 import contextlib
 import csv
 import io
@@ -13,7 +12,6 @@ import subprocess
 import time
 from datetime import datetime, timezone
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -22,60 +20,14 @@ from pytest import approx
 from selenium.webdriver.support.ui import WebDriverWait
 
 from browser import chromium, downloaded
-from driver import PROGRAM, RATE, ROOT, SONGS, Earmark, cut, ffmpeg, save, talk, wait_until
+from driver import PROGRAM, RATE, ROOT, SONGS, cut, save, talk, wait_until
 from openapi import check_reply
-from servers import Icecast, WebFolder, ask, open_folder
+from servers import Icecast, WebFolder, ask
+from stories import near, reader, rows_in, sleep_until, spans, told
 
-MP3 = ("-b:a", "64k", "-id3v2_version", 0, "-write_xing", 0, "-f", "mp3")
 ODD_NAME = '<b>"Ö"</b>'
-reader = Earmark(None)
 # A sanitizer must be the first library loaded, and so must libfaketime. An emulator's script takes neither.
 CAN_FAKE_TIME = (program := Path(PROGRAM).read_bytes()).startswith(b"\x7fELF") and b"san_init" not in program
-
-
-def moment(text):
-    return datetime.fromisoformat(text).timestamp()
-
-
-def sleep_until(when):
-    time.sleep(max(0, when - time.time()))
-
-
-def spans(rows, began, key="title"):
-    return [(row[key], moment(row["started_at"]) - began, moment(row["ended_at"]) - began) for row in rows]
-
-
-def near(*rows, slack=2):
-    return [(name, approx(start, abs=slack), approx(end, abs=slack)) for name, start, end in rows]
-
-
-def rows_in(log, query):
-    with contextlib.closing(sqlite3.connect(log)) as database:
-        return database.execute(query).fetchall()
-
-
-class Story:
-    def __init__(self, folder):
-        self.folder, self.log, self.earmark, self.printed = folder, folder / "plays.db", Earmark(folder / "library.db"), []
-        (folder / "list.csv").write_text(f"path,reference\n{SONGS}/amber.ogg,AD-1\n{SONGS}/birch.ogg,\n{SONGS}/cobalt.ogg,\n")
-        self.earmark("index", "--catalogue", folder / "list.csv")
-
-    def encoded(self, *parts, form=MP3):
-        return ffmpeg("-i", save(self.folder / "air.wav", *parts), *form, "-"), sum(map(len, parts)) / RATE
-
-    @contextlib.contextmanager
-    def monitoring(self, *words, stop=signal.SIGTERM, env=None):
-        with self.earmark.started("monitor", "--json", "--log", self.log, *words, stderr=subprocess.DEVNULL, env=env) as process:
-            yield process
-            process.send_signal(stop)
-            self.printed += map(json.loads, process.stdout)
-            assert process.wait() == (0 if stop == signal.SIGTERM else -stop)
-
-    def logged(self, *words):
-        return reader.json("plays", "--log", self.log, *words)
-
-    def gaps(self, kind, station="radio"):
-        return spans([gap for gap in self.logged("--gaps", "--station", station) if gap["kind"] == kind], self.began, "kind")
 
 
 def plain_day(story):
@@ -203,16 +155,11 @@ def clock_steps(story):
 
 @pytest.fixture(scope="module")
 def stories():
-    def tell(plot, folder):
-        story = Story(folder)
-        plot(story)
-        return story
-
     plots = [plain_day, server_dies, monitor_dies, server_stalls, hls_server_dies, log_is_locked] + [clock_steps] * CAN_FAKE_TIME
     if (left := -time.time() % 86400) < 120:  # the page shows one day
         time.sleep(left)
-    with contextlib.ExitStack() as folders, concurrent.futures.ThreadPoolExecutor(len(plots)) as pool:
-        yield SimpleNamespace(**{plot.__name__: pool.submit(tell, plot, folders.enter_context(open_folder())).result for plot in plots})
+    with told(plots) as stories:
+        yield stories
 
 
 def test_plays_are_timed_through_a_burst_and_beside_dead_stations(stories):
@@ -240,6 +187,14 @@ def test_the_log_is_listed_and_totalled(stories):
     assert [(row["station"], row["plays"]) for row in day.logged("--by", "station")] == [(ODD_NAME, 0), ("mute", 0), ("radio", 3)]
     assert [(row["day"], row["plays"]) for row in day.logged("--by", "day")] == [(middle[:10], 3)]
     assert "radio: earmark fixtures – Dune at 0:00" in reader("plays", "--log", day.log).out
+
+
+def test_every_second_of_a_station_is_accounted_for(stories):
+    day = stories.plain_day()
+    rows = spans(day.logged("--all", "--station", "radio"), day.began, "kind")
+    assert [row for row in rows if row[2] - row[1] > 5] == near(("play", 3, 15), ("silence", 15, 28), ("play", 28, 40),
+                                                                ("play", 40, day.ended))
+    assert all(later[1] <= earlier[2] + 0.01 for earlier, later in zip(rows, rows[1:]))
 
 
 def test_the_server_and_its_page_show_the_stations(stories):

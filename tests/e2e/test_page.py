@@ -1,11 +1,13 @@
 import base64
+import re
 
 import pytest
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.ui import WebDriverWait
 
 from browser import chromium, downloaded
-from driver import CLIPS, FIXTURES, SONGS, Earmark, cut, ffmpeg, save, talk
+from driver import CLIPS, FIXTURES, ROOT, SONGS, STRANGER, Earmark, cut, ffmpeg, save, talk
+from servers import WITH_TOKENS, WebFolder
 
 TITLE = "<img src=x onerror=alert(1)>"
 
@@ -91,6 +93,9 @@ def test_a_long_recording_gets_a_timeline_and_junk_a_reason(page, tmp_path, down
     wait_for(page, "status", "not a sound format")
     part(page, "search").send_keys("dune")
     until(page, "!document.querySelector('.problem')")
+    page.refresh()
+    wait_for(page, "answers", "Dune")
+    assert [item.text.split()[3] for item in page.find_elements("css selector", "#answers li")][:2] == ["Birch", "Dune"]
 
 
 def test_the_microphone_is_closed_if_the_worklet_fails(page):
@@ -149,7 +154,44 @@ def test_the_library_is_searched_and_dark_mode_is_dark(page):
 def test_a_phone_is_asked_for_the_token_and_told_about_https(browser, url):
     browser.get(url.replace("127.0.0.1", "phone.test"))
     wait_for(browser, "unlock", "needs its token")
+    part(browser, "token").send_keys("guess" + Keys.ENTER)
+    wait_for(browser, "status", "token is wrong")
     part(browser, "token").send_keys("se+cret/=" + Keys.ENTER)
     wait_for(browser, "count", "3 songs")
     part(browser, "listen").send_keys(Keys.ENTER)
     wait_for(browser, "status", "only over HTTPS")
+
+
+def test_the_right_token_in_the_address_mends_a_wrong_one(browser, url):
+    browser.get("about:blank")
+    browser.get(url + "#token=guess")
+    wait_for(browser, "status", "token is wrong")
+    browser.get(url + "#token=se+cret/=")
+    wait_for(browser, "count", "3 songs")
+    assert not part(browser, "unlock").is_displayed()
+
+
+def test_an_admin_adds_and_removes_songs_and_a_client_only_asks(browser, full, tmp_path):
+    with full.serving("--uploads", tmp_path / "uploads", env=WITH_TOKENS) as server:
+        browser.get(server.url + "#token=admin")
+        wait_for(browser, "add", "Add songs")
+        part(browser, "new-songs").send_keys(f"{STRANGER}\n{__file__}")
+        wait_for(browser, "status", "Added 1 of 2. test_page.py: ")
+        browser.find_element("css selector", "[aria-label$='Amber']").click()
+        browser.switch_to.alert.accept()
+        wait_for(browser, "status", "Removed")
+        assert full.titles() == ["Birch", "Cobalt", "Dune", "Ember", "Fjord"]
+        browser.get(server.url + "#token=client")
+        until(browser, "library.hidden")
+        part(browser, "file").send_keys(str(STRANGER))
+        wait_for(browser, "title", "Fjord")
+        assert not part(browser, "player").is_displayed()
+
+
+def test_the_manuals_web_app_names_a_song_from_another_site(browser, indexed, tmp_path):
+    [html] = re.findall("```html\n(.*?)```", (ROOT / "docs/server.md").read_text(), re.DOTALL)
+    with WebFolder(tmp_path) as site, indexed.serving("--allow-origin", site.url, env=WITH_TOKENS) as server:
+        (tmp_path / "index.html").write_text(html.replace("https://music.example.org/earmark/", server.url).replace("CLIENT_TOKEN", "client"))
+        browser.get(site.url)
+        part(browser, "clip").send_keys(str(CLIPS / "noisy.flac"))
+        wait_for(browser, "answer", "Birch")

@@ -16,7 +16,7 @@ import pytest
 from pytest import approx
 
 import earmark
-from driver import ALL, CLIPS, RATE, ROOT, SONGS, STRANGER, cut, ffmpeg, talk
+from driver import ALL, CLIPS, RATE, ROOT, SONGS, STRANGER, cut, ffmpeg, save, talk
 from servers import WebFolder
 
 CLIP = CLIPS / "clean.wav"
@@ -68,6 +68,15 @@ def test_recordings_streams_and_pairs(library):
     assert listener.finish().match.song.title == "Birch"
     [stretch] = earmark.compare(SONGS / "amber.ogg", CLIP.read_bytes())
     assert stretch.a_start - stretch.b_start == approx(12.5, abs=0.001)
+
+
+def test_timelines_and_repeats(library, tmp_path):
+    sound = np.concatenate([cut("amber", 0, 10), talk(12), cut("fjord", 0, 12), cut("amber", 0, 10)])
+    passages = library.timeline(sound, rate=RATE)
+    assert [passage.kind for passage in passages] == ["play", "talk", "music", "play"]
+    assert [(part.offset, part.end_offset) for part in passages[0].play.parts] == [(approx(0, abs=0.7), approx(10, abs=0.7))]
+    [repeat] = earmark.repeats(save(tmp_path / "show.wav", sound), min_length=8)
+    assert [place.start for place in repeat.places] == approx([0, 34], abs=0.7)
 
 
 def test_a_library_is_kept(tmp_path, music, indexed):

@@ -182,28 +182,6 @@ def test_the_header_that_arecord_gives_an_endless_stream_sets_no_end(indexed):
     assert indexed.json("scan", "-", input=header + (cut("dune", 0, 9) * 30000).astype(">i2").tobytes())[0]["title"] == "Dune"
 
 
-@pytest.fixture
-def sound_stack(tmp_path):
-    """A PulseAudio server of our own, whose null sink is the microphone."""
-    environment = {"PATH": os.environ["PATH"], "HOME": str(tmp_path), "XDG_RUNTIME_DIR": str(tmp_path),
-                   "PULSE_SERVER": f"unix:{tmp_path}/pulse.sock", "DBUS_SESSION_BUS_ADDRESS": "disabled:", "JACK_NO_START_SERVER": "1"}
-    (tmp_path / ".asoundrc").write_text("pcm.!default { type pulse }\n")
-    server = subprocess.Popen(["pulseaudio", "-n", "--exit-idle-time=-1", "--use-pid-file=no", "-L", "module-null-sink norewinds=1", "-L",
-                               f"module-native-protocol-unix auth-anonymous=1 socket={tmp_path}/pulse.sock"],
-                              env=environment, stderr=subprocess.DEVNULL)
-    players = []
-    try:
-        deadline = time.monotonic() + 20
-        while subprocess.run(["pactl", "info"], env=environment, capture_output=True).returncode != 0:
-            assert time.monotonic() < deadline
-            time.sleep(0.1)
-        yield environment, lambda path: players.append(subprocess.Popen(["paplay", path], env=environment))
-    finally:
-        for process in (*players, server):
-            process.kill()
-            process.wait()
-
-
 def test_listen_is_sure_within_two_seconds_of_sound(indexed, sound_stack):
     environment, play = sound_stack
     play(SONGS / "cobalt.ogg")

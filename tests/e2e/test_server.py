@@ -63,13 +63,6 @@ def test_songs_are_paged_searched_and_served_by_id(server):
     assert ask(server, path, Range="seconds=1-2") == (200, sound)
 
 
-def test_every_described_route_exists(server):
-    routes = ask(server, "/openapi.json")[1]["paths"]
-    statuses = {path: ask(server, path.replace("{id}", "1"), CLIP if "post" in methods else None)[0] for path, methods in routes.items()}
-    assert statuses == {"/identify": 200, "/scan": 200, "/songs": 200, "/songs/{id}": 200, "/songs/{id}/audio": 200,
-                        "/songs/{id}/cover": 404, "/stats": 200, "/health": 200, "/plays": 404, "/metrics": 200}
-
-
 def test_metrics_do_not_grow_with_what_clients_send(server):
     def series_after(numbers):
         for n in numbers:

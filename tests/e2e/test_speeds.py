@@ -46,7 +46,7 @@ def test_a_play_is_followed_at_a_far_speed(indexed, tmp_path, tempo, pitch):
     assert (play["tempo"], play["pitch"]) == (approx(tempo, rel=0.01), approx(pitch, rel=0.004))
 
 
-@pytest.mark.parametrize("number", [1, 2, 3, 4])
+@pytest.mark.parametrize("number", [1, 2, 3, 4, 5])
 def test_an_older_library_gets_its_triplets_without_its_audio(empty, tmp_path, number):
     shutil.copy(ROOT / f"tests/formats/format-{number}.db", empty.db)
     clip, before = changed(tmp_path, SONGS / "birch.ogg", 1.5, 1.5), empty.db.read_bytes()

@@ -35,12 +35,12 @@ void load(const char* library) {
   all.library = library;
   Store store(library, Store::Access::read);
   const std::vector<SongId> songs = store.catalogue().song_ids();
-  const int fan_out = settings_of(store).fan_out;
+  const Settings settings = settings_of(store);
   for (size_t i = 0; i < songs.size(); ++i) {
     const Peaks peaks = peaks_of(store, songs[i]);
     const bool stored = i < songs.size() / 2;
-    if (stored) all.table.add(songs[i], peaks, fan_out);
-    for (const Landmark& pair : landmarks_of(peaks, fan_out))
+    if (stored) all.table.add(songs[i], peaks, settings);
+    for (const Landmark& pair : landmarks_of(peaks, settings.fan_out))
       (stored ? all.stored : all.asked).push_back(hash_key(pair.key()));
   }
   std::vector<Position> chain;

@@ -7,8 +7,11 @@ import sys
 from pathlib import Path
 
 import cluster
+import kinds
+import load
 import olaf
 import release
+import repeats
 import scale
 import speed
 import stations
@@ -23,11 +26,12 @@ def hashing(bench: Bench) -> None:
 PARTS = {"speed": speed.speed, "release": release.release, "olaf": olaf.olaf, "hashing": hashing, "serve": streams.serve,
          "scan": streams.scan, "fan-out": speed.fan_out, "duplicates": scale.duplicates, "scale": scale.scale,
          "records": scale.records, "writers": scale.writers, "monitor": stations.monitor, "compare": stations.compare,
+         "repeats": repeats.repeats, "load": load.load, "kinds": kinds.kinds, "filler": scale.filler,
          "cluster": cluster.cluster, "shards": cluster.two_shards}
 
 
 def main() -> None:
-    bench, names = Bench(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve()), sys.argv[3:] or list(PARTS)
+    bench, names = Bench(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve()), sys.argv[3:] or [name for name in PARTS if name != "kinds"]
     if not set(names) <= set(PARTS):
         sys.exit(f"the benchmarks are {', '.join(PARTS)}")
     bench.work.mkdir(parents=True, exist_ok=True)

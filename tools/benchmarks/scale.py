@@ -169,3 +169,7 @@ def duplicates(bench: Bench) -> None:
     for size in (1000, 10_000):
         run = weighed(EARMARK, "duplicates", "--json", "--db", bench.library(size))
         show(f"duplicates in {size} songs", f"{run.seconds:.1f} s, {run.megabytes:.0f} MB", f"{len(run.rows())} groups")
+
+
+def filler(bench: Bench) -> None:
+    subprocess.run([BUILD / "earmark-bench-filler", bench.library()], check=True)

@@ -66,6 +66,12 @@ class Command {
 
 constexpr size_t kAnyNumber = SIZE_MAX;
 
+/// Empty if it is not set. Secrets come this way, as other users can read a command line.
+inline std::string from_environment(const char* name) {
+  const char* const value = std::getenv(name);
+  return value != nullptr ? value : "";
+}
+
 inline Option jobs_option(int& jobs, const char* help = "Work on N files at once") {
   return {"--jobs", "N", help, &jobs, "one a core", 1, 256};
 }
@@ -114,15 +120,16 @@ std::unique_ptr<Command> compare_command();
 std::unique_ptr<Command> repeats_command();
 std::unique_ptr<Command> monitor_command();
 std::unique_ptr<Command> plays_command();
+std::unique_ptr<Command> rescan_command();
 std::unique_ptr<Command> work_command();
 std::unique_ptr<Command> cluster_command();
 
 /// In the order of the help.
-inline constexpr std::array kCommands{index_command,   identify_command, scan_command,       listen_command,
-                                      compare_command, repeats_command,  monitor_command,    plays_command,
-                                      serve_command,   evaluate_command, duplicates_command, list_command,
-                                      stats_command,   remove_command,   relocate_command,   merge_command,
-                                      check_command,   backup_command,   restore_command,    cluster_command,
-                                      work_command};
+inline constexpr std::array kCommands{index_command,   identify_command, scan_command,     listen_command,
+                                      compare_command, repeats_command,  monitor_command,  plays_command,
+                                      rescan_command,  serve_command,    evaluate_command, duplicates_command,
+                                      list_command,    stats_command,    remove_command,   relocate_command,
+                                      merge_command,   check_command,    backup_command,   restore_command,
+                                      cluster_command, work_command};
 
 }  // namespace earmark

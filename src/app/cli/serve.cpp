@@ -22,11 +22,21 @@ class ServeCommand final : public Command {
         "Serve a web page that listens, and an HTTP API",
         {{"--host", "ADDRESS", "Listen here; off loopback it needs a token", &options_.host, "127.0.0.1"},
          {"--port", "N", "0 picks a free port", &options_.port, "8080", 0, 65535},
-         {"--token", "SECRET", "Require this token", &options_.token, "$EARMARK_TOKEN"},
+         {"--token", "SECRET",
+          "Require this token to read. $EARMARK_CLIENT_TOKEN may only name clips, and $EARMARK_ADMIN_TOKEN "
+          "may change songs too",
+          &options_.token, "$EARMARK_TOKEN"},
          {"--cert", "FILE", "Serve HTTPS with this PEM certificate, which phones need for the microphone",
           &options_.certificate},
          {"--key", "FILE", "The certificate's PEM key", &options_.key},
          {"--allow-host", "NAME", "Also answer to this host name; may be repeated", &options_.allowed_hosts},
+         {"--allow-origin", "ORIGIN", "Let the pages of this site call the server; may be repeated",
+          &options_.allowed_origins},
+         {"--trust-proxy", "ADDRESS", "Tell clients apart by this proxy's X-Forwarded-For; may be repeated",
+          &options_.proxies},
+         {"--client-rate", "N", "Requests a minute for each address that has the client's token",
+          &options_.client_requests_a_minute, "120", 1, 1e6},
+         {"--uploads", "DIR", "Keep the songs that the admin posts here", &options_.uploads},
          {"--max-upload", "MIB", "Refuse larger uploads", &options_.most_upload_mib, "512", 1, 65536},
          {"--log", "FILE", "Also show the stations and plays in this log of `earmark monitor`",
           &options_.log},
@@ -41,8 +51,9 @@ class ServeCommand final : public Command {
   }
 
   Exit run(const Arguments& arguments) override {
-    if (const char* const token = std::getenv("EARMARK_TOKEN"); token != nullptr && options_.token.empty())
-      options_.token = token;
+    if (options_.token.empty()) options_.token = from_environment("EARMARK_TOKEN");
+    options_.client_token = from_environment("EARMARK_CLIENT_TOKEN");
+    options_.admin_token = from_environment("EARMARK_ADMIN_TOKEN");
     options_.jobs = static_cast<unsigned>(jobs_);
     options_.on_error = complain;
     take_cluster_options(arguments.library);

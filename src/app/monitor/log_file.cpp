@@ -34,6 +34,9 @@ CREATE {0} TABLE parts (play INTEGER, start REAL, until REAL, song_offset REAL, 
   PRIMARY KEY (play, start));
 CREATE {0} TABLE interludes (station TEXT, kind TEXT, started_at REAL, ended_at REAL, cause TEXT,
   PRIMARY KEY (started_at, station));
+CREATE {0} TABLE events (number INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT UNIQUE, station TEXT, type TEXT, at REAL,
+  body TEXT);
+CREATE {0} TABLE receivers (name TEXT PRIMARY KEY, position INTEGER, seen_at REAL);
 )sql";
 
 /// In the order of LoggedPlay::Status.
@@ -69,6 +72,12 @@ Match match_in(const Cursor& row) {
 std::filesystem::path pending_path(const std::filesystem::path& log) {
   std::error_code ignored;  // as SQLite's side files do, it lies beside the real file and not beside a link
   return std::filesystem::weakly_canonical(log, ignored) += "-pending";
+}
+
+std::vector<LogUpdate> pending_updates(const std::filesystem::path& log) {
+  std::error_code error;
+  const bool any = std::filesystem::file_size(pending_path(log), error) > 0 && !error;
+  return any ? LogFile(pending_path(log), false).updates() : std::vector<LogUpdate>();
 }
 
 bool is_same_play(const AiredPlay& one, const AiredPlay& other) {
@@ -149,6 +158,14 @@ std::vector<Gap> LogFile::gaps_in(const Rows& rows) {
   return found;
 }
 
+std::vector<Event> LogFile::events_in(const Rows& rows) {
+  std::vector<Event> found;
+  while (rows->next())
+    found.push_back(
+        {rows->text(1), rows->text(2), rows->text(3), rows->real(4), rows->text(5), rows->integer(0)});
+  return found;
+}
+
 std::vector<LogUpdate> LogFile::stations_in(const Rows& rows) {
   std::vector<LogUpdate> found;
   while (rows->next()) {
@@ -175,6 +192,7 @@ std::vector<LogUpdate> LogFile::updates() {
     update.plays = plays("WHERE station = ? ORDER BY id", update.station.name);
     update.gaps = gaps("WHERE station = ?", update.station.name);
     update.interludes = interludes("WHERE station = ?", update.station.name);
+    update.events = events("WHERE station = ? ORDER BY number", update.station.name);
   }
   return all;
 }
@@ -195,21 +213,53 @@ void LogFile::apply(const LogUpdate& update, double shortest_gap) {
   for (const Interlude& each : update.interludes)
     database_->run("INSERT OR REPLACE INTO interludes VALUES (?, ?, ?, ?, '')", each.station, each.kind,
                    each.started_at, each.ended_at);
+  for (const Event& event : update.events)
+    database_->run("INSERT OR IGNORE INTO events VALUES (NULL, ?, ?, ?, ?, ?)", event.id, event.station,
+                   event.type, event.at, event.body);
+}
+
+void LogFile::add_late(const AiredPlay& aired, std::optional<int64_t> replaced) {
+  if (replaced) erase_plays("id = ?", *replaced);
+  put({aired, 0, LoggedPlay::Status::done, aired.ended_at});
+  for (const Interlude& old :
+       interludes("WHERE started_at > ?1 - ?4 AND started_at < ?2 AND ended_at > ?1 AND station = ?3",
+                  aired.started_at, aired.ended_at, aired.station, kLongestInterludeSeconds)) {
+    database_->run("DELETE FROM interludes WHERE started_at = ? AND station = ?", old.started_at,
+                   old.station);
+    for (const auto& [from, to] :
+         {std::pair(old.started_at, aired.started_at), std::pair(aired.ended_at, old.ended_at)}) {
+      if (from < to)
+        database_->run("INSERT OR REPLACE INTO interludes VALUES (?, ?, ?, ?, '')", old.station, old.kind,
+                       from, to);
+    }
+  }
+}
+
+void LogFile::prune_events(double now) {
+  constexpr double kDay = 24 * 3600;
+  constexpr double kKeptSeconds = 2 * kDay;
+  constexpr double kAwaitedSeconds = 30 * kDay;
+  // The oldest few at a time, as nothing indexes them by time.
+  database_->run(
+      "DELETE FROM events WHERE number IN (SELECT number FROM events ORDER BY number LIMIT 1000) AND at < ? "
+      "AND "
+      "NOT EXISTS (SELECT * FROM receivers WHERE position < number AND seen_at > ?)",
+      now - kKeptSeconds, now - kAwaitedSeconds);
 }
 
 void LogFile::forget(const std::string& station) {
   erase_plays("station = ?", station);
   database_->run("DELETE FROM gaps WHERE station = ?", station);
   database_->run("DELETE FROM interludes WHERE station = ?", station);
+  database_->run("DELETE FROM events WHERE station = ?", station);
   database_->run("DELETE FROM stations WHERE name = ?", station);
 }
 
-void LogFile::erase_plays(std::string_view condition, const std::string& station) {
+void LogFile::erase_plays(std::string_view condition, const Value& value) {
   for (const char* const table : {"matches", "parts"})
     database_->run(
-        fmt::format("DELETE FROM {} WHERE play IN (SELECT id FROM plays WHERE {})", table, condition),
-        station);
-  database_->run(fmt::format("DELETE FROM plays WHERE {}", condition), station);
+        fmt::format("DELETE FROM {} WHERE play IN (SELECT id FROM plays WHERE {})", table, condition), value);
+  database_->run(fmt::format("DELETE FROM plays WHERE {}", condition), value);
 }
 
 void LogFile::put_parts(int64_t id, const Play& play) {

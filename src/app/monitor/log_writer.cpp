@@ -37,8 +37,9 @@ FileLock LogWriter::claim_of(const std::string& station) {
 void LogWriter::claim(const std::string& station) {
   // Another monitor holds it for a moment if it is moving the station's pending updates.
   constexpr double kPatienceSeconds = 1;
-  if (!claims_.try_emplace(station, claim_of(station)).first->second.take(kPatienceSeconds))
-    fail(Error::Kind::input, "{}: another monitor is logging {} here", path_.string(), public_name(station));
+  if (claims_.try_emplace(station, claim_of(station)).first->second.take(kPatienceSeconds)) return;
+  release(station);
+  fail(Error::Kind::input, "{}: another monitor is logging {} here", path_.string(), public_name(station));
 }
 
 void LogWriter::remove_secrets() {
@@ -97,7 +98,11 @@ void LogWriter::take_in_pending() {
 void LogWriter::write(std::span<const LogUpdate> updates) {
   try {
     if (behind_) take_in_pending();
+    Transaction transaction(log_.database(), Transaction::Kind::write);
     apply_all(log_, updates, kShortestGapSeconds);
+    if (std::ranges::any_of(updates, [](const LogUpdate& update) { return !update.events.empty(); }))
+      log_.prune_events(updates.front().beat);
+    transaction.commit();
     behind_ = false;
     if (std::exchange(refused_, false)) on_change_(path_.string() + ": up to date again");
   } catch (const Error& error) {

@@ -18,6 +18,7 @@ class LogWriter {
 
   /// Makes a station this process's own. Throws if another monitor has it.
   void claim(const std::string& station);
+  void release(const std::string& station) { claims_.erase(station); }
   /// Afterwards they are on the disk, in one file or the other.
   void write(std::span<const LogUpdate> updates);
 

@@ -2,9 +2,12 @@
 
 #include <algorithm>
 #include <deque>
+#include <iterator>
+#include <sstream>
 
 #include "app/monitor/rundown.h"
 #include "app/monitor/stations.h"
+#include "library/support/text.h"
 #include "library/support/utc.h"
 
 namespace earmark {
@@ -18,10 +21,12 @@ std::map<std::string, LogUpdate> by_station(const std::vector<LogUpdate>& update
   return map;
 }
 
-std::vector<LogUpdate> pending_updates(const std::filesystem::path& log) {
-  std::error_code error;
-  const bool any = std::filesystem::file_size(pending_path(log), error) > 0 && !error;
-  return any ? LogFile(pending_path(log), false).updates() : std::vector<LogUpdate>();
+bool has_words(const Song& song, const std::string& words) {
+  const std::string all = folded(fmt::format("{} {} {} {} {} {}", song.title, song.artist, song.album,
+                                             song.isrc, song.musicbrainz_id, song.reference));
+  std::istringstream wanted(folded(words));
+  return std::all_of(std::istream_iterator<std::string>(wanted), {},
+                     [&](const std::string& word) { return all.find(word) != std::string::npos; });
 }
 
 bool is_off(const LogUpdate& update) {
@@ -65,7 +70,10 @@ std::vector<LoggedPlay> PlayLog::under_way(const std::string& station) {
   return plays;
 }
 
-void PlayLog::each_play(const LogQuery& query, const std::function<bool(const AiredPlay&)>& visit) {
+void PlayLog::each_play(const LogQuery& query, const std::function<bool(const AiredPlay&)>& take) {
+  const auto visit = [&](const AiredPlay& aired) {
+    return (!query.song.empty() && !has_words(aired.play.match.song, query.song)) || take(aired);
+  };
   std::deque<AiredPlay> waiting;
   for (const auto& [name, update] : pending_) {
     for (const LoggedPlay& play : update.plays) {
@@ -103,7 +111,7 @@ std::vector<Gap> PlayLog::gaps(const LogQuery& query) {
   std::ranges::for_each(log_.gaps("WHERE ended_at > ? AND started_at < ?", query.from, query.to), add);
   for (const auto& [name, update] : pending_) std::ranges::for_each(update.gaps, add);
   for (const auto& [name, update] : stations_) {
-    if (is_off(update)) add({name, "off", update.beat, utc_now()});
+    if (is_off(update) && update.station.state != "removed") add({name, "off", update.beat, utc_now()});
   }
   std::vector<Gap> found;
   for (const auto& [key, gap] : all) {
@@ -117,10 +125,9 @@ std::vector<Gap> PlayLog::gaps(const LogQuery& query) {
 }
 
 std::vector<Interlude> PlayLog::interludes(const LogQuery& query) {
-  constexpr double kLongestPieceSeconds = 24 * 3600;
   std::vector<Interlude> pieces = log_.interludes(
       "WHERE started_at > ?1 - ?4 AND started_at < ?2 AND ended_at > ?1 AND ?3 IN ('', station)", query.from,
-      query.to, query.station, kLongestPieceSeconds);
+      query.to, query.station, kLongestInterludeSeconds);
   for (const auto& [name, update] : pending_) {
     if (query.station.empty() || query.station == name)
       std::ranges::copy(update.interludes, std::back_inserter(pieces));
@@ -160,7 +167,7 @@ std::vector<StationState> PlayLog::stations() {
   for (const auto& [name, update] : stations_) {
     StationState& station = found.emplace_back(update.station);
     const bool off = is_off(update);
-    if (off) std::tie(station.state, station.cause) = std::pair("off", "");
+    if (off && station.state != "removed") std::tie(station.state, station.cause) = std::pair("off", "");
     station.plays = log_.database().number(
         "SELECT (SELECT count(*) FROM plays WHERE station = ?1) - "
         "(SELECT count(*) FROM plays WHERE station = ?1 AND status != 'done')",
@@ -174,11 +181,32 @@ std::vector<StationState> PlayLog::stations() {
   return found;
 }
 
+std::pair<double, double> PlayLog::time_of(const std::string& station) {
+  const LogUpdate& update = stations_.at(station);
+  const double last = is_off(update) && update.station.state != "removed" ? utc_now() : update.beat;
+  double first = last;
+  for (const char* const earliest :
+       {"SELECT started_at FROM plays WHERE station = ? ORDER BY ended_at LIMIT 1",
+        "SELECT started_at FROM gaps WHERE station = ? ORDER BY started_at LIMIT 1",
+        "SELECT started_at FROM interludes WHERE station = ? ORDER BY started_at LIMIT 1"}) {
+    if (const Rows row = log_.database().query(earliest, stored_name(station)); row->next())
+      first = std::min(first, row->real(0));
+  }
+  return {first, last};
+}
+
 LogUpdate PlayLog::latest(const std::string& station, double now) {
   // A held play is logged as done this much after it was noted, at the most.
   constexpr double kDisorderSeconds = 60;
   LogUpdate update = stations_.contains(station) ? stations_.at(station) : LogUpdate();
   update.plays = under_way(station);
+  if (!last_changes_) {
+    last_changes_.emplace();
+    for (const Event& event : log_.events(
+             "WHERE number IN (SELECT max(number) FROM events WHERE type LIKE 'station.%' GROUP BY station)"))
+      (*last_changes_)[event.station] = {event};
+  }
+  update.events = (*last_changes_)[station];
   std::vector<LoggedPlay> plays =
       log_.plays("WHERE station = ? AND ended_at > ? AND status = 'done' ORDER BY id", stored_name(station),
                  now - kLongestBreakSeconds);

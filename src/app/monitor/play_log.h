@@ -12,8 +12,8 @@ class PlayLog {
  public:
   explicit PlayLog(const std::filesystem::path& path);
 
-  /// In order of their starts, for as long as `visit` returns true.
-  void each_play(const LogQuery& query, const std::function<bool(const AiredPlay&)>& visit);
+  /// In order of their starts, for as long as `take` returns true.
+  void each_play(const LogQuery& query, const std::function<bool(const AiredPlay&)>& take);
   /// In order of their starts.
   std::vector<Gap> gaps(const LogQuery& query);
   /// In order of their starts. None overlaps a gap.
@@ -21,7 +21,11 @@ class PlayLog {
   /// In order of name.
   std::vector<StationState> stations();
 
-  /// A station's last beat, or 0, and its plays that are not done or were the last to be.
+  /// From the first moment that the log has of a station to the last. Its gaps lie within.
+  std::pair<double, double> time_of(const std::string& station);
+
+  /// A station's last beat, or 0, its plays that are not done or were the last to be, and its last event of
+  /// going down or up.
   LogUpdate latest(const std::string& station, double now);
 
  private:
@@ -35,6 +39,7 @@ class PlayLog {
   Transaction snapshot_;
   std::map<std::string, LogUpdate> stations_;
   std::map<std::string, std::string> stored_names_;  ///< of those that the log has with their secrets
+  std::optional<std::map<std::string, std::vector<Event>>> last_changes_;
 };
 
 }  // namespace earmark

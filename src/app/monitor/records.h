@@ -34,7 +34,7 @@ using Interlude = Gap;
 struct StationState {
   std::string name;
   std::string address;
-  std::string state = "connecting";  ///< or "live", or the kind of the gap under way
+  std::string state = "connecting";  ///< or "live", "removed", or the kind of the gap under way
   std::string cause = {};
   double heard_until = 0;
   std::vector<AiredPlay> playing = {};
@@ -55,6 +55,24 @@ struct LoggedPlay {
   int64_t id = 0;  ///< of its row, if it was read from one
 };
 
+/// What other programs are told.
+struct Event {
+  std::string id;  ///< random, and the same however often it is sent
+  std::string station;
+  std::string type;
+  double at = 0;
+  std::string body = {};  ///< JSON
+  int64_t number = 0;     ///< its place in the log, if it was read from one
+};
+
+/// A few seconds of a station's peaks.
+struct AirPiece {
+  std::string station;
+  double started_at = 0;
+  int64_t frames = 0;
+  std::string peaks;  ///< encoded
+};
+
 /// What the log is told of one station. Telling it twice does no harm.
 struct LogUpdate {
   StationState station;
@@ -64,6 +82,7 @@ struct LogUpdate {
   /// Each takes the place of the one with the same kind and start. A very short one only removes that.
   std::vector<Gap> gaps = {};
   std::vector<Interlude> interludes = {};
+  std::vector<Event> events = {};
 };
 
 /// Plays that started from `from` up to `to`, and the parts of gaps between them.
@@ -71,6 +90,7 @@ struct LogQuery {
   double from = -INFINITY;
   double to = INFINITY;
   std::string station = {};  ///< empty for all
+  std::string song = {};     ///< words that a play's title, artist, album or ids must hold
 };
 
 }  // namespace earmark

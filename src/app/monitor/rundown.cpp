@@ -34,6 +34,13 @@ void add_parts(AiredPlay& aired, const AiredPlay& later) {
   }
 }
 
+LoggedPlay stepped(LoggedPlay play, double step) {
+  for (double* const moment : {&play.aired.started_at, &play.aired.ended_at, &play.noted_at}) *moment += step;
+  return play;
+}
+
+}  // namespace
+
 bool has_song(const Match& match, const Song& song) {
   const auto is_it = [&](const Match& each) {
     return each.song.path == song.path && each.song.track == song.track;
@@ -41,12 +48,10 @@ bool has_song(const Match& match, const Song& song) {
   return is_it(match) || std::ranges::any_of(match.also, is_it);
 }
 
-/// Negative if there is a break between them.
 double overlap_of(const AiredPlay& one, const AiredPlay& other) {
   return std::min(one.ended_at, other.ended_at) - std::max(one.started_at, other.started_at);
 }
 
-/// Whether two sightings, from two connections, are of one play.
 bool goes_on(const AiredPlay& earlier, const AiredPlay& later) {
   const Match& match = later.play.match;
   if (!has_song(match, earlier.play.match.song)) return false;
@@ -59,13 +64,6 @@ bool goes_on(const AiredPlay& earlier, const AiredPlay& later) {
                              later.started_at < origin + match.song.duration - kClockSlack;
   return overlap_of(earlier, later) > shorter / 2 || on_one_line || caught_midway;
 }
-
-LoggedPlay stepped(LoggedPlay play, double step) {
-  for (double* const moment : {&play.aired.started_at, &play.aired.ended_at, &play.noted_at}) *moment += step;
-  return play;
-}
-
-}  // namespace
 
 Rundown::Rundown(const std::vector<LoggedPlay>& earlier, double now) {
   for (const LoggedPlay& play : earlier) {
@@ -124,7 +122,8 @@ LogUpdate Rundown::update(StationState station, double now, double step, std::ve
   LogUpdate update{std::move(station), now + step};
   update.station.heard_until += step;
   for (Entry& entry : plays_) {
-    const bool in_vain = update.station.state == "off" || entry.noted_at <= now - kHoldSeconds;
+    const bool in_vain = update.station.state == "off" || update.station.state == "removed" ||
+                         entry.noted_at <= now - kHoldSeconds;
     if (entry.status == held && in_vain && !is_going_on(entry.aired)) entry.status = done;
     if (entry.status == done && !entry.step) {
       entry.step = step;

@@ -10,6 +10,13 @@ namespace earmark {
 /// A play is not joined to one that ended longer before it began.
 constexpr double kLongestBreakSeconds = 15 * 60;
 
+/// Whether that is its song, or one that ties with it.
+bool has_song(const Match& match, const Song& song);
+/// Negative if there is a break between them.
+double overlap_of(const AiredPlay& one, const AiredPlay& other);
+/// Whether two sightings, from two connections, are of one play.
+bool goes_on(const AiredPlay& earlier, const AiredPlay& later);
+
 /// One station's latest plays and gaps, timed by the MonitorClock. It does no I/O.
 ///
 /// A play that the end of a connection cut short is held for a while. If the song is heard going on, the two
@@ -34,7 +41,7 @@ class Rundown {
   void note_interlude(const Interlude& interlude) { interludes_.push_back(interlude); }
 
   /// What the log has yet to be told, with `step` added to each moment. Plays that have become final are
-  /// added to `fresh`, each once. None is held any longer for a station that is "off".
+  /// added to `fresh`, each once. None is held any longer for a station that is "off" or "removed".
   LogUpdate update(StationState station, double now, double step, std::vector<AiredPlay>& fresh);
 
  private:

@@ -14,8 +14,9 @@ namespace {
 /// Returns why it cannot be added, or nothing.
 std::string add_station(std::vector<Station>& stations, std::string_view name, const std::string& address) {
   // What is no address is not quoted, as there is no telling which part of it is secret.
-  if (!is_web_address(address))
-    return fmt::format("station {} is not an http:// or https:// address", stations.size() + 1);
+  if (!is_web_address(address) && !microphone_in(address))
+    return fmt::format("station {} is not an http:// or https:// address, or microphone:",
+                       stations.size() + 1);
   const Station station{public_name(valid_utf8(name.empty() ? address : name)), address};
   if (std::ranges::count(stations, station.name, &Station::name) > 0)
     return fmt::format("two stations are called {}", station.name);
@@ -26,6 +27,12 @@ std::string add_station(std::vector<Station>& stations, std::string_view name, c
 }
 
 }  // namespace
+
+std::optional<std::string> microphone_in(std::string_view address) {
+  constexpr std::string_view kScheme = "microphone:";
+  return address.starts_with(kScheme) ? std::optional(std::string(address.substr(kScheme.size())))
+                                      : std::nullopt;
+}
 
 std::string public_name(std::string_view name) {
   if (!is_address(name) || without_secrets(name) == name) return std::string(name);
@@ -59,7 +66,6 @@ std::vector<Station> read_stations(std::span<const std::filesystem::path> operan
     if (const std::string why = add_station(stations, table.text(1), table.bytes(0)); !why.empty())
       table.refuse(why);
   }
-  if (stations.empty()) fail(Error::Kind::input, "{}: no stations are listed under the header", csv.string());
   warning = table.warning();
   return stations;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -12,7 +13,13 @@ constexpr size_t kMostStations = 2000;
 struct Station {
   std::string name;
   std::string address;
+
+  bool operator==(const Station&) const = default;
 };
+
+/// The device in the address "microphone:DEVICE", which is empty for the system's own. Nothing for any other
+/// address.
+std::optional<std::string> microphone_in(std::string_view address);
 
 /// A station's name as it may be shown. One that is an address loses its secrets, and gains a short checksum
 /// of them, so that two which differ in nothing else stay apart. Other names stay as they are.
@@ -22,7 +29,8 @@ std::string public_name(std::string_view name);
 std::string public_cause(std::string_view message);
 
 /// `operands` are URL or NAME=URL. `csv`, unless it is empty, has the column `url` and maybe `name`.
-/// A station with no name is called by its address. What is only a guess goes to `warning`.
+/// A station with no name is called by its address. There may be none. What is only a guess goes to
+/// `warning`.
 std::vector<Station> read_stations(std::span<const std::filesystem::path> operands,
                                    const std::filesystem::path& csv, std::string& warning);
 

@@ -3,7 +3,8 @@
 #include <numeric>
 #include <random>
 
-#include "library/audio/audio_reader.h"
+#include "app/monitor/air_printer.h"
+#include "app/monitor/tuner.h"
 #include "library/support/address.h"
 #include "library/support/stop.h"
 #include "library/support/stopwatch.h"
@@ -11,7 +12,7 @@
 namespace earmark {
 namespace {
 
-constexpr int kRate = 8000;
+constexpr int kRate = kTunerRate;
 constexpr double kPatienceSeconds = 10;
 constexpr double kSegmentPatienceSeconds = 40;
 constexpr double kFirstRetrySeconds = 0.5;
@@ -35,23 +36,26 @@ constexpr double kCutSeconds = 6;
 /// The sound of one connection.
 class Watch::Connection {
  public:
-  explicit Connection(Watch& watch) : watch_(watch), desk_(watch.desk_) {}
+  explicit Connection(Watch& watch) : watch_(watch), desk_(watch.desk_) {
+    if (desk_.options.keeping.seconds > 0) printer_.emplace();
+  }
 
   /// Until the stream ends, or fails.
   void listen(const std::stop_token& stop) {
     watch_.deadline_ = desk_.clock.now() + kSegmentPatienceSeconds;
-    AudioReader reader(Audio::address(watch_.station_.address), kRate, {stop}, &watch_.bookmark_);
-    const double patience = reader.header().in_segments ? kSegmentPatienceSeconds : kPatienceSeconds;
+    const std::unique_ptr<Tuner> tuner = tune_in(watch_.station_.address, stop, watch_.bookmark_);
+    const double patience = tuner->in_segments() ? kSegmentPatienceSeconds : kPatienceSeconds;
     for (;;) {
       const double asked = desk_.clock.now();
       watch_.deadline_ = asked + patience;
-      const std::span<const float> samples = reader.read();
+      const std::span<const float> samples = tuner->read();
       const double waited = desk_.clock.now() - asked;
       if (has_sound()) waited_ += waited;
       watch_.deadline_ = INFINITY;
       if (samples.empty()) return;
       second_.insert(second_.end(), samples.begin(), samples.end());
-      clock_.note(reader.seconds(), asked + waited, waited);
+      if (printer_) printer_->push(samples);
+      clock_.note(tuner->seconds(), asked + waited, waited);
       if (second_.size() >= kRate) take_second();
     }
   }
@@ -73,6 +77,8 @@ class Watch::Connection {
     }
     const std::lock_guard lock(watch_.mutex_);
     while (!unsettled_.empty()) settle_a_second();
+    if (printer_) printer_->finish();
+    keep_air(INFINITY);
     watch_.state_.heard_until = clock_.at(seconds_);
     whole ? watch_.rundown_.note(news, desk_.clock.now()) : watch_.rundown_.hold_playing(desk_.clock.now());
   }
@@ -140,8 +146,17 @@ class Watch::Connection {
     const std::lock_guard lock(watch_.mutex_);
     while (unsettled_.front().arrived < second.arrived - kSettledSeconds) settle_a_second();
     if (!settled_until_ && waited_ > kCaughtUpSeconds) settle_a_second();
+    keep_air(unsettled_.empty() ? seconds_ : unsettled_.front().begin);
     watch_.rundown_.note(news, second.arrived);
     note_state(second);
+  }
+
+  void keep_air(double until) {
+    for (const AirPiece& piece : printer_ ? printer_->take(until) : std::vector<AirPiece>()) {
+      const double half = to_seconds(static_cast<double>(piece.frames)) / 2;
+      watch_.air_.push_back(
+          {watch_.station_.name, clock_.at(piece.started_at + half) - half, piece.frames, piece.peaks});
+    }
   }
 
   void note_state(const Second& second) {
@@ -183,6 +198,7 @@ class Watch::Connection {
   std::optional<Stream> stream_;
   bool spoilt_ = false;  ///< a search has failed halfway
   AirClock clock_;
+  std::optional<AirPrinter> printer_;
   std::vector<float> second_;
   double seconds_ = 0;  ///< that have been searched
   double waited_ = 0;   ///< for sound, since the first second
@@ -198,7 +214,8 @@ Watch::Watch(Desk& desk, Station station, const LogUpdate& before)
     : desk_(desk),
       station_(std::move(station)),
       state_{station_.name, without_secrets(station_.address), "connecting", "", desk.clock.now()},
-      rundown_(before.plays, state_.heard_until) {
+      rundown_(before.plays, state_.heard_until),
+      herald_(before, desk.options.describe) {
   if (before.beat > 0) rundown_.note(Gap{station_.name, "off", before.beat, state_.heard_until});
 }
 
@@ -238,14 +255,20 @@ void Watch::enter(const std::string& state, const std::string& cause) {
   desk_.options.on_change(station_.name + ": " + state + (cause.empty() ? "" : " (" + cause + ")"));
 }
 
-LogUpdate Watch::beat(double step, bool last, std::vector<AiredPlay>& fresh) {
+void Watch::beat(double step, const char* last_state, Beat& beat) {
   const std::lock_guard lock(mutex_);
   const double now = desk_.clock.now();
   if (now > deadline_) line_.request_stop();
   if (state_.state == "outage")
     rundown_.note(Gap{state_.name, "outage", state_.heard_until, now, state_.cause});
-  if (last) std::tie(state_.state, state_.cause) = std::pair("off", "");
-  return rundown_.update(state_, now, step, fresh);
+  if (last_state != nullptr) std::tie(state_.state, state_.cause) = std::pair(last_state, "");
+  const size_t earlier = beat.fresh.size();
+  LogUpdate& update = beat.updates.emplace_back(rundown_.update(state_, now, step, beat.fresh));
+  herald_.announce(update, std::span(beat.fresh).subspan(earlier), step);
+  for (AirPiece& piece : std::exchange(air_, {})) {
+    piece.started_at += step;
+    beat.air.push_back(std::move(piece));
+  }
 }
 
 }  // namespace earmark

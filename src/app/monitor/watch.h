@@ -18,6 +18,13 @@ struct Desk {
   MonitorClock clock = {};
 };
 
+/// What the stations hand in each second.
+struct Beat {
+  std::vector<LogUpdate> updates;
+  std::vector<AiredPlay> fresh;  ///< the plays that have become final
+  std::vector<AirPiece> air;
+};
+
 /// Follows one station on a thread of its own, so that it can hold up no other.
 class Watch {
  public:
@@ -26,8 +33,11 @@ class Watch {
 
   /// Connects again and again, until it is stopped.
   void run(const std::stop_token& stop);
-  /// From any thread: see Rundown::update. It also hangs up if no sound has come for too long.
-  LogUpdate beat(double step, bool last, std::vector<AiredPlay>& fresh);
+  /// From any thread: see Rundown::update. It also hangs up if no sound has come for too long. The last has
+  /// the state that the station is left in.
+  void beat(double step, const char* last_state, Beat& beat);
+
+  [[nodiscard]] const Station& station() const { return station_; }
 
  private:
   class Connection;
@@ -42,6 +52,8 @@ class Watch {
   std::mutex mutex_;  ///< for the rest
   StationState state_;
   Rundown rundown_;
+  Herald herald_;
+  std::vector<AirPiece> air_;
   std::stop_source line_;  ///< of the present connection
 };
 

@@ -8,8 +8,6 @@
 namespace earmark {
 namespace {
 
-const char* key_of(Grouping grouping) { return grouping == Grouping::day ? "day" : "station"; }
-
 /// "2026-03-01 12:00:05"
 std::string plain_time(double moment) {
   return iso_time(std::round(moment)).substr(0, 19).replace(10, 1, " ");
@@ -56,9 +54,9 @@ std::string aired_csv_header() {
 
 std::string gap_csv_header() { return "station,started_at,ended_at,seconds,kind,cause"; }
 
-std::string total_csv_header(Grouping grouping) {
-  return grouping == Grouping::song ? fmt::format("plays,seconds,{}", kSongColumns)
-                                    : fmt::format("{},plays,seconds,unheard", key_of(grouping));
+std::string total_csv_header(const Grouping& grouping) {
+  return fmt::format("{}{}{}plays,seconds,{},heard", grouping.period, grouping.period.empty() ? "" : ",",
+                     grouping.station ? "station," : "", grouping.song ? kSongColumns : "unheard");
 }
 
 std::string aired_line(const AiredPlay& aired, LineFormat format) {
@@ -90,23 +88,38 @@ std::string passage_line(AiredPassage passage, LineFormat format) {
   return line_of(json);
 }
 
-std::string total_line(const Total& total, Grouping grouping, LineFormat format) {
+std::string total_line(const Total& total, const Grouping& grouping, LineFormat format) {
+  std::vector<std::pair<std::string, std::string>> keys;
+  if (!grouping.period.empty()) keys.emplace_back(grouping.period, total.period);
+  if (grouping.station) keys.emplace_back("station", total.station);
   if (format == LineFormat::json) {
-    Json json = total.song ? with_song(*total.song) : named(key_of(grouping), total.name);
+    Json json = Json::object();
+    for (const auto& [key, name] : keys) json = named(key.c_str(), name, json);
+    if (total.song) json = with_song(*total.song, json);
     json["plays"] = total.plays;
     json["seconds"] = rounded(total.seconds, 2);
-    if (!total.song) json["unheard"] = rounded(total.unheard, 2);
+    json["unheard"] = rounded(total.unheard, 2);
+    json["heard"] = rounded(total.heard, 2);
     return line_of(json);
   }
-  if (format == LineFormat::csv) {
-    return total.song ? fmt::format("{},{:.2f},{}", total.plays, total.seconds, csv_song(*total.song))
-                      : fmt::format("{},{},{:.2f},{:.2f}", csv_cell(total.name), total.plays, total.seconds,
-                                    total.unheard);
-  }
-  const std::string unheard =
-      total.unheard > 0 ? fmt::format("  (not heard for {})", clock_time(total.unheard)) : "";
-  return fmt::format("{:>12} {:>9}  {}{}", counted(total.plays, "play"), clock_time(total.seconds),
-                     total.song ? name_of(*total.song) + identifiers_of(*total.song) : total.name, unheard);
+  std::string names;
+  for (const auto& [key, name] : keys)
+    names += format == LineFormat::csv ? csv_cell(name) + ',' : name + "  ";
+  if (format == LineFormat::csv)
+    return fmt::format("{}{},{:.2f},{},{:.2f}", names, total.plays, total.seconds,
+                       total.song ? csv_song(*total.song) : fmt::format("{:.2f}", total.unheard),
+                       total.heard);
+  if (total.song) names += name_of(*total.song) + identifiers_of(*total.song) + "  ";
+  return fmt::format("{:>12} {:>9}  {}(heard for {}{})", counted(total.plays, "play"),
+                     clock_time(total.seconds), names, clock_time(total.heard),
+                     total.unheard > 0 ? ", not heard for " + clock_time(total.unheard) : "");
+}
+
+std::string event_json(const Event& event, const Occasion& occasion) {
+  Json data = occasion.play != nullptr ? json_of(*occasion.play)
+                                       : Json{{"station", event.station}, {"state", occasion.station.state}};
+  if (occasion.play == nullptr && !occasion.station.cause.empty()) data["cause"] = occasion.station.cause;
+  return line_of({{"id", event.id}, {"type", event.type}, {"timestamp", iso_time(event.at)}, {"data", data}});
 }
 
 std::string log_page_json(PlayLog& log, const LogQuery& query, size_t limit) {

@@ -13,14 +13,32 @@ void put_candidates(Json& json, std::span<const Match> candidates, Answer::Doubt
   if (doubt != Answer::Doubt::none) json["doubt"] = doubt == Answer::Doubt::chance ? "chance" : "sound-alike";
 }
 
-}  // namespace
+void remove_paths(Json& json) {
+  if (json.is_object()) {
+    json.erase("path");
+    json.erase("path_hex");
+  }
+  if (json.is_structured()) std::for_each(json.begin(), json.end(), remove_paths);
+}
 
-std::string answer_json(const std::string& clip, const Answer& answer, bool with_candidates) {
+Json json_of_answer(const std::string& clip, const Answer& answer, bool with_candidates) {
   Json json = named("clip", clip);
   json["match"] = answer.match ? with_match(*answer.match) : Json();
   if (answer.match && answer.match->partial) json["partial"] = true;
   if (with_candidates) put_candidates(json, answer.candidates, answer.doubt);
   if (!answer.warning.empty()) json["warning"] = answer.warning;
+  return json;
+}
+
+}  // namespace
+
+std::string answer_json(const std::string& clip, const Answer& answer, bool with_candidates) {
+  return line_of(json_of_answer(clip, answer, with_candidates));
+}
+
+std::string public_answer_json(const std::string& clip, const Answer& answer, bool with_candidates) {
+  Json json = json_of_answer(clip, answer, with_candidates);
+  remove_paths(json);
   return line_of(json);
 }
 

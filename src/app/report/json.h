@@ -13,6 +13,8 @@ namespace earmark {
 
 /// `with_candidates` is for --top.
 std::string answer_json(const std::string& clip, const Answer& answer, bool with_candidates);
+/// The same for someone who may not learn where files are.
+std::string public_answer_json(const std::string& clip, const Answer& answer, bool with_candidates);
 std::string failed_clip_json(const std::string& clip, const std::string& error);
 std::string play_json(const std::string& recording, const Play& play);
 std::string passage_json(const std::string& recording, const Passage& passage);

@@ -13,10 +13,15 @@ class Gate {
  public:
   Gate(uint64_t working, uint64_t waiting) : working_(working), waiting_(waiting) {}
 
+  /// The caller is inside for as long as the result lives.
+  std::shared_ptr<Gate> hold() {
+    enter();
+    return {this, [](Gate* gate) { gate->leave(); }};
+  }
+
   template <class Work>
   auto pass(Work work) {
-    enter();
-    const std::unique_ptr<Gate, void (*)(Gate*)> inside(this, [](Gate* gate) { gate->leave(); });
+    const std::shared_ptr<Gate> inside = hold();
     return work();
   }
 

@@ -5,6 +5,7 @@
 #include <functional>
 #include <map>
 #include <optional>
+#include <stop_token>
 #include <string>
 
 #include "library/audio/byte_source.h"
@@ -26,9 +27,28 @@ struct Request {
   std::map<std::string, std::string> parameters;
   std::map<std::string, std::string> headers;
   std::string local_address;
+  std::string remote_address;
+  std::stop_token stop;  ///< the server's
   /// Hands over the body as it was sent, and throws a Refusal if that fails. Until it is called, none is
   /// read.
   std::function<void(const ByteSink&)> read_body;
+};
+
+/// One side of a WebSocket. Both calls throw once the other side has gone or is too slow.
+class Conversation {
+ public:
+  struct Message {
+    std::string bytes;
+    bool is_text = false;
+  };
+
+  Conversation() = default;
+  Conversation(const Conversation&) = delete;
+  Conversation& operator=(const Conversation&) = delete;
+  virtual ~Conversation() = default;
+
+  virtual Message read() = 0;
+  virtual void say(std::string_view text) = 0;
 };
 
 struct Response {
@@ -40,6 +60,10 @@ struct Response {
   std::shared_ptr<ByteSource> file = {};
   int64_t begin = 0;
   int64_t end = 0;
+  /// Or a body that is written as it comes. The sink throws once the client has gone.
+  std::function<void(const ByteSink&)> stream = {};
+  /// Or the connection becomes a WebSocket.
+  std::function<void(Conversation&)> converse = {};
 };
 
 /// What a Range header asks of `size` bytes, which may be none of them. Nothing if it is to be ignored, as

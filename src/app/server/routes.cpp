@@ -1,28 +1,19 @@
 #include "app/server/routes.h"
 
-#include "app/monitor/stations.h"
-#include "app/report/airplay.h"
 #include "app/report/json.h"
 #include "app/server/assets.h"
-#include "app/server/guard.h"
-#include "app/server/media.h"
-#include "app/server/upload.h"
 #include "core/base/fail.h"
 #include "library/support/parallel.h"
-#include "library/support/stopwatch.h"
 #include "library/support/text.h"
-#include "library/support/utc.h"
 
 namespace earmark {
 namespace {
 
-constexpr const char* kJson = "application/json";
 constexpr uint64_t kMostWaitingClips = 64;
 constexpr uint64_t kMostWaitingRecordings = 4;
 constexpr uint64_t kMostWaitingNodes = 200;
-constexpr int64_t kMostSongsAPage = 1000;
-constexpr size_t kMostPlaysAPage = 50'000;
-constexpr int kMostShardRequestMib = 16;
+constexpr uint64_t kMostListeners = 48;
+constexpr uint64_t kMostFollowers = 64;
 constexpr std::string_view kSongs = "/songs/";
 
 unsigned jobs_of(const ServerOptions& options) { return options.jobs == 0 ? core_count() : options.jobs; }
@@ -38,37 +29,7 @@ const char* type_of(const Asset& asset) {
   if (asset.name.ends_with(".html")) return "text/html; charset=utf-8";
   if (asset.name.ends_with(".css")) return "text/css; charset=utf-8";
   if (asset.name.ends_with(".svg")) return "image/svg+xml";
-  return asset.name.ends_with(".js") ? "text/javascript; charset=utf-8" : kJson;
-}
-
-template <class Number>
-Number parameter(const Request& request, const char* name, Number usual, Number least, Number most) {
-  if (!request.parameters.contains(name)) return usual;
-  const std::optional<Number> value = number_in<Number>(request.parameter(name));
-  if (!(value >= least && value <= most))
-    throw Refusal(400, fmt::format("{} must be a number from {} to {}", name, least, most));
-  return *value;
-}
-
-double moment_in(const Request& request, const char* name, double usual) {
-  const std::optional<double> moment =
-      request.parameters.contains(name) ? parse_iso_time(request.parameter(name)) : usual;
-  if (!moment)
-    throw Refusal(400, fmt::format("{} must be a time such as 2026-03-01 or 2026-03-01T18:30Z", name));
-  return *moment;
-}
-
-bool flag_in(const Request& request, const char* name) {
-  const std::string value = request.parameter(name);
-  if (!value.empty() && value != "true" && value != "false" && value != "1" && value != "0")
-    throw Refusal(400, fmt::format("{} must be true or false", name));
-  return value == "true" || value == "1";
-}
-
-MatchOptions match_options(const Request& request) {
-  return {parameter(request, "min_confidence", kDefaultMinConfidence, 0.0, 1.0),
-          flag_in(request, "exact_speed"),
-          parameter(request, "max_change", 100 * kWidestChange, 0.0, 100 * kWidestChange) / 100};
+  return asset.name.ends_with(".js") ? "text/javascript; charset=utf-8" : "application/json";
 }
 
 /// The id in "/songs/12/audio", and the path with {id} in its place.
@@ -79,8 +40,6 @@ std::pair<int64_t, std::string> split_id(const std::string& path) {
                       : std::nullopt;
   return {id.value_or(0), id ? fmt::format("{}{{id}}{}", kSongs, path.substr(end)) : path};
 }
-
-Response json_response(const std::string& line, int status = 200) { return {status, kJson, line + '\n'}; }
 
 Response guarded(Response response) {
   response.headers.insert({{"Content-Security-Policy",
@@ -99,38 +58,80 @@ int status_for(Error::Kind kind) {
   return kind == Error::Kind::unavailable ? 503 : 500;
 }
 
-Audio with_track(Audio audio, const Request& request) {
-  audio.track = parameter(request, "track", 0, 1, 1000);
-  return audio;
+void require(Role least, Role role) {
+  if (role >= least) return;
+  if (role == Role::anyone)
+    throw Refusal(401, "the token is missing or wrong; send it as \"Authorization: Bearer TOKEN\"");
+  throw Refusal(403, role == Role::client ? "this token may only ask what a clip is"
+                                          : "only the admin's token may change the library");
 }
 
 }  // namespace
 
-Routes::Routes(Library library, const Node* node, const ServerOptions& options)
+Routes::Routes(Library library, const Node* node, SongDesk* desk, const ServerOptions& options)
     : library_(std::move(library)),
       node_(node),
+      desk_(desk),
       options_(options),
       // On a node, a search spends much of its time waiting for the others.
       clips_(uint64_t{jobs_of(options)} * (node != nullptr && options.node.shards > 1 ? 2 : 1),
              kMostWaitingClips),
       recordings_(std::max(jobs_of(options) / 2, 1U), kMostWaitingRecordings),
       lookups_(2, kMostWaitingClips),
-      shards_(jobs_of(options), kMostWaitingNodes) {}
+      shards_(jobs_of(options), kMostWaitingNodes),
+      changes_(1, kMostWaitingClips),
+      listeners_(kMostListeners, 0),
+      followers_(kMostFollowers, 0),
+      rations_(options.client_requests_a_minute) {}
+
+std::span<const Routes::Route> Routes::all() {
+  static constexpr auto kRoutes = std::to_array<Route>({
+      {"GET", "/health", &Routes::health, Role::anyone},
+      {"GET", "/role", &Routes::role, Role::client},
+      {"POST", "/identify", &Routes::identify, Role::client},
+      {"GET", "/listen", &Routes::listen, Role::client},
+      {"POST", "/scan", &Routes::scan, Role::reader},
+      {"POST", "/shard", &Routes::shard, Role::reader},
+      {"GET", "/songs", &Routes::list_songs, Role::reader},
+      {"GET", "/songs/{id}", &Routes::song, Role::reader},
+      {"GET", "/songs/{id}/audio", &Routes::audio, Role::reader},
+      {"GET", "/songs/{id}/cover", &Routes::cover, Role::reader},
+      {"GET", "/stats", &Routes::stats, Role::reader},
+      {"GET", "/plays", &Routes::plays, Role::reader},
+      {"GET", "/events", &Routes::events, Role::reader},
+      {"GET", "/metrics", &Routes::metrics, Role::reader},
+      {"POST", "/songs", &Routes::add_song},
+      {"PATCH", "/songs/{id}", &Routes::edit_song},
+      {"DELETE", "/songs/{id}", &Routes::remove_song},
+  });
+  return kRoutes;
+}
 
 Response Routes::answer(const Request& request) {
   std::string_view route = "other";
+  Call call{request};
   Response response;
   try {
-    response = guarded(dispatch(request, route));
-  } catch (const Refusal& refusal) {
-    response = refuse(refusal.status, refusal.what());
-    response.headers.insert(refusal.headers.begin(), refusal.headers.end());
-  } catch (const Error& error) {
-    response = refuse(status_for(error.kind()), error.what());
+    response = guarded(dispatch(call, route));
   } catch (const std::exception& error) {
-    response = refuse(500, error.what());
+    response = refusal_for(error, call.role);
   }
-  metrics_.count_request(route, response.status);
+  response.headers.merge(cross_origin_headers(request, options_));
+  metrics_.count_request(route, response.converse ? 101 : response.status);
+  return response;
+}
+
+Response Routes::refusal_for(const std::exception& error, Role role) {
+  if (const auto* const refusal = dynamic_cast<const Refusal*>(&error)) {
+    Response response = refuse(refusal->status, refusal->what());
+    response.headers.insert(refusal->headers.begin(), refusal->headers.end());
+    return response;
+  }
+  const auto* const ours = dynamic_cast<const Error*>(&error);
+  Response response = refuse(ours != nullptr ? status_for(ours->kind()) : 500, error.what());
+  // Such a cause names files and machines.
+  if (role < Role::reader && response.status >= 500)
+    response.body = message_json("error", "the server cannot search now; try again later") + '\n';
   return response;
 }
 
@@ -142,129 +143,43 @@ Response Routes::refuse(int status, const std::string& cause) {
   return response;
 }
 
+bool Routes::offers(const Route& route) const {
+  return route.least != Role::admin ||
+         (desk_ != nullptr && (route.handle != &Routes::add_song || desk_->takes_uploads()));
+}
+
 /// None of a body is read until the request has been admitted.
-Response Routes::dispatch(const Request& request, std::string_view& route) {
-  struct Route {
-    std::string_view path;
-    Response (Routes::*handle)(const Request&);
-    bool posted = false;
-  };
-  static constexpr std::array<Route, 11> kRoutes{{{"/identify", &Routes::identify, true},
-                                                  {"/scan", &Routes::scan, true},
-                                                  {"/shard", &Routes::shard, true},
-                                                  {"/songs", &Routes::list_songs},
-                                                  {"/songs/{id}", &Routes::song},
-                                                  {"/songs/{id}/audio", &Routes::audio},
-                                                  {"/songs/{id}/cover", &Routes::cover},
-                                                  {"/stats", &Routes::stats},
-                                                  {"/health", &Routes::health},
-                                                  {"/plays", &Routes::plays},
-                                                  {"/metrics", &Routes::metrics}}};
-  const auto* const found = std::ranges::find(kRoutes, split_id(request.path).second, &Route::path);
-  if (found != kRoutes.end()) route = found->path;
-  const Asset* const asset = asset_at(request.path);
-  check_host_and_origin(request, options_);
-  if (asset == nullptr && route != "/health") check_token(request, options_);
-  const bool posted = found != kRoutes.end() && found->posted;
-  if (posted ? request.method != "POST" : request.method != "GET" && request.method != "HEAD")
-    throw Refusal(405, "sound is posted to /identify or /scan, and everything else is read with GET",
-                  {{"Allow", posted ? "POST" : "GET, HEAD"}});
-  if (asset != nullptr) return {200, type_of(*asset), std::string(asset->bytes)};
-  if (found == kRoutes.end()) throw Refusal(404, "no such route; see /openapi.json");
-  return (this->*found->handle)(request);
-}
-
-Response Routes::identify(const Request& request) {
-  IdentifyOptions options{match_options(request), parameter<size_t>(request, "top", 1, 1, kMostCandidates)};
-  if (request.parameters.contains("near")) options.near = parameter(request, "near", 0.0, 0.0, 1e6);
-  const Upload upload(request, options_.most_upload_mib);
-  const Audio clip = with_track(upload.audio(options_.most_clip_seconds), request);
-  return clips_.pass([&] {
-    const Stopwatch stopwatch;
-    const Answer answer = library_.search(clip, options);
-    metrics_.count_clip(answer.match.has_value(), stopwatch.seconds());
-    return json_response(answer_json(clip.name, answer, request.parameters.contains("top")));
-  });
-}
-
-Response Routes::scan(const Request& request) {
-  const MatchOptions options = match_options(request);
-  const bool all = flag_in(request, "all");
-  const Upload upload(request, options_.most_upload_mib);
-  const Audio recording = with_track(upload.audio(options_.most_recording_seconds), request);
-  Response response{200, "application/x-ndjson"};
-  recordings_.pass([&] {
-    const auto add_play = [&](const Play& play) { response.body += play_json(recording.name, play) + '\n'; };
-    const auto add_passage = [&](const Passage& each) {
-      response.body += passage_json(recording.name, each) + '\n';
-    };
-    all ? library_.timeline(recording, add_passage, options) : library_.scan(recording, add_play, options);
-  });
-  return response;
-}
-
-Response Routes::list_songs(const Request& request) {
-  const SongQuery query{request.parameter("q"), parameter<int64_t>(request, "offset", 0, 0, INT32_MAX),
-                        parameter<int64_t>(request, "limit", 50, 1, kMostSongsAPage)};
-  return lookups_.pass([&] {
-    std::vector<Song> songs;
-    library_.each_song(query, [&](const Song& song) { songs.push_back(song); });
-    return json_response(song_page_json(songs, library_.count(query.words), query.skip, query.limit));
-  });
-}
-
-Song Routes::song_in(const Request& request) {
-  const std::optional<Song> song = lookups_.pass([&] { return library_.song(split_id(request.path).first); });
-  if (!song) throw Refusal(404, "no song has this id");
-  return *song;
-}
-
-Response Routes::song(const Request& request) { return json_response(song_json(song_in(request))); }
-
-Response Routes::audio(const Request& request) { return audio_of(song_in(request), request); }
-
-Response Routes::cover(const Request& request) { return cover_of(song_in(request)); }
-
-Response Routes::stats(const Request& /*request*/) {
-  return json_response(lookups_.pass([&] { return stats_json(library_.stats()); }));
-}
-
-Response Routes::health(const Request& /*request*/) {
-  if (node_ != nullptr && !node_->ready()) throw Refusal(503, "this node has yet to catch up");
-  return json_response(message_json("status", "ok"));
-}
-
-Response Routes::plays(const Request& request) {
-  constexpr double kDay = 24 * 3600;
-  if (options_.log.empty())
-    throw Refusal(404, "this server shows no monitor's log; start it with --log FILE");
-  const double to = moment_in(request, "to", INFINITY);
-  const LogQuery query{moment_in(request, "from", std::min(to, utc_now()) - kDay), to,
-                       public_name(request.parameter("station"))};
-  const auto limit = parameter<size_t>(request, "limit", kMostPlaysAPage, 0, kMostPlaysAPage);
-  return lookups_.pass([&] {
-    PlayLog log(options_.log);
-    return json_response(log_page_json(log, query, limit));
-  });
-}
-
-Response Routes::metrics(const Request& /*request*/) {
-  Metrics::Surroundings now{node_ == nullptr || node_->ready(), {}, {}};
-  lookups_.pass([&] {
-    if (!options_.log.empty()) now.stations = PlayLog(options_.log).stations();
-    try {
-      now.songs = library_.count();
-    } catch (const Error& error) {
-      if (error.kind() != Error::Kind::unavailable) throw;
-    }
-  });
-  return {200, "text/plain; version=0.0.4; charset=utf-8", metrics_.text(now)};
-}
-
-Response Routes::shard(const Request& request) {
-  if (node_ == nullptr) throw Refusal(404, "this server is no node of a cluster");
-  const Upload upload(request, kMostShardRequestMib);
-  return {200, "application/octet-stream", shards_.pass([&] { return node_->answer(upload.bytes()); })};
+Response Routes::dispatch(Call& call, std::string_view& route) {
+  const auto [id, path] = split_id(call.path);
+  const Asset* const asset = asset_at(call.path);
+  const std::string_view method = call.method == "HEAD" ? "GET" : std::string_view(call.method);
+  const Route* found = nullptr;
+  std::string allowed = asset != nullptr ? "GET, HEAD" : "";
+  Role least = asset != nullptr ? Role::anyone : Role::reader;  // to be told what is wrong with the request
+  for (const Route& each : all()) {
+    if (each.path != path || !offers(each)) continue;
+    route = each.path;
+    allowed +=
+        fmt::format("{}{}{}", allowed.empty() ? "" : ", ", each.method, each.method == "GET" ? ", HEAD" : "");
+    least = std::min(least, each.least);
+    if (each.method == method) found = &each;
+  }
+  check_host_and_origin(call, options_);
+  if (method == "OPTIONS" && call.headers.contains("access-control-request-method")) return {204};
+  call.id = id;
+  call.role = role_of(call, options_);
+  require(found != nullptr ? found->least : least, call.role);
+  if (found != nullptr) return (this->*found->handle)(call);
+  if (asset != nullptr && method == "GET") return {200, type_of(*asset), std::string(asset->bytes)};
+  if (allowed.empty()) throw Refusal(404, "no such route; see /openapi.json");
+  const bool is_a_change = std::ranges::any_of(
+      all(), [&, &its = path](const Route& each) { return each.path == its && each.method == method; });
+  throw Refusal(
+      405,
+      fmt::format(
+          "this route takes {}{}", allowed,
+          is_a_change ? "; changes need a server with $EARMARK_ADMIN_TOKEN, and new songs --uploads" : ""),
+      {{"Allow", allowed}});
 }
 
 }  // namespace earmark

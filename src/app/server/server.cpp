@@ -13,14 +13,18 @@ void run_server(const std::filesystem::path& library, ServerOptions options, con
                 const std::function<void(const std::string&)>& on_listening) {
   // The other nodes read the roster every second, and call this one until they have.
   constexpr double kFarewellSeconds = 2;
-  if (options.token.empty() && !is_loopback(options.host))
+  if (!options.has_tokens() && !is_loopback(options.host))
     fail(Error::Kind::input, "--host {} lets other machines in, so it needs --token or $EARMARK_TOKEN",
          options.host);
-  options.node.token = options.token;
+  check_callers(options);
+  options.node.token = options.token.empty() ? options.admin_token : options.token;
   options.node.on_trouble = options.on_error;
+  std::optional<SongDesk> desk;
+  if (!options.admin_token.empty()) desk.emplace(library, options.uploads, stop);
   std::optional<Node> node;
   if (is_shared_library(library)) node.emplace(library, options.node);
-  Routes routes(node ? node->library() : Library::open(library), node ? &*node : nullptr, options);
+  Routes routes(node ? node->library() : Library::open(library), node ? &*node : nullptr,
+                desk ? &*desk : nullptr, options);
   Transport transport(options);
   if (node) {
     const bool everywhere = options.host == "0.0.0.0" || options.host == "::";

@@ -7,7 +7,7 @@
 
 namespace earmark {
 
-/// Carries HTTP and HTTPS, with one request to a connection and a thread for each.
+/// Carries HTTP, HTTPS and WebSockets, with a thread for each connection.
 class Transport {
  public:
   class Handler {

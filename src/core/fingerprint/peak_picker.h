@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "core/fingerprint/maxima.h"
 
 namespace earmark {
@@ -16,6 +18,8 @@ class PeakPicker {
   void push(const Spectrum& spectrum);
   /// Those that are settled so far.
   [[nodiscard]] const Peaks& peaks() const { return peaks_; }
+  /// Gives those up.
+  Peaks take() { return std::exchange(peaks_, {}); }
   /// Ends the stream and gives up its peaks.
   Peaks finish();
 

@@ -116,6 +116,19 @@ constexpr double kClockDrift = 0.002;
 /// A play ends at so many parts, or a record that is stuck would never be reported.
 constexpr size_t kMostParts = 200;
 
+// Peaks without their sound
+
+/// They are searched in windows of two steps. A proposal or a line may be off by so many frames.
+constexpr Frames kPeakWindow = 2 * kStep;
+constexpr Frames kPeakLineReach = 8;
+/// The same recording has about 70 % of a song's strong peaks, and another performance 25 %. Peaks come in
+/// chords, so each counts for a third of those log odds. The last are the log odds before any.
+constexpr float kFoundPeakNats = 0.34F;
+constexpr float kMissingPeakNats = -0.31F;
+constexpr float kPeakPriorNats = -6;
+/// Another song with this share of the best one's nats, for the same sound, is a version of it.
+constexpr float kPeakVersionShare = 0.7F;
+
 // The timeline
 
 /// Sound is classified in moments of this length.

@@ -136,6 +136,12 @@ void Library::merge(const fs::path& other, const OnAdded& report, const Control&
   merge_library(*state_->writer(control), other, report, control);
 }
 
+std::optional<Song> Library::edit(int64_t id, const SongDetails& details) {
+  return edit_song(*state_->writer(), id, details);
+}
+
+std::optional<Song> Library::remove_song(int64_t id) { return forget_song(*state_->writer(), id); }
+
 std::vector<Song> Library::remove(const fs::path& path) { return forget({&path, 1}).removed; }
 
 Removal Library::forget(Paths paths, const Control& control) {
@@ -179,6 +185,15 @@ std::optional<Song> Library::song(int64_t id) const {
     if (const std::optional<FileRow> file = ledger.catalogue().file(id)) found = song_of(ledger, *file);
   });
   return found;
+}
+
+std::vector<Song> Library::songs_at(const fs::path& path) const {
+  std::vector<Song> songs;
+  state_->finder->consult([&](Ledger& ledger) {
+    songs.clear();
+    for (const FileRow& file : files_named(ledger, path).second) songs.push_back(song_of(ledger, file));
+  });
+  return songs;
 }
 
 std::vector<DuplicateGroup> Library::duplicates(const Control& control) const {

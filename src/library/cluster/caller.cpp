@@ -5,10 +5,10 @@
 #include <thread>
 
 #include "core/base/fail.h"
-#include "library/cluster/http.h"
 #include "library/support/address.h"
-#include "library/support/module.h"
+#include "library/support/http.h"
 #include "library/support/stop.h"
+#include "library/support/text.h"
 
 namespace earmark {
 namespace {
@@ -23,12 +23,20 @@ constexpr double kLeastHedgeSeconds = 0.25;
 
 std::string Caller::post(const Peer& peer, std::string_view request, const std::stop_token& stop) const {
   if (peer.is_self()) return own_(request, stop);
-  static auto* const http_post = module_function<HttpPost>("http", "earmark_http_post");
-  std::string reply;
-  http_post({peer.url + (peer.url.ends_with('/') ? "shard" : "/shard"), peer.key_digest, token_, request,
-             peer.alive ? kMostCallSeconds : kMostLapsedCallSeconds},
-            stop, reply);
-  return reply;
+  HttpCall call{peer.url + (peer.url.ends_with('/') ? "shard" : "/shard"),
+                {"Content-Type: application/octet-stream"},
+                request,
+                peer.alive ? kMostCallSeconds : kMostLapsedCallSeconds,
+                kMostLapsedCallSeconds,
+                true,
+                peer.key_digest};
+  if (!token_.empty()) call.headers.push_back("Authorization: Bearer " + token_);
+  HttpReply reply = http_post(call, stop);
+  if (reply.status == 401) fail(Error::Kind::unavailable, "it wants the cluster's token; set $EARMARK_TOKEN");
+  if (reply.status != 200)
+    fail(Error::Kind::unavailable, "status {} {}", reply.status,
+         trimmed(std::string_view(reply.body).substr(0, 200)));
+  return std::move(reply.body);
 }
 
 /// Returns how long to wait for one before asking the next too.

@@ -49,7 +49,7 @@ std::string iso_time(double moment) {
                      clock.subseconds().count());
 }
 
-std::optional<double> parse_iso_time(std::string_view text) {
+std::optional<double> parse_iso_time(std::string_view text, const std::function<double(double)>& from_local) {
   const auto year = text.size() >= 8 ? number_in<unsigned>(text.substr(0, 4)) : std::nullopt;
   if (!year) return std::nullopt;
   text.remove_prefix(4);
@@ -58,12 +58,13 @@ std::optional<double> parse_iso_time(std::string_view text) {
   const chrono::year_month_day date(chrono::year(static_cast<int>(*year)), month, day);
   if (!date.ok()) return std::nullopt;
   const double midnight = chrono::duration<double>(chrono::sys_days(date).time_since_epoch()).count();
-  if (text.empty()) return midnight;
+  if (text.empty()) return from_local(midnight);
   if (text.find_first_of("Tt ") != 0) return std::nullopt;
   text.remove_prefix(1);
   const std::optional<double> time = take_time(text);
   if (!time) return std::nullopt;
-  if (text.empty() || text == "Z" || text == "z") return midnight + *time;
+  if (text.empty()) return from_local(midnight + *time);
+  if (text == "Z" || text == "z") return midnight + *time;
   // In a query, an unescaped plus arrives as a space.
   if (text.find_first_of("+- ") != 0) return std::nullopt;
   const double sign = text.starts_with('-') ? -1 : 1;

@@ -2,6 +2,7 @@
 
 #include "core/base/fail.h"
 #include "library/audio/tags.h"
+#include "library/support/text.h"
 #include "library/table/table.h"
 #include "library/upkeep/songs.h"
 
@@ -13,6 +14,10 @@ std::array<std::string*, 6> labelled_fields(FileRow& file) {
   Details& more = file.details ? *file.details : file.details.emplace();
   return {&file.title, &file.artist, &more.album, &more.isrc, &more.musicbrainz_id, &more.reference};
 }
+
+/// In the same order.
+constexpr std::array kDetails{&SongDetails::title, &SongDetails::artist,         &SongDetails::album,
+                              &SongDetails::isrc,  &SongDetails::musicbrainz_id, &SongDetails::reference};
 
 }  // namespace
 
@@ -55,6 +60,36 @@ Labels pinned_labels(FileRow file) {
     if ((file.details->pinned >> i & 1) != 0) labels[i] = *fields[i];
   }
   return labels;
+}
+
+Labels labels_of(const SongDetails& details) {
+  Labels labels;
+  for (size_t i = 0; i < labels.size(); ++i) {
+    const std::string text = (details.*kDetails[i]).value_or("");
+    if (text.size() > SongDetails::kLongest || !is_utf8(text))
+      fail(Error::Kind::input, "a song's details must be UTF-8, and each of at most {} bytes",
+           SongDetails::kLongest);
+    labels[i] = tidy(text);
+  }
+  return labels;
+}
+
+std::optional<Song> edit_song(Ledger& ledger, int64_t id, const SongDetails& details) {
+  const Labels labels = labels_of(details);
+  if (details.title && labels.front().empty()) fail(Error::Kind::input, "a song's title cannot be empty");
+  Transaction transaction = ledger.write();
+  std::optional<FileRow> file = ledger.catalogue().file(id);
+  if (!file) return std::nullopt;
+  const auto fields = labelled_fields(*file);
+  for (size_t i = 0; i < labels.size(); ++i) {
+    if (!(details.*kDetails[i])) continue;
+    *fields[i] = labels[i];
+    file->details->pinned |= int64_t{1} << i;
+  }
+  ledger.catalogue().put_file(*file);
+  Song song = song_of(ledger, *file);
+  transaction.commit();
+  return song;
 }
 
 }  // namespace earmark

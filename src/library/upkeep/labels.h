@@ -5,7 +5,8 @@
 #include <map>
 #include <string>
 
-#include "library/store/catalogue.h"
+#include "earmark/upkeep.h"
+#include "library/store/ledger.h"
 
 namespace earmark {
 
@@ -26,5 +27,11 @@ Listing read_listing(const std::filesystem::path& csv);
 void apply_labels(const Labels& labels, FileRow& file);
 
 Labels pinned_labels(FileRow file);
+
+/// Throws if one is too long, or is not UTF-8.
+Labels labels_of(const SongDetails& details);
+
+/// As Library::edit.
+std::optional<Song> edit_song(Ledger& ledger, int64_t id, const SongDetails& details);
 
 }  // namespace earmark

@@ -115,6 +115,13 @@ Removal forget_paths(Ledger& ledger, std::span<const std::filesystem::path> path
   return removal;
 }
 
+std::optional<Song> forget_song(Ledger& ledger, int64_t id) {
+  Removal removal;
+  if (const std::optional<FileRow> file = ledger.catalogue().file(id))
+    remove_files(ledger, {&*file, 1}, removal, {});
+  return removal.removed.empty() ? std::nullopt : std::optional(removal.removed.front());
+}
+
 Removal prune_folders(Ledger& ledger, std::span<const std::filesystem::path> folders,
                       const std::stop_token& stop) {
   const std::array<std::filesystem::path, 1> everywhere{"/"};

@@ -207,10 +207,11 @@ TEST_F(Log, SplitsAGapAtMidnightAndCountsEachSecondOnce) {
   rundown_->note(Gap{"jazz", "silence", 86'410, 86'440});
   beat(1e6);
   PlayLog log(path_);
-  const std::vector<Total> days = totals_of(log, {0, 1e6}, Grouping::day);
+  const std::vector<Total> days = totals_of(log, {0, 1e5}, {"day"});
   ASSERT_EQ(days.size(), 2U);
-  EXPECT_EQ(days[1].name, "1970-01-02");
+  EXPECT_EQ(days[1].period, "1970-01-02");
   EXPECT_EQ(days[1].unheard, 40);
+  EXPECT_EQ(days[1].heard, 1e5 - 86'440);
 }
 
 }  // namespace

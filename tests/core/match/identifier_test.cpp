@@ -4,6 +4,7 @@
 
 #include <gtest/gtest.h>
 
+#include "core/follow/chronicle.h"
 #include "core/follow/scanner.h"
 #include "core/search/memory_corpus.h"
 #include "core/test_sound.h"
@@ -40,7 +41,8 @@ TEST_F(TwoSongs, NameAClipInARoomAndNoStranger) {
 
 TEST_F(TwoSongs, GiveThePlayInAStream) {
   std::vector<Play> plays;
-  Scanner scanner(*this, {}, [&](const Play& play) { plays.push_back(play); });
+  Chronicle chronicle({[&](const Play& play) { plays.push_back(play); }});
+  Scanner scanner(*this, {}, false, [&](const Findings& findings) { chronicle.take(findings); });
   scanner.push(std::vector<float>(size_t{6} * kSampleRate));
   scanner.push(std::span(birch_.samples).subspan(size_t{10} * kSampleRate, size_t{12} * kSampleRate));
   scanner.push(std::vector<float>(size_t{3} * kSampleRate));

@@ -1,15 +1,20 @@
 // The server's routes. A token comes from the address (#token=…) or from the form, and lasts for the tab.
 
-// A plus stays a plus, as tokens are often in base64.
-const given = new URLSearchParams(location.hash.slice(1).replaceAll("+", "%2B")).get("token");
-if (given) {
-  setToken(given);
+function takeTokenFromAddress() {
+  // A plus stays a plus, as tokens are often in base64.
+  const given = new URLSearchParams(location.hash.slice(1).replaceAll("+", "%2B")).get("token");
+  if (!given) return;
   history.replaceState(null, "", location.pathname);
+  setToken(given);
 }
+
+takeTokenFromAddress();
+addEventListener("hashchange", takeTokenFromAddress);
 
 /** @param {string} token */
 export function setToken(token) {
-  sessionStorage.setItem("token", token);
+  sessionStorage.setItem("token", token.trim());
+  dispatchEvent(new Event("token"));
 }
 
 /**
@@ -25,14 +30,20 @@ export function address(route, query = {}) {
 /**
  * @param {string} url
  * @param {RequestInit} [options]
+ * @returns {Promise<Response>}
  */
 async function ask(url, options) {
+  const token = sessionStorage.getItem("token");
   const response = await fetch(url, options).catch(() => {
     throw new Error("The server does not answer. Is earmark serve still running?");
   });
-  if (response.status === 401) dispatchEvent(new Event("locked"));
-  if (!response.ok) throw new Error((await response.json()).error);
-  return response;
+  if (response.status === 401) {
+    if (token === sessionStorage.getItem("token")) dispatchEvent(new Event("locked"));
+    throw new Error(token ? "That token is wrong." : "");
+  }
+  if (response.ok) return response;
+  // A proxy's refusal is no JSON.
+  throw new Error((await response.json().catch(() => ({ error: `The server answers ${response.status}.` }))).error);
 }
 
 /** @param {File} file */
@@ -52,6 +63,47 @@ function upload(file) {
  * @typedef {Play & OnAir} Aired
  * @typedef {{name: string, state: string, cause?: string, playing: Aired[]}} Station
  */
+
+/** @returns {Promise<{role: "client" | "reader" | "admin", uploads: boolean}>} */
+export async function role() {
+  return (await ask(address("role"))).json();
+}
+
+/**
+ * A line for live sound, in 16-bit samples.
+ * @param {number} rate
+ * @returns {Promise<WebSocket>}
+ */
+export function listen(rate) {
+  const url = new URL(address("listen", { rate: String(rate), encoding: "s16" }), location.href);
+  const socket = new WebSocket(url.href.replace(/^http/, "ws"));
+  return new Promise((resolve, reject) => {
+    socket.onopen = () => resolve(socket);
+    // A browser hides why a handshake failed, so another route is asked.
+    socket.onerror = () => role().then(() => reject(new Error("The server is too busy to listen. Try again.")), reject);
+  });
+}
+
+/** @param {File} file */
+export async function addSong(file) {
+  await ask(address("songs"), upload(file));
+}
+
+/** @param {Song} song */
+export async function removeSong(song) {
+  await ask(address(`songs/${song.id}`), { method: "DELETE" });
+}
+
+/**
+ * Calls back at each of the monitor's events.
+ * @param {() => void} then
+ */
+export function followEvents(then) {
+  const source = new EventSource(address("events"));
+  for (const type of ["play.started", "play.ended", "play.withdrawn", "station.down", "station.up"])
+    source.addEventListener(type, then);
+  return source;
+}
 
 /**
  * @param {File} file

@@ -1,23 +1,20 @@
-// What the button, a file and the search box do.
+// What the button and a file do.
 
 import * as api from "./api.js";
+import { showLibrary } from "./library.js";
 import { NEEDS_HTTPS, record } from "./microphone.js";
-import { askForToken, clock, complain, element, part, say } from "./parts.js";
-import { clear, row, showHistory, showSong, showTimeline } from "./view.js";
+import { askForToken, complain, counted, element, part, say } from "./parts.js";
+import { clear, showHistory, showSong, showTimeline } from "./view.js";
 
-const LISTEN_SECONDS = 20;
-const WINDOW_SECONDS = 12;
-// The same sound is asked about again and again, so an early answer must be surer than usual.
-const SURE = 0.998;
+const SEND_MILLISECONDS = 250;
 const LONG_SECONDS = 30;
 
 const button = part("listen");
-const search = element("search", HTMLInputElement);
 const picker = element("file", HTMLInputElement);
+const follow = element("follow", HTMLInputElement);
 
 // Each new job takes the next number, and an older one that is still waiting then gives up.
 let job = 0;
-let searches = 0;
 
 const greet = () => say(isSecureContext ? "Press the button while music plays." : NEEDS_HTTPS, !isSecureContext);
 
@@ -40,8 +37,35 @@ async function start(work) {
 /** @param {api.Match | null} match */
 function showAnswer(match) {
   say(match ? "Found it." : "No match: this is none of the library's songs.");
+  part("answer").hidden = true;
   if (match) showSong(match);
-  showHistory(match ?? undefined);
+  if (match) showHistory(match);
+}
+
+/**
+ * Sends the sound until there is an answer, or with "Keep listening" until it is stopped.
+ * @param {Awaited<ReturnType<typeof record>>} recording
+ * @param {() => boolean} current
+ */
+async function converse(recording, current) {
+  const socket = await api.listen(recording.rate);
+  /** @type {{match?: api.Match | null, error?: string}[]} */
+  const news = [];
+  socket.onmessage = ({ data }) => news.push(JSON.parse(data));
+  socket.onclose = () => news.push({ error: "The line to the server broke." });
+  try {
+    while (current()) {
+      const answer = news.shift();
+      if (answer?.error) throw new Error(answer.error);
+      if (answer && recording.silent()) throw new Error("The microphone is silent. Check that it is not muted.");
+      if (answer) showAnswer(answer.match ?? null);
+      if (answer && !follow.checked) return;
+      socket.send(recording.take());
+      await new Promise((resume) => setTimeout(resume, SEND_MILLISECONDS));
+    }
+  } finally {
+    socket.close();
+  }
 }
 
 /** @param {() => boolean} current */
@@ -52,18 +76,7 @@ async function listen(current) {
     if (!current()) return;
     say("Listening…");
     part("spectrogram").hidden = false;
-    const deadline = performance.now() + 1000 * LISTEN_SECONDS;
-    let best = null;
-    while (performance.now() < deadline && !(best && best.confidence >= SURE)) {
-      await new Promise((resume) => setTimeout(resume, recording.seconds() < 3 ? 400 : 1000));
-      if (!current()) return;
-      if (recording.seconds() < 1) continue;
-      const match = await api.identify(recording.latest(WINDOW_SECONDS));
-      if (match && match.confidence >= (best?.confidence ?? 0)) best = match;
-    }
-    if (!current()) return;
-    if (recording.silent()) throw new Error("The microphone is silent. Check that it is not muted.");
-    showAnswer(best);
+    await converse(recording, current);
   } finally {
     recording.stop();
   }
@@ -87,7 +100,8 @@ function open(file) {
   if (!file) return;
   start(async (current) => {
     say(`Searching ${file.name}…`);
-    const duration = await durationOf(file);
+    // A client's token may not scan, so all its files are clips.
+    const duration = document.body.dataset.role === "client" ? LONG_SECONDS : await durationOf(file);
     const passages = duration > LONG_SECONDS || duration === 0 ? await api.scan(file) : [];
     const plays = passages.flatMap((passage) => (passage.kind === "play" ? [passage] : []));
     const long = duration > LONG_SECONDS || passages.some((passage) => passage.end > LONG_SECONDS);
@@ -95,22 +109,10 @@ function open(file) {
     if (!current()) return;
     if (long) showTimeline(passages, file.name);
     if (!long || plays.length === 0) return showAnswer(match);
-    say(`${plays.length} ${plays.length === 1 ? "play" : "plays"} in ${file.name}.`);
+    say(`${counted(plays.length, "play")} in ${file.name}.`);
     showSong(plays[0]);
+    showHistory(...plays);
   });
-}
-
-async function listSongs(more = false) {
-  const mine = ++searches;
-  const list = part("songs");
-  const said = part("status").textContent;
-  const page = await api.songs(search.value, more ? list.children.length : 0);
-  if (mine !== searches) return;
-  if (!more) list.replaceChildren();
-  list.append(...page.songs.map((song) => row(song, clock(song.duration))));
-  part("count").textContent = `${page.total} ${page.total === 1 ? "song" : "songs"}`;
-  part("more").hidden = list.children.length >= page.total;
-  if (part("status").textContent === said) dispatchEvent(new Event("succeeded"));
 }
 
 button.onclick = () => start(button.getAttribute("aria-pressed") === "true" ? async () => say("Stopped.") : listen);
@@ -129,21 +131,24 @@ document.ondrop = (event) => {
   document.body.classList.remove("dragging");
   open(event.dataTransfer?.files[0]);
 };
-search.oninput = () => listSongs().catch(complain);
-part("more").onclick = () => listSongs(true).catch(complain);
-
 part("forget").onclick = () => {
   sessionStorage.removeItem("history");
   showHistory();
 };
 addEventListener("succeeded", () => part("status").classList.contains("problem") && greet());
 
-function load() {
-  greet();
-  listSongs().catch(complain);
+async function load() {
+  const rights = await api.role();
+  document.body.dataset.role = rights.role;
+  await showLibrary(rights);
   api.plays({ from: new Date().toISOString(), limit: "0" }).then(() => { part("monitor").hidden = false; }, () => {});
 }
 
-askForToken(load);
+function enter() {
+  greet();
+  load().catch(complain);
+}
+
+askForToken(enter);
 showHistory();
-load();
+enter();

@@ -13,20 +13,6 @@ export const NEEDS_HTTPS =
   "Browsers open the microphone only over HTTPS. Start earmark serve with --cert and --key. Files still work.";
 
 /**
- * @param {Float32Array[]} blocks
- * @param {number} rate
- */
-function wav(blocks, rate) {
-  const bytes = blocks.reduce((sum, block) => sum + block.byteLength, 0);
-  /** @param {number[]} values */
-  const words = (...values) => new Uint32Array(values);
-  const floatMono = 3 | (1 << 16);
-  const frameBytesAndBits = 4 | (32 << 16);
-  const header = ["RIFF", words(36 + bytes), "WAVEfmt ", words(16, floatMono, rate, 4 * rate, frameBytesAndBits)];
-  return new File([...header, "data", words(bytes), ...blocks], "microphone.wav");
-}
-
-/**
  * @param {HTMLCanvasElement} canvas
  * @param {AnalyserNode} analyser
  */
@@ -75,17 +61,20 @@ export async function record(canvas) {
     throw new Error(`The microphone cannot be recorded: ${error.message}`);
   });
 
-  /** @type {Float32Array[]} */
-  const blocks = [];
-  tap.port.onmessage = ({ data }) => blocks.push(data);
+  /** @type {number[]} */
+  const waiting = [];
+  let silent = true;
+  tap.port.onmessage = ({ data }) => waiting.push(...data);
   canvas.getContext("2d")?.clearRect(0, 0, canvas.width, canvas.height);
   const drawing = setInterval(() => drawColumn(canvas, analyser), 25);
-  const seconds = () => (blocks.length * (blocks[0]?.length ?? 0)) / context.sampleRate;
   return {
-    seconds,
-    silent: () => blocks.every((block) => block.every((sample) => sample === 0)),
-    /** @param {number} length seconds */
-    latest: (length) => wav(blocks.slice(-Math.ceil((blocks.length * length) / seconds())), context.sampleRate),
+    rate: context.sampleRate,
+    silent: () => silent,
+    /** The samples since the last call. */
+    take() {
+      silent &&= waiting.every((sample) => sample === 0);
+      return Int16Array.from(waiting.splice(0), (sample) => 32767 * Math.max(-1, Math.min(sample, 1)));
+    },
     stop() {
       clearInterval(drawing);
       release();

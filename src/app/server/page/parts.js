@@ -37,6 +37,9 @@ export function clock(seconds) {
   return `${minutes < 60 ? minutes : `${Math.floor(minutes / 60)}:${two(minutes)}`}:${two(whole)}`;
 }
 
+/** @type {(count: number, noun: string) => string} */
+export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
 /** @param {import("./api.js").Song} song */
 export const nameOf = (song) => (song.artist ? `${song.artist} – ${song.title}` : song.title);
 
@@ -102,7 +105,10 @@ export function askForToken(then) {
   part("unlock").onsubmit = (event) => {
     event.preventDefault();
     setToken(element("token", HTMLInputElement).value);
+  };
+  addEventListener("token", () => {
+    element("token", HTMLInputElement).value = "";
     part("unlock").hidden = true;
     then();
-  };
+  });
 }

@@ -1,10 +1,11 @@
 // What each station plays now, and its day.
 
 import * as api from "./api.js";
-import { INTERLUDES, askForToken, bar, complain, element, exportPlays, make, nameOf, part, say, ticks } from "./parts.js";
+import { INTERLUDES, askForToken, bar, complain, counted, element, exportPlays, make, nameOf, part, say, ticks } from "./parts.js";
 
-const NOW_MILLISECONDS = 3000;
+const NEWS_MILLISECONDS = 1000;
 const DAY_MILLISECONDS = 60000;
+const MOST_REDRAWN = 10;
 
 /** @type {Record<string, string>} */
 const WORDS = {
@@ -14,6 +15,7 @@ const WORDS = {
   silence: "Dead air",
   unsearched: "A part of the library is out of reach",
   off: "Not monitored",
+  removed: "No longer monitored",
 };
 
 const day = element("day", HTMLInputElement);
@@ -21,7 +23,9 @@ const day = element("day", HTMLInputElement);
 const cards = new Map();
 /** @type {api.Aired[]} */
 let plays = [];
-let playing = "";
+let hasNews = false;
+/** @type {EventSource | undefined} */
+let events;
 
 /** @param {string | number} moment */
 const timeOf = (moment, seconds = true) =>
@@ -70,28 +74,43 @@ async function showDay() {
   for (const { name, playing: underWay } of page.stations) {
     const { strip, list } = cardOf(name);
     const own = plays.filter((play) => play.station === name);
+    const gaps = page.gaps.filter((gap) => gap.station === name);
+    const outages = gaps.filter((gap) => gap.kind === "outage");
+    /** @type {(stretch: api.OnAir, label: string, kind: string) => HTMLElement} */
+    const barOf = (stretch, label, kind) => bar(share(stretch.started_at), share(stretch.ended_at), label, kind);
+    // Each bar has a least width, and so may cover its neighbours. What matters most comes last, on top.
     strip.replaceChildren(
-      ...page.interludes.filter((each) => each.station === name).map((each) =>
-        bar(share(each.started_at), share(each.ended_at), INTERLUDES[each.kind], each.kind)),
-      ...page.gaps.filter((gap) => gap.station === name).map((gap) =>
-        bar(share(gap.started_at), share(gap.ended_at), WORDS[gap.kind] ?? gap.kind, "gap")),
-      ...[...own, ...underWay].map((play) => bar(share(play.started_at), share(play.ended_at), nameOf(play), "play")));
-    list.replaceChildren(make("summary", "quiet", `${own.length} ${own.length === 1 ? "play" : "plays"}`),
-      ...own.map((play) => make("p", "bar", make("bdi", "", nameOf(play)),
-        make("span", "quiet", `${timeOf(play.started_at)}–${timeOf(play.ended_at)}`))));
+      ...page.interludes.filter((each) => each.station === name).map((each) => barOf(each, INTERLUDES[each.kind], each.kind)),
+      ...gaps.filter((gap) => gap.kind !== "outage").map((gap) => barOf(gap, WORDS[gap.kind] ?? gap.kind, "gap")),
+      ...[...own, ...underWay].map((play) => barOf(play, nameOf(play), "play")),
+      ...outages.map((gap) => barOf(gap, WORDS.outage, "gap outage")));
+    /** @type {[api.OnAir, string][]} */
+    const lines = [];
+    for (const play of own) lines.push([play, nameOf(play)]);
+    for (const gap of outages) lines.push([gap, WORDS.outage]);
+    lines.sort(([one], [other]) => one.started_at.localeCompare(other.started_at));
+    list.replaceChildren(
+      make("summary", "quiet", counted(own.length, "play") + (outages.length > 0 ? `, ${counted(outages.length, "outage")}` : "")),
+      ...lines.map(([stretch, label]) => make("p", "bar", make("bdi", "", label),
+        make("span", "quiet", `${timeOf(stretch.started_at)}–${timeOf(stretch.ended_at)}`))));
   }
   showNow(page.stations);
   say(page.more ? `Only the day's first ${plays.length} plays are shown; earmark plays lists them all.` : "");
 }
 
+/** Events come in bursts, and with many stations a day is a lot to fetch. */
 async function refresh() {
-  const { stations } = await api.plays({ from: new Date().toISOString(), limit: "0" });
-  showNow(stations);
-  const latest = stations.map((station) => `${station.state} ${station.playing.map((play) => play.id)}`).join();
-  const changed = latest !== playing;
-  playing = latest;
-  // With many stations something changes all the time, and a day is a lot to fetch.
-  if ((changed && stations.length <= 10) || part("status").classList.contains("problem")) await showDay();
+  if (!hasNews) return;
+  hasNews = false;
+  if (cards.size <= MOST_REDRAWN) return showDay();
+  showNow((await api.plays({ from: new Date().toISOString(), limit: "0" })).stations);
+}
+
+function enter() {
+  events?.close();
+  events = api.followEvents(() => { hasNews = true; });
+  events.onopen = events.onerror = () => { hasNews = true; };
+  showDay().catch(complain);
 }
 
 const today = new Date();
@@ -102,7 +121,8 @@ day.onchange = () => {
   showDay().catch(complain);
 };
 part("export").onclick = () => exportPlays(`plays-${day.value}.csv`, ["station", "started_at", "ended_at"], plays);
-askForToken(() => showDay().catch(complain));
-showDay().catch(complain);
-setInterval(() => refresh().catch(complain), NOW_MILLISECONDS);
-setInterval(() => showDay().catch(complain), DAY_MILLISECONDS);
+askForToken(enter);
+enter();
+setInterval(() => refresh().catch(complain), NEWS_MILLISECONDS);
+// A monitor that is killed sends no event, and a browser gives up on events that a proxy has refused.
+setInterval(() => (events?.readyState === EventSource.CLOSED ? enter() : showDay().catch(complain)), DAY_MILLISECONDS);

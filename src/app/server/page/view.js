@@ -29,8 +29,11 @@ export function showSong(song) {
     : `at ${clock(offset)} · confidence ${Math.min(Math.floor(100 * song.confidence), 99)} %`;
   part("also").replaceChildren(...(song.also ?? []).map((other) => row(other, `at ${clock(other.offset)}`)));
   part("ties").hidden = !song.also;
-  cover.src = address(`songs/${song.id}/cover`);
-  player.src = `${address(`songs/${song.id}/audio`)}#t=${(song.track_start ?? 0) + offset}`;
+  player.hidden = document.body.dataset.role === "client";
+  if (!player.hidden) {
+    cover.src = address(`songs/${song.id}/cover`);
+    player.src = `${address(`songs/${song.id}/audio`)}#t=${(song.track_start ?? 0) + offset}`;
+  }
   part("answer").hidden = false;
   part("answer").scrollIntoView({ block: "nearest" });
 }
@@ -69,13 +72,13 @@ export function showTimeline(passages, name) {
 }
 
 /**
- * Shows the answers that this tab has had, newest first, after adding one.
- * @param {import("./api.js").Match} [match]
+ * Shows the answers that this tab has had, newest first, after adding these.
+ * @param {import("./api.js").Match[]} matches
  */
-export function showHistory(match) {
+export function showHistory(...matches) {
   /** @type {{match: import("./api.js").Match, time: number}[]} */
   const before = JSON.parse(sessionStorage.getItem("history") ?? "[]");
-  const history = [...(match ? [{ match, time: Date.now() }] : []), ...before].slice(0, MOST_REMEMBERED);
+  const history = [...matches.map((match) => ({ match, time: Date.now() })), ...before].slice(0, MOST_REMEMBERED);
   sessionStorage.setItem("history", JSON.stringify(history));
   part("answers").replaceChildren(...history.map((entry) =>
     row(entry.match, new Date(entry.time).toLocaleTimeString([], { timeStyle: "short" }))));

@@ -1,17 +1,16 @@
-// The module that calls other nodes through libcurl.
+// The module that posts to other programs through libcurl.
 
 #include <curl/curl.h>
 
 #include "core/base/fail.h"
 #include "core/base/owned.h"
-#include "library/cluster/http.h"
+#include "library/support/http.h"
 #include "library/support/stop.h"
 #include "library/support/text.h"
 
 namespace earmark {
 namespace {
 
-constexpr long kConnectMilliseconds = 2000;
 constexpr size_t kMostReplyBytes = 256 << 20;
 
 size_t keep_reply(char* bytes, size_t /*size*/, size_t count, void* user) {
@@ -36,25 +35,24 @@ CURLcode perform(CURL* curl, const std::stop_token& stop) {
 }  // namespace
 
 extern "C" EARMARK_API void earmark_http_post(const HttpCall& call, const std::stop_token& stop,
-                                              std::string& reply) {
+                                              HttpReply& reply) {
   static_assert(std::is_same_v<decltype(earmark_http_post), HttpPost>);
   [[maybe_unused]] static const CURLcode started = curl_global_init(CURL_GLOBAL_DEFAULT);
   Owned<curl_slist, curl_slist_free_all> headers(curl_slist_append(nullptr, "Expect:"));
-  curl_slist_append(headers.get(), "Content-Type: application/octet-stream");
-  if (!call.token.empty()) curl_slist_append(headers.get(), ("Authorization: Bearer " + call.token).c_str());
+  for (const std::string& header : call.headers) curl_slist_append(headers.get(), header.c_str());
   const Owned<CURL, curl_easy_cleanup> owner(curl_easy_init());
   CURL* const curl = owner.get();
   curl_easy_setopt(curl, CURLOPT_URL, call.url.c_str());
   curl_easy_setopt(curl, CURLOPT_PROTOCOLS_STR, "http,https");
-  curl_easy_setopt(curl, CURLOPT_NOPROXY, "*");
+  if (call.direct) curl_easy_setopt(curl, CURLOPT_NOPROXY, "*");
   curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L);
-  curl_easy_setopt(curl, CURLOPT_CONNECTTIMEOUT_MS, kConnectMilliseconds);
+  curl_easy_setopt(curl, CURLOPT_CONNECTTIMEOUT_MS, static_cast<long>(1000 * call.most_seconds_to_connect));
   curl_easy_setopt(curl, CURLOPT_TIMEOUT_MS, static_cast<long>(1000 * call.most_seconds));
   curl_easy_setopt(curl, CURLOPT_HTTPHEADER, headers.get());
   curl_easy_setopt(curl, CURLOPT_POSTFIELDSIZE_LARGE, static_cast<curl_off_t>(call.body.size()));
   curl_easy_setopt(curl, CURLOPT_POSTFIELDS, call.body.data());
   curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, keep_reply);
-  curl_easy_setopt(curl, CURLOPT_WRITEDATA, &reply);
+  curl_easy_setopt(curl, CURLOPT_WRITEDATA, &reply.body);
   if (!call.key_digest.empty()) {  // a pin is checked even where nothing else is
     curl_easy_setopt(curl, CURLOPT_PINNEDPUBLICKEY, ("sha256//" + call.key_digest).c_str());
     curl_easy_setopt(curl, CURLOPT_SSL_VERIFYPEER, 0L);
@@ -65,11 +63,15 @@ extern "C" EARMARK_API void earmark_http_post(const HttpCall& call, const std::s
   const CURLcode result = perform(curl, stop);
   check_stop(stop);
   if (result != CURLE_OK) fail(Error::Kind::unavailable, "{}", curl_easy_strerror(result));
-  long status = 0;
-  curl_easy_getinfo(curl, CURLINFO_RESPONSE_CODE, &status);
-  if (status == 401) fail(Error::Kind::unavailable, "it wants the cluster's token; set $EARMARK_TOKEN");
-  if (status != 200)
-    fail(Error::Kind::unavailable, "status {} {}", status, trimmed(std::string_view(reply).substr(0, 200)));
+  curl_easy_getinfo(curl, CURLINFO_RESPONSE_CODE, &reply.status);
+  curl_off_t seconds = 0;
+  curl_easy_getinfo(curl, CURLINFO_RETRY_AFTER, &seconds);
+  reply.retry_seconds = static_cast<double>(seconds);
+  constexpr long kTooManyRequests = 429;
+  curl_header* reset = nullptr;
+  if (reply.status == kTooManyRequests &&
+      curl_easy_header(curl, "X-RateLimit-Reset-In", 0, CURLH_HEADER, -1, &reset) == CURLHE_OK)
+    reply.retry_seconds = std::max(reply.retry_seconds, number_in<double>(reset->value).value_or(0));
 }
 
 }  // namespace earmark
