@@ -191,7 +191,8 @@ def test_an_admin_adds_and_removes_songs_and_a_client_only_asks(browser, full, t
 def test_the_manuals_web_app_names_a_song_from_another_site(browser, indexed, tmp_path):
     [html] = re.findall("```html\n(.*?)```", (ROOT / "docs/server.md").read_text(), re.DOTALL)
     with WebFolder(tmp_path) as site, indexed.serving("--allow-origin", site.url, env=WITH_TOKENS) as server:
-        (tmp_path / "index.html").write_text(html.replace("https://music.example.org/earmark/", server.url).replace("CLIENT_TOKEN", "client"))
+        html = html.replace("https://music.example.org/earmark/", server.url).replace("CLIENT_TOKEN", "client")
+        (tmp_path / "index.html").write_text(html)
         browser.get(site.url)
         part(browser, "clip").send_keys(str(CLIPS / "noisy.flac"))
         wait_for(browser, "answer", "Birch")

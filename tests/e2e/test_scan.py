@@ -1,9 +1,7 @@
 import csv
 import io
 import json
-import os
 import subprocess
-import time
 
 import numpy as np
 import pytest

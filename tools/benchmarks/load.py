@@ -22,8 +22,9 @@ def load(bench: Bench) -> None:
     rows = [row for row in bench.truth() if row["condition"] == "clean-5s"]
     clips = [((bench.folder / row["clip"]).read_bytes(), str(bench.folder / row["song"])) for row in rows]
     new_song = min((bench.folder / "strangers").iterdir(), key=lambda path: path.stat().st_size).read_bytes()
-    command = [EARMARK, "serve", "--json", "--port", 0, "--uploads", bench.work / "uploads", "--db", shutil.copy(bench.library(), bench.fresh())]
-    with subprocess.Popen([str(word) for word in command], stdout=subprocess.PIPE, env={**os.environ, "EARMARK_ADMIN_TOKEN": "a"}) as server:
+    words = [EARMARK, "serve", "--json", "--port", 0, "--uploads", bench.work / "uploads"]
+    command = [str(word) for word in (*words, "--db", shutil.copy(bench.library(), bench.fresh()))]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, env={**os.environ, "EARMARK_ADMIN_TOKEN": "a"}) as server:
         assert server.stdout
         port = urllib.parse.urlsplit(json.loads(server.stdout.readline())["url"]).port
 

@@ -31,7 +31,8 @@ PARTS = {"speed": speed.speed, "release": release.release, "olaf": olaf.olaf, "h
 
 
 def main() -> None:
-    bench, names = Bench(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve()), sys.argv[3:] or [name for name in PARTS if name != "kinds"]
+    bench = Bench(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve())
+    names = sys.argv[3:] or [name for name in PARTS if name != "kinds"]
     if not set(names) <= set(PARTS):
         sys.exit(f"the benchmarks are {', '.join(PARTS)}")
     bench.work.mkdir(parents=True, exist_ok=True)

@@ -41,5 +41,6 @@ def repeats(bench: Bench) -> None:
         aired = np.bincount(np.arange(len(SLOTS) * hours) % ADVERTS)
         errors = [min(max(abs(place["start"] - start), abs(place["end"] - start - ADVERT_SECONDS)) for start in SLOTS)
                   for row in run.rows() for place in row["places"]]
+        found = sum(error < 0.7 for error in errors)
         show(f"repeats in {hours} hours", f"{run.seconds:.1f} s, {run.megabytes:.0f} MB",
-             f"{sum(error < 0.7 for error in errors)} of {aired[aired > 1].sum()} places, and {sum(error >= 0.7 for error in errors)} others")
+             f"{found} of {aired[aired > 1].sum()} places, and {len(errors) - found} others")

@@ -61,6 +61,10 @@ class IndexCommand final : public Command {
       return report.empty() ? Exit::done : report.finish(arguments.library);
     }
     if (adding || upgrade_) library.index(arguments.operands, options_, report.taker(), control);
+    if (!adding && !prune_ && !arguments.json) {
+      print_text(library_name(arguments.library) + ": up to date");
+      return Exit::done;
+    }
     if (report.empty() && !prune_ && !arguments.operands.empty())
       warn(fmt::format("{}: no sound files are in it", arguments.operands.front().string()));
     if (prune_)

@@ -67,8 +67,9 @@ bool are_one_sound(const Play& one, const Play& other) {
          std::min({kSureOverlap, length_of(one) / 2, length_of(other) / 2});
 }
 
-/// The cheapest way to cut them into plays: the end of each, from the last back.
-std::vector<size_t> cheapest_ends(const Sightings& sightings) {
+/// The cheapest way to cut them into plays: the end of each, from the last back. One that is `under_way` has
+/// not been cut short.
+std::vector<size_t> cheapest_ends(const Sightings& sightings, bool under_way) {
   struct Way {
     double cost = INFINITY;
     size_t first = 0;  ///< of its last play
@@ -90,9 +91,9 @@ std::vector<size_t> cheapest_ends(const Sightings& sightings) {
         cost += going_on_cost(part_in(*sightings[last - 1], song), part, sightings[last]->match.tempo);
       seconds_heard += std::max(part.end_offset - std::max(part.offset, furthest), 0.0);
       furthest = std::max(furthest, part.end_offset);
-      if (const double whole = cost + ending_cost(part, seconds_heard, song.duration);
-          whole < ways[last + 1].cost)
-        ways[last + 1] = {whole, first};
+      const bool ended = !under_way || last + 1 < sightings.size();
+      const double whole = cost + (ended ? ending_cost(part, seconds_heard, song.duration) : 0);
+      if (whole < ways[last + 1].cost) ways[last + 1] = {whole, first};
     }
   }
   std::vector<size_t> ends;
@@ -160,7 +161,7 @@ std::vector<Play> Account::take(const Findings& findings) {
   std::vector<Play> still_held;
   playing_.clear();
   for (const Sightings& song : by_song(std::move(all))) {
-    std::vector<size_t> ends = cheapest_ends(song);
+    std::vector<size_t> ends = cheapest_ends(song, is_open(song.back()));
     ends.push_back(0);
     for (size_t i = ends.size() - 1; i > 0; --i) {
       const std::span<const Play* const> sightings(song.data() + ends[i], song.data() + ends[i - 1]);

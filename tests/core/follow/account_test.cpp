@@ -128,7 +128,7 @@ TEST_F(Chunks, AShortGapIsBridgedOnlyOnOneLine) {
 TEST_F(Chunks, AnAdvertPlayedTwiceStaysTwoPlays) {
   EXPECT_EQ(stitched({play(1, 90, 105, 0, 15), play(1, 105, 116, 0, 15)},
                      {play(1, 0, 5, 10, 15), play(1, 4.5, 20, 0, 15)}),
-            std::vector<Shown>({{1, 90, 105, 0}, {1, 105, 120, 0}}));
+            std::vector<Shown>({{1, 90, 105, 0}, {1, 104.5, 120, 0}}));
 }
 
 TEST_F(Chunks, AJingleIsReportedOnceWhereverItLies) {

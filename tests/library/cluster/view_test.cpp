@@ -75,8 +75,8 @@ TEST_F(TwoShards, VerifyManyGuessesThemselvesAndGetWhatTheFileGets) {
 TEST_F(TwoShards, EachProposeAllThatTheFileDoes) {
   const Peaks heard = Alignment{2, kOffset}.projected(songs_[1].peaks, kFrames);
   const std::vector<ClipLandmark> landmarks = sparse_landmarks(heard, Settings().fan_out);
-  const std::array batches{QueryBatch{{Scaling()}, landmarks, {40, 1000, 3}, 3}};
-  TripletQuery query{{}, kFrames, Reach::of(1), {200, 1000, 3}};
+  const std::array batches{QueryBatch{{Scaling()}, landmarks, {2000, 10'000, 3}, 3}};
+  TripletQuery query{{}, kFrames, Reach::of(1), {2000, 1000, 3}};
   for (const Peak& peak : heard) {
     if (peak.rank == 0 && peak.bin > kLowestTripletBin)
       query.corners.push_back({peak.time, static_cast<float>(peak.bin), 0});
@@ -87,6 +87,7 @@ TEST_F(TwoShards, EachProposeAllThatTheFileDoes) {
   const auto alone = votes_in(file_->view({}));
   const auto together = votes_in(cluster_of({1, 2}));
   for (size_t kind = 0; kind < alone.size(); ++kind) {
+    ASSERT_FALSE(alone[kind].empty() || together[kind].empty()) << kind;
     EXPECT_EQ(together[kind].at(0).alignment.song, 2);
     EXPECT_EQ(together[kind].at(0).votes, alone[kind].at(0).votes);
     EXPECT_EQ(together[kind].size(), 2 * alone[kind].size());
