@@ -119,6 +119,11 @@ std::vector<SharedStretch> by_the_waves(const SharedStretch& stretch, const Reco
     Lag lag = last ? waves.best_lag(first, last->samples,
                                     std::min(kDriftReach * ((first - last->first) / window + 1), kPeaksReach))
                    : waves.best_lag(first, guess, kPeaksReach);
+    // The peaks' offset may be that from after an insert, and held notes correlate a little at any.
+    if (!last && (next == begin || lag.size() >= kLeastCorrelation)) {
+      const Lag moved = waves.best_lag(first, guess, kInsertReach);
+      if (moved.size() > std::max(lag.size() / kLostShare, 2 * kLeastCorrelation)) lag = moved;
+    }
     if (last && lag.size() < kLostShare * usual) {
       const Lag moved = waves.best_lag(first, last->samples, kInsertReach);
       if (moved.size() > std::max({lag.size() / kLostShare, kLostShare * usual, 2 * kLeastCorrelation})) {

@@ -65,6 +65,6 @@ search.oninput = () => listSongs().catch(complain);
 part("more").onclick = () => listSongs(true).catch(complain);
 part("add").onclick = () => picker.click();
 picker.onchange = () => {
-  add([...picker.files ?? []]).catch(complain);
+  add(Array.from(picker.files ?? [])).catch(complain);
   picker.value = "";
 };

@@ -72,7 +72,7 @@ export async function record(canvas) {
     silent: () => silent,
     /** The samples since the last call. */
     take() {
-      silent &&= waiting.every((sample) => sample === 0);
+      silent = silent && waiting.every((sample) => sample === 0);
       return Int16Array.from(waiting.splice(0), (sample) => 32767 * Math.max(-1, Math.min(sample, 1)));
     },
     stop() {
