@@ -66,7 +66,7 @@ def test_the_change_that_is_searched_can_be_narrowed(indexed, tmp_path):
     assert indexed.match(tmp_path / "clip.wav", "--max-change", 15, status=1) is None
     assert indexed.json("scan", tmp_path / "clip.wav", "--max-change", 15, status=1) == []
     assert indexed.json("scan", tmp_path / "clip.wav")[0]["tempo"] == approx(1.2, abs=0.005)
-    assert "from 0 to 30" in indexed("identify", tmp_path / "clip.wav", "--max-change", 31, status=2).err
+    assert "from 0 to 100" in indexed("identify", tmp_path / "clip.wav", "--max-change", 101, status=2).err
 
 
 def test_options_move_the_answer(indexed):

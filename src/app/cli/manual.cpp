@@ -50,6 +50,17 @@ std::string wrapped(const std::string& label, size_t indent, std::string_view wo
   return text + '\n';
 }
 
+/// A long list of choices goes with the words, where it can be wrapped.
+std::string option_lines(const Option& option) {
+  constexpr size_t kLongestValue = 30;
+  const size_t indent = terminal_width() < 70 ? 6 : 26;
+  if (option.value.size() <= kLongestValue)
+    return wrapped("  " + joined(option.name, option.value), indent, explained(option));
+  std::string choices = option.value;
+  std::ranges::replace(choices, '|', ' ');
+  return wrapped("  " + joined(option.name, "NAME"), indent, explained(option) + ". One of: " + choices);
+}
+
 std::string heading(const char* words) { return "\n" + styled(Style::name, words); }
 
 }  // namespace
@@ -72,9 +83,7 @@ std::string help_for(const Description& command) {
   std::string text = wrapped("", 0, command.summary + ".") + heading("Usage:") +
                      fmt::format(" earmark {} {}\n", command.name, joined("[OPTIONS]", command.operands)) +
                      heading("Options:") + "\n";
-  for (const Option& option : command.options)
-    text +=
-        wrapped("  " + joined(option.name, option.value), terminal_width() < 70 ? 6 : 26, explained(option));
+  for (const Option& option : command.options) text += option_lines(option);
   text += heading("Examples:");
   for (const std::string& example : command.examples) text += "\n  " + example;
   return text;

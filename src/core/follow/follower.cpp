@@ -98,6 +98,12 @@ void Follower::follow_loops(int density) {
     if (loop.span.length() < kShortest / 2) continue;
     loop.anchor_time = static_cast<double>(next.begin);
     loop.start_in_song = loop.anchor_in_song = again.offset;
+    // Or else the song repeats its own bars, and the play was at the wrong one.
+    if (const auto sighting = plays_[i].weigh(salience_.buffer(), loop, next);
+        sighting == TrackedPlay::Sighting::corrects) {
+      plays_[i].absorb(loop, next, sighting);
+      continue;
+    }
     loop.number = ++play_count_;
     loop.jumped = plays_[i].left = true;
     plays_.push_back(std::move(loop));
@@ -206,7 +212,9 @@ Span Follower::search_by_peaks(Corpus& corpus, Span span, bool in_depth) {
 Span Follower::skip_unmixed(Span span, const Classification& kinds) {
   // A faint play that was lost a moment ago may well go on.
   if (std::ranges::any_of(plays_, &TrackedPlay::faint) && !kinds.has_clear_music) return span;
-  const Span mixed{span.begin + kinds.mixed.begin, span.begin + kinds.mixed.end};
+  const Frames margin = kinds.mixed.length() > 0 ? kContext : 0;  // or a short play would lie at an edge
+  const Span mixed =
+      common_part(span, {span.begin + kinds.mixed.begin - margin, span.begin + kinds.mixed.end + margin});
   salience_.skip({span.begin, mixed.begin});
   salience_.skip({mixed.end, span.end});
   if (kinds.has_clear_music) return mixed;

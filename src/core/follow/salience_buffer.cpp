@@ -90,7 +90,7 @@ StreamTime SalienceBuffer::start_in_opening(const Line& line, StreamTime begin) 
 
 StreamTime SalienceBuffer::end_after(const Line& line, StreamTime from) const {
   const std::vector<Step> after = steps(line, {from + 1, span().end});
-  return turning_point(after.begin(), after.end(), from);
+  return turning_point(after.begin(), after.end(), from, kLeastEndEvidence);
 }
 
 }  // namespace earmark
