@@ -71,7 +71,7 @@ class MonitorCommand final : public Command {
  public:
   Description describe() override {
     return {"monitor",
-            "[NAME=]URL|microphone:[DEVICE]...",
+            "[NAME=]URL|microphone:...",
             0,
             kAnyNumber,
             "Follow stations around the clock, and log what they play",

@@ -98,9 +98,10 @@ void Follower::follow_loops(int density) {
     if (loop.span.length() < kShortest / 2) continue;
     loop.anchor_time = static_cast<double>(next.begin);
     loop.start_in_song = loop.anchor_in_song = again.offset;
-    // Or else the song repeats its own bars, and the play was at the wrong one.
+    // Or else the song repeats its own bars, and the play was at the wrong one. One that has looped before is
+    // likelier to loop again.
     if (const auto sighting = plays_[i].weigh(salience_.buffer(), loop, next);
-        sighting == TrackedPlay::Sighting::corrects) {
+        !loop.jumped && sighting == TrackedPlay::Sighting::corrects) {
       plays_[i].absorb(loop, next, sighting);
       continue;
     }

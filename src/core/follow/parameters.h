@@ -68,8 +68,8 @@ constexpr Frames kOpening = to_frames(1.5);
 constexpr size_t kLeastOpeningPeaks = 3;
 constexpr float kOpeningPeakGain = 3;
 
-/// Talk gives a few nats by chance, so an end moves only on more.
-constexpr float kLeastEndEvidence = 4;
+/// Talk gives a few nats by chance, so an edge moves only on more.
+constexpr float kLeastEdgeEvidence = 4;
 /// Under another song, an edge moves only on so much.
 constexpr float kLeastCrossfadeEvidence = 10;
 

@@ -66,8 +66,10 @@ Span SalienceBuffer::extent(const Line& line, Span span) const {
   float most = 0;
   float run = 0;
   StreamTime begin = span.begin;
+  bool has_begun = false;
   for (const Step& step : steps(line, span)) {
-    if (run <= 0) begin = step.time;
+    has_begun = run > (has_begun ? 0 : kLeastEdgeEvidence);
+    if (!has_begun) begin = step.time;
     run = std::max(run, 0.0F) + step.gain;
     if (run > most) {
       most = run;
@@ -76,8 +78,9 @@ Span SalienceBuffer::extent(const Line& line, Span span) const {
   }
   if (best.length() == 0) return best;
   const std::vector<Step> before = steps(line, {span_.begin, best.begin});
-  return {start_in_opening(line, turning_point(before.rbegin(), before.rend(), best.begin)),
-          end_after(line, best.end)};
+  return {
+      start_in_opening(line, turning_point(before.rbegin(), before.rend(), best.begin, kLeastEdgeEvidence)),
+      end_after(line, best.end)};
 }
 
 /// `begin`, or the start of the song's opening if that lies just before it and shows at all.
@@ -90,7 +93,7 @@ StreamTime SalienceBuffer::start_in_opening(const Line& line, StreamTime begin) 
 
 StreamTime SalienceBuffer::end_after(const Line& line, StreamTime from) const {
   const std::vector<Step> after = steps(line, {from + 1, span().end});
-  return turning_point(after.begin(), after.end(), from, kLeastEndEvidence);
+  return turning_point(after.begin(), after.end(), from, kLeastEdgeEvidence);
 }
 
 }  // namespace earmark
