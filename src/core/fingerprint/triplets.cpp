@@ -40,7 +40,8 @@ float turn_of(const std::array<Frames, 3>& times) {
   const Frames span = times[last] - std::ranges::min(times);
   const Frames sixths =
       (2 * static_cast<Frames>(last) + 1) * span + times[(last + 1) % 3] - times[(last + 2) % 3];
-  return static_cast<float>(kTurnSteps / 6 * sixths) / static_cast<float>(span);
+  constexpr int kStepsASixth = kTurnSteps / 6;
+  return static_cast<float>(kStepsASixth * sixths) / static_cast<float>(span);
 }
 
 std::vector<Triplet> triplets_of(std::span<const Peak> peaks, int density) {

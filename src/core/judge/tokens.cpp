@@ -29,9 +29,9 @@ class Score {
     std::partial_sum(before_frame_.begin(), before_frame_.end(), before_frame_.begin());
     std::partial_sum(before_bin_.begin(), before_bin_.end(), before_bin_.begin());
     near_bins_.resize(before_bin_.back());
-    for (auto peak = peaks_.rbegin(); peak != peaks_.rend(); ++peak) {
-      for (size_t bin = peak->bin - 1U; bin <= peak->bin + 1U; ++bin) near_bins_[--before_bin_[bin]] = *peak;
-    }
+    std::for_each(peaks_.rbegin(), peaks_.rend(), [&](const Peak& peak) {
+      for (size_t bin = peak.bin - 1U; bin <= peak.bin + 1U; ++bin) near_bins_[--before_bin_[bin]] = peak;
+    });
   }
 
   [[nodiscard]] const Peaks& peaks() const { return peaks_; }

@@ -318,6 +318,7 @@ Verdict Matcher::verdict_on(Effort effort, Standing standing, const Candidate& b
   rest.resize(std::min(rest.size(), options_.top - std::min(options_.top, verdict.tied)));
   standing.rivals.insert(standing.rivals.begin(), standing.leaders.front());
   std::vector<Contender> contenders;
+  contenders.reserve(rest.size());
   for (const Fit& fit : rest) contenders.push_back(against(fit, standing.rivals));
   std::vector<Candidate> others = judged(effort, contenders);
   std::ranges::stable_sort(others, std::greater(), &Candidate::log_odds);

@@ -52,7 +52,8 @@ std::optional<Overlap> spliced_overlap_of(std::span<const Peak> one, std::span<c
                                           std::vector<Frames> lags) {
   if (one.empty() || other.empty()) return std::nullopt;
   const bool first_is_longer = length_of(one) > length_of(other);
-  const auto [shorter, longer] = first_is_longer ? std::pair(other, one) : std::pair(one, other);
+  const std::span<const Peak> shorter = first_is_longer ? other : one;
+  const std::span<const Peak> longer = first_is_longer ? one : other;
   for (Frames& lag : lags) lag = first_is_longer ? -lag : lag;
   std::ranges::sort(lags);
   // Makes the same cuts in the longer.

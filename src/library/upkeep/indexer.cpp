@@ -101,7 +101,7 @@ std::vector<Task> Indexer::plan(std::span<const fs::path> operands) {
   const auto given = std::make_shared<const Labels>(labels_of(options_.details));
   for (Task& task : by_folder) {
     check_stop(control_.stop);
-    if (*given != Labels()) task.labels = given;
+    if (!std::ranges::all_of(*given, &std::string::empty)) task.labels = given;
     if (const auto row = listing.files.find(task.path); row != listing.files.end())
       task.labels = std::make_shared<Labels>(row->second);
     if (task.error.empty()) examine(task);
