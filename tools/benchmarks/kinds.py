@@ -6,6 +6,8 @@ import os
 from collections import Counter
 from pathlib import Path
 
+import soundfile
+
 from bench import BUILD, EARMARK, Bench, show, timed
 
 
@@ -15,7 +17,8 @@ def kinds(bench: Bench) -> None:
     for truth, folder, start in (("music", bench.folder / "strangers", 15), ("talk", Path(os.environ["TALK"]), 0)):
         seconds: Counter[str] = Counter()
         for path in sorted(folder.iterdir()):
-            timed("ffmpeg", "-y", "-ss", start, "-i", path, "-t", 60, bench.work / "minute.wav")
+            rate = soundfile.info(path).samplerate
+            soundfile.write(bench.work / "minute.wav", *soundfile.read(path, 60 * rate, start * rate))
             for row in timed(EARMARK, "scan", "--all", "--json", "--exact-speed", bench.work / "minute.wav", "--db", library).rows():
                 seconds[row["kind"]] += row["end"] - row["start"]
         show(f"of {seconds.total() / 60:.1f} minutes of {truth}", f"{100 * seconds[truth] / seconds.total():.1f} % right",
