@@ -1,5 +1,6 @@
 #include "app/monitor/air_store.h"
 
+#include "app/monitor/open_file.h"
 #include "core/base/fail.h"
 #include "core/fingerprint/settings.h"
 #include "core/fingerprint/units.h"
@@ -17,39 +18,22 @@ CREATE INDEX air_by_station ON air (station, started_at, frames);
 PRAGMA application_id = {}; PRAGMA user_version = {};
 )sql";
 
-/// Whether it holds kept air, as opposed to nothing.
-bool holds_air(Database& database) {
-  const int64_t application = database.number("PRAGMA application_id");
-  if (application == 0 && database.number("SELECT count(*) FROM sqlite_schema") == 0) return false;
-  if (application != kAirApplicationId)
-    fail(Error::Kind::library, "{}: not air that `earmark monitor` kept", database.name());
-  if (const int64_t format = database.number("PRAGMA user_version"); format > kAirFormat)
-    fail(Error::Kind::library, "{} has format {}, and this earmark reads up to {}; upgrade earmark",
-         database.name(), format, kAirFormat);
-  return true;
-}
+constexpr FileKind kAirKind{kAirApplicationId, kAirFormat, "air that `earmark monitor` kept"};
 
 }  // namespace
 
 AirStore::AirStore(const std::filesystem::path& log, bool writing, const std::stop_token& stop) {
   std::error_code ignored;
   const std::filesystem::path path = std::filesystem::weakly_canonical(log, ignored) += "-air";
-  const bool exists = std::filesystem::exists(path, ignored);
-  if (exists) {
-    Database untouched(path, Database::Mode::frozen, {}, Database::Content::plays);
-    untouched.script("PRAGMA writable_schema = ON");  // a checkpoint may be lengthening it
-    holds_air(untouched);
-  }
-  if (exists || writing)
-    database_ = std::make_unique<Database>(path, writing ? Database::Mode::create : Database::Mode::read,
-                                           stop, Database::Content::plays);
-  if (!database_ || !holds_air(*database_)) {
+  database_ = open_monitor_file(kAirKind, path, writing, stop);
+  if (!database_ || !kAirKind.is_held_by(*database_)) {
     if (!writing)
       fail(Error::Kind::library, "{}: no air has been kept; `earmark monitor --keep 7d` keeps it",
            log.string());
     database_->script("PRAGMA auto_vacuum = FULL");
     Transaction transaction(*database_, Transaction::Kind::write);
-    if (!holds_air(*database_)) database_->script(fmt::format(kAirSchema, kAirApplicationId, kAirFormat));
+    if (!kAirKind.is_held_by(*database_))
+      database_->script(fmt::format(kAirSchema, kAirApplicationId, kAirFormat));
     transaction.commit();
   }
   if (!writing) return;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "app/monitor/open_file.h"
 #include "app/monitor/stations.h"
 #include "core/base/fail.h"
 #include "library/support/address.h"
@@ -42,18 +43,7 @@ CREATE {0} TABLE receivers (name TEXT PRIMARY KEY, position INTEGER, seen_at REA
 /// In the order of LoggedPlay::Status.
 constexpr std::array<std::string_view, 3> kStatuses{"playing", "held", "done"};
 
-/// Whether it is a log, as opposed to empty.
-bool holds_log(Database& database) {
-  const int64_t application = database.number("PRAGMA application_id");
-  if (application == 0 && database.number("SELECT count(*) FROM sqlite_schema") == 0) return false;
-  if (application != kLogApplicationId)
-    fail(Error::Kind::library, "{}: not a log of `earmark monitor`", database.name());
-  if (const int64_t format = database.number("PRAGMA user_version"); format > kLogFormat) {
-    fail(Error::Kind::library, "{} has format {}, and this earmark reads up to {}; upgrade earmark",
-         database.name(), format, kLogFormat);
-  }
-  return true;
-}
+constexpr FileKind kLogKind{kLogApplicationId, kLogFormat, "a log of `earmark monitor`"};
 
 Match match_in(const Cursor& row) {
   const auto track = static_cast<int>(row.integer(11));
@@ -84,22 +74,12 @@ bool is_same_play(const AiredPlay& one, const AiredPlay& other) {
   return one.started_at == other.started_at && one.play.match.song.id == other.play.match.song.id;
 }
 
-LogFile::LogFile(const std::filesystem::path& path, bool writing, const std::stop_token& stop) {
-  std::error_code ignored;
-  const bool exists = std::filesystem::exists(path, ignored);
-  if (exists) {
-    Database untouched(path, Database::Mode::frozen, {}, Database::Content::plays);
-    untouched.script("PRAGMA writable_schema = ON");  // a checkpoint may be lengthening it
-    holds_log(untouched);
-  }
-
-  if (exists || writing)
-    database_ = std::make_unique<Database>(path, writing ? Database::Mode::create : Database::Mode::read,
-                                           stop, Database::Content::plays);
-  if (!database_ || !holds_log(*database_)) {
+LogFile::LogFile(const std::filesystem::path& path, bool writing, const std::stop_token& stop)
+    : database_(open_monitor_file(kLogKind, path, writing, stop)) {
+  if (!database_ || !kLogKind.is_held_by(*database_)) {
     if (!writing) fail(Error::Kind::library, "{}: no such log; `earmark monitor` makes one", path.string());
     Transaction transaction(*database_, Transaction::Kind::write);
-    if (!holds_log(*database_)) database_->script(fmt::format(kLogSchema, kLogApplicationId));
+    if (!kLogKind.is_held_by(*database_)) database_->script(fmt::format(kLogSchema, kLogApplicationId));
     transaction.commit();
   }
   const auto is_old = [&] { return database_->number("PRAGMA user_version") < kLogFormat; };

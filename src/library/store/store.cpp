@@ -1,6 +1,7 @@
 #include "library/store/store.h"
 
 #include "core/base/fail.h"
+#include "library/store/file_kind.h"
 #include "library/store/tree_page.h"
 #include "library/support/stop.h"
 
@@ -39,16 +40,10 @@ constexpr std::array<Addition, 2> kAdditions{
 /// Whether the database is a library, as opposed to empty. Throws if it is anything else.
 bool holds_library(Database& database) {
   const Transaction snapshot(database, Transaction::Kind::read);
-  const int64_t application = database.number("PRAGMA application_id");
-  if (application == 0 && database.number("SELECT count(*) FROM sqlite_schema") == 0) return false;
-  if (application != kApplicationId)
-    fail(Error::Kind::library, "{}: not an earmark library", database.name());
-  const int64_t format = database.number("PRAGMA user_version");
-  if (format > kFormatVersion) {
-    fail(Error::Kind::library, "{} has format {}, and this earmark reads up to {}; upgrade earmark",
-         database.name(), format, kFormatVersion);
-  }
-  if (format < 1) fail(Error::Kind::library, "{}: not an earmark library", database.name());
+  constexpr FileKind kLibrary{kApplicationId, kFormatVersion, "an earmark library"};
+  if (!kLibrary.is_held_by(database)) return false;
+  if (database.number("PRAGMA user_version") < 1)
+    fail(Error::Kind::library, "{}: not {}", database.name(), kLibrary.name);
   return true;
 }
 
