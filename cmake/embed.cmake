@@ -1,19 +1,22 @@
-# A script that writes OUTPUT: the definition of app/server/assets.h for the files in FOLDER.
-file(GLOB names RELATIVE ${FOLDER} ${FOLDER}/*)
-list(LENGTH names count)
+# A script that writes OUTPUT, which defines std::span<const Asset> earmark::FUNCTION() for the FILES.
+list(LENGTH FILES count)
 set(rows "")
-foreach(name ${names})
-  file(READ ${FOLDER}/${name} bytes HEX)
+foreach(file ${FILES})
+  cmake_path(GET file FILENAME name)
+  file(SIZE ${file} size)
+  file(READ ${file} bytes HEX)
   string(REGEX REPLACE "(..)" "\\\\x\\1" bytes "${bytes}")
-  string(APPEND rows "      {\"${name}\", \"${bytes}\"},\n")
+  string(APPEND rows "      {\"${name}\", {\"${bytes}\", ${size}}},\n")
 endforeach()
 file(WRITE ${OUTPUT} "#include <array>
 
-#include \"app/server/assets.h\"
+#include \"library/support/asset.h\"
 
-std::span<const earmark::Asset> earmark::assets() {
+namespace earmark {
+std::span<const Asset> ${FUNCTION}() {
   static constexpr std::array<Asset, ${count}> kAssets{{
 ${rows}  }};
   return kAssets;
+}
 }
 ")

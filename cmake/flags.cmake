@@ -14,9 +14,14 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor)
 # Without fused multiply-adds, every instruction set rounds alike and so gives the same peaks.
 add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math)
-add_compile_options(-fPIC -pthread) # for every target alike, or it could not share the precompiled headers
 add_compile_definitions(_FILE_OFFSET_BITS=64)
-add_link_options(LINKER:--as-needed)
+if(EMSCRIPTEN)
+  add_compile_options(-msimd128 -fwasm-exceptions -D_LIBCPP_ENABLE_EXPERIMENTAL) # the last for std::stop_token
+  add_link_options(-msimd128 -fwasm-exceptions)
+else()
+  add_compile_options(-fPIC -pthread) # for every target alike, or it could not share the precompiled headers
+  add_link_options(LINKER:--as-needed)
+endif()
 
 if(NOT CMAKE_BUILD_TYPE) # inside a project that chose none; unoptimised, the signal path is unusably slow
   add_compile_options(-O3)

@@ -1,5 +1,12 @@
 find_package(PkgConfig REQUIRED)
-find_package(fmt REQUIRED GLOBAL)
+if(EMSCRIPTEN) # tools/wasm gives it fmt's headers alone
+  add_library(fmt::fmt INTERFACE IMPORTED GLOBAL)
+  find_path(EARMARK_FMT fmt/format.h REQUIRED)
+  target_include_directories(fmt::fmt INTERFACE ${EARMARK_FMT})
+  target_compile_definitions(fmt::fmt INTERFACE FMT_HEADER_ONLY)
+else()
+  find_package(fmt REQUIRED GLOBAL)
+endif()
 
 # earmark_needs(NAME MODULE…) defines PkgConfig::EARMARK_NAME.
 function(earmark_needs name)

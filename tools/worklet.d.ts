@@ -3,3 +3,6 @@ declare class AudioWorkletProcessor {
   readonly port: MessagePort;
 }
 declare function registerProcessor(name: string, processor: typeof AudioWorkletProcessor): void;
+
+// What `earmark site` puts before its service worker.
+declare const PAGE: { files: string[]; checksum: string };

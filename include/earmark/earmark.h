@@ -15,6 +15,7 @@
 #include "earmark/audio.h"
 #include "earmark/control.h"
 #include "earmark/error.h"
+#include "earmark/live.h"
 #include "earmark/types.h"
 #include "earmark/upkeep.h"
 
@@ -30,50 +31,6 @@ EARMARK_API Comparison compare(const Audio& a, const Audio& b, const MatchOption
 /// Every stretch that occurs more than once in some files, or in folders to any depth. It needs no library.
 EARMARK_API Repeats find_repeats(std::span<const std::filesystem::path> paths,
                                  const RepeatOptions& options = {}, const Control& control = {});
-
-/// Finds the plays in a stream of any length, in constant memory. Made by `Library::follow`.
-/// One thread at a time may use it. It may outlive its Library.
-class EARMARK_API Stream {
- public:
-  Stream(Stream&&) noexcept;
-  Stream& operator=(Stream&&) noexcept;
-  ~Stream();
-
-  /// Takes the next whole frames of sound, and returns the plays that have ended.
-  std::vector<Play> push(std::span<const float> samples);
-  /// The plays under way, as far as they have been heard. Any of them may yet be revised or dropped.
-  [[nodiscard]] std::vector<Play> playing() const;
-  /// Whether the latest search lacked a shard of a cluster, so that it may have missed a play.
-  [[nodiscard]] bool partial() const;
-  /// Ends the stream, and returns the remaining plays. Nothing may be pushed afterwards.
-  std::vector<Play> finish();
-
- private:
-  friend class Library;
-  struct State;
-  explicit Stream(std::unique_ptr<State> state);
-  std::unique_ptr<State> state_;
-};
-
-/// Names one song in sound that arrives as it is played, as early as it can. Made by `Library::listen`.
-/// One thread at a time may use it. It may outlive its Library.
-class EARMARK_API Listener {
- public:
-  Listener(Listener&&) noexcept;
-  Listener& operator=(Listener&&) noexcept;
-  ~Listener();
-
-  /// Takes the next whole frames of sound. Returns true once more would not change the answer.
-  bool push(std::span<const float> samples);
-  /// Nothing may be pushed afterwards.
-  Answer finish();
-
- private:
-  friend class Library;
-  struct State;
-  explicit Listener(std::unique_ptr<State> state);
-  std::unique_ptr<State> state_;
-};
 
 /// A library: a file, or a PostgreSQL address in place of its path. Any number of threads may call its
 /// methods at once, and other processes may use it meanwhile. Copies refer to the same library.
@@ -156,6 +113,9 @@ class EARMARK_API Library {
   [[nodiscard]] Stats stats() const;
   /// Writes the library as it is at one moment to a file, which is a library too. Returns its songs' count.
   std::int64_t backup(const std::filesystem::path& file, const Control& control = {}) const;
+  /// The songs as they are at one moment. Throws if none is chosen, or if a path is not in the library.
+  [[nodiscard]] Exported export_catalogue(const ExportOptions& options = {},
+                                          const Control& control = {}) const;
 
   // These three also take a library that is too damaged to open.
 

@@ -86,6 +86,19 @@ struct SongQuery {
   std::int64_t limit = INT64_MAX;
 };
 
+/// Which songs go into a catalogue, and how. With no paths and no words, all do.
+struct ExportOptions {
+  std::vector<std::filesystem::path> paths = {};  ///< only the songs of these files and folders
+  std::string words = {};                         ///< only those with the `words` of a SongQuery
+  bool compact = false;                           ///< a fifth of the size, which names fewer damaged clips
+};
+
+/// A catalogue, for earmark_c.h and the npm package.
+struct Exported {
+  std::string bytes;
+  std::vector<Song> songs;  ///< with their paths, which the bytes lack
+};
+
 struct DuplicateGroup {
   enum class Kind { same_bytes, same_recording, contains };
   struct Member {

@@ -2,7 +2,7 @@
 find_package(Threads REQUIRED)
 earmark_needs(CRYPTO libcrypto)
 earmark_needs(CURL libcurl>=7.85)
-earmark_needs(FFMPEG libavformat libavcodec libavutil)
+earmark_needs(FFMPEG libavformat libavcodec libavutil libswscale)
 earmark_needs(FLAC flac)
 earmark_needs(MPG123 libmpg123)
 earmark_needs(POSTGRES libpq>=14)
@@ -10,7 +10,6 @@ earmark_needs(SNDFILE sndfile)
 earmark_needs(SQLITE sqlite3>=3.35)
 earmark_needs(TAGLIB taglib)
 earmark_needs(UCHARDET uchardet)
-earmark_needs(XXHASH libxxhash)
 
 earmark_folder(support USES base hashing LINKS ${CMAKE_DL_LIBS} PkgConfig::EARMARK_CRYPTO)
 target_link_libraries(earmark_support PUBLIC Threads::Threads)
@@ -20,7 +19,6 @@ file(RELATIVE_PATH bin_to_lib /${CMAKE_INSTALL_BINDIR} /${CMAKE_INSTALL_LIBDIR})
 target_compile_definitions(earmark_support PRIVATE EARMARK_BIN_TO_LIB="${bin_to_lib}")
 # Alone in its object, it brings OpenSSL to only those who call it.
 set_source_files_properties(support/digest.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-set_source_files_properties(support/checksum.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3> SKIP_PRECOMPILE_HEADERS ON)
 earmark_module(charset support/charset_module.cpp earmark_support PkgConfig::EARMARK_UCHARDET)
 earmark_module(http support/http_module.cpp earmark_support PkgConfig::EARMARK_CURL)
 
@@ -38,18 +36,18 @@ earmark_folder(store USES support fingerprint LINKS PkgConfig::EARMARK_SQLITE)
 earmark_module(postgres store/postgres_module.cpp earmark_store PkgConfig::EARMARK_POSTGRES)
 
 earmark_folder(segments HOT USES index store)
-earmark_folder(upkeep USES audio segments table)
+earmark_folder(upkeep USES audio segments table catalogue)
 earmark_folder(recognise USES upkeep follow)
 earmark_folder(compare HOT USES recognise)
 earmark_folder(cluster USES recognise)
 
 # What USES this sees the public headers, and nothing of what is behind them.
-earmark_folder(api USES support LINKS earmark_cluster earmark_compare)
+earmark_folder(api USES support LINKS earmark_cluster earmark_compare earmark_live)
 target_compile_definitions(earmark_api PRIVATE EARMARK_VERSION="${PROJECT_VERSION}")
 
 # The public library exports include/earmark and nothing else.
 set(EARMARK_ABI 3) # goes up when a public struct grows, as programs must then be compiled again
-add_library(earmark SHARED $<TARGET_OBJECTS:earmark_api>)
+add_library(earmark SHARED $<TARGET_OBJECTS:earmark_api> $<TARGET_OBJECTS:earmark_live>)
 add_library(earmark::earmark ALIAS earmark)
 target_link_libraries(earmark PRIVATE earmark_cluster earmark_compare)
 target_include_directories(earmark PUBLIC

@@ -38,7 +38,7 @@ def test_colour_is_for_terminals_that_want_it(indexed):
 
 @pytest.mark.parametrize("width", [60, 80, 120])
 def test_help_fits_the_terminal(width):
-    assert len(COMMANDS) == 22
+    assert len(COMMANDS) == 24
     for command in ["", *COMMANDS]:
         lines = on_a_terminal([PROGRAM, *command.split(), "--help"], width, NO_COLOR="1").partition("Example")[0].splitlines()
         assert len(lines) > 4 and max(map(len, lines)) <= width

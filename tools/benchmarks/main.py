@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import cluster
+import device
 import kinds
 import load
 import olaf
@@ -27,7 +28,7 @@ PARTS = {"speed": speed.speed, "release": release.release, "olaf": olaf.olaf, "h
          "scan": streams.scan, "fan-out": speed.fan_out, "duplicates": scale.duplicates, "scale": scale.scale,
          "records": scale.records, "writers": scale.writers, "monitor": stations.monitor, "compare": stations.compare,
          "repeats": repeats.repeats, "load": load.load, "kinds": kinds.kinds, "filler": scale.filler,
-         "cluster": cluster.cluster, "shards": cluster.two_shards}
+         "cluster": cluster.cluster, "shards": cluster.two_shards, "device": device.device}
 
 
 def main() -> None:

@@ -121,15 +121,16 @@ std::unique_ptr<Command> repeats_command();
 std::unique_ptr<Command> monitor_command();
 std::unique_ptr<Command> plays_command();
 std::unique_ptr<Command> rescan_command();
+std::unique_ptr<Command> export_command();
+std::unique_ptr<Command> site_command();
 std::unique_ptr<Command> work_command();
 std::unique_ptr<Command> cluster_command();
 
 /// In the order of the help.
-inline constexpr std::array kCommands{index_command,   identify_command, scan_command,     listen_command,
-                                      compare_command, repeats_command,  monitor_command,  plays_command,
-                                      rescan_command,  serve_command,    evaluate_command, duplicates_command,
-                                      list_command,    stats_command,    remove_command,   relocate_command,
-                                      merge_command,   check_command,    backup_command,   restore_command,
-                                      cluster_command, work_command};
+inline constexpr std::array kCommands{
+    index_command,    identify_command,   scan_command,   listen_command,  compare_command, repeats_command,
+    monitor_command,  plays_command,      rescan_command, serve_command,   site_command,    export_command,
+    evaluate_command, duplicates_command, list_command,   stats_command,   remove_command,  relocate_command,
+    merge_command,    check_command,      backup_command, restore_command, cluster_command, work_command};
 
 }  // namespace earmark

@@ -7,11 +7,23 @@
 
 #include "app/eval/manifest.h"
 #include "core/base/fail.h"
+#include "library/store/scratch_file.h"
 #include "library/support/address.h"
 #include "library/support/own_files.h"
 #include "library/support/text.h"
 
 namespace earmark {
+namespace {
+
+/// If not, errno has the cause.
+bool is_written(const std::filesystem::path& path, std::string_view bytes, bool to_the_disk) {
+  FILE* const file = std::fopen(path.c_str(), "wbe");
+  const bool written = file != nullptr && std::fwrite(bytes.data(), 1, bytes.size(), file) == bytes.size() &&
+                       (!to_the_disk || (std::fflush(file) == 0 && fsync(fileno(file)) == 0));
+  return file != nullptr && std::fclose(file) == 0 && written;
+}
+
+}  // namespace
 
 Audio audio_in(const std::filesystem::path& operand, int track) {
   Audio audio = operand == "-"
@@ -55,10 +67,15 @@ void check_output(const std::filesystem::path& path, const std::vector<std::file
 }
 
 void write_file(const std::filesystem::path& path, std::string_view bytes) {
-  FILE* const file = std::fopen(path.c_str(), "wbe");
-  const bool written = file != nullptr && std::fwrite(bytes.data(), 1, bytes.size(), file) == bytes.size();
-  if (file == nullptr || std::fclose(file) != 0 || !written)
+  if (!is_written(path, bytes, false)) fail(Error::Kind::input, "{}: {}", path.string(), cause(errno));
+}
+
+void replace_file(const std::filesystem::path& path, std::string_view bytes) {
+  const std::filesystem::path place = std::filesystem::weakly_canonical(std::filesystem::absolute(path));
+  const ScratchFile scratch(place);
+  if (!is_written(scratch.path(), bytes, true))
     fail(Error::Kind::input, "{}: {}", path.string(), cause(errno));
+  scratch.rename(place);
 }
 
 }  // namespace earmark

@@ -24,5 +24,7 @@ PlotFormat plot_format(const std::filesystem::path& path);
 /// spent on its content.
 void check_output(const std::filesystem::path& path, const std::vector<std::filesystem::path>& inputs);
 void write_file(const std::filesystem::path& path, std::string_view bytes);
+/// The same in one step, so that a failure leaves what was there.
+void replace_file(const std::filesystem::path& path, std::string_view bytes);
 
 }  // namespace earmark

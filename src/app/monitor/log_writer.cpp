@@ -4,9 +4,9 @@
 #include <utility>
 
 #include "app/monitor/stations.h"
+#include "core/base/checksum.h"
 #include "core/base/fail.h"
 #include "library/support/address.h"
-#include "library/support/digest.h"
 
 namespace earmark {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "core/base/checksum.h"
 #include "core/base/fail.h"
 #include "library/support/address.h"
-#include "library/support/digest.h"
 #include "library/support/text.h"
 #include "library/table/table.h"
 

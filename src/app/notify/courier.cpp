@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "library/support/digest.h"
+#include "core/base/checksum.h"
 #include "library/support/stop.h"
 #include "library/support/utc.h"
 

@@ -7,7 +7,7 @@
 #include "app/notify/receiver.h"
 #include "app/report/json_values.h"
 #include "app/report/words.h"
-#include "library/support/digest.h"
+#include "core/base/checksum.h"
 #include "library/support/stopwatch.h"
 
 namespace earmark {

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "core/base/checksum.h"
 #include "library/support/address.h"
-#include "library/support/digest.h"
 
 namespace earmark {
 namespace {

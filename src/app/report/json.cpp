@@ -197,6 +197,13 @@ std::string copy_json(const std::string& file, int64_t songs) {
   return line_of(json);
 }
 
+std::string exported_json(const std::string& place, int64_t songs, size_t bytes) {
+  Json json = named("path", place);
+  json["songs"] = songs;
+  json["bytes"] = bytes;
+  return line_of(json);
+}
+
 std::string queued_json(size_t jobs) { return line_of({{"queued", jobs}}); }
 
 std::string cluster_json(const ClusterStatus& status, bool whole) {

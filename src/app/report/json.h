@@ -32,6 +32,8 @@ std::string stats_json(const Stats& stats);
 std::string health_json(const Health& health, const std::optional<Repair>& repair);
 /// For `backup` and `restore`.
 std::string copy_json(const std::string& file, int64_t songs);
+/// For `export` and `site`.
+std::string exported_json(const std::string& place, int64_t songs, size_t bytes);
 std::string queued_json(size_t jobs);
 std::string cluster_json(const ClusterStatus& status, bool whole);
 std::string device_json(int number, const std::string& name, bool is_default);

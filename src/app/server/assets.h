@@ -1,16 +1,10 @@
 #pragma once
 
-#include <span>
-#include <string_view>
+#include "library/support/asset.h"
 
 namespace earmark {
 
-struct Asset {
-  std::string_view name;
-  std::string_view bytes;
-};
-
-/// The files of server/page, which the build embeds.
-std::span<const Asset> assets();
+/// The files of server/page and of app/page.
+std::span<const Asset> server_assets();
 
 }  // namespace earmark

@@ -1,7 +1,7 @@
 #include "app/server/routes.h"
+#include "app/server/assets.h"
 
 #include "app/report/json.h"
-#include "app/server/assets.h"
 #include "core/base/fail.h"
 #include "library/support/parallel.h"
 #include "library/support/text.h"
@@ -19,7 +19,7 @@ constexpr std::string_view kSongs = "/songs/";
 unsigned jobs_of(const ServerOptions& options) { return options.jobs == 0 ? core_count() : options.jobs; }
 
 const Asset* asset_at(std::string_view path) {
-  const auto all = assets();
+  const auto all = server_assets();
   const auto found = std::ranges::find(
       all, path == "/" ? "index.html" : path.substr(path.starts_with('/') ? 1 : 0), &Asset::name);
   return found == all.end() ? nullptr : &*found;

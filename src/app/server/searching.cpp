@@ -3,9 +3,9 @@
 #include <cstring>
 
 #include "app/report/json.h"
-#include "app/server/live.h"
 #include "app/server/parameters.h"
 #include "app/server/routes.h"
+#include "core/live/live_ear.h"
 
 namespace earmark {
 namespace {
@@ -91,7 +91,9 @@ Response Routes::listen(const Call& call) {
 
 void Routes::converse(Conversation& peer, const Call& call, Rations::Ticket* ticket) {
   constexpr float kFullScale = 32768;
-  LiveEar ear(library_, {live_rate(call)}, identify_options(call));
+  const SampleFormat format{live_rate(call)};
+  const IdentifyOptions options = identify_options(call);
+  LiveEar ear(library_.listen(format, options), library_.follow(format, options.match), format);
   for (bool ended = false; !ended && !call.stop.stop_requested();) {
     const Conversation::Message message = peer.read();
     ended = message.is_text;

@@ -16,6 +16,7 @@ Simd supported() {
     if (!wide) return Simd::avx2;
     return __builtin_cpu_supports("avx512vnni") ? Simd::vnni : Simd::avx512;
   }
+  if (__builtin_cpu_supports("ssse3")) return Simd::ssse3;
 #endif
   return Simd::portable;
 }

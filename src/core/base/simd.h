@@ -2,8 +2,9 @@
 
 namespace earmark {
 
-/// Each has the ones before it. VNNI adds AVX-512's products of bytes.
-enum class Simd { portable, avx2, avx512, vnni };
+/// Each has the ones before it. VNNI adds AVX-512's products of bytes. The first is what every processor of
+/// the build's kind has, such as NEON, or WebAssembly's SIMD.
+enum class Simd { portable, ssse3, avx2, avx512, vnni };
 
 /// The widest vector instructions of this processor, unless $EARMARK_SIMD or `limit_simd` allows less.
 Simd simd();
@@ -32,7 +33,8 @@ template <class Kernel>
 }  // namespace detail
 #endif
 
-/// Runs `kernel`, which is compiled once for each instruction set, in its fastest form.
+/// Runs `kernel`, whose plain loops the compiler vectorises once for each instruction set, in its fastest
+/// form. What it cannot vectorise well is in core/vector.
 template <class Kernel>
 void vectorised(Kernel kernel) {
 #if defined(__x86_64__)

@@ -49,10 +49,10 @@ std::string encode_peaks(std::span<const Peak> peaks) {
 }
 
 std::optional<Peaks> decode_peaks(std::string_view bytes, Frames begin, Frames end) {
-  return PeakBlob(std::string(bytes)).decode(begin, end);
+  return PeakBlob(std::string(bytes)).walk_to(begin).decode(begin, end);
 }
 
-PeakBlob::Place PeakBlob::place_before(Frames time) {
+PeakBlob& PeakBlob::walk_to(Frames time) {
   constexpr size_t kStrideBytes = 256;
   vectorised([&] {
     const std::string_view bytes = bytes_;
@@ -68,10 +68,14 @@ PeakBlob::Place PeakBlob::place_before(Frames time) {
       places_.push_back(place);
     }
   });
+  return *this;
+}
+
+PeakBlob::Place PeakBlob::place_before(Frames time) const {
   return *std::prev(std::ranges::lower_bound(places_.begin() + 1, places_.end(), time, {}, &Place::time));
 }
 
-std::optional<Peaks> PeakBlob::decode(Frames begin, Frames end) {
+std::optional<Peaks> PeakBlob::decode(Frames begin, Frames end) const {
   if (bytes_.size() % 2 != 0) return std::nullopt;
   const Place start = place_before(begin);
   const std::string_view bytes = std::string_view(bytes_).substr(start.byte);
@@ -91,14 +95,15 @@ std::optional<Peaks> PeakBlob::decode(Frames begin, Frames end) {
   return peaks;
 }
 
-size_t PeakBlob::count_before(Frames time) {
-  Place place = place_before(time);
+std::vector<Phases> PeakBlob::phases_from(Frames begin, size_t count, std::string_view phases) const {
+  Place place = place_before(begin);
   for (; place.byte + 1 < bytes_.size(); place.byte += 2) {
     const uint16_t word = word_at(bytes_, place.byte);
-    if ((place.time += frames_in(word)) >= time) break;
+    if ((place.time += frames_in(word)) >= begin) break;
     place.peaks += word > kMostSkip ? 1 : 0;
   }
-  return place.peaks;
+  if (place.peaks + count > phases.size()) return {};
+  return {phases.begin() + place.peaks, phases.begin() + place.peaks + count};
 }
 
 }  // namespace earmark

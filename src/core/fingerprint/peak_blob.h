@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "core/fingerprint/peak.h"
+#include "core/fingerprint/phases.h"
 
 namespace earmark {
 
@@ -17,14 +17,18 @@ std::string encode_peaks(std::span<const Peak> peaks);
 /// `encode_peaks` writes for a song within the limit.
 std::optional<Peaks> decode_peaks(std::string_view bytes, Frames begin = 0, Frames end = INT32_MAX);
 
-/// A song's encoded peaks, for reading many short stretches of. It remembers the way to where it has been.
+/// A song's encoded peaks, for reading many short stretches of.
 class PeakBlob {
  public:
   explicit PeakBlob(std::string bytes = "") : bytes_(std::move(bytes)) {}
 
+  /// Notes the way to `time`, so that reading from any time up to there is quick.
+  PeakBlob& walk_to(Frames time);
+
   /// As `decode_peaks`.
-  std::optional<Peaks> decode(Frames begin, Frames end);
-  size_t count_before(Frames time);
+  [[nodiscard]] std::optional<Peaks> decode(Frames begin, Frames end) const;
+  /// Of the `phases` of all the song's peaks, if it has any, those of `count` peaks from `begin` on.
+  [[nodiscard]] std::vector<Phases> phases_from(Frames begin, size_t count, std::string_view phases) const;
   [[nodiscard]] size_t bytes() const { return bytes_.size(); }
 
  private:
@@ -35,7 +39,7 @@ class PeakBlob {
     size_t peaks = 0;
   };
 
-  Place place_before(Frames time);
+  [[nodiscard]] Place place_before(Frames time) const;
 
   std::string bytes_;
   std::vector<Place> places_ = std::vector<Place>(1);

@@ -49,7 +49,9 @@ const Transform::Plan& Transform::shared_plan(size_t size) {
   const std::lock_guard lock(mutex);
   Plan& plan = plans[size];
   if (plan.fft != nullptr) return plan;
+#ifndef __EMSCRIPTEN__
   fftwf_make_planner_thread_safe();  // the host may be planning too, under no lock of ours
+#endif
   Arrays arrays(size);
   plan.window.resize(size);
   for (size_t i = 0; i < size; ++i) {

@@ -2,8 +2,8 @@
 
 #include <numeric>
 
-#include "core/base/dense.h"
 #include "core/follow/parameters.h"
+#include "core/vector/dense.h"
 
 namespace earmark {
 namespace {

@@ -15,8 +15,8 @@ struct Record {
   auto operator<=>(const Record&) const = default;
 };
 
-/// The records of one kind of key, in order of key and then position. A *chain* is those of one pair's hash,
-/// or of one triplet's shape, and chains are numbered by those.
+/// The records of one kind of key, in order of chain; those of a segment, of key and then position. A *chain*
+/// is those of one pair's hash, or of one triplet's shape, and chains are numbered by those.
 class Records {
  public:
   Records() = default;

@@ -4,7 +4,7 @@
 
 #include "core/judge/judge.h"
 
-#include "core/base/dense.h"
+#include "core/vector/dense.h"
 
 namespace earmark {
 namespace {

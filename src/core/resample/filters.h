@@ -33,9 +33,6 @@ class Interpolator {
   void drain(std::vector<float>& out);
 
  private:
-  template <class Taps>
-  void filter(Taps taps, std::span<float> out);
-
   /// Time counts in ticks, of which both an input's step and an output's are a whole number.
   int64_t input_ticks_;
   int64_t output_ticks_;

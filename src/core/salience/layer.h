@@ -9,13 +9,9 @@
 #include <vector>
 
 #include "core/base/weights.h"
+#include "core/vector/kernels.h"
 
 namespace earmark {
-
-/// Four units' values at one point, in a byte each from the lowest. Processors multiply and add those several
-/// times as fast as floats, and all to the same result.
-using Quad = uint32_t;
-constexpr size_t kQuadUnits = sizeof(Quad);
 
 constexpr uint8_t byte_in(Quad quad, size_t unit) {
   return static_cast<uint8_t>(quad >> 8 * (unit % kQuadUnits));
@@ -42,7 +38,7 @@ class FeatureMap {
   /// Zeros lie this far on both sides of each row of bins, and before and after the steps.
   static constexpr size_t kMargin = 16;
   /// A layer writes up to this many bins at a time.
-  static constexpr size_t kBlock = 32;
+  static constexpr size_t kBlock = Convolution::kLargestBlock;
 
   FeatureMap(int steps, size_t units, size_t bins, Quantisation quantisation, int kept, Make make);
 

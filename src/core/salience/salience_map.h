@@ -12,7 +12,7 @@ namespace earmark {
 class SalienceMap {
  public:
   /// This many frames of zeros lie before and after the clip.
-  static constexpr Frames kMargin = 48;
+  static constexpr Frames kMargin = 64;
 
   /// What the true song should show in some frames, taking the salience at its word.
   struct Expectation {
@@ -26,8 +26,10 @@ class SalienceMap {
   SalienceMap(std::span<const SalienceFrame> rows, std::span<const Peak> peaks);
 
   /// In steps of 1 / kStepsANat. The next frame's value follows it.
-  [[nodiscard]] const int8_t* at(const Peak& peak) const {
-    return &values_[place_of(grade_of(peak), peak.bin, peak.time)];
+  [[nodiscard]] const int8_t* at(const Peak& peak) const { return values() + place_of(peak); }
+  [[nodiscard]] const int8_t* values() const { return values_.data(); }
+  [[nodiscard]] int32_t place_of(const Peak& peak) const {
+    return static_cast<int32_t>(place_of(grade_of(peak), peak.bin, peak.time));
   }
   [[nodiscard]] float nats(const Peak& peak, Frames shift = 0) const { return at(peak)[shift] / kStepsANat; }
   /// Of `nats` over the frames, for the peak's grade and bin.

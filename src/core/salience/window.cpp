@@ -75,7 +75,7 @@ Sound Window::between(StreamTime begin, StreamTime end) const {
 
 std::span<const float> Window::samples_between(StreamTime begin, StreamTime end) const {
   const auto sample = [&](StreamTime time) {
-    return samples_.begin() + std::min((time - first_sampled_) * kHopSamples, std::ssize(samples_));
+    return samples_.begin() + std::min<int64_t>((time - first_sampled_) * kHopSamples, std::ssize(samples_));
   };
   return {sample(begin), sample(end)};
 }

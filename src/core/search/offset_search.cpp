@@ -1,37 +1,36 @@
 #include "core/search/offset_search.h"
 
 #include "core/base/simd.h"
+#include "core/vector/kernels.h"
 
 namespace earmark {
 namespace {
 
 /// So many values of the map add up within 16 bits.
 constexpr size_t kBatch = 256;
-/// Rows are added in whole vectors, which end in the map's margin.
-constexpr size_t kLanes = 32;
-static_assert(kLanes <= SalienceMap::kMargin);
+constexpr Frames kWidth = Kernels::kRowWidth;
+static_assert(kWidth <= SalienceMap::kMargin);
 
 /// For each n: the map summed at the peaks, if the last of them falls on the clip's frame n.
 std::vector<int32_t> sums_at(const SalienceMap& map, std::span<const Peak> peaks) {
-  const size_t width = (static_cast<size_t>(map.frames()) + kLanes - 1) / kLanes * kLanes;
-  std::vector<int32_t> sums(static_cast<size_t>(peaks.back().time - peaks.front().time) + width);
-  std::vector<int16_t> part;
-  for (size_t first = 0; first < peaks.size(); first += kBatch) {
-    const std::span<const Peak> batch = peaks.subspan(first, std::min(kBatch, peaks.size() - first));
-    part.assign(static_cast<size_t>(batch.back().time - batch.front().time) + width, 0);
-    vectorised([&] {
-      for (const Peak& peak : batch) {
-        const int8_t* __restrict const row = map.at({0, peak.bin, peak.rank});
-        int16_t* __restrict const into = part.data() + (batch.back().time - peak.time);
-        for (size_t lanes = 0; lanes < width; lanes += kLanes) {
-#pragma GCC unroll 1
-          for (size_t i = 0; i < kLanes; ++i)
-            into[lanes + i] = static_cast<int16_t>(into[lanes + i] + row[lanes + i]);
-        }
-      }
-      int32_t* const into = sums.data() + (peaks.back().time - batch.back().time);
-      for (size_t i = 0; i < part.size(); ++i) into[i] += part[i];
+  const Frames last = peaks.back().time;
+  std::vector<int32_t> places(peaks.size());
+  vectorised([&] {
+    std::ranges::transform(peaks, places.begin(), [&](const Peak& peak) {
+      return map.place_of({0, peak.bin, peak.rank}) + peak.time - last;
     });
+  });
+  const Frames count = (last - peaks.front().time + map.frames() + kWidth - 1) / kWidth * kWidth;
+  std::vector<int32_t> sums(static_cast<size_t>(count));
+  for (Frames n = 0; n < count; n += kWidth) {
+    const auto begin = static_cast<size_t>(count_before(peaks, last - n - kWidth + 1));
+    const auto end = static_cast<size_t>(count_before(peaks, last - n + map.frames()));
+    for (size_t first = begin; first < end; first += kBatch) {
+      std::array<int16_t, kWidth> part{};
+      kernels().add_rows(map.values() + n, std::span(places).subspan(first, std::min(kBatch, end - first)),
+                         part.data());
+      for (size_t i = 0; i < part.size(); ++i) sums[static_cast<size_t>(n) + i] += part[i];
+    }
   }
   return sums;
 }

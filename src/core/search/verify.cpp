@@ -2,6 +2,7 @@
 
 #include "core/base/simd.h"
 #include "core/search/scalings.h"
+#include "core/vector/kernels.h"
 
 namespace earmark {
 namespace {
@@ -9,7 +10,7 @@ namespace {
 /// A fit may move this far either way, and a change of tempo may move the clip's ends as far again.
 constexpr int kReach = kVerifiedFrames;
 constexpr Frames kChunk = 64;
-static_assert(3 * kReach <= SalienceMap::kMargin);
+static_assert(3 * kReach <= SalienceMap::kMargin && 4 * kReach == int{Kernels::kRowWidth});
 
 constexpr float kGrazingZ = -1000;
 
@@ -24,29 +25,24 @@ class Lattice {
 
   Lattice(const SalienceMap& map, std::span<const Peak> song, const Alignment& guess)
       : frames_(map.frames()), chunks_(static_cast<size_t>((frames_ + kChunk - 1) / kChunk)) {
-    // Asking for all the rows first lets their waits for memory overlap.
-    thread_local Peaks moved;
-    moved.resize(std::max(moved.size(), song.size()));
+    thread_local std::vector<int32_t> starts;
+    starts.resize(std::max(starts.size(), song.size()));
+    std::vector<size_t> counts(chunks_.size());
     vectorised([&] {
-      Peak* const first = moved.data();
-      Peak* last = first;
-      guess.project(song, -kReach, frames_ + kReach, [&](const Peak& peak) {
-        __builtin_prefetch(map.at(peak) - ptrdiff_t{2} * kReach);
-        __builtin_prefetch(map.at(peak) + ptrdiff_t{2} * kReach - 1);
-        *last++ = peak;
-      });
+      int32_t* next = starts.data();
       float variance = kLeastFitVariance;
-      for (const Peak& peak : std::span(first, last)) {
-        int16_t* __restrict const sums =
-            chunks_[static_cast<size_t>(std::clamp(peak.time, 0, frames_ - 1) / kChunk)].data();
-        const int8_t* __restrict const values = map.at(peak) - ptrdiff_t{2} * kReach;
-#pragma GCC unroll 1
-        for (int shift = 0; shift < 4 * kReach; ++shift)
-          sums[shift] = static_cast<int16_t>(sums[shift] + values[shift]);
+      guess.project(song, -kReach, frames_ + kReach, [&](const Peak& peak) {
+        *next = map.place_of(peak) - 2 * kReach;
+        // Asking for all the rows first lets their waits for memory overlap.
+        __builtin_prefetch(map.values() + *next);
+        __builtin_prefetch(map.values() + *next++ + Kernels::kRowWidth - 1);
+        ++counts[static_cast<size_t>(std::clamp(peak.time, 0, frames_ - 1) / kChunk)];
         if (peak.time >= 0 && peak.time < frames_) variance += map.variance(peak);
-      }
+      });
       variance_ = variance;
     });
+    for (size_t i = 0, first = 0; i < chunks_.size(); first += counts[i++])
+      kernels().add_rows(map.values(), std::span(starts).subspan(first, counts[i]), chunks_[i].data());
 
     if (song.empty()) return;
     const double first = guess.clip_time(song.front().time);
@@ -92,7 +88,7 @@ class Lattice {
   }
 
   Frames frames_;
-  std::vector<std::array<int16_t, size_t{4} * kReach>> chunks_;
+  std::vector<std::array<int16_t, Kernels::kRowWidth>> chunks_;
   float variance_ = 0;
   bool grazes_ = false;
 };

@@ -11,6 +11,7 @@
 #include "library/segments/upkeep.h"
 #include "library/upkeep/backup.h"
 #include "library/upkeep/check.h"
+#include "library/upkeep/export.h"
 #include "library/upkeep/merge.h"
 #include "library/upkeep/relocate.h"
 #include "library/upkeep/removal.h"
@@ -212,6 +213,12 @@ int64_t Library::backup(const fs::path& file, const Control& control) const {
   int64_t songs = 0;
   state_->searcher()->consult([&](Ledger& ledger) { songs = back_up(ledger, file, control); });
   return songs;
+}
+
+Exported Library::export_catalogue(const ExportOptions& options, const Control& control) const {
+  Exported exported;
+  state_->searcher()->consult([&](Ledger& ledger) { exported = export_songs(ledger, options, control); });
+  return exported;
 }
 
 Health Library::check(const fs::path& file, const Control& control) { return check_library(file, control); }

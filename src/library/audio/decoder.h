@@ -90,4 +90,8 @@ std::unique_ptr<Decoder> open_decoder(std::unique_ptr<ByteSource> source, const 
 /// Decodes `links` one after another, each as a file of its own. Those that are refused are passed over.
 std::unique_ptr<Decoder> open_chain(std::unique_ptr<Links> links, const DecodeOptions& options);
 
+/// Comes before the FFmpeg module is used. FFmpeg has one log for the whole process. A host that had loaded
+/// it may have set that, and keeps it.
+void take_ffmpeg_log();
+
 }  // namespace earmark

@@ -42,11 +42,6 @@ constexpr auto kCodecs = std::to_array<Codec>({
      }},
 });
 
-/// FFmpeg has one log for the whole process. A host that had loaded it may have set that, and keeps it.
-void take_ffmpeg_log() {
-  if (!is_loaded("libavutil.so")) module_function<void()>(kFfmpeg.module, "earmark_take_ffmpeg_log")();
-}
-
 class AnyDecoder final : public Decoder {
  public:
   AnyDecoder(std::unique_ptr<ByteSource> source, DecodeOptions options, bool is_link)
@@ -111,7 +106,7 @@ class AnyDecoder final : public Decoder {
     if (is_chain()) return open_chain(links_of(*source_, container_), options_);
     if (auto plain = container_.size && codec.suits == suits_sndfile ? open_plain_wav(*source_) : nullptr)
       return plain;
-    if (static std::once_flag once; codec.suits == kFfmpeg.suits) std::call_once(once, take_ffmpeg_log);
+    if (codec.suits == kFfmpeg.suits) take_ffmpeg_log();
     return std::unique_ptr<Decoder>(
         module_function<OpenDecoder>(codec.module, codec.entry)(*source_, container_, options_));
   }
@@ -149,6 +144,13 @@ class AnyDecoder final : public Decoder {
 };
 
 }  // namespace
+
+void take_ffmpeg_log() {
+  static std::once_flag once;
+  std::call_once(once, [] {
+    if (!is_loaded("libavutil.so")) module_function<void()>(kFfmpeg.module, "earmark_take_ffmpeg_log")();
+  });
+}
 
 std::unique_ptr<Decoder> open_decoder(std::unique_ptr<ByteSource> source, const DecodeOptions& options,
                                       bool is_link) {

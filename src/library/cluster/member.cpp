@@ -1,11 +1,11 @@
 #include "library/cluster/member.h"
 
+#include "core/base/checksum.h"
 #include "core/base/fail.h"
 #include "library/cluster/cluster_view.h"
 #include "library/cluster/messages.h"
 #include "library/segments/stored.h"
 #include "library/support/address.h"
-#include "library/support/digest.h"
 #include "library/support/stop.h"
 
 namespace earmark {

@@ -95,10 +95,7 @@ Peaks Index::peaks(SongId song, Frames begin, Frames end) {
 
 Fingerprint Index::fingerprint(SongId song, Frames begin, Frames end) {
   Fingerprint print{peaks(song, begin, end)};
-  const std::string phases = store_.catalogue().phases(song);
-  const size_t first = peaks_blob(song).count_before(begin);
-  if (first + print.peaks.size() <= phases.size())
-    print.phases.assign(&phases[first], &phases[first + print.peaks.size()]);
+  print.phases = peaks_blob(song).phases_from(begin, print.peaks.size(), store_.catalogue().phases(song));
   return print;
 }
 

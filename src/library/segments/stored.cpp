@@ -20,7 +20,7 @@ Settings settings_of(Ledger& ledger) {
 }
 
 Peaks decode_stored(Ledger& ledger, SongId song, PeakBlob& blob, Frames begin, Frames end) {
-  std::optional<Peaks> peaks = blob.decode(begin, end);
+  std::optional<Peaks> peaks = blob.walk_to(begin).decode(begin, end);
   if (!peaks) fail_damaged(ledger.name(), fmt::format("the peaks of song {} make no sense", song));
   return std::move(*peaks);
 }

@@ -7,9 +7,9 @@
 #include <filesystem>
 #include <thread>
 
+#include "core/base/checksum.h"
 #include "core/base/fail.h"
 #include "core/base/owned.h"
-#include "library/support/digest.h"
 #include "library/support/stop.h"
 #include "library/support/text.h"
 

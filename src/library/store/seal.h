@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "library/support/digest.h"
+#include "core/base/checksum.h"
 
 namespace earmark {
 

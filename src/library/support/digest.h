@@ -21,7 +21,4 @@ class Sha256 {
   std::unique_ptr<evp_md_ctx_st, void (*)(evp_md_ctx_st*)> context_;
 };
 
-/// XXH3 of `bytes`: finds accidental damage at the speed of memory.
-uint64_t checksum(std::string_view bytes, uint64_t seed);
-
 }  // namespace earmark::hashing

@@ -32,13 +32,16 @@ bool is_loaded(const char* library) {
   return dl_iterate_phdr(has_name, const_cast<char*>(library)) != 0;
 }
 
-void* module_symbol(std::string_view name, const char* symbol) {
+std::filesystem::path module_path(std::string_view file) {
   std::filesystem::path home = own_folder();
   if (home.filename() == kModuleFolder) home = home.parent_path();  // one module loads another
-  const std::string file = fmt::format("{}/{}.so", kModuleFolder, name);
+  const auto beside = home / kModuleFolder / file;
   std::error_code ignored;
-  const auto path =
-      std::filesystem::exists(home / file, ignored) ? home / file : home / EARMARK_BIN_TO_LIB / file;
+  return std::filesystem::exists(beside, ignored) ? beside : home / EARMARK_BIN_TO_LIB / kModuleFolder / file;
+}
+
+void* module_symbol(std::string_view name, const char* symbol) {
+  const std::filesystem::path path = module_path(fmt::format("{}.so", name));
   void* const module = dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL);
   void* const address = module != nullptr ? dlsym(module, symbol) : nullptr;
   if (address == nullptr) {

@@ -13,7 +13,7 @@ namespace {
 /// tests/e2e/test_callers.py walks the description with every role.
 TEST(Routes, AreJustThoseOfTheDescriptionAndHaveItsRoles) {
   const auto description =
-      nlohmann::json::parse(std::ranges::find(assets(), "openapi.json", &Asset::name)->bytes);
+      nlohmann::json::parse(std::ranges::find(server_assets(), "openapi.json", &Asset::name)->bytes);
   std::map<std::string, std::string> described;
   for (const auto& path : description.at("paths").items()) {
     for (const auto& operation : path.value().items())

@@ -4,8 +4,8 @@
 
 #include <random>
 
-#include "core/base/dense.h"
 #include "core/test_weights.h"
+#include "core/vector/dense.h"
 #include "earmark/error.h"
 
 namespace earmark {

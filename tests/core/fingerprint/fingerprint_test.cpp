@@ -102,7 +102,7 @@ TEST(PeakPicker, GivesTheSamePeaksOnEveryInstructionSet) {
   const std::vector<float> sound = birch();
   limit_simd(Simd::portable);
   const Peaks portable = peaks_of(spectra_of(sound), 56);
-  for (const Simd level : {Simd::avx2, Simd::avx512}) {
+  for (const Simd level : {Simd::ssse3, Simd::avx2, Simd::avx512}) {
     limit_simd(level);
     EXPECT_TRUE(peaks_of(spectra_of(sound), 56) == portable);
   }
@@ -190,12 +190,16 @@ TEST(PeakBlob, GivesBackAnyStretch) {
   const std::string blob = encode_peaks(peaks);
   EXPECT_TRUE(decode_peaks(blob) == peaks);
   PeakBlob read_before(blob);
+  std::string phases(peaks.size(), '\0');
+  std::ranges::generate(phases, [&] { return static_cast<char>(random()); });
+  const Fingerprint print = with_phases(peaks, phases).value();
   for (int i = 0; i < 300; ++i) {
     const auto begin = static_cast<Frames>(random() % 21'000) - 500;
     const auto end = begin + static_cast<Frames>(random() % 900);
     ASSERT_TRUE(std::ranges::equal(decode_peaks(blob, begin, end).value(), between(peaks, begin, end)));
-    ASSERT_TRUE(read_before.decode(begin, end) == decode_peaks(blob, begin, end));
-    ASSERT_EQ(read_before.count_before(end), between(peaks, 0, end).size());
+    ASSERT_TRUE(read_before.walk_to(begin).decode(begin, end) == decode_peaks(blob, begin, end));
+    const Fingerprint part = print.between(begin, end);
+    ASSERT_EQ(read_before.phases_from(begin, part.peaks.size(), phases), part.phases);
   }
   EXPECT_FALSE(decode_peaks("odd"));
   EXPECT_FALSE(decode_peaks("\xFF\xFF"));

@@ -99,7 +99,7 @@ TEST_F(Takes, HaveEachEstimateForetoldByTheRestOnlyInTheirOwnSound) {
 
 TEST_F(Takes, AreMeasuredAlikeByAnyInstructions) {
   const float widest = agreement(first_);
-  for (const Simd level : {Simd::portable, Simd::avx2, Simd::avx512}) {
+  for (const Simd level : {Simd::portable, Simd::ssse3, Simd::avx2, Simd::avx512}) {
     limit_simd(level);
     EXPECT_EQ(agreement(first_), widest);
   }

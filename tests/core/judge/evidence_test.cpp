@@ -63,7 +63,7 @@ TEST_F(RoomClip, IsJudgedAlikeInAnyOrderAndByAnyInstructions) {
   Evidence evidence = evidence_for(song_);
   const Odds first = judge(evidence);
   std::ranges::reverse(evidence.tokens);
-  for (const Simd level : {Simd::portable, Simd::avx2, Simd::avx512}) {
+  for (const Simd level : {Simd::portable, Simd::ssse3, Simd::avx2, Simd::avx512}) {
     limit_simd(level);
     EXPECT_NEAR(judge(evidence).against_chance, first.against_chance, 1e-3);
     EXPECT_NEAR(judge(evidence).against_alike, first.against_alike, 1e-3);

@@ -64,7 +64,7 @@ TEST(Resampler, DependsOnNeitherTheChunksNorTheInstructionSet) {
   for (const int rate : kInputRates) {
     limit_simd(Simd::portable);
     const std::vector<float> whole = resampled(noise, rate);
-    for (const Simd level : {Simd::portable, Simd::avx2, Simd::avx512}) {
+    for (const Simd level : {Simd::portable, Simd::ssse3, Simd::avx2, Simd::avx512}) {
       limit_simd(level);
       for (const size_t chunk : {1U, 7U, 1024U}) ASSERT_EQ(resampled(noise, rate, chunk), whole) << rate;
     }

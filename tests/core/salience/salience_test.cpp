@@ -97,7 +97,7 @@ TEST(Layer, GivesWhatAPlainConvolutionGivesOnEveryInstructionSet) {
                      (1 << kBits));
   const std::span<const float> weights = std::span(stored).subspan(2);
   using enum LayerShape::Ending;
-  for (const Simd level : {Simd::portable, Simd::avx2, Simd::avx512, Simd::vnni}) {
+  for (const Simd level : {Simd::portable, Simd::ssse3, Simd::avx2, Simd::avx512, Simd::vnni}) {
     limit_simd(level);
     for (const auto ending : {plain, rectified, residual}) {
       FeatureMap input(kSteps, kUnits, kWidth, kInput, 5, [&](int step, Quad* out) {
@@ -209,7 +209,7 @@ TEST(SalienceNetwork, DependsOnNeitherTheVolumeNorTheInstructionSet) {
   const std::vector<SalienceFrame> portable = salience(clip.sound());
   for (float& sample : clip.samples) sample /= 16;
   clip.spectra = spectra_of(clip.samples);
-  for (const Simd level : {Simd::avx2, Simd::avx512, Simd::vnni}) {
+  for (const Simd level : {Simd::ssse3, Simd::avx2, Simd::avx512, Simd::vnni}) {
     limit_simd(level);
     const std::vector<SalienceFrame> rows = salience(clip.sound());
     for (size_t time = 0; time < rows.size(); ++time) {

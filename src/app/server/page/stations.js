@@ -1,7 +1,9 @@
 // What each station plays now, and its day.
 
 import * as api from "./api.js";
-import { INTERLUDES, askForToken, bar, complain, counted, element, exportPlays, make, nameOf, part, say, ticks } from "./parts.js";
+import { complain, counted, element, make, nameOf, part, say } from "./parts.js";
+import { INTERLUDES, bar, exportPlays, ticks } from "./timeline.js";
+import { askForToken } from "./token.js";
 
 const NEWS_MILLISECONDS = 1000;
 const DAY_MILLISECONDS = 60000;

@@ -1,41 +1,29 @@
 // What the first page shows.
 
 import { address } from "./api.js";
-import { INTERLUDES, bar, clock, element, exportPlays, make, nameOf, part, ticks } from "./parts.js";
+import { clock, element, make, nameOf, part, showCard, sureness } from "./parts.js";
+import { INTERLUDES, bar, exportPlays, ticks } from "./timeline.js";
 
 const MOST_REMEMBERED = 30;
 
 const player = element("player", HTMLAudioElement);
-const cover = element("cover", HTMLImageElement);
-cover.onerror = () => {
-  if (!cover.src.endsWith("icon.svg")) cover.src = "icon.svg";
-};
 player.onerror = () => {
   part("detail").append(" · cannot be played here");
 };
 
 export function clear() {
   player.pause();
-  for (const id of ["answer", "timeline", "spectrogram"]) part(id).hidden = true;
+  part("timeline").hidden = true;
 }
 
 /** @param {import("./api.js").Song & Partial<import("./api.js").Match>} song */
 export function showSong(song) {
   const offset = Math.max(song.offset ?? 0, 0);
-  part("title").textContent = song.title;
-  part("artist").textContent = [song.artist, song.album].filter(Boolean).join(" · ");
-  part("detail").textContent = song.confidence === undefined
-    ? clock(song.duration)
-    : `at ${clock(offset)} · confidence ${Math.min(Math.floor(100 * song.confidence), 99)} %`;
-  part("also").replaceChildren(...(song.also ?? []).map((other) => row(other, `at ${clock(other.offset)}`)));
-  part("ties").hidden = !song.also;
   player.hidden = document.body.dataset.role === "client";
-  if (!player.hidden) {
-    cover.src = address(`songs/${song.id}/cover`);
-    player.src = `${address(`songs/${song.id}/audio`)}#t=${(song.track_start ?? 0) + offset}`;
-  }
-  part("answer").hidden = false;
-  part("answer").scrollIntoView({ block: "nearest" });
+  if (!player.hidden) player.src = `${address(`songs/${song.id}/audio`)}#t=${(song.track_start ?? 0) + offset}`;
+  showCard(song, song.confidence === undefined ? clock(song.duration) : `at ${clock(offset)} · ${sureness(song.confidence)}`,
+    player.hidden ? undefined : address(`songs/${song.id}/cover`),
+    (song.also ?? []).map((other) => row(other, `at ${clock(other.offset)}`)));
 }
 
 /** @param {Parameters<typeof showSong>[0]} song */

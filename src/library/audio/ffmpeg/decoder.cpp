@@ -14,10 +14,6 @@ constexpr std::array<std::string_view, 11> kStamped{"asf",    "avi", "flv", "mat
 /// Stamps wander by less than this.
 constexpr double kLeastGapSeconds = 0.1;
 
-void free_codec(AVCodecContext* codec) { avcodec_free_context(&codec); }
-void free_packet(AVPacket* packet) { av_packet_free(&packet); }
-void free_frame(AVFrame* frame) { av_frame_free(&frame); }
-
 template <class Sample>
 void interleave(const AVFrame& frame, float zero, float full_scale, std::vector<float>& out) {
   const auto channels = static_cast<size_t>(frame.ch_layout.nb_channels);

@@ -21,6 +21,9 @@ class Quiet {
   ~Quiet();
 };
 
+inline void free_codec(AVCodecContext* codec) { avcodec_free_context(&codec); }
+inline void free_packet(AVPacket* packet) { av_packet_free(&packet); }
+inline void free_frame(AVFrame* frame) { av_frame_free(&frame); }
 inline void free_format(AVFormatContext* format) { avformat_close_input(&format); }
 
 /// An open container.

@@ -2,17 +2,16 @@
 
 #include <set>
 
-#include "earmark/earmark.h"
+#include "earmark/live.h"
 
 namespace earmark {
 
 /// Names the song in live sound as soon as it can, and again whenever it changes. For one thread.
 class LiveEar {
  public:
-  LiveEar(const Library& library, SampleFormat format, const IdentifyOptions& options)
-      : format_(format),
-        listener_(library.listen(format, options)),
-        stream_(library.follow(format, options.match)) {}
+  /// Both are new, and take sound in that format.
+  LiveEar(Listener listener, Stream stream, SampleFormat format)
+      : format_(format), listener_(std::move(listener)), stream_(std::move(stream)) {}
 
   /// Returns what is news. An answer with no match means that none of the songs is playing. Times count from
   /// the first sample.

@@ -9,8 +9,7 @@ const ADVICE = {
   NotReadableError: "The microphone is in use by another program.",
 };
 
-export const NEEDS_HTTPS =
-  "Browsers open the microphone only over HTTPS. Start earmark serve with --cert and --key. Files still work.";
+export const NEEDS_HTTPS = "Browsers open the microphone only over HTTPS. Files still work.";
 
 /**
  * @param {HTMLCanvasElement} canvas
@@ -73,7 +72,7 @@ export async function record(canvas) {
     /** The samples since the last call. */
     take() {
       silent = silent && waiting.every((sample) => sample === 0);
-      return Int16Array.from(waiting.splice(0), (sample) => 32767 * Math.max(-1, Math.min(sample, 1)));
+      return Float32Array.from(waiting.splice(0));
     },
     stop() {
       clearInterval(drawing);

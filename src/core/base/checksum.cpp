@@ -1,4 +1,4 @@
-#include "library/support/digest.h"
+#include "core/base/checksum.h"
 
 #define XXH_INLINE_ALL
 #include <xxhash.h>

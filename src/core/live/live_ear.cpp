@@ -1,4 +1,4 @@
-#include "app/server/live.h"
+#include "core/live/live_ear.h"
 
 #include <utility>
 

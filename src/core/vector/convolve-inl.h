@@ -1,0 +1,85 @@
+// Kernels::convolve. With kVnni a sum takes a quad's whole lane. Without, it is kept in the lane's two
+// halves, which are added at the end.
+
+namespace earmark::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr hn::ScalableTag<Quad> kQuads;
+constexpr hn::Repartition<int16_t, decltype(kQuads)> kHalves;
+using Quads = hn::Vec<decltype(kQuads)>;
+using Halves = hn::Vec<decltype(kHalves)>;
+
+/// So many outputs' sums fit in the registers, for two vectors of bins.
+constexpr size_t kGroup = HWY_TARGET == HWY_AVX3 ? Convolution::kLargestGroup : kQuadUnits;
+
+/// Adds each quad's four products with the factors number `at`. Highway 1.0 cannot name x86's products of
+/// bytes, which take a quarter of the time.
+template <bool kVnni>
+HWY_INLINE Halves add_products(Halves sums, Quads quads, const Convolution& job, size_t at) {
+#if HWY_TARGET == HWY_AVX3
+  const Quads factors = hn::Set(kQuads, job.factors[at]);
+  if constexpr (!kVnni) return sums + Halves{_mm512_maddubs_epi16(quads.raw, factors.raw)};
+  asm("vpdpbusd %2, %1, %0" : "+v"(sums.raw) : "v"(quads.raw), "v"(factors.raw));
+  return sums;
+#elif HWY_TARGET == HWY_AVX2
+  return sums + Halves{_mm256_maddubs_epi16(quads.raw, hn::Set(kQuads, job.factors[at]).raw)};
+#elif HWY_TARGET == HWY_SSSE3
+  return sums + Halves{_mm_maddubs_epi16(quads.raw, hn::Set(kQuads, job.factors[at]).raw)};
+#else
+  const auto both = hn::BitCast(hn::RebindToUnsigned<decltype(kHalves)>(), quads);
+  const Halves even = hn::BitCast(kHalves, both) & hn::Set(kHalves, UINT8_MAX);
+  const Halves odd = hn::BitCast(kHalves, hn::ShiftRight<8>(both));
+  return sums + even * hn::BitCast(kHalves, hn::Set(kQuads, job.wide_factors[at][0])) +
+         odd * hn::BitCast(kHalves, hn::Set(kQuads, job.wide_factors[at][1]));
+#endif
+}
+
+/// Scales two units' sums down to bytes, which become the first and the third of each quad.
+template <bool kVnni>
+HWY_INLINE Quads to_bytes(Halves first, Halves third, int bits) {
+  Quads low = hn::BitCast(kQuads, first);
+  Quads high = hn::ShiftLeft<16>(hn::BitCast(kQuads, third));
+  if constexpr (!kVnni) {
+    low += hn::ShiftRight<16>(low);
+    high += hn::BitCast(kQuads, third);
+  }
+  const Quads mask = hn::Set(kQuads, UINT16_MAX);
+  const Halves values = hn::ShiftRightSame(hn::BitCast(kHalves, (low & mask) | hn::AndNot(mask, high)), bits);
+  return hn::BitCast(kQuads, hn::Min(hn::Max(values, hn::Zero(kHalves)), hn::Set(kHalves, UINT8_MAX)));
+}
+
+template <bool kVnni>
+void convolve(const Convolution& given) {
+  const Convolution job = given;  // which no store can then be thought to change
+  constexpr size_t kLanes = hn::MaxLanes(kQuads);
+  static_assert(Convolution::kLargestBlock % (2 * kLanes) == 0);
+  for (size_t bin = 0; bin < job.bins; bin += 2 * kLanes) {
+    for (size_t first = 0; first < job.biases.size(); first += kGroup) {
+      std::array<Halves, 2 * kGroup> sums;
+      HWY_UNROLL(16)
+      for (size_t j = 0; j < sums.size(); ++j)
+        sums[j] = hn::BitCast(kHalves, hn::Set(kQuads, job.biases[first + j % kGroup]));
+      size_t at = first;
+      for (const Quad* const row : job.rows) {
+        const Quads low = hn::LoadU(kQuads, row + bin);
+        const Quads high = hn::LoadU(kQuads, row + bin + kLanes);
+        HWY_UNROLL(8)
+        for (size_t j = 0; j < kGroup; ++j) {
+          sums[j] = add_products<kVnni>(sums[j], low, job, at + j);
+          sums[kGroup + j] = add_products<kVnni>(sums[kGroup + j], high, job, at + j);
+        }
+        at += job.biases.size();
+      }
+      HWY_UNROLL(4)
+      for (size_t j = 0; j < sums.size(); j += kQuadUnits) {
+        const Quads even = to_bytes<kVnni>(sums[j], sums[j + 2], job.bits);
+        const Quads odd = to_bytes<kVnni>(sums[j + 1], sums[j + 3], job.bits);
+        hn::StoreU(even | hn::ShiftLeft<8>(odd), kQuads,
+                   job.out + (first + j % kGroup) / kQuadUnits * job.stride + bin + j / kGroup * kLanes);
+      }
+    }
+  }
+}
+
+}  // namespace earmark::HWY_NAMESPACE
