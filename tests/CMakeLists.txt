@@ -14,12 +14,12 @@ function(earmark_unit_tests part)
   add_test(NAME unit_${part} COMMAND ${target} --gtest_brief=1)
 endfunction()
 
-earmark_unit_tests(core earmark_follow earmark_resample PkgConfig::EARMARK_FFTW)
+earmark_unit_tests(core earmark_c_interface PkgConfig::EARMARK_FFTW)
 if(EARMARK_CORE_ONLY)
   return()
 endif()
 earmark_unit_tests(library earmark_api earmark_cluster earmark_compare earmark_eval PkgConfig::EARMARK_FFTW)
-earmark_unit_tests(app earmark_server earmark_cluster)
+earmark_unit_tests(app earmark_server earmark_cluster earmark_live)
 target_sources(earmark_app_tests PRIVATE fuzz/targets.cpp)
 
 # Debian's Python, which sees Debian's packages.
@@ -54,7 +54,7 @@ endif()
 
 if(EARMARK_SANITIZE MATCHES fuzzer)
   add_executable(earmark_fuzzer fuzz/libfuzzer.cpp fuzz/targets.cpp)
-  target_link_libraries(earmark_fuzzer PRIVATE earmark_server earmark_cluster)
+  target_link_libraries(earmark_fuzzer PRIVATE earmark_server earmark_cluster earmark_live)
   target_include_directories(earmark_fuzzer PRIVATE .)
   target_link_options(earmark_fuzzer PRIVATE -fsanitize=fuzzer)
   set_target_properties(earmark_fuzzer PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

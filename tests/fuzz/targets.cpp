@@ -4,8 +4,11 @@
 #include "app/server/form.h"
 #include "app/server/message.h"
 #include "core/base/fail.h"
+#include "core/catalogue/open_catalogue.h"
+#include "core/fingerprint/fingerprinter.h"
 #include "core/fingerprint/peak_blob.h"
 #include "core/index/memory_table.h"
+#include "core/live/sessions.h"
 #include "helpers.h"
 #include "library/audio/container.h"
 #include "library/audio/cue_sheet.h"
@@ -19,6 +22,7 @@
 #include "library/support/encoding.h"
 #include "library/support/text.h"
 #include "library/support/utc.h"
+#include "sealed_catalogue.h"
 
 namespace earmark {
 namespace {
@@ -229,6 +233,41 @@ bool accepts_shard_reply(std::string_view bytes) {
   return reply.has_value();
 }
 
+std::vector<float> sample_tune() {
+  std::vector<float> samples(kSampleRate);
+  for (size_t i = 0; i < samples.size(); ++i) {
+    const size_t note = i / 500;
+    samples[i] = std::sin(static_cast<float>(i * (3 + note * 7 % 23)) / 10);
+  }
+  return samples;
+}
+
+/// With no header, as the checksum would turn all damage away.
+std::string sample_catalogue() {
+  Fingerprinter fingerprinter(Settings().density);
+  fingerprinter.push(sample_tune());
+  CatalogueWriter writer({});
+  writer.add(std::array{Song{1, "", "a", "b", 1}, Song{2, "", "c", "d", 1}}, fingerprinter.finish());
+  writer.add(std::array{Song{3, "", "e", "f", 4}}, compacted({sample_peaks()}));
+  return std::move(writer).finish().substr(kCatalogueHeaderBytes);
+}
+
+/// What is read can be searched. That is slow, so only one input in so many is.
+bool accepts_catalogue(std::string_view body) {
+  constexpr uint64_t kSearchedEvery = 32;
+  const std::string bytes = sealed_catalogue(body);
+  try {
+    read_catalogue(bytes);
+  } catch (const Error&) {
+    return false;
+  }
+  if (hashing::checksum(body, 0) % kSearchedEvery != 0) return true;
+  const Answer answer =
+      search_samples(source_of(std::make_shared<OpenCatalogue>(bytes)), sample_tune(), {kSampleRate}, {});
+  for (const Match& match : answer.candidates) require(match.confidence >= 0 && match.confidence <= 1);
+  return true;
+}
+
 std::string sample_shard_reply() {
   return encode_reply(
       {5, {{{{1, 20}, 3}}}, {{"ab", {{1, "/a", "b", "c", 4}}}}, {{{1, 20}, 3, 10}}, {{"ab", "c"}}});
@@ -236,8 +275,9 @@ std::string sample_shard_reply() {
 
 }  // namespace
 
-const std::array<FuzzTarget, 12> kFuzzTargets{
+const std::array<FuzzTarget, 13> kFuzzTargets{
     {{"peaks", accepts_peaks, [] { return encode_peaks(sample_peaks()); }},
+     {"catalogue", accepts_catalogue, sample_catalogue},
      {"segment", accepts_segment, sample_segment},
      {"manifest", accepts_manifest,
       [] {

@@ -14,6 +14,6 @@ struct FuzzTarget {
   std::string (*sample)();
 };
 
-extern const std::array<FuzzTarget, 12> kFuzzTargets;
+extern const std::array<FuzzTarget, 13> kFuzzTargets;
 
 }  // namespace earmark
