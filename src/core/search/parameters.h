@@ -148,7 +148,7 @@ struct Tier {
   size_t proposals;  ///< under each scaling
   size_t kept;       ///< of all those
 };
-constexpr Tier kNearTier{700, 40'000, 4, 120};
+constexpr Tier kNearTier{700, 20'000, 4, 120};
 constexpr Tier kWideTier{400, 10'000, 2, 60};
 /// This share of the budget moves to the pitches that would put the song in tune. The rest keep some, for
 /// songs that are out of tune.

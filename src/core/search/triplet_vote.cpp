@@ -6,6 +6,7 @@
 
 #include "core/base/keep_best.h"
 #include "core/base/radix_sort.h"
+#include "core/base/simd.h"
 #include "core/fingerprint/transform.h"
 
 namespace earmark {
@@ -108,19 +109,46 @@ class TripletVoter {
         notes.set(static_cast<size_t>(corner_heights_[corner]) / 2);
       }
     }
-    return kVotesATriplet * static_cast<float>(std::size(items)) +
-           kVotesACorner * static_cast<float>(corners.count()) +
-           kVotesATripletNote * static_cast<float>(notes.count());
+    float votes = kVotesATriplet * static_cast<float>(std::size(items));
+    vectorised([&] {  // which counts bits in one instruction
+      votes += kVotesACorner * static_cast<float>(corners.count()) +
+               kVotesATripletNote * static_cast<float>(notes.count());
+    });
+    return votes;
+  }
+
+  /// Drops most of the hits that have fewer than `least` within `width`, which costs far less than sorting
+  /// them. They are counted on a line that is folded to fit the cache.
+  void drop_lonely(std::vector<Hit>& hits, uint32_t width, unsigned least) {
+    constexpr size_t kMostSlots = 1 << 18;
+    crowds_.assign(std::min(std::bit_ceil(8 * hits.size() + 4), kMostSlots), 0);
+    const auto mask = static_cast<uint32_t>(crowds_.size() - 1);
+    const auto bits = static_cast<unsigned>(std::bit_width(width - 1));
+    uint8_t* const crowds = crowds_.data();
+    for (const Hit& hit : hits) {
+      uint8_t& crowd = crowds[hit.place >> bits & mask];
+      crowd += crowd < UINT8_MAX ? 1 : 0;
+    }
+    Hit* kept = hits.data();
+    for (const Hit& hit : hits) {
+      const uint32_t slot = hit.place >> bits;
+      const unsigned near = crowds[(slot - 1) & mask] + crowds[slot & mask] + crowds[(slot + 1) & mask];
+      *kept = hit;
+      kept += near >= least ? 1 : 0;
+    }
+    hits.resize(static_cast<size_t>(kept - hits.data()));
   }
 
   /// Keeps the best runs of hits that lie close on the line.
   void gather(std::vector<Hit>& hits, size_t count) {
-    radix_sort(hits, spare_,
-               static_cast<unsigned>(std::bit_width((layout_.cells() + kBlockCells) / kPlaceCells)),
-               [](const Hit& hit) { return hit.place; });
     const uint32_t width =
         1 + static_cast<uint32_t>(query_.frames * kPlaceDoubt) / (kPlaceCells * kCellFrames);
     const float most_a_hit = kVotesATriplet + 3 * (kVotesACorner + kVotesATripletNote);
+    drop_lonely(hits, width,
+                std::clamp(static_cast<unsigned>(floor_ / most_a_hit) + 1, 2U, unsigned{UINT8_MAX}));
+    radix_sort(hits, spare_,
+               static_cast<unsigned>(std::bit_width((layout_.cells() + kBlockCells) / kPlaceCells)),
+               [](const Hit& hit) { return hit.place; });
     uint32_t last_place = 0;
     for (size_t first = 0, end = 0; first < hits.size(); ++first) {
       const size_t before = end;
@@ -222,6 +250,7 @@ class TripletVoter {
   std::vector<float> corner_heights_;
   std::vector<std::vector<Hit>> by_pitch_;
   std::vector<Hit> spare_;
+  std::vector<uint8_t> crowds_;
   std::vector<Cluster> clusters_;
   float floor_ = 0;
 };

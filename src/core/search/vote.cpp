@@ -93,8 +93,10 @@ std::vector<Proposal> Voter::best_supported(const Chains& table, const QueryBatc
     supports[score].add(batch.landmarks[cast_[probe]->landmark].landmark);
   std::vector<std::pair<float, Position>> ranked;
   ranked.reserve(scores.size());
-  for (size_t i = 0; i < scores.size(); ++i)
-    ranked.emplace_back(supports[i].score(scores[i].votes), scores[i].cell);
+  vectorised([&] {
+    for (size_t i = 0; i < scores.size(); ++i)
+      ranked.emplace_back(supports[i].score(scores[i].votes), scores[i].cell);
+  });
   std::ranges::sort(ranked, std::greater());
   ranked.resize(std::min(ranked.size(), count));
   std::vector<Proposal> proposals;
