@@ -20,7 +20,7 @@ target_compile_definitions(earmark_vector PRIVATE HWY_DISABLE_PCLMUL_AES HWY_DIS
   "HWY_DISABLED_TARGETS=~(HWY_EMU128|HWY_SSSE3|HWY_AVX2|HWY_AVX3|HWY_WASM|HWY_NEON)")
 set_target_properties(earmark_vector PROPERTIES UNITY_BUILD OFF DISABLE_PRECOMPILE_HEADERS ON)
 # Or GCC keeps each sum in two registers, one for each type that the intrinsics give it, and runs out of them.
-target_compile_options(earmark_vector PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-tree-pre>)
+target_compile_options(earmark_vector PRIVATE $<$<AND:$<CXX_COMPILER_ID:GNU>,$<NOT:$<CONFIG:Lint>>>:-fno-tree-pre>)
 
 earmark_folder(hashing)
 earmark_folder(resample HOT USES vector)

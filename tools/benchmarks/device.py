@@ -81,7 +81,7 @@ def device(bench: Bench) -> None:
             accuracy(bench, folder, full, table)
             accuracy(bench, folder, compact, table)
         for songs in (1000, 10_000):
-            for words in ([], ["--compact"]):
+            for words in ((), ("--compact",)):
                 catalogue = exported(bench.library(songs), folder / "many.earmark", *words)
                 run = in_node(folder, catalogue, bench.longest_strangers())
                 opening, *strangers = (row["seconds"] for row in run.rows())

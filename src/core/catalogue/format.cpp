@@ -11,7 +11,8 @@ namespace earmark {
 namespace {
 
 constexpr uint64_t kCatalogueFormat = 1;
-/// The compact form keeps the peaks of so many ranks, and no phases. Half as many peaks with their phases name fewer clips.
+/// The compact form keeps the peaks of so many ranks, and no phases. Half as many peaks with their phases
+/// name fewer clips.
 constexpr uint8_t kCompactRanks = 2;
 /// More than the picker can find in a second. It bounds the work that a small file can ask for.
 constexpr size_t kMostPeaksASecond = 2000;

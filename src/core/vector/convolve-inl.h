@@ -3,8 +3,6 @@
 
 namespace earmark::HWY_NAMESPACE {
 
-namespace hn = hwy::HWY_NAMESPACE;
-
 constexpr hn::ScalableTag<Quad> kQuads;
 constexpr hn::Repartition<int16_t, decltype(kQuads)> kHalves;
 using Quads = hn::Vec<decltype(kQuads)>;
@@ -56,9 +54,9 @@ void convolve(const Convolution& given) {
   static_assert(Convolution::kLargestBlock % (2 * kLanes) == 0);
   for (size_t bin = 0; bin < job.bins; bin += 2 * kLanes) {
     for (size_t first = 0; first < job.biases.size(); first += kGroup) {
-      std::array<Halves, 2 * kGroup> sums;
+      Vectors<Halves, 2 * kGroup> sums;
       HWY_UNROLL(16)
-      for (size_t j = 0; j < sums.size(); ++j)
+      for (size_t j = 0; j < 2 * kGroup; ++j)
         sums[j] = hn::BitCast(kHalves, hn::Set(kQuads, job.biases[first + j % kGroup]));
       size_t at = first;
       for (const Quad* const row : job.rows) {
@@ -72,7 +70,7 @@ void convolve(const Convolution& given) {
         at += job.biases.size();
       }
       HWY_UNROLL(4)
-      for (size_t j = 0; j < sums.size(); j += kQuadUnits) {
+      for (size_t j = 0; j < 2 * kGroup; j += kQuadUnits) {
         const Quads even = to_bytes<kVnni>(sums[j], sums[j + 2], job.bits);
         const Quads odd = to_bytes<kVnni>(sums[j + 1], sums[j + 3], job.bits);
         hn::StoreU(even | hn::ShiftLeft<8>(odd), kQuads,

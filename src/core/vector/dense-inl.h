@@ -2,15 +2,13 @@
 
 namespace earmark::HWY_NAMESPACE {
 
-namespace hn = hwy::HWY_NAMESPACE;
-
 /// Works out the outputs from `first` on, for as long as they fill kVectors vectors. Returns where it ends.
 template <size_t kVectors, class Tag>
 HWY_INLINE size_t dense_from(Tag tag, size_t first, const float* rows, std::span<const float> inputs,
                              std::span<float> outputs) {
   const size_t lanes = hn::Lanes(tag);
   for (; first + kVectors * lanes <= outputs.size(); first += kVectors * lanes) {
-    std::array<hn::Vec<Tag>, kVectors> sums;
+    Vectors<hn::Vec<Tag>, kVectors> sums;
     HWY_UNROLL(8)
     for (size_t j = 0; j < kVectors; ++j)
       sums[j] = hn::LoadU(tag, rows + inputs.size() * outputs.size() + first + j * lanes);

@@ -16,6 +16,16 @@
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
+namespace earmark::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+/// Not a std::array, whose constructor is compiled for no instruction set, and on ARM cannot call a vector's.
+template <class Vector, size_t kCount>
+using Vectors = Vector[kCount];  // NOLINT(modernize-avoid-c-arrays)
+
+}  // namespace earmark::HWY_NAMESPACE
+
 #include "core/vector/convolve-inl.h"
 #include "core/vector/dense-inl.h"
 #include "core/vector/resample-inl.h"

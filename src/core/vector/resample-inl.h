@@ -2,28 +2,27 @@
 
 namespace earmark::HWY_NAMESPACE {
 
-namespace hn = hwy::HWY_NAMESPACE;
-
 inline void halve(std::span<const float> taps, const float* even, const float* odd, std::span<float> out) {
   constexpr hn::ScalableTag<float> kFloats;
   constexpr size_t kLanes = hn::MaxLanes(kFloats);
-  std::array<hn::Vec<decltype(kFloats)>, 8> sums;
-  static_assert(Kernels::kHalvedAtOnce % (sums.size() * kLanes) == 0);
-  for (size_t first = 0; first < out.size(); first += sums.size() * kLanes) {
+  constexpr size_t kVectors = 8;
+  Vectors<hn::Vec<decltype(kFloats)>, kVectors> sums;
+  static_assert(Kernels::kHalvedAtOnce % (kVectors * kLanes) == 0);
+  for (size_t first = 0; first < out.size(); first += kVectors * kLanes) {
     HWY_UNROLL(8)
-    for (size_t i = 0; i < sums.size(); ++i)
+    for (size_t i = 0; i < kVectors; ++i)
       sums[i] = hn::LoadU(kFloats, even + first + i * kLanes + taps.size() / 2);
     for (size_t tap = 0; tap < taps.size() / 2; ++tap) {
       const float* const earlier = odd + first + tap;
       const float* const later = odd + first + taps.size() - 1 - tap;
       const auto weight = hn::Set(kFloats, taps[tap]);
       HWY_UNROLL(8)
-      for (size_t i = 0; i < sums.size(); ++i)
+      for (size_t i = 0; i < kVectors; ++i)
         sums[i] +=
             (hn::LoadU(kFloats, earlier + i * kLanes) + hn::LoadU(kFloats, later + i * kLanes)) * weight;
     }
     HWY_UNROLL(8)
-    for (size_t i = 0; i < sums.size(); ++i)
+    for (size_t i = 0; i < kVectors; ++i)
       hn::StoreU(sums[i] * hn::Set(kFloats, 0.5F), kFloats, out.data() + first + i * kLanes);
   }
 }

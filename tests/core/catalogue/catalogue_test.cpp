@@ -99,7 +99,7 @@ TEST(FixedTable, HoldsWhatAMemoryTableHolds) {
   std::array<std::vector<Record>, 2> triplets;
   fixed.triplets().read_range(0, kShapes, triplets[0]);
   plain.triplets().read_range(0, kShapes, triplets[1]);
-  std::ranges::sort(triplets[0]);
+  std::ranges::stable_sort(triplets[0], {}, &Record::key);
   EXPECT_GT(triplets[0].size(), 1000U);
   EXPECT_TRUE(triplets[0] == triplets[1]);
 }
