@@ -21,10 +21,14 @@ Analysis Analysis::by_network(Peaks own_peaks, std::vector<SalienceFrame> salien
           std::move(likely_peaks)};
 }
 
-double Analysis::clarity() const {
+double Analysis::sure_peaks() const {
   double sure = 0;
   for (const LikelyPeak& likely : likely_peaks) sure += likely.strong * likely.strong;
-  return std::log(std::clamp(sure / to_seconds(frames()), kBuriedPeaks, kClearPeaks) / kBuriedPeaks) /
+  return sure;
+}
+
+double Analysis::clarity() const {
+  return std::log(std::clamp(sure_peaks(), kBuriedPeaks, kClearPeaks) / kBuriedPeaks) /
          std::log(kClearPeaks / kBuriedPeaks);
 }
 

@@ -19,7 +19,10 @@ struct Analysis {
   std::vector<LikelyPeak> likely_peaks;
 
   [[nodiscard]] Frames frames() const { return map.frames(); }
-  /// From 0 for sound that is buried in noise, to 1 for sound whose strong peaks are plain.
+  /// About how many of its song's strong peaks the sound shows beyond doubt.
+  [[nodiscard]] double sure_peaks() const;
+  /// From 0 for sound that is too short or too buried in noise to show many, to 1 for sound that shows
+  /// plenty.
   [[nodiscard]] double clarity() const;
   [[nodiscard]] float nats(const Peak& peak) const {
     return salience[static_cast<size_t>(peak.time)].nats(peak);

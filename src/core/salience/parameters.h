@@ -56,10 +56,10 @@ constexpr float kUsualChance = 0.004F;
 constexpr float kPointHeightBonus = 0.7F;
 /// No chance of a peak is higher, so that a miss always stays possible.
 constexpr float kSurestPeak = 0.97F;
-/// In sure peaks a second. Few clips in a loud place have more than the first, and few clean ones less than
-/// the second.
-constexpr double kBuriedPeaks = 1.2;
-constexpr double kClearPeaks = 4;
+/// In sure peaks. Of the clips that a large library loses, most have fewer than the first, and next to none
+/// more than the second.
+constexpr double kBuriedPeaks = 3;
+constexpr double kClearPeaks = 12;
 
 // The priors of landmarks, in nats
 

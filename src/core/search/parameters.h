@@ -67,7 +67,7 @@ struct RecordBudget {
 /// As many for a short clip, which needs every chance, as for a long one.
 constexpr size_t kDenseLandmarks = 20'000;
 constexpr size_t kDenseLookups = 80'000;
-constexpr RecordBudget kDenseRecords{21e6, 5e6};
+constexpr RecordBudget kDenseRecords{21e6, 4e6};
 constexpr size_t kDenseProposals = 300;
 /// More songs put more chance matches ahead of the right one. So past this many hours the proposals grow as
 /// the root of the size, up to the first factor; at other speeds only to the second, as a search of other
@@ -141,6 +141,9 @@ constexpr double kWideChange = 0.305;
 constexpr double kPitchStep = 0.004;
 constexpr double kTempoStep = 0.015;
 
+/// Each scaling can afford only a clip's surest keys. They find nothing unless it has so many sure peaks for
+/// each tenfold of kSmallLibraryHours, so then they are not asked for.
+constexpr double kSurePeaksADecade = 1;
 /// The more scalings a tier has, the fewer keys each can have, and so the clearer the sound must be.
 struct Tier {
   size_t landmarks;

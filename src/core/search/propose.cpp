@@ -4,7 +4,7 @@ namespace earmark {
 namespace {
 
 size_t records_for(double clarity, RecordBudget records) {
-  return static_cast<size_t>(std::lerp(records.buried, records.clear, clarity));
+  return static_cast<size_t>(records.buried * std::pow(records.clear / records.buried, clarity));
 }
 
 std::span<const ClipLandmark> first(std::span<const ClipLandmark> landmarks, size_t count) {
@@ -93,6 +93,8 @@ std::vector<Proposal> Proposer::rescaled(const Analysis& analysis, const Sound& 
        reach,
        {lightened(kTripletLookups, kLightTriplets), records_for(analysis.clarity(), kTripletRecords),
         kept(kTripletProposals)}});
+  if (analysis.sure_peaks() < kSurePeaksADecade * std::log10(corpus_.hours() / kSmallLibraryHours))
+    return proposals;
 
   std::vector<ClipLandmark> strong =
       strong_landmarks(analysis.likely_peaks, lightened(kNearTier.landmarks, kLightPoints));

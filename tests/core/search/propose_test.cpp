@@ -78,6 +78,22 @@ TEST(Proposer, SpendsMostOnThePitchesThatPutASongInTune) {
   }
 }
 
+TEST(Proposer, SparesALargeLibraryTheScalingsOnlyForBuriedSound) {
+  const TestSound clear = melody(1.04);
+  std::mt19937 random(3);
+  std::vector<float> samples(clear.samples.begin(), clear.samples.begin() + ptrdiff_t{2} * kSampleRate);
+  for (float& sample : samples) sample += 8 * std::uniform_real_distribution(-1.0F, 1.0F)(random);
+  const auto asks_for_scalings = [&](const TestSound& clip, double hours) {
+    OneSong corpus(melody(1).peaks(), hours);
+    Proposer(corpus, 1).rescaled(Analysis::by_network(clip.peaks(), salience(clip.sound())), clip.sound(),
+                                 Reach::of(1));
+    return !corpus.asked.empty();
+  };
+  EXPECT_TRUE(asks_for_scalings(clear, 8000));
+  EXPECT_TRUE(asks_for_scalings(TestSound(samples), 5));
+  EXPECT_FALSE(asks_for_scalings(TestSound(samples), 8000));
+}
+
 TEST(Matcher, NamesACleanClipQuicklyAsTheWholeSearchWould) {
   const TestSound song(FIXTURES "/songs/birch.ogg");
   const Sound clip = song.sound().part(1000, 1312);
