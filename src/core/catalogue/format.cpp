@@ -15,7 +15,7 @@ constexpr uint64_t kCatalogueFormat = 1;
 /// name fewer clips.
 constexpr uint8_t kCompactRanks = 2;
 /// More than the picker can find in a second. It bounds the work that a small file can ask for.
-constexpr size_t kMostPeaksASecond = 2000;
+constexpr size_t kMostPeaksASecond = 1000;
 
 /// Little-endian, as the machine is.
 struct CatalogueHeader {
@@ -59,10 +59,8 @@ std::string_view body_of(std::string_view bytes) {
 }
 
 bool could_be_picked(std::span<const Peak> peaks) {
-  for (size_t i = 1; i < peaks.size(); ++i) {
-    if (peaks[i].time == peaks[i - 1].time && peaks[i].bin <= peaks[i - 1].bin) return false;
-    if (i >= kMostPeaksASecond && peaks[i].time - peaks[i - kMostPeaksASecond].time < to_frames(1))
-      return false;
+  for (size_t i = kMostPeaksASecond; i < peaks.size(); ++i) {
+    if (peaks[i].time - peaks[i - kMostPeaksASecond].time < to_frames(1)) return false;
   }
   return true;
 }

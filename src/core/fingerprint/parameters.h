@@ -59,6 +59,8 @@ constexpr std::array<int, kKeyedRanks> kThirdsOfFanOut{5, 4, 2, 1};
 constexpr int kPeaksAGrade = 7;
 /// How many triplets a peak of each grade begins.
 constexpr std::array<int, 2> kTripletsOfGrade{7, 3};
+/// More than the picker ever leaves within a span. It bounds the time that made-up peaks can take.
+constexpr size_t kMostPartners = 128;
 /// Below this, rounding to a bin blurs a ratio by more than its step.
 constexpr int kLowestTripletBin = 24;
 /// A gap in pitch is counted in quarters of a semitone, so the intervals of music lie in the middle of a

@@ -18,16 +18,25 @@ float steps_of_bin(uint16_t bin) {
   return steps[bin];
 }
 
-std::optional<TripletKey> key_of(std::array<Peak, 3> peaks) {
-  const auto [first, last] = std::minmax({peaks[0].time, peaks[1].time, peaks[2].time});
+std::optional<TripletKey> key_of(const std::array<Peak, 3>& peaks) {
+  const Frames first = std::min(std::min(peaks[0].time, peaks[1].time), peaks[2].time);
+  const Frames last = std::max(std::max(peaks[0].time, peaks[1].time), peaks[2].time);
   if (last - first < kLeastSpan) return std::nullopt;
-  std::ranges::sort(peaks, {}, &Peak::bin);
+  // In order of bin, with no branch: each is its bin, above its time from the first.
+  constexpr unsigned kTimeBits = 8;
+  static_assert(kMostSpan < 1 << kTimeBits);
+  const auto packed = [&](size_t i) { return peaks[i].bin << kTimeBits | (peaks[i].time - first); };
+  const int low = std::min(std::min(packed(0), packed(1)), packed(2));
+  const int high = std::max(std::max(packed(0), packed(1)), packed(2));
+  const int middle = packed(0) + packed(1) + packed(2) - low - high;
   const auto nearest = [](float steps) { return static_cast<int>(std::floor(steps + 0.5F)); };
-  const int low_gap = nearest(steps_of_bin(peaks[1].bin) - steps_of_bin(peaks[0].bin));
-  const int high_gap = nearest(steps_of_bin(peaks[2].bin) - steps_of_bin(peaks[1].bin));
+  const int low_gap = nearest(steps_of_bin(middle >> kTimeBits) - steps_of_bin(low >> kTimeBits));
+  const int high_gap = nearest(steps_of_bin(high >> kTimeBits) - steps_of_bin(middle >> kTimeBits));
   if (!is_gap(low_gap) || !is_gap(high_gap)) return std::nullopt;
-  const int turn = nearest(turn_of({peaks[0].time, peaks[1].time, peaks[2].time}));
-  return make_shape(low_gap, high_gap, turn) << kSizeBits | TripletKey{peaks[2].bin} << kSpanBits |
+  constexpr int kTimes = 1 << kTimeBits;
+  const int turn = nearest(turn_of({low % kTimes, middle % kTimes, high % kTimes}));
+  return make_shape(low_gap, high_gap, turn) << kSizeBits |
+         static_cast<TripletKey>(high >> kTimeBits) << kSpanBits |
          static_cast<TripletKey>((last - first - kLeastSpan) / kSpanStep);
 }
 
@@ -62,6 +71,7 @@ std::vector<Triplet> triplets_of(std::span<const Peak> peaks, int density) {
     for (size_t grade = 0; grade < kTripletsOfGrade.size(); ++grade)
       std::copy_if(first + 1, end, std::back_inserter(partners),
                    [&](const Peak& peak) { return peak.rank == grade; });
+    partners.resize(std::min(partners.size(), kMostPartners));
     int wanted = (kTripletsOfGrade[first->rank] * kRanks * kPeaksAGrade + crowding - 1) / crowding;
     for (size_t third = 1; third < partners.size() && wanted > 0; ++third) {
       for (size_t second = 0; second < third && wanted > 0; ++second) {

@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "core/fingerprint/triplets.h"
 #include "core/index/chains.h"
 
 namespace earmark {
@@ -24,6 +25,8 @@ class FixedTable final : public Chains {
  private:
   /// A shape's records are in the order of their songs.
   struct Triplets final : Records {
+    /// Each song's stretch of the line has its place in `begins`.
+    void place(std::span<const std::vector<Triplet>> of_songs, std::span<const Position> begins);
     void read_range(uint32_t begin, uint32_t end, std::vector<Record>& records) override;
     float estimate(uint32_t shape) override { return static_cast<float>(starts[shape + 1] - starts[shape]); }
     [[nodiscard]] uint64_t size() const override { return positions.size(); }

@@ -14,16 +14,9 @@ struct Layer {
   int bits = 0;
   size_t outputs = 0;
   std::vector<Quad> factors;  ///< by tap, row of the input, and output
-  std::vector<Convolution::WideQuad> wide_factors;
+  std::array<std::vector<uint32_t>, 2> wide_factors;
   std::vector<uint32_t> biases;
 };
-
-Convolution::WideQuad widened(Quad factors) {
-  const auto wide = [&](size_t unit) -> uint32_t {
-    return static_cast<uint16_t>(static_cast<int8_t>(byte_in(factors, unit)));
-  };
-  return {wide(0) | wide(2) << 16, wide(1) | wide(3) << 16};
-}
 
 Layer take_layer(Weights& stored, const FeatureMap& input, const LayerShape& shape) {
   const std::span<const float> grid = stored.take("grid", {2});
@@ -61,8 +54,12 @@ Layer take_layer(Weights& stored, const FeatureMap& input, const LayerShape& sha
       }
     }
   });
-  weights.wide_factors.resize(weights.factors.size());
-  vectorised([&] { std::ranges::transform(weights.factors, weights.wide_factors.begin(), widened); });
+  for (size_t part = 0; part < weights.wide_factors.size(); ++part) {
+    std::vector<uint32_t>& wide = weights.wide_factors[part] = weights.factors;
+    vectorised([&] {
+      for (uint32_t& factors : wide) factors = widened(factors, part);
+    });
+  }
   const std::span<const float> biases = stored.take("biases", {outputs});
   for (size_t unit = 0; unit < outputs; ++unit) {
     // The half makes scaling down round to the nearest.
@@ -114,8 +111,14 @@ FeatureMap convolve(FeatureMap& input, const LayerShape& shape, Weights& weights
     }
     const size_t bins = input.bins();
     const size_t stride = FeatureMap::stride(bins);
-    kernels().convolve(
-        {rows, layer.factors.data(), layer.wide_factors.data(), layer.biases, layer.bits, bins, out, stride});
+    kernels().convolve({rows,
+                        layer.factors.data(),
+                        {layer.wide_factors[0].data(), layer.wide_factors[1].data()},
+                        layer.biases,
+                        layer.bits,
+                        bins,
+                        out,
+                        stride});
     for (size_t row = 0; row < layer.outputs / kQuadUnits; ++row)
       std::memset(out + row * stride + bins, layer.quantisation.zero,
                   (stride - FeatureMap::kMargin - bins) * sizeof(Quad));

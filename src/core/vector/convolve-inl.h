@@ -11,26 +11,41 @@ using Halves = hn::Vec<decltype(kHalves)>;
 /// So many outputs' sums fit in the registers, for two vectors of bins.
 constexpr size_t kGroup = HWY_TARGET == HWY_AVX3 ? Convolution::kLargestGroup : kQuadUnits;
 
-/// Adds each quad's four products with the factors number `at`. Highway 1.0 cannot name x86's products of
-/// bytes, which take a quarter of the time.
+constexpr bool kMultipliesBytes = (HWY_TARGET & (HWY_SSSE3 | HWY_AVX2 | HWY_AVX3)) != 0;
+
+/// Adds the products of `values` and `factors`: of their bytes if kMultipliesBytes, else of their halves.
+/// Highway 1.0 cannot name x86's products of bytes, which take half the time.
 template <bool kVnni>
-HWY_INLINE Halves add_products(Halves sums, Quads quads, const Convolution& job, size_t at) {
+HWY_INLINE Halves add_products(Halves sums, Halves values, Halves factors) {
 #if HWY_TARGET == HWY_AVX3
-  const Quads factors = hn::Set(kQuads, job.factors[at]);
-  if constexpr (!kVnni) return sums + Halves{_mm512_maddubs_epi16(quads.raw, factors.raw)};
-  asm("vpdpbusd %2, %1, %0" : "+v"(sums.raw) : "v"(quads.raw), "v"(factors.raw));
+  if constexpr (!kVnni) return sums + Halves{_mm512_maddubs_epi16(values.raw, factors.raw)};
+  asm("vpdpbusd %2, %1, %0" : "+v"(sums.raw) : "v"(values.raw), "v"(factors.raw));
   return sums;
 #elif HWY_TARGET == HWY_AVX2
-  return sums + Halves{_mm256_maddubs_epi16(quads.raw, hn::Set(kQuads, job.factors[at]).raw)};
+  return sums + Halves{_mm256_maddubs_epi16(values.raw, factors.raw)};
 #elif HWY_TARGET == HWY_SSSE3
-  return sums + Halves{_mm_maddubs_epi16(quads.raw, hn::Set(kQuads, job.factors[at]).raw)};
+  return sums + Halves{_mm_maddubs_epi16(values.raw, factors.raw)};
 #else
-  const auto both = hn::BitCast(hn::RebindToUnsigned<decltype(kHalves)>(), quads);
-  const Halves even = hn::BitCast(kHalves, both) & hn::Set(kHalves, UINT8_MAX);
-  const Halves odd = hn::BitCast(kHalves, hn::ShiftRight<8>(both));
-  return sums + even * hn::BitCast(kHalves, hn::Set(kQuads, job.wide_factors[at][0])) +
-         odd * hn::BitCast(kHalves, hn::Set(kQuads, job.wide_factors[at][1]));
+  return sums + values * factors;
 #endif
+}
+
+/// Goes through all the rows, at two vectors of bins, with each half of a quad moved down by kShift bits.
+template <bool kVnni, int kShift>
+HWY_INLINE void add_taps(Halves* sums, const Convolution& job, size_t bin, const uint32_t* factors) {
+  constexpr hn::RebindToUnsigned<decltype(kHalves)> kUnsigned;
+  for (const Quad* const row : job.rows) {
+    const auto low = hn::BitCast(kUnsigned, hn::LoadU(kQuads, row + bin));
+    const auto high = hn::BitCast(kUnsigned, hn::LoadU(kQuads, row + bin + hn::Lanes(kQuads)));
+    HWY_UNROLL(8)
+    for (size_t j = 0; j < kGroup; ++j) {
+      const Halves all = hn::BitCast(kHalves, hn::Set(kQuads, factors[j]));
+      sums[j] = add_products<kVnni>(sums[j], hn::BitCast(kHalves, hn::ShiftRight<kShift>(low)), all);
+      sums[kGroup + j] =
+          add_products<kVnni>(sums[kGroup + j], hn::BitCast(kHalves, hn::ShiftRight<kShift>(high)), all);
+    }
+    factors += job.biases.size();
+  }
 }
 
 /// Scales two units' sums down to bytes, which become the first and the third of each quad.
@@ -58,17 +73,9 @@ void convolve(const Convolution& given) {
       HWY_UNROLL(16)
       for (size_t j = 0; j < 2 * kGroup; ++j)
         sums[j] = hn::BitCast(kHalves, hn::Set(kQuads, job.biases[first + j % kGroup]));
-      size_t at = first;
-      for (const Quad* const row : job.rows) {
-        const Quads low = hn::LoadU(kQuads, row + bin);
-        const Quads high = hn::LoadU(kQuads, row + bin + kLanes);
-        HWY_UNROLL(8)
-        for (size_t j = 0; j < kGroup; ++j) {
-          sums[j] = add_products<kVnni>(sums[j], low, job, at + j);
-          sums[kGroup + j] = add_products<kVnni>(sums[kGroup + j], high, job, at + j);
-        }
-        at += job.biases.size();
-      }
+      // Both parts in one pass would need more registers than WebAssembly gets on x86.
+      add_taps<kVnni, 0>(sums, job, bin, (kMultipliesBytes ? job.factors : job.wide_factors[0]) + first);
+      if constexpr (!kMultipliesBytes) add_taps<kVnni, 8>(sums, job, bin, job.wide_factors[1] + first);
       HWY_UNROLL(4)
       for (size_t j = 0; j < 2 * kGroup; j += kQuadUnits) {
         const Quads even = to_bytes<kVnni>(sums[j], sums[j + 2], job.bits);

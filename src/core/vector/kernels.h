@@ -20,18 +20,28 @@ struct Convolution {
   /// The outputs are a multiple of the first. Bins are read and written up to a multiple of the second.
   static constexpr size_t kLargestGroup = 8;
   static constexpr size_t kLargestBlock = 32;
-  /// A quad's first and third factor in 16 bits each, and then its second and fourth.
-  using WideQuad = std::array<uint32_t, 2>;
 
-  std::span<const Quad* const> rows;  ///< each row of the input under each tap
-  const Quad* factors;                ///< by row and output
-  const WideQuad* wide_factors;       ///< the same, for processors that cannot multiply bytes
-  std::span<const uint32_t> biases;   ///< of each output
-  int bits;                           ///< by which a sum is finer than an output
+  std::span<const Quad* const> rows;            ///< each row of the input under each tap
+  const Quad* factors;                          ///< by row and output
+  std::array<const uint32_t*, 2> wide_factors;  ///< the same, `widened`
+  std::span<const uint32_t> biases;             ///< of each output
+  int bits;                                     ///< by which a sum is finer than an output
   size_t bins;
   Quad* out;
   size_t stride;  ///< from one row of `out` to the next
 };
+
+/// A quad's factors for a processor that multiplies no less than 16 bits. Those of part 0 go with each half
+/// of a quad as it is, high byte and all. Those of part 1 go with that high byte, and take back what part 0
+/// made of it.
+constexpr uint32_t widened(Quad factors, size_t part) {
+  const auto half = [=](unsigned shift) -> uint32_t {
+    const int low = static_cast<int8_t>(factors >> shift);
+    const int high = static_cast<int8_t>(factors >> (shift + 8));
+    return static_cast<uint16_t>(part == 0 ? low : high - 256 * low);
+  };
+  return half(0) | half(16) << 16;
+}
 
 /// A resampler's filters, and how far it has come. Time counts in ticks.
 struct Interpolation {

@@ -69,10 +69,17 @@ TEST(ExportedCatalogue, IsRefusedIfItsChecksumIsRightAndItsContentWrong) {
                                      {sealed_catalogue("\1\1\3"), "settings"},
                                      {sealed_catalogue(kBeforePeaks + "\x7F"), "past its end"},
                                      {sealed_catalogue(kBeforePeaks + "\2\x23\x32\2ab"), "phases"},
-                                     {written({{1, 50}, {1, 50}}, 1), "peaks make no sense"},
+                                     {written({{1, 3}}, 1), "peaks make no sense"},
                                      {written(crowded, 1), "peaks make no sense"},
                                      {written({{to_frames(kLongestSongSeconds), 50}}, 200), "too long"}})
     EXPECT_NE(refusal_of(bytes).find(cause), std::string::npos) << cause << ": " << refusal_of(bytes);
+}
+
+TEST(ExportedCatalogue, TakesTwoPeaksAtOnePointAsALibraryDoes) {
+  const Peaks twins{{1, 50}, {1, 50}};
+  CatalogueWriter writer({});
+  writer.add(std::array{Song()}, {twins});
+  EXPECT_EQ(read_catalogue(std::move(writer).finish()).entries.at(0).peaks.decode(0, 9), twins);
 }
 
 TEST(ExportedCatalogue, HasRoomForThirtyThousandSongsAndNotForty) {
