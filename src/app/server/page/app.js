@@ -5,7 +5,7 @@ import { takeSound } from "./ask.js";
 import { showLibrary } from "./library.js";
 import { NEEDS_HTTPS } from "./microphone.js";
 import { complain, counted, part, say } from "./parts.js";
-import { askForToken } from "./token.js";
+import { askForToken } from "./unlock.js";
 import { clear, showHistory, showSong, showTimeline } from "./view.js";
 
 const LONG_SECONDS = 30;

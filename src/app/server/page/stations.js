@@ -3,7 +3,7 @@
 import * as api from "./api.js";
 import { complain, counted, element, make, nameOf, part, say } from "./parts.js";
 import { INTERLUDES, bar, exportPlays, ticks } from "./timeline.js";
-import { askForToken } from "./token.js";
+import { askForToken } from "./unlock.js";
 
 const NEWS_MILLISECONDS = 1000;
 const DAY_MILLISECONDS = 60000;
