@@ -35,10 +35,9 @@ struct Convolution {
 /// of a quad as it is, high byte and all. Those of part 1 go with that high byte, and take back what part 0
 /// made of it.
 constexpr uint32_t widened(Quad factors, size_t part) {
-  const auto half = [=](unsigned shift) -> uint32_t {
-    const int low = static_cast<int8_t>(factors >> shift);
-    const int high = static_cast<int8_t>(factors >> (shift + 8));
-    return static_cast<uint16_t>(part == 0 ? low : high - 256 * low);
+  const auto factor = [=](unsigned shift) { return ((factors >> shift & 0xFF) ^ 0x80) - 0x80; };
+  const auto half = [=](unsigned shift) {
+    return (part == 0 ? factor(shift) : factor(shift + 8) - 256 * factor(shift)) & 0xFFFF;
   };
   return half(0) | half(16) << 16;
 }
