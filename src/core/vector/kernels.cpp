@@ -1,7 +1,7 @@
 // Highway reads this file once for each instruction set, and with it the files that end in -inl.h.
 //
-// Only its headers are used. Its library would choose the set too, but it loads libstdc++, which would make a
-// clean clip a seventh slower.
+// Only its headers are used. Its library would choose the set too, but it loads libstdc++, which the program
+// links statically in order to start sooner.
 
 #include "core/vector/kernels.h"
 
