@@ -8,6 +8,7 @@
 #include "library/audio/audio_reader.h"
 #include "library/audio/flac_writer.h"
 #include "library/support/module.h"
+#include "library/support/progress.h"
 
 namespace earmark {
 namespace {
@@ -55,8 +56,7 @@ void write_examples(const std::vector<Repeat>& repeats, const std::filesystem::p
         }
         write(folder / fmt::format("repeat-{}.flac", entry.second->id), kExampleRate,
               [&] { return cutter.until(place.end); });
-        progress.share = static_cast<double>(++progress.files_done) / static_cast<double>(progress.files);
-        control.on_progress(progress);
+        count_a_file(progress, control);
         return true;
       });
     }

@@ -5,6 +5,7 @@
 #include "core/match/identifier.h"
 #include "library/cluster/open.h"
 #include "library/support/parallel.h"
+#include "library/support/progress.h"
 #include "library/support/stopwatch.h"
 #include "library/upkeep/songs.h"
 

@@ -7,6 +7,7 @@
 #include "library/audio/audio_reader.h"
 #include "library/cluster/open.h"
 #include "library/support/parallel.h"
+#include "library/support/progress.h"
 #include "library/support/stopwatch.h"
 #include "library/support/text.h"
 #include "library/table/table.h"

@@ -5,6 +5,7 @@
 #include "core/base/fail.h"
 #include "library/audio/tags.h"
 #include "library/audio/thumbnail.h"
+#include "library/support/progress.h"
 #include "library/support/stop.h"
 
 namespace earmark {
@@ -17,8 +18,7 @@ Covers covers_of(std::span<const Song> songs, const Control& control) {
   Progress progress{0, 0, songs.size()};
   for (const Song& song : songs) {
     check_stop(control.stop);
-    progress.share = static_cast<double>(++progress.files_done) / static_cast<double>(progress.files);
-    control.on_progress(progress);
+    count_a_file(progress, control);
     if (std::error_code ignored; !std::filesystem::is_regular_file(song.path, ignored)) {
       missing.push_back(song.path);
       continue;

@@ -7,6 +7,7 @@
 #include "library/compare/overlap.h"
 #include "library/compare/sketch.h"
 #include "library/segments/stored.h"
+#include "library/support/progress.h"
 #include "library/support/stop.h"
 #include "library/upkeep/presence.h"
 #include "library/upkeep/songs.h"

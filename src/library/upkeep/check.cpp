@@ -3,6 +3,7 @@
 #include "core/base/fail.h"
 #include "library/segments/segment.h"
 #include "library/segments/stored.h"
+#include "library/support/progress.h"
 #include "library/support/stop.h"
 #include "library/upkeep/presence.h"
 #include "library/upkeep/songs.h"

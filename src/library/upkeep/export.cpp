@@ -6,6 +6,7 @@
 #include "core/base/fail.h"
 #include "core/catalogue/format.h"
 #include "library/segments/stored.h"
+#include "library/support/progress.h"
 #include "library/support/stop.h"
 #include "library/upkeep/songs.h"
 

@@ -2,6 +2,7 @@
 
 #include "core/base/fail.h"
 #include "library/segments/stored.h"
+#include "library/support/progress.h"
 #include "library/support/stop.h"
 #include "library/upkeep/batch.h"
 #include "library/upkeep/songs.h"

@@ -63,10 +63,4 @@ void continue_ids(Store& old, Store& fresh) {
   }
 }
 
-void count_a_file(Progress& progress, const Control& control) {
-  progress.files = std::max(progress.files, ++progress.files_done);
-  progress.share = static_cast<double>(progress.files_done) / static_cast<double>(progress.files);
-  if (control.on_progress) control.on_progress(progress);
-}
-
 }  // namespace earmark

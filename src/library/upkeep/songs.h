@@ -2,7 +2,6 @@
 
 #include <filesystem>
 
-#include "earmark/control.h"
 #include "earmark/types.h"
 #include "library/store/store.h"
 
@@ -23,8 +22,5 @@ std::pair<std::string, std::vector<FileRow>> files_named(Ledger& ledger, const s
 
 /// Makes new rows of `fresh` take ids that `old` has never used, as far as that can be read.
 void continue_ids(Store& old, Store& fresh);
-
-/// For work whose files all take about as long.
-void count_a_file(Progress& progress, const Control& control);
 
 }  // namespace earmark
