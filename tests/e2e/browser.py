@@ -6,8 +6,11 @@ import shutil
 
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.support.ui import WebDriverWait
 
-from driver import wait_until
+from driver import SONGS, ffmpeg, wait_until
+
+TITLE = "<img src=x onerror=alert(1)>"
 
 
 def chromium(downloads, *flags):
@@ -27,3 +30,18 @@ def chromium(downloads, *flags):
 def downloaded(folder, pattern):
     with wait_until(lambda: [file for file in folder.glob(pattern) if file.stat().st_size > 0])[0].open(newline="") as file:
         return list(csv.DictReader(file))
+
+
+def part(browser, name):
+    return browser.find_element("id", name)
+
+
+def wait_for(browser, name, text):
+    WebDriverWait(browser, 40, 0.1).until(lambda _: text in part(browser, name).text, f"#{name} lacks {text}")
+
+
+def amber_with_cover(folder, size):
+    """Its title is TITLE, which must stay text."""
+    ffmpeg("-i", SONGS / "amber.ogg", "-f", "lavfi", "-i", f"testsrc=s={size}:d=1:r=1", "-map", 0, "-map", 1, "-c:v", "png",
+           "-metadata", f"title={TITLE}", "-metadata", "artist=Band", folder / "amber.mp3")
+    return folder / "amber.mp3"

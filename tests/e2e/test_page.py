@@ -5,20 +5,16 @@ import pytest
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.ui import WebDriverWait
 
-from browser import chromium, downloaded
-from driver import CLIPS, FIXTURES, ROOT, SONGS, STRANGER, Earmark, cut, ffmpeg, save, talk
+from browser import TITLE, amber_with_cover, chromium, downloaded, part, wait_for
+from driver import CLIPS, FIXTURES, ROOT, SONGS, STRANGER, Earmark, cut, save, talk
 from servers import WITH_TOKENS, WebFolder
-
-TITLE = "<img src=x onerror=alert(1)>"
 
 
 @pytest.fixture(scope="module")
 def url(tmp_path_factory):
     folder = tmp_path_factory.mktemp("page")
-    ffmpeg("-i", SONGS / "amber.ogg", "-f", "lavfi", "-i", "testsrc=s=300x300:d=1:r=1", "-map", 0, "-map", 1, "-c:v", "png",
-           "-metadata", f"title={TITLE}", "-metadata", "artist=Band", folder / "amber.mp3")
     earmark = Earmark(folder / "library.db")
-    earmark("index", folder / "amber.mp3", SONGS / "birch.ogg", SONGS / "dune.ogg")
+    earmark("index", amber_with_cover(folder, "300x300"), SONGS / "birch.ogg", SONGS / "dune.ogg")
     with earmark.serving("--token", "se+cret/=", "--allow-host", "phone.test") as process:
         yield process.url
 
@@ -42,14 +38,6 @@ def page(browser, url):
     browser.get(url + "#token=se+cret/=")
     wait_for(browser, "count", "3 songs")
     return browser
-
-
-def part(browser, name):
-    return browser.find_element("id", name)
-
-
-def wait_for(browser, name, text):
-    WebDriverWait(browser, 40, 0.1).until(lambda _: text in part(browser, name).text, f"#{name} lacks {text}")
 
 
 def until(browser, condition):

@@ -7,21 +7,18 @@ import shutil
 import pytest
 from selenium.webdriver.support.ui import WebDriverWait
 
-from browser import chromium
+from browser import TITLE, amber_with_cover, chromium, part, wait_for
 from driver import CLIPS, ROOT, SONGS, Earmark, cut, ffmpeg, save
 from servers import WebFolder
 
-TITLE = "<img src=x onerror=alert(1)>"
 NAME = '</title>"Tour" <b>'
 
 
 @pytest.fixture(scope="module")
 def earmark(tmp_path_factory):
     folder = tmp_path_factory.mktemp("music")
-    ffmpeg("-i", SONGS / "amber.ogg", "-f", "lavfi", "-i", "testsrc=s=1200x900:d=1:r=1", "-map", 0, "-map", 1, "-c:v", "png",
-           "-metadata", f"title={TITLE}", "-metadata", "artist=Band", folder / "amber.mp3")
     program = Earmark(folder / "library.db")
-    program("index", folder / "amber.mp3", SONGS / "birch.ogg", SONGS / "cobalt.ogg")
+    program("index", amber_with_cover(folder, "1200x900"), SONGS / "birch.ogg", SONGS / "cobalt.ogg")
     return program
 
 
@@ -39,20 +36,16 @@ def browser(tmp_path):
 
 
 def text(browser, name):
-    return browser.find_element("id", name).text
-
-
-def wait_for(browser, name, words):
-    WebDriverWait(browser, 60, 0.1).until(lambda _: words in text(browser, name), f"#{name} lacks {words}")
+    return part(browser, name).text
 
 
 def listen(browser, setting):
     browser.execute_cdp_cmd("Browser.setPermission", {"permission": {"name": "microphone"}, "setting": setting})
-    browser.find_element("id", "listen").click()
+    part(browser, "listen").click()
 
 
 def choose(browser, file):
-    browser.find_element("id", "file").send_keys(str(file))
+    part(browser, "file").send_keys(str(file))
 
 
 def test_after_one_visit_it_names_a_song_with_the_network_off(site, browser):
